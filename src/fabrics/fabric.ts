@@ -1,0 +1,54 @@
+import type { Endpoint, FabricState, SwitchRead } from '../model/fabric-state.js';
+
+/** A source of policy and rules. Each kind compiles its own policy, so that the analysis knows no vendor. */
+export interface Fabric {
+  /** Reads the policy and the logs. Throws a ScoutError when the policy cannot be had whole. */
+  collect(): Promise<Collection>;
+  /** Saves what a later check of `folder`, which exists and is empty, needs to give the same report. No secrets. */
+  save(folder: string): Promise<void>;
+  /** Tests access to the fabric, for `scout doctor`. Without it, the test is a `collect`. */
+  diagnose?(): Promise<Diagnosis[]>;
+  /** Set where deployment is asynchronous: how long to wait before reading a differing switch again. */
+  settleMs?: number;
+  /** Releases connections. */
+  close?(): Promise<void>;
+}
+
+/** One reading of a fabric. Rules are fetched switch by switch, so that only a few tables are in memory at once. */
+export interface Collection extends FabricState {
+  /** A switch that does not answer is "not-checked"; only bad input throws. */
+  readSwitch(id: string): Promise<SwitchRead>;
+  /** How many switches are worth reading at once. */
+  readAhead: number;
+  /** Equal in two collections only if their `policy` is the same, ids and order included. */
+  policyVersion: string;
+  /** Equal in two calls only if the switch's rules are. Left out, or undefined, where the source cannot show that. */
+  switchVersion?(id: string): Promise<string | undefined>;
+  /** For tracing by address. */
+  endpoints?(): Promise<Endpoint[]>;
+}
+
+export interface Diagnosis {
+  test: string;
+  ok: boolean;
+  detail: string;
+  /** How to mend a failure. */
+  mend?: string;
+}
+
+/** Runs `request` when a place is free. */
+export type Gate = <Result>(request: () => Promise<Result>) => Promise<Result>;
+
+/** What a fabric is opened with, besides its own settings. */
+export interface FabricContext {
+  /** The fabric's name in the settings. A folder given by its path has none, and names itself. */
+  name?: string;
+  /** Paths in the settings are relative to this folder. */
+  baseFolder: string;
+  env: Readonly<Record<string, string | undefined>>;
+  now(): number;
+  /** How far back the change and fault logs matter. */
+  recentMs: number;
+  /** A gate that lets `places` requests through at once, counted across all workers where there are several. */
+  gate(key: string, places: number): Gate;
+}

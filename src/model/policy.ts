@@ -1,0 +1,89 @@
+import type { RuleTable } from './rule-table.js';
+
+export const OBJECT_KINDS = ['switch', 'vrf', 'epg', 'contract', 'filter'] as const;
+export type ObjectKind = (typeof OBJECT_KINDS)[number];
+
+export interface ObjectRef {
+  kind: ObjectKind;
+  /** Unique within its kind. For ACI a DN, or a node id. */
+  id: string;
+  /** What operators call it, such as `shop/app/web`. */
+  name: string;
+}
+
+export interface PolicyObject extends ObjectRef {
+  /** Who owns it; an incident can mention that team. */
+  tenant?: string;
+  /** VRFs and EPGs. */
+  scope?: number;
+  /** EPGs: the tag on their packets. */
+  tag?: number;
+  /** EPGs: the tag on packets towards them, where that differs. */
+  dstTag?: number;
+  /** EPGs: the tag means this EPG in every scope. */
+  globalTag?: boolean;
+}
+
+/** A place in `CompiledPolicy.objects`, or NONE. */
+export type ObjectIndex = number;
+/** A row of `CompiledPolicy.rules`: the same rule has the same id on every switch. */
+export type RuleId = number;
+export type PairId = number;
+
+export const NONE = -1;
+
+/** The paper's EPG pair, without direction. A rule that concerns a whole VRF has NONE for its EPGs. */
+export interface EpgPair {
+  vrf: ObjectIndex;
+  a: ObjectIndex;
+  b: ObjectIndex;
+}
+
+/** One way in which the policy yields a rule. */
+export interface Origin {
+  contract: ObjectIndex;
+  filter: ObjectIndex;
+}
+
+/** A policy as the analysis sees it, whatever the vendor: the paper's L-type rules, and where each comes from. */
+export interface CompiledPolicy {
+  /** Switches included. */
+  objects: readonly PolicyObject[];
+  switches: readonly PolicyObject[];
+  /** Every distinct expected rule of the fabric, once. */
+  rules: RuleTable;
+  pairCount: number;
+  /** By RuleId. NONE for a rule that comes from no policy object. */
+  pairOfRule: Int32Array;
+  /** By RuleId, a place in `originSets`. Several contracts can yield one rule. */
+  originSetOfRule: Int32Array;
+  originSets: readonly (readonly Origin[])[];
+  pair(id: PairId): EpgPair;
+  /** NONE when the policy has no such object. */
+  indexOf(kind: ObjectKind, id: string): ObjectIndex;
+  /** The rules that belong on a switch, each once. Computed on each call, so that memory follows one switch. */
+  rulesOn(switchId: string): Int32Array;
+  /** The switches on which an EPG has endpoints or bindings. */
+  hostsOf(epg: ObjectIndex): readonly string[];
+}
+
+export function originsOf(policy: CompiledPolicy, rule: RuleId): readonly Origin[] {
+  return policy.originSets[policy.originSetOfRule[rule]!]!;
+}
+
+/** The distinct policy objects that a rule comes from. */
+export function objectsOf(policy: CompiledPolicy, rule: RuleId): ObjectIndex[] {
+  const pairId = policy.pairOfRule[rule]!;
+  const objects = new Set<ObjectIndex>(pairId === NONE ? [] : Object.values(policy.pair(pairId)));
+  for (const { contract, filter } of originsOf(policy, rule)) objects.add(contract).add(filter);
+  objects.delete(NONE);
+  return [...objects];
+}
+
+export function refOf({ kind, id, name }: ObjectRef): ObjectRef {
+  return { kind, id, name };
+}
+
+export function objectKey({ kind, id }: Pick<ObjectRef, 'kind' | 'id'>): string {
+  return `${kind}:${id}`;
+}

@@ -1,0 +1,146 @@
+import type { Change, Fault } from './events.js';
+import type { Capacity, ConfigProblem, Gap } from './fabric-state.js';
+import type { ObjectRef } from './policy.js';
+import type { Action } from './rule.js';
+import type { Effect, Example } from './switch-result.js';
+
+export const REPORT_FORMAT = 1;
+
+export const ALGORITHMS = ['ranked', 'scout', 'score'] as const;
+export type Algorithm = (typeof ALGORITHMS)[number];
+
+export type Verdict = 'consistent' | 'inconsistent' | 'incomplete';
+
+/** The answer to a check: plain JSON, bounded in size however many rules differ. Times are ISO 8601. */
+export interface Report {
+  format: typeof REPORT_FORMAT;
+  fabric: string;
+  takenAt: string;
+  algorithm: Algorithm;
+  /** Set when the check was of one switch only. */
+  onlySwitch?: string;
+  verdict: Verdict;
+  summary: Summary;
+  switches: SwitchReport[];
+  /** Most likely first. */
+  hypothesis: Suspect[];
+  /** The one that accounts for most first. */
+  rootCauses: RootCause[];
+  /** A fair sample when `summary` counts more. */
+  findings: Finding[];
+  notChecked: Gap[];
+  problems: ConfigProblem[];
+  notes: string[];
+}
+
+export interface Summary {
+  /** Rules read from the switches. */
+  rules: number;
+  missing: number;
+  extra: number;
+  /** Missing denies and extra permits. */
+  exposures: number;
+  affectedPairs: number;
+  /** How many objects the failed pairs rely on: what an operator would face without localization. */
+  suspectSet: number;
+  /** The paper's γ: the hypothesis's size over the suspect set's. */
+  reduction: number;
+  /** Missing and extra rules that no suspect explains. */
+  unexplained: number;
+}
+
+export interface SwitchReport {
+  id: string;
+  name: string;
+  status: 'consistent' | 'inconsistent' | 'not-checked';
+  reason?: string;
+  /** The switch was read and judged, except for its `notChecked`. */
+  partial?: true;
+  /** This and the rest are left out for a switch that could not be read. */
+  missing?: number;
+  extra?: number;
+  rules?: number;
+  examples?: ReportedExample[];
+  notChecked?: Gap[];
+  capacity?: Capacity;
+  /** Equal in two reports when the switch differs from the policy in the same rules. */
+  digest?: string;
+}
+
+export interface ReportedExample extends Example {
+  /** Such as "App to DB, tcp/700". */
+  text: string;
+}
+
+export interface Suspect extends ObjectRef {
+  tenant?: string;
+  /** Signature ids, or `unknown`. */
+  causes: string[];
+  /** One line that an operator can verify. */
+  reason: string;
+  /** From 0 to 1; the paper's algorithms give none. */
+  confidence?: number;
+  hitRatio: number;
+  coverage: number;
+  /** Objects that the evidence cannot tell from this one. */
+  alternatives: ObjectRef[];
+  /** What it explains. */
+  missing: number;
+  extra: number;
+  pairs: number;
+  switches: string[];
+  /** Newest first. */
+  changes: ReportedChange[];
+  faults: ReportedFault[];
+  /** The first few of the EPG pairs that it fails, and of those that rely on it and work, as "Web and App". */
+  failedPairs: string[];
+  workingPairs: string[];
+  /** How many pairs rely on it and work. */
+  pairsWorking: number;
+}
+
+export interface ReportedChange extends Omit<Change, 'at'> {
+  at: string;
+}
+
+export interface ReportedFault extends Omit<Fault, 'raisedAt' | 'clearedAt'> {
+  raisedAt: string;
+  clearedAt?: string;
+  signature: string;
+}
+
+export interface RootCause {
+  signature: string;
+  /** Left out for a fault of the controller. */
+  switch?: string;
+  title: string;
+  explanation: string;
+  nextStep: string;
+  reinstallHelps: boolean;
+  /** The logged fault behind it; left out when the cause was inferred from the rules alone. */
+  fault?: ReportedFault;
+}
+
+/** A rule in the operator's words. */
+export interface RuleText {
+  vrf: string;
+  from: string;
+  to: string;
+  /** Such as `tcp/443`. */
+  traffic: string;
+  action: Action;
+  priority: number;
+}
+
+/** One missing or extra rule on one switch. */
+export interface Finding extends RuleText {
+  switch: string;
+  type: 'missing' | 'extra';
+  effect: Effect;
+  /** Adding the rule again would not help: another rule overrides it. */
+  shadowed?: true;
+  /** The policy objects that it comes from or names. */
+  objects: ObjectRef[];
+  /** The places in `hypothesis` of the suspects that explain it. */
+  suspects: number[];
+}

@@ -1,0 +1,103 @@
+import type { MatchId, MatchPool } from './match-pool.js';
+import { ACTIONS, matchesPacket, type Packet, type Rule } from './rule.js';
+
+/** Actions as a table stores them: their places in ACTIONS. */
+export const PERMIT = 0;
+export const DENY = 1;
+export const UNJUDGED = 2;
+
+/** Rules in typed columns, because a fabric has millions and an object for each would cost more than the check. */
+export class RuleTable {
+  length = 0;
+  priority: Int32Array;
+  scope: Int32Array;
+  src: Int32Array;
+  dst: Int32Array;
+  match: Int32Array;
+  action: Int32Array;
+
+  constructor(
+    readonly matches: MatchPool,
+    capacity = 16,
+  ) {
+    this.priority = new Int32Array(capacity);
+    this.scope = new Int32Array(capacity);
+    this.src = new Int32Array(capacity);
+    this.dst = new Int32Array(capacity);
+    this.match = new Int32Array(capacity);
+    this.action = new Int32Array(capacity);
+  }
+
+  static of(matches: MatchPool, rules: Iterable<Rule>): RuleTable {
+    const table = new RuleTable(matches);
+    for (const rule of rules) table.add(rule);
+    return table;
+  }
+
+  /** Returns the new row. */
+  add({ priority, scope, src, dst, header, action }: Rule): number {
+    return this.push(priority, scope, src, dst, this.matches.intern(header), ACTIONS.indexOf(action));
+  }
+
+  /** `add` without an object, for hot loops. */
+  push(priority: number, scope: number, src: number, dst: number, match: MatchId, action: number): number {
+    if (this.length === this.priority.length) this.grow();
+    const row = this.length++;
+    this.priority[row] = priority;
+    this.scope[row] = scope;
+    this.src[row] = src;
+    this.dst[row] = dst;
+    this.match[row] = match;
+    this.action[row] = action;
+    return row;
+  }
+
+  at(row: number): Rule {
+    return {
+      priority: this.priority[row]!,
+      scope: this.scope[row]!,
+      src: this.src[row]!,
+      dst: this.dst[row]!,
+      header: this.matches.get(this.match[row]!),
+      action: ACTIONS[this.action[row]!]!,
+    };
+  }
+
+  *[Symbol.iterator](): Iterator<Rule> {
+    for (let row = 0; row < this.length; row++) yield this.at(row);
+  }
+
+  /** Of two rules that match a packet, the one of higher rank decides. Rules of equal rank decide together. */
+  rank(row: number): number {
+    return this.priority[row]! * ACTIONS.length + this.action[row]!;
+  }
+
+  /** A new table of the given rows, in that order. */
+  select(rows: ArrayLike<number>): RuleTable {
+    const table = new RuleTable(this.matches, rows.length);
+    const { priority, scope, src, dst, match, action } = this;
+    for (let index = 0; index < rows.length; index++) {
+      const row = rows[index]!;
+      table.push(priority[row]!, scope[row]!, src[row]!, dst[row]!, match[row]!, action[row]!);
+    }
+    return table;
+  }
+
+  /** The row that decides `packet`, or undefined when none matches. */
+  lookup(packet: Packet): number | undefined {
+    let best: number | undefined;
+    for (let row = 0; row < this.length; row++) {
+      if (best !== undefined && this.rank(row) <= this.rank(best)) continue;
+      if (matchesPacket(this.at(row), packet)) best = row;
+    }
+    return best;
+  }
+
+  private grow(): void {
+    for (const column of ['priority', 'scope', 'src', 'dst', 'match', 'action'] as const) {
+      const wider = new Int32Array(Math.max(16, this.length * 2));
+      wider.set(this[column]);
+      this[column] = wider;
+    }
+  }
+}

@@ -1,0 +1,50 @@
+import { type Header, type HeaderMatch, matchesHeader, USUAL_HEADER } from './header.js';
+
+/** The wildcard for a scope or a tag. */
+export const ANY = -1;
+
+export const SCOPE_BITS = 24;
+export const TAG_BITS = 16;
+
+/**
+ * In the order in which they win at equal priority, weakest first. Packets that an `unjudged` rule decides, on
+ * either side, are left out of the comparison: it stands for what is not modelled, or right either way.
+ */
+export const ACTIONS = ['permit', 'deny', 'unjudged'] as const;
+export type Action = (typeof ACTIONS)[number];
+
+/** The higher priority wins, and a packet that matches nothing is denied. */
+export interface Rule {
+  priority: number;
+  /** The VRF, or ANY. */
+  scope: number;
+  /** The source EPG's tag, or ANY. */
+  src: number;
+  dst: number;
+  header: HeaderMatch;
+  action: Action;
+}
+
+/** A header field that is left out has its value from USUAL_HEADER. */
+export interface Packet extends Partial<Header> {
+  scope: number;
+  src: number;
+  dst: number;
+  protocol: number;
+  srcPort: number;
+  dstPort: number;
+}
+
+export function matchesPacket(rule: Rule, packet: Packet): boolean {
+  return (
+    (rule.scope === ANY || rule.scope === packet.scope) &&
+    (rule.src === ANY || rule.src === packet.src) &&
+    (rule.dst === ANY || rule.dst === packet.dst) &&
+    matchesHeader(rule.header, { ...USUAL_HEADER, ...packet })
+  );
+}
+
+/** Names a rule by its content, so that it can be recognised in another check. `header` must come from a pool. */
+export function ruleKey({ priority, scope, src, dst, header, action }: Rule): string {
+  return `${priority} ${scope} ${src} ${dst} ${action} ${JSON.stringify(header)}`;
+}

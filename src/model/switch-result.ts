@@ -1,0 +1,51 @@
+import type { Fault } from './events.js';
+import type { Capacity, Gap } from './fabric-state.js';
+import type { Packet } from './rule.js';
+import type { RuleTable } from './rule-table.js';
+
+/** `blocked`: the policy permits it and the switch does not. `exposed`: the other way round. */
+export type Effect = 'blocked' | 'exposed';
+
+export interface Example {
+  type: Effect;
+  packet: Packet;
+}
+
+/** How one switch differs from the policy. Lists of expected rules hold RuleIds in ascending order. */
+export interface Difference {
+  /** Expected rules that decide some packet which the switch treats otherwise. */
+  missing: Int32Array;
+  /** Those of `missing` that adding again would not mend, because a rule on the switch overrides them. */
+  shadowed: Int32Array;
+  /** Expected rules that are neither missing nor on the switch word for word: other rules do their work. */
+  covered: Int32Array;
+  /** Expected rules that are no evidence either way, because all the packets they decide are unjudged. */
+  unjudged: Int32Array;
+  /** The switch's distinct rules that decide to permit some packet which the policy denies. */
+  extra: RuleTable;
+  /** A few, and at least one of each type that occurs. */
+  examples: Example[];
+}
+
+export interface CheckedSwitch extends Difference {
+  id: string;
+  status: 'checked';
+  /** How many rules the switch holds. */
+  ruleCount: number;
+  gaps: readonly Gap[];
+  faults: readonly Fault[];
+  capacity?: Capacity;
+}
+
+export interface UncheckedSwitch {
+  id: string;
+  status: 'not-checked';
+  reason: string;
+  faults: readonly Fault[];
+}
+
+export type SwitchResult = CheckedSwitch | UncheckedSwitch;
+
+export function differs(result: SwitchResult): result is CheckedSwitch {
+  return result.status === 'checked' && result.missing.length + result.extra.length > 0;
+}
