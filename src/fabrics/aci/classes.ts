@@ -1,0 +1,115 @@
+// The APIC classes that Scout reads. Each has the form of its RN, because children in a reply or an export
+// often come with neither `dn` nor `rn`; `{name}` stands for that attribute.
+
+/** Every release has these, and a policy without one of them cannot be judged. */
+const POLICY = {
+  fabricNode: 'node-{id}',
+  fvCtx: 'ctx-{name}',
+  fvBD: 'BD-{name}',
+  fvRsCtx: 'rsctx',
+  fvAEPg: 'epg-{name}',
+  fvRsBd: 'rsbd',
+  fvRsCons: 'rscons-{tnVzBrCPName}',
+  fvRsProv: 'rsprov-{tnVzBrCPName}',
+  fvRsConsIf: 'rsconsIf-{tnVzCPIfName}',
+  fvRsProtBy: 'rsprotBy-{tnVzTabooName}',
+  fvRsPathAtt: 'rspathAtt-[{tDn}]',
+  fvRsNodeAtt: 'rsnodeAtt-[{tDn}]',
+  fvRsDomAtt: 'rsdomAtt-[{tDn}]',
+  fvLocale: 'node-{id}',
+  l3extRsEctx: 'rsectx',
+  l3extRsNodeL3OutAtt: 'rsnodeL3OutAtt-[{tDn}]',
+  l3extInstP: 'instP-{name}',
+  l3extSubnet: 'extsubnet-[{ip}]',
+  vzAny: 'any',
+  vzRsAnyToCons: 'rsanyToCons-{tnVzBrCPName}',
+  vzRsAnyToProv: 'rsanyToProv-{tnVzBrCPName}',
+  vzRsAnyToConsIf: 'rsanyToConsIf-{tnVzCPIfName}',
+  vzBrCP: 'brc-{name}',
+  vzSubj: 'subj-{name}',
+  vzRsSubjFiltAtt: 'rssubjFiltAtt-{tnVzFilterName}',
+  vzRsFiltAtt: 'rsfiltAtt-{tnVzFilterName}',
+  vzRsSubjGraphAtt: 'rsSubjGraphAtt',
+  vzCPIf: 'cif-{name}',
+  vzRsIf: 'rsif',
+  vzTaboo: 'taboo-{name}',
+  vzRsDenyRule: 'rsdenyRule-{tnVzFilterName}',
+  vzFilter: 'flt-{name}',
+  vzEntry: 'e-{name}',
+} as const;
+
+/** An APIC that does not know one of these classes has no such objects. */
+const OPTIONAL_POLICY = {
+  fvESg: 'esg-{name}',
+  fvRsScope: 'rsscope',
+  fvEPgSelector: 'epgselector-[{matchEpgDn}]',
+  fvRsIntraEpg: 'rsintraEpg-{tnVzBrCPName}',
+  fvRsSecInherited: 'rssecInherited-[{tDn}]',
+  l2extInstP: 'instP-{name}',
+  l2extRsEBd: 'rseBd',
+  mgmtInB: 'inb-{name}',
+  mgmtRsMgmtBD: 'rsmgmtBD',
+  vzRsGraphAtt: 'rsGraphAtt',
+  vzRsInTermGraphAtt: 'rsInTermGraphAtt',
+  vzRsOutTermGraphAtt: 'rsOutTermGraphAtt',
+  vzConsLbl: 'conslbl-{name}',
+  vzProvLbl: 'provlbl-{name}',
+  vzConsSubjLbl: 'conssubjlbl-{name}',
+  vzProvSubjLbl: 'provsubjlbl-{name}',
+  vzException: 'excp-{name}',
+} as const;
+
+/** They tell where an on-demand EPG must have its rules by now, and which EPG an address is in. */
+const ENDPOINTS = { fvCEp: 'cep-{mac}', fvIp: 'ip-[{addr}]', fvRsCEpToPathEp: 'rscEpToPathEp-[{tDn}]' } as const;
+
+/** Under one leaf's `sys/actrl`. */
+const LEAF_RULES = {
+  actrlRule: 'rule-{scopeId}-s-{sPcTag}-d-{dPcTag}-f-{fltId}',
+  actrlEntry: 'ent-{name}',
+} as const;
+
+/** Only on the way to the classes above. */
+const CONTAINERS = {
+  polUni: 'uni',
+  fvTenant: 'tn-{name}',
+  fvAp: 'ap-{name}',
+  l3extOut: 'out-{name}',
+  l3extLNodeP: 'lnodep-{name}',
+  l2extOut: 'l2out-{name}',
+  mgmtMgmtP: 'mgmtp-{name}',
+  vzInTerm: 'intmnl',
+  vzOutTerm: 'outtmnl',
+  vzTSubj: 'tsubj-{name}',
+  actrlScope: 'scope-{id}',
+  actrlFlt: 'filt-{id}',
+  faultInst: 'fault-{code}',
+} as const;
+
+export const POLICY_CLASSES: readonly string[] = Object.keys(POLICY);
+export const OPTIONAL_POLICY_CLASSES: readonly string[] = Object.keys(OPTIONAL_POLICY);
+export const ENDPOINT_CLASSES: readonly string[] = Object.keys(ENDPOINTS);
+export const LEAF_RULE_CLASSES: readonly string[] = Object.keys(LEAF_RULES);
+
+/** Policy CAM usage, one object a leaf. */
+export const CAPACITY_CLASS = 'eqptcapacityPolUsage5min';
+
+/** Histories, to be read within a window on `created`. Without them a check still has its verdict. */
+export const HISTORY_CLASSES: readonly string[] = ['aaaModLR', 'faultRecord'];
+
+/** The present health of the fabric: faults, the controller cluster and core files. Also optional. */
+export const HEALTH_CLASSES: readonly string[] = ['faultInst', 'infraWiNode', 'dbgexpCoreStatus'];
+
+export const RN_FORMATS: ReadonlyMap<string, string> = new Map(
+  Object.entries({ ...POLICY, ...OPTIONAL_POLICY, ...ENDPOINTS, ...LEAF_RULES, ...CONTAINERS }),
+);
+
+/** Every class that has a bearing on a report. No other is kept or saved, so that no secret can be. */
+export const USED_CLASSES: ReadonlySet<string> = new Set([
+  ...POLICY_CLASSES,
+  ...OPTIONAL_POLICY_CLASSES,
+  ...ENDPOINT_CLASSES,
+  ...LEAF_RULE_CLASSES,
+  CAPACITY_CLASS,
+  ...HISTORY_CLASSES,
+  ...HEALTH_CLASSES,
+]);

@@ -1,0 +1,42 @@
+import { parentDn } from './dn.js';
+import type { ManagedObject } from './managed-object.js';
+
+/** APIC objects by class, by DN and by parent. Lists are in DN order, whatever order the objects came in. */
+export class Inventory {
+  private readonly byDn = new Map<string, ManagedObject>();
+  private readonly byClass = new Map<string, ManagedObject[]>();
+  private readonly byParent = new Map<string, ManagedObject[]>();
+
+  /** Objects with one DN become one, because a tree and a class query can each hold some of its attributes. */
+  constructor(objects: Iterable<ManagedObject>) {
+    for (const object of objects) {
+      const known = this.byDn.get(object.dn);
+      const merged = known && { ...object, attributes: { ...known.attributes, ...object.attributes } };
+      this.byDn.set(object.dn, merged ?? object);
+    }
+    for (const dn of [...this.byDn.keys()].sort()) {
+      const object = this.byDn.get(dn)!;
+      append(this.byClass, object.className, object);
+      append(this.byParent, parentDn(dn), object);
+    }
+  }
+
+  get(dn: string): ManagedObject | undefined {
+    return this.byDn.get(dn);
+  }
+
+  ofClass(...classNames: readonly string[]): readonly ManagedObject[] {
+    return classNames.flatMap((className) => this.byClass.get(className) ?? []);
+  }
+
+  /** The parent itself need not be in the inventory. */
+  childrenOf(dn: string, ...classNames: readonly string[]): readonly ManagedObject[] {
+    return (this.byParent.get(dn) ?? []).filter(({ className }) => classNames.includes(className));
+  }
+}
+
+export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+  const list = lists.get(key);
+  if (list) list.push(item);
+  else lists.set(key, [item]);
+}

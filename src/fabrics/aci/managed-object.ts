@@ -1,0 +1,108 @@
+import { ScoutError } from '../../model/errors.js';
+import { shorten } from '../../model/words.js';
+import { RN_FORMATS, USED_CLASSES } from './classes.js';
+
+export type Attributes = Readonly<Record<string, string | undefined>>;
+
+/** One object of the APIC's tree, without its children. */
+export interface ManagedObject {
+  className: string;
+  dn: string;
+  attributes: Attributes;
+}
+
+/** Real trees are about 12 deep. */
+export const MAX_TREE_DEPTH = 64;
+
+/**
+ * Lists the objects of APIC JSON trees, each `{ "<class>": { attributes, children } }`, parents first.
+ * A branch of a class that Scout does not use is left out when nothing tells its DN.
+ */
+export function flattenTrees(trees: readonly unknown[], place: string): ManagedObject[] {
+  const objects: ManagedObject[] = [];
+
+  function visit(tree: unknown, parent: string | undefined, depth: number): void {
+    if (depth > MAX_TREE_DEPTH) {
+      throw new ScoutError('too-large', `${place}: objects are nested more than ${MAX_TREE_DEPTH} deep.`);
+    }
+    const { className, attributes, children } = parseTree(tree, place, parent);
+    const dn = dnOf(className, attributes, parent);
+    if (dn !== undefined) objects.push({ className, dn, attributes });
+    else if (USED_CLASSES.has(className) || (RN_FORMATS.has(className) && children.length > 0)) {
+      throw new ScoutError('bad-input', `${place}: a ${className}${under(parent)} has no dn, and none can be built.`);
+    } else if (parent !== undefined) return;
+    for (const child of children) visit(child, dn, depth + 1);
+  }
+
+  for (const tree of trees) visit(tree, undefined, 1);
+  return objects;
+}
+
+/** The opposite of `flattenTrees`: the body of an APIC reply that lists `objects`. */
+export function toReply(objects: readonly ManagedObject[]): { totalCount: string; imdata: object[] } {
+  return {
+    totalCount: String(objects.length),
+    imdata: objects.map(({ className, dn, attributes }) => ({ [className]: { attributes: { ...attributes, dn } } })),
+  };
+}
+
+/** An attribute that holds one of a fixed set of words, in lower case; empty when it is absent. */
+export function wordOf({ attributes }: ManagedObject, name: string): string {
+  return attributes[name]?.trim().toLowerCase() ?? '';
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+interface Tree {
+  className: string;
+  attributes: Attributes;
+  children: readonly unknown[];
+}
+
+// Checked by hand, not by a schema: a fabric has millions of these, and a schema would copy each.
+function parseTree(tree: unknown, place: string, parent: string | undefined): Tree {
+  const [entry, ...others] = isRecord(tree) ? Object.entries(tree) : [];
+  const [className = '', body] = entry ?? [];
+  const { attributes = {}, children = [], ...unknown } = isRecord(body) ? body : {};
+  const misspelt = Object.keys(unknown).length > 0;
+  if (!isRecord(body) || others.length > 0 || !isRecord(attributes) || !Array.isArray(children) || misspelt) {
+    const what = className ? `"${shorten(className, 60)}"` : 'an item';
+    const expected = 'expected { "<class>": { "attributes": {…}, "children": […] } }';
+    throw new ScoutError('bad-input', `${place}: ${what}${under(parent)} is not an APIC object: ${expected}.`);
+  }
+  return { className, attributes: asText(attributes), children };
+}
+
+/** The APIC writes every value as a string; people and their scripts do not. */
+function asText(attributes: Record<string, unknown>): Attributes {
+  if (Object.values(attributes).every((value) => typeof value === 'string')) return attributes as Attributes;
+  return Object.fromEntries(
+    Object.entries(attributes).flatMap(([name, value]) => {
+      if (typeof value === 'boolean') return [[name, value ? 'yes' : 'no']];
+      return typeof value === 'string' || typeof value === 'number' ? [[name, String(value)]] : [];
+    }),
+  );
+}
+
+function dnOf(className: string, attributes: Attributes, parent: string | undefined): string | undefined {
+  if (attributes.dn) return attributes.dn.trim();
+  const rn = attributes.rn || rnOf(className, attributes);
+  if (rn === undefined || className === 'polUni') return rn;
+  const above = parent ?? (className === 'fvTenant' ? 'uni' : undefined);
+  return above === undefined ? undefined : `${above}/${rn}`;
+}
+
+function rnOf(className: string, attributes: Attributes): string | undefined {
+  let complete = true;
+  const rn = RN_FORMATS.get(className)?.replace(/\{(\w+)\}/g, (_, name: string) => {
+    complete &&= attributes[name] !== undefined;
+    return attributes[name] ?? '';
+  });
+  return complete ? rn : undefined;
+}
+
+function under(parent: string | undefined): string {
+  return parent === undefined ? '' : ` under ${shorten(parent, 200)}`;
+}
