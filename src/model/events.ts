@@ -38,6 +38,12 @@ export interface Signature {
   nextStep: string;
   /** Whether reinstalling rules can work while the fault is active. */
   reinstallHelps: boolean;
+  /** The fault is the controller's, so it can explain a difference on any switch. */
+  controller?: boolean;
+  /** The fault says that the switch is down, so it also explains why the switch could not be read. */
+  switchDown?: boolean;
+  /** The fault takes installed rules away, so it needs no policy change to do harm, and the harm outlasts it. */
+  removesRules?: boolean;
   matches(fault: Fault): boolean;
 }
 
