@@ -1,0 +1,124 @@
+// The paper's event correlation engine (section V-A).
+import { type Change, type Fault, type Signature, UNKNOWN_CAUSE } from '../../model/events.js';
+import { objectKey } from '../../model/policy.js';
+import type { Culprit, Evidence, Explained } from '../localization/localizer.js';
+import { CLOCK_SKEW_MS, isRecent } from '../localization/recent-changes.js';
+import { isActive, type KnownFault, knownFaults } from './known-faults.js';
+import { bestTimed } from './timing.js';
+
+/** What the logs say about one suspect. */
+export interface SuspectEvents {
+  /** Signature ids, or `unknown`. */
+  causes: string[];
+  /** Its recent changes, or else its last one. Newest first. */
+  changes: Change[];
+  faults: KnownFault[];
+}
+
+export interface Cause {
+  signature: Signature;
+  /** Left out for a fault of the controller. */
+  switch?: string;
+  /** Left out when the cause was inferred from the rules alone. */
+  fault?: Fault;
+}
+
+export interface Correlation {
+  /** Parallel to the hypothesis. */
+  suspects: SuspectEvents[];
+  /** Distinct by signature and switch; the one behind most differences first. */
+  rootCauses: Cause[];
+}
+
+/** A cause, and the part of a suspect's differences that lies within its reach. */
+interface Link extends Cause {
+  reach: Explained[];
+}
+
+export function correlate(hypothesis: readonly Culprit[], evidence: Evidence): Correlation {
+  const known = knownFaults(evidence);
+  const changeLog = changesByObject(evidence);
+  const links: Link[] = [];
+
+  const suspects = hypothesis.map((culprit): SuspectEvents => {
+    // Step 1: the suspect's changes.
+    const history = changeLog.get(objectKey(culprit.object)) ?? [];
+    const changes = history.filter((change, index) => index === 0 || isRecent(change, evidence));
+    // Step 2: the faults of the right place and time. Step 3: their signatures.
+    const nearby = known.filter((fault) => reachOf(fault, culprit, evidence).length > 0);
+    const faults = bestTimed(nearby, culprit, changes, evidence);
+    const own = [
+      ...faults.map((fault) => ({ ...causeOf(fault), reach: reachOf(fault, culprit, evidence) })),
+      ...inferredLinks(culprit, evidence),
+    ];
+    for (const link of own) links.push(link);
+    return { causes: causesOf(culprit, own), changes, faults };
+  });
+
+  return { suspects, rootCauses: weightiestFirst([...links, ...downSwitches(known, evidence)]) };
+}
+
+function changesByObject({ changes, now }: Evidence): Map<string, Change[]> {
+  const byObject = new Map<string, Change[]>();
+  for (const change of changes.filter(({ at }) => at <= now + CLOCK_SKEW_MS).sort((a, b) => b.at - a.at)) {
+    if (!byObject.get(objectKey(change))?.push(change)) byObject.set(objectKey(change), [change]);
+  }
+  return byObject;
+}
+
+/** The suspect's differences that the fault could have caused, going by place alone. */
+function reachOf({ fault, signature }: KnownFault, culprit: Culprit, { policy }: Evidence): Explained[] {
+  const { object, switch: place } = fault;
+  const named = object && [culprit.object, ...culprit.alternatives].some((ref) => objectKey(ref) === objectKey(object));
+  if (object && !named) return [];
+  if (place === undefined) return named || signature.controller ? culprit.explained : [];
+  // A controller's fault may give the controller's own node as its place.
+  if (signature.controller && !policy.switches.some(({ id }) => id === place)) return culprit.explained;
+  return culprit.explained.filter(({ switchId }) => switchId === place);
+}
+
+function causeOf({ fault, signature }: KnownFault): Cause {
+  return { signature, fault, ...(fault.switch !== undefined && !signature.controller && { switch: fault.switch }) };
+}
+
+function inferredLinks({ inferredCause, explained }: Culprit, { signatures }: Evidence): Link[] {
+  const signature = signatures.find(({ id }) => id === inferredCause);
+  if (!signature) return [];
+  return explained
+    .filter(({ extra }) => extra.length > 0)
+    .map((part) => ({ signature, switch: part.switchId, reach: [part] }));
+}
+
+/** A fault on one of a suspect's many switches does not account for the rest, so `unknown` then stands beside it. */
+function causesOf(culprit: Culprit, links: readonly Link[]): string[] {
+  const causes = [...new Set(links.map(({ signature }) => signature.id))];
+  const reached = differencesIn(new Set(links.flatMap(({ reach }) => reach)));
+  return causes.length === 0 || reached * 2 < differencesIn(culprit.explained) ? [...causes, UNKNOWN_CAUSE] : causes;
+}
+
+/** A switch that is down shows no differences, only that it could not be read. */
+function downSwitches(known: readonly KnownFault[], { switches, now }: Evidence): Link[] {
+  const unread = new Set(switches.filter(({ status }) => status === 'not-checked').map(({ id }) => id));
+  return known
+    .filter(({ fault, signature }) => signature.switchDown && isActive(fault, now) && unread.has(fault.switch ?? ''))
+    .map((fault) => ({ ...causeOf(fault), reach: [] }));
+}
+
+function weightiestFirst(links: readonly Link[]): Cause[] {
+  const merged = new Map<string, { cause: Cause; reach: Set<Explained> }>();
+  for (const { reach, ...cause } of links) {
+    const key = JSON.stringify([cause.signature.id, cause.switch]);
+    const entry = merged.get(key) ?? { cause, reach: new Set() };
+    merged.set(key, entry);
+    if (!entry.cause.fault) entry.cause = cause;
+    for (const part of reach) entry.reach.add(part);
+  }
+  return [...merged.values()]
+    .map(({ cause, reach }) => ({ cause, weight: differencesIn(reach) }))
+    .sort((a, b) => b.weight - a.weight)
+    .map(({ cause }) => cause);
+}
+
+function differencesIn(parts: Iterable<Explained>): number {
+  return [...parts].reduce((sum, { missing, extra }) => sum + missing.length + extra.length, 0);
+}

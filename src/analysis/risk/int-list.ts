@@ -1,0 +1,23 @@
+/** A growing list of 32-bit integers, at half the memory of an array and with nothing for the collector to visit. */
+export class IntList {
+  length = 0;
+  private values = new Int32Array(16);
+
+  push(value: number): void {
+    if (this.length === this.values.length) {
+      const wider = new Int32Array(this.length * 2);
+      wider.set(this.values);
+      this.values = wider;
+    }
+    this.values[this.length++] = value;
+  }
+
+  at(index: number): number {
+    return this.values[index]!;
+  }
+
+  /** Shares memory with the list. */
+  view(start = 0, end = this.length): Int32Array {
+    return this.values.subarray(start, end);
+  }
+}
