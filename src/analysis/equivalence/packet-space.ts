@@ -1,0 +1,114 @@
+import { type Bdd, BddEngine, type BitField, EMPTY, FULL } from '../../bdd/bdd.js';
+import { HEADER_BITS, HEADER_FIELDS, type Header, type HeaderField, USUAL_HEADER } from '../../model/header.js';
+import type { MatchId, MatchPool } from '../../model/match-pool.js';
+import { ANY, type Packet, SCOPE_BITS, TAG_BITS } from '../../model/rule.js';
+import type { RuleTable } from '../../model/rule-table.js';
+import { hasPorts } from '../../model/traffic.js';
+
+/** Where a packet comes from and goes to. In a rule's key any part can be ANY. */
+export type Key = Pick<Packet, 'scope' | 'src' | 'dst'>;
+
+const KEY_FIELDS = ['scope', 'src', 'dst'] as const;
+
+/** The one variable order, for the policy's side and the switch's. */
+const VARIABLES = layOut({ scope: SCOPE_BITS, src: TAG_BITS, dst: TAG_BITS, ...HEADER_BITS });
+
+/** What an example takes when the usual value is not to be had: UDP and ICMP; an unprivileged source port. */
+const NEXT_BEST: Partial<Record<HeaderField, number[]>> = { protocol: [17, 1], dstPort: [443, 1], srcPort: [1] };
+
+/** Sets of packets as ROBDDs. */
+export class PacketSpace {
+  readonly sets: BddEngine;
+  private readonly headersOfMatch = new Map<MatchId, Bdd>();
+
+  constructor(
+    private readonly matches: MatchPool,
+    nodeLimit: number,
+  ) {
+    this.sets = new BddEngine(nodeLimit);
+  }
+
+  /** The packets that a match applies to, whatever their key. */
+  headers(id: MatchId): Bdd {
+    let headers = this.headersOfMatch.get(id);
+    if (headers !== undefined) return headers;
+    const match = this.matches.get(id);
+    headers = FULL;
+    for (let index = HEADER_FIELDS.length - 1; index >= 0; index--) {
+      const field = HEADER_FIELDS[index]!;
+      const ranges = match[field];
+      if (!ranges) continue;
+      const rest: Bdd = headers;
+      headers = EMPTY;
+      for (const [low, high] of ranges) {
+        headers = this.sets.or(headers, this.sets.range(VARIABLES[field], low, high, rest));
+      }
+    }
+    this.headersOfMatch.set(id, headers);
+    return headers;
+  }
+
+  /** The packets that a rule matches. */
+  packets(table: RuleTable, row: number): Bdd {
+    return KEY_FIELDS.reduceRight((rest, field) => {
+      const value = table[field][row]!;
+      return value === ANY ? rest : this.sets.range(VARIABLES[field], value, value, rest);
+    }, this.headers(table.match[row]!));
+  }
+
+  /** A plausible member of `packets`, which is not empty. */
+  example(packets: Bdd): Packet {
+    const key = { scope: 0, src: 0, dst: 0 };
+    let rest = packets;
+    for (const field of KEY_FIELDS) {
+      key[field] = this.sets.least(rest, VARIABLES[field]);
+      rest = this.sets.given(rest, VARIABLES[field], key[field]);
+    }
+    return this.exampleAt(key, rest);
+  }
+
+  /** A plausible packet with this key and one of `headers`, which is not empty. */
+  exampleAt({ scope, src, dst }: Key, headers: Bdd): Packet {
+    let header = this.nearest(headers, USUAL_HEADER);
+    if (!hasPorts(header.protocol)) {
+      header = this.nearest(headers, { ...header, srcPort: 0, dstPort: 0 });
+    } else if (header.srcPort !== USUAL_HEADER.srcPort && header.dstPort === USUAL_HEADER.dstPort) {
+      // A reply goes to the port that requests usually come from.
+      const reply = { ...header, dstPort: USUAL_HEADER.srcPort };
+      if (this.includes(headers, reply)) header = reply;
+    }
+    const { protocol, srcPort, dstPort } = header;
+    const packet: Packet = { scope, src, dst, protocol, srcPort, dstPort };
+    for (const field of HEADER_FIELDS) if (header[field] !== USUAL_HEADER[field]) packet[field] = header[field];
+    return packet;
+  }
+
+  private includes(headers: Bdd, header: Header): boolean {
+    return (
+      HEADER_FIELDS.reduce((rest, field) => this.sets.given(rest, VARIABLES[field], header[field]), headers) === FULL
+    );
+  }
+
+  /** Field by field, the wanted value where `headers` allows it. */
+  private nearest(headers: Bdd, wanted: Header): Header {
+    const header = { ...wanted };
+    let rest = headers;
+    for (const field of HEADER_FIELDS) {
+      const allowed = (value: number): boolean => this.sets.given(rest, VARIABLES[field], value) !== EMPTY;
+      header[field] =
+        [wanted[field], ...(NEXT_BEST[field] ?? [])].find(allowed) ?? this.sets.least(rest, VARIABLES[field]);
+      rest = this.sets.given(rest, VARIABLES[field], header[field]);
+    }
+    return header;
+  }
+}
+
+function layOut<Field extends string>(widths: Record<Field, number>): Record<Field, BitField> {
+  const fields = {} as Record<Field, BitField>;
+  let first = 0;
+  for (const field of Object.keys(widths) as Field[]) {
+    fields[field] = { first, bits: widths[field] };
+    first += widths[field];
+  }
+  return fields;
+}

@@ -1,0 +1,112 @@
+import { ScoutError } from '../../model/errors.js';
+import { type HeaderMatch, swapPorts } from '../../model/header.js';
+import type { CompiledPolicy, ObjectIndex, ObjectKind, PolicyObject } from '../../model/policy.js';
+import { PolicyBuilder, type SiteId } from '../../model/policy-builder.js';
+import { formatNumber } from '../../model/words.js';
+import { LIMITS } from './limits.js';
+import { readMatch } from './match-fields.js';
+import type { SnapshotPolicy } from './policy-file.js';
+
+/** The priority of every expected rule. */
+export const PERMIT_PRIORITY = 100;
+
+interface Epg {
+  index: ObjectIndex;
+  vrf: ObjectIndex;
+  scope: number;
+  tag: number;
+  site: SiteId;
+}
+
+interface Entry {
+  filter: ObjectIndex;
+  request: HeaderMatch;
+  reply: HeaderMatch;
+}
+
+/** A contract within one VRF. */
+interface Relation {
+  contract: ObjectIndex;
+  entries: Entry[];
+  consumers: Epg[];
+  providers: Epg[];
+}
+
+/** The expected rules of a policy whose references hold. Each request's rule comes just before its reply's. */
+export function compilePolicy(policy: SnapshotPolicy): CompiledPolicy {
+  const builder = new PolicyBuilder();
+  for (const item of policy.switches) builder.object(describe('switch', item));
+  const relations = relate(policy, builder);
+  refuseIfTooLarge(relations);
+  for (const relation of relations) {
+    for (const consumer of relation.consumers) {
+      for (const provider of relation.providers)
+        if (provider !== consumer) permit(builder, relation, consumer, provider);
+    }
+  }
+  return builder.build();
+}
+
+function permit(builder: PolicyBuilder, { contract, entries }: Relation, consumer: Epg, provider: Epg): void {
+  const pair = builder.pair(consumer.vrf, consumer.index, provider.index);
+  const sites = [consumer.site, provider.site];
+  const common = { priority: PERMIT_PRIORITY, scope: consumer.scope, action: 'permit' } as const;
+  for (const { filter, request, reply } of entries) {
+    const from = { pair, contract, filter };
+    builder.rule({ ...common, src: consumer.tag, dst: provider.tag, header: request }, from, sites);
+    builder.rule({ ...common, src: provider.tag, dst: consumer.tag, header: reply }, from, sites);
+  }
+}
+
+/** Adds the policy's objects to `builder`, and finds who consumes and provides what. */
+function relate(policy: SnapshotPolicy, builder: PolicyBuilder): Relation[] {
+  const vrfs = byId(policy.vrfs, (vrf) => ({
+    index: builder.object({ ...describe('vrf', vrf), scope: vrf.scope }),
+    scope: vrf.scope,
+  }));
+  const entriesOfFilter = byId(policy.filters, (item): Entry[] => {
+    const filter = builder.object(describe('filter', item));
+    return item.entries.map(readMatch).map((request) => ({ filter, request, reply: swapPorts(request) }));
+  });
+  const contracts = byId(policy.contracts, (item) => ({
+    contract: builder.object(describe('contract', item)),
+    entries: [...new Set(item.filters)].flatMap((id) => entriesOfFilter.get(id)!),
+    inVrf: new Map<ObjectIndex, Relation>(),
+  }));
+  const relationOf = (contractId: string, vrf: ObjectIndex): Relation => {
+    const { contract, entries, inVrf } = contracts.get(contractId)!;
+    if (!inVrf.has(vrf)) inVrf.set(vrf, { contract, entries, consumers: [], providers: [] });
+    return inVrf.get(vrf)!;
+  };
+  for (const item of policy.epgs) {
+    const { index: vrf, scope } = vrfs.get(item.vrf)!;
+    const hosts = [...new Set(item.switches)];
+    const index = builder.object({ ...describe('epg', item), scope, tag: item.tag }, hosts);
+    const epg = { index, vrf, scope, tag: item.tag, site: builder.site(hosts) };
+    for (const id of new Set(item.consumes)) relationOf(id, vrf).consumers.push(epg);
+    for (const id of new Set(item.provides)) relationOf(id, vrf).providers.push(epg);
+  }
+  return [...contracts.values()]
+    .flatMap(({ inVrf }) => [...inVrf.values()])
+    .filter(({ entries }) => entries.length > 0);
+}
+
+function refuseIfTooLarge(relations: Relation[]): void {
+  let rules = 0;
+  for (const { consumers, providers, entries } of relations)
+    rules += 2 * consumers.length * providers.length * entries.length;
+  if (rules <= LIMITS.expectedRules) return;
+  const limit = formatNumber(LIMITS.expectedRules);
+  throw new ScoutError('too-large', `The policy yields ${formatNumber(rules)} rules, more than the limit of ${limit}.`);
+}
+
+function describe(
+  kind: ObjectKind,
+  { id, name, tenant }: { id: string; name?: string; tenant?: string },
+): PolicyObject {
+  return { kind, id, name: name ?? id, ...(tenant && { tenant }) };
+}
+
+function byId<Item extends { id: string }, Value>(items: Item[], convert: (item: Item) => Value): Map<string, Value> {
+  return new Map(items.map((item) => [item.id, convert(item)]));
+}
