@@ -1,4 +1,5 @@
 import type { Endpoint, FabricState, SwitchRead } from '../model/fabric-state.js';
+import type { Repairer } from './repairer.js';
 
 /** A source of policy and rules. Each kind compiles its own policy, so that the analysis knows no vendor. */
 export interface Fabric {
@@ -10,6 +11,8 @@ export interface Fabric {
   diagnose?(): Promise<Diagnosis[]>;
   /** Set where deployment is asynchronous: how long to wait before reading a differing switch again. */
   settleMs?: number;
+  /** Left out where the source cannot be written to. */
+  repairer?: Repairer;
   /** Releases connections. */
   close?(): Promise<void>;
 }
