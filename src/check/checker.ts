@@ -1,0 +1,70 @@
+import { correlate } from '../analysis/correlation/correlate.js';
+import { localize } from '../analysis/localization/localize.js';
+import type { Culprit, Evidence } from '../analysis/localization/localizer.js';
+import type { Collection, Fabric } from '../fabrics/fabric.js';
+import type { Signature } from '../model/events.js';
+import type { Algorithm, Report } from '../model/report.js';
+import { compareSwitches, type OnProgress } from './compare-switches.js';
+import { findObject } from './find-object.js';
+import { buildReport } from './report/build-report.js';
+import { type Comparison, settle } from './settle.js';
+
+export interface Knowledge {
+  signatures: readonly Signature[];
+  /** How long a change counts as recent. */
+  recentMs: number;
+}
+
+export interface CheckOptions {
+  algorithm?: Algorithm;
+  /** SCORE's least hit ratio. */
+  scoreThreshold?: number;
+  /** A switch's id or name. The paper's algorithms then use that switch's risk model. */
+  onlySwitch?: string;
+  onProgress?: OnProgress;
+}
+
+/** A report, with everything behind it that the report's bounded size leaves out. */
+export interface Check extends Comparison {
+  /** In the order of the report's hypothesis. */
+  culprits: Culprit[];
+  report: Report;
+}
+
+/** The whole analysis of one fabric: collect, compare, localize, correlate, report. */
+export class Checker {
+  constructor(
+    readonly fabric: Fabric,
+    private readonly knowledge: Knowledge,
+  ) {}
+
+  async check(options: CheckOptions = {}): Promise<Check> {
+    const collection = await this.fabric.collect();
+    const results = await compareSwitches(collection, switchesToCheck(collection, options), options.onProgress);
+    return this.conclude({ collection, results }, options);
+  }
+
+  /** The steps after the comparison, which other workers may have shared. */
+  async conclude(comparison: Comparison, options: CheckOptions = {}): Promise<Check> {
+    const { algorithm = 'ranked', scoreThreshold } = options;
+    const { collection, results } = await settle(this.fabric, comparison, (again) => switchesToCheck(again, options));
+    const evidence: Evidence = {
+      ...this.knowledge,
+      policy: collection.policy,
+      switches: results,
+      changes: collection.changes,
+      faults: [...collection.faults, ...results.flatMap(({ faults }) => faults)],
+      now: collection.takenAt,
+    };
+    const culprits = localize(evidence, { algorithm, scoreThreshold });
+    const correlation = correlate(culprits, evidence);
+    const onlySwitch = options.onlySwitch === undefined ? undefined : results[0]?.id;
+    const report = buildReport({ state: collection, results, culprits, correlation, algorithm, onlySwitch });
+    return { collection, results, culprits, report };
+  }
+}
+
+export function switchesToCheck({ policy }: Collection, { onlySwitch }: CheckOptions = {}): string[] {
+  if (onlySwitch === undefined) return policy.switches.map(({ id }) => id);
+  return [findObject(policy.switches, onlySwitch, 'switch').id];
+}

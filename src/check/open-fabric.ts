@@ -1,0 +1,58 @@
+import { existsSync, statSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import pLimit from 'p-limit';
+import type { Fabric, FabricContext } from '../fabrics/fabric.js';
+import { loadSignatures } from '../io/signatures.js';
+import { ScoutError } from '../model/errors.js';
+import type { Environment } from '../settings/environment.js';
+import type { Settings, Source } from '../settings/schema.js';
+import { Checker } from './checker.js';
+
+export interface Surroundings {
+  settings: Pick<Settings, 'baseFolder' | 'recent' | 'signatures'>;
+  env: Environment;
+  /** By default, requests are counted in this process only. */
+  gate?: FabricContext['gate'];
+}
+
+/** `name` is left out for a folder that was given by its path. */
+export async function openChecker(
+  source: Source,
+  name: string | undefined,
+  surroundings: Surroundings,
+): Promise<Checker> {
+  const { settings, env, gate = (_key, places) => pLimit(places) } = surroundings;
+  const { baseFolder, recent: recentMs } = settings;
+  const [signatures, fabric] = await Promise.all([
+    loadSignatures(settings.signatures === undefined ? [] : [resolve(baseFolder, settings.signatures)]),
+    openFabric(source, { name, baseFolder, env, now: Date.now, recentMs, gate }),
+  ]);
+  return new Checker(fabric, { signatures, recentMs });
+}
+
+/** Has a case for each of the settings' SOURCES. A kind's code is loaded on demand, since start-up time counts. */
+async function openFabric(source: Source, context: FabricContext): Promise<Fabric> {
+  switch (source.type) {
+    case 'snapshot':
+      return openFolder(resolve(context.baseFolder, source.path), context);
+  }
+}
+
+async function openFolder(folder: string, context: FabricContext): Promise<Fabric> {
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new ScoutError('not-found', `${folder} is not a folder.`);
+  }
+  if (await holdsSnapshot(folder))
+    return (await import('../fabrics/snapshot/snapshot-fabric.js')).openSnapshot(folder, context);
+  throw new ScoutError('bad-input', `${folder} holds no snapshot.`);
+}
+
+/** People also give the name policy.json to a saved APIC reply, so its start is looked at. */
+async function holdsSnapshot(folder: string): Promise<boolean> {
+  const path = join(folder, 'policy.json');
+  if (!existsSync(path)) return ['changes.jsonl', 'faults.jsonl'].some((name) => existsSync(join(folder, name)));
+  const file = await open(path);
+  const { buffer } = await file.read({ buffer: Buffer.alloc(4096) }).finally(() => file.close());
+  return !/"(imdata|attributes)"\s*:/.test(buffer.toString('latin1').replaceAll('\0', ''));
+}

@@ -1,0 +1,177 @@
+// Answers to the next question as plain text in a fixed shape, which the terminal and Slack each lay out.
+import type { ObjectKind } from '../../model/policy.js';
+import type { ReportedChange } from '../../model/report.js';
+import { count, formatNumber, listOf, percent } from '../../model/words.js';
+import { CHANGE_VERBS, countSwitches, KIND_NAMES, objectLabel, utcTime } from '../report/wording.js';
+import { type CapacityReport, fullness, type SwitchUse } from './capacity.js';
+import type { Diff, ObjectChange } from './diff.js';
+import type { Explanation, Sample } from './explain.js';
+import { type SwitchTrace, type Trace, traceDiffers } from './trace.js';
+
+export type Tone = 'good' | 'bad' | 'unsure' | 'plain';
+
+export interface AnswerText {
+  tone: Tone;
+  title: string;
+  /** A part with no lines is not shown. */
+  parts: { heading: string; lines: { text: string; tone?: Tone }[] }[];
+}
+
+const NEARLY_FULL = 0.9;
+const VERBS = { permit: 'permits', deny: 'denies' } as const;
+
+function part(heading: string, lines: readonly (string | false | undefined)[]): AnswerText['parts'][number] {
+  return { heading, lines: lines.flatMap((text) => (text ? [{ text }] : [])) };
+}
+
+export function traceText(trace: Trace): AnswerText {
+  const { from, to, traffic, intended, switches, contracts, rule, note } = trace;
+  const [tone, outcome] = traceOutcome(trace);
+  const intent =
+    intended === 'not-checked'
+      ? 'Not checked: Scout does not model the policy for this traffic.'
+      : `${intended === 'permit' ? 'Permits' : 'Denies'} it${contracts.length > 0 ? `, by contract ${listOf(contracts)}` : ''}` +
+        (rule ? ` (rule: ${rule})` : ': no contract allows it');
+  const lines = switches.map((entry) => switchLine(entry, intended));
+  return {
+    tone,
+    title: `${from} to ${to}, ${traffic}: ${outcome}`,
+    parts: [
+      part('Policy', [intent, note]),
+      { heading: 'Switches', lines: lines.sort((x, y) => Number(x.tone === 'good') - Number(y.tone === 'good')) },
+    ],
+  };
+}
+
+function traceOutcome(trace: Trace): [Tone, string] {
+  const { intended, switches } = trace;
+  if (traceDiffers(trace)) return ['bad', `${intended === 'permit' ? 'blocked' : 'allowed'}, against the policy`];
+  if (intended === 'not-checked' || switches.some(({ actual }) => actual === 'not-checked'))
+    return ['unsure', 'not fully checked'];
+  if (switches.length === 0) return ['plain', `the policy ${VERBS[intended]} it`];
+  return ['good', `${intended === 'permit' ? 'allowed' : 'denied'}, as the policy intends`];
+}
+
+function switchLine(
+  { name, actual, rule, reason, replyBlocked }: SwitchTrace,
+  intended: Trace['intended'],
+): { text: string; tone: Tone } {
+  if (actual === 'not-checked') return { text: `${name} was not checked: ${reason}`, tone: 'unsure' };
+  if (replyBlocked) return { text: `${name} permits it, but drops the reply`, tone: 'bad' };
+  const judged = actual === intended ? 'good' : 'bad';
+  return {
+    text: `${name} ${VERBS[actual]} it: ${rule ?? 'no rule matches'}`,
+    tone: intended === 'not-checked' ? 'unsure' : judged,
+  };
+}
+
+export function explanationText(explanation: Explanation): AnswerText {
+  const { object, rules, entries, switches, related, pairsCut, pairsNarrowed, traffic, changes } = explanation;
+  const relatedLines = Object.entries(related).map(
+    ([kind, sample]) => `${count(sample.count, nounOf(kind as ObjectKind))}: ${list(sample)}`,
+  );
+  const size = `${count(rules, 'rule')}, ${formatNumber(entries)} in all on ${countSwitches(switches.count)}`;
+  return {
+    tone: 'plain',
+    title: `${objectLabel(object)}: ${rules === 0 ? 'no rule depends on it' : size}`,
+    parts: [
+      part('Bound up with it', [
+        ...relatedLines,
+        switches.count > 0 && `${countSwitches(switches.count)}: ${list(switches)}`,
+      ]),
+      part('If it failed', [
+        pairsCut.count > 0 && `${count(pairsCut.count, 'EPG pair')} would lose all traffic: ${list(pairsCut, '; ')}`,
+        pairsNarrowed.count > 0 &&
+          `${count(pairsNarrowed.count, 'EPG pair')} would lose some: ${list(pairsNarrowed, '; ')}`,
+        traffic.count > 0 && `Blocked: ${list(traffic, '; ')}`,
+        traffic.count === 0 && rules > 0 && 'No permitted traffic relies on it alone.',
+      ]),
+      part(
+        'Last changes',
+        changes.map((change) => `${CHANGE_VERBS[change.action]}${byWhomAndWhen(change)}`),
+      ),
+    ],
+  };
+}
+
+export function capacityText({ fabric, switches, contracts, filters }: CapacityReport): AnswerText {
+  const tight = switches.filter((entry) => fullness(entry) >= NEARLY_FULL);
+  const read = switches.filter(({ used }) => used !== undefined);
+  const costs = (objects: CapacityReport['contracts']): string[] =>
+    objects.map(({ name, rules }) => `${name}: ${count(rules, 'rule')}`);
+  return {
+    tone: tight.length > 0 ? 'bad' : 'plain',
+    title: `TCAM use on ${fabric}${tight.length > 0 ? `: ${countSwitches(tight.length)} at ${percent(NEARLY_FULL)} or more` : ''}`,
+    parts: [
+      part('Fullest switches', read.map(describeUse)),
+      part(
+        'Not checked',
+        switches.map(({ name, reason }) => reason && `${name}: ${reason}`),
+      ),
+      part('Contracts that cost the most', costs(contracts)),
+      part('Filters that cost the most', costs(filters)),
+    ],
+  };
+}
+
+function describeUse(use: SwitchUse): string {
+  const { name, used = 0, limit, expected } = use;
+  const need = `the policy needs ${count(expected, 'rule')}`;
+  if (!limit) return `${name}: holds ${count(used, 'rule')}, limit unknown; ${need}`;
+  const filled = Math.min(10, Math.round(fullness(use) * 10));
+  const bar = '▰'.repeat(filled) + '▱'.repeat(10 - filled);
+  return `${bar} ${name}: ${percent(fullness(use))}, ${formatNumber(used)} of ${formatNumber(limit)} entries; ${need}`;
+}
+
+export function diffText({
+  fabric,
+  since,
+  before,
+  after,
+  policy,
+  newSuspects,
+  clearedSuspects,
+  switches,
+}: Diff): AnswerText {
+  const findings = switches.length > 0 ? `findings changed on ${countSwitches(switches.length)}` : 'the same findings';
+  const objects = policy.length > 0 ? `${count(policy.length, 'policy object')} changed` : 'the same policy';
+  return {
+    tone: 'plain',
+    title: `${fabric} since ${utcTime(since)}: ${objects}, ${findings}`,
+    parts: [
+      part('Policy', policy.map(describeObjectChange)),
+      part('Findings', [
+        before !== after && `Then: ${before}`,
+        `Now: ${after}`,
+        newSuspects.length > 0 && `New: ${listOf(newSuspects.map(objectLabel), 5)}`,
+        clearedSuspects.length > 0 && `Cleared: ${listOf(clearedSuspects.map(objectLabel), 5)}`,
+      ]),
+      part(
+        'Switches',
+        switches.map((entry) => `${entry.name}: ${entry.before} → ${entry.after}`),
+      ),
+    ],
+  };
+}
+
+function describeObjectChange({ action, gained, lost, logged, ...object }: ObjectChange): string {
+  const details = [
+    gained.length > 0 && `${action === 'create' ? '' : 'gained '}${listOf(gained)}`,
+    lost.length > 0 && action !== 'delete' && `lost ${listOf(lost)}`,
+  ].filter(Boolean);
+  const line = `${objectLabel(object)} ${CHANGE_VERBS[action]}${logged ? byWhomAndWhen(logged) : ''}`;
+  return details.length > 0 ? `${line}: ${details.join('; ')}` : line;
+}
+
+function byWhomAndWhen({ user, at }: ReportedChange): string {
+  return `${user ? ` by ${user}` : ''} at ${utcTime(at)}`;
+}
+
+function nounOf(kind: ObjectKind): string {
+  return kind === 'epg' || kind === 'vrf' ? KIND_NAMES[kind] : kind;
+}
+
+function list({ count: total, first }: Sample, separator = ', '): string {
+  const shown = first.slice(0, 5);
+  return shown.join(separator) + (total > shown.length ? ` and ${formatNumber(total - shown.length)} more` : '');
+}

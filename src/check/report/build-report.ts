@@ -1,0 +1,158 @@
+import type { correlate } from '../../analysis/correlation/correlate.js';
+import type { Culprit } from '../../analysis/localization/localizer.js';
+import type { Change, Fault, Signature } from '../../model/events.js';
+import type { FabricState, Gap } from '../../model/fabric-state.js';
+import { sumOf } from '../../model/lists.js';
+import { type CompiledPolicy, type PairId, refOf } from '../../model/policy.js';
+import {
+  type Algorithm,
+  REPORT_FORMAT,
+  type Report,
+  type ReportedChange,
+  type ReportedFault,
+  type RootCause,
+  type Suspect,
+  type SwitchReport,
+  type Verdict,
+} from '../../model/report.js';
+import { DENY } from '../../model/rule-table.js';
+import { differs, type SwitchResult } from '../../model/switch-result.js';
+import { Findings } from './findings.js';
+import { Names } from './names.js';
+import { pairsOfRules, surveyReliance } from './pairs.js';
+import { boundGaps, reportSwitches } from './switch-report.js';
+
+type Correlation = ReturnType<typeof correlate>;
+
+/** Suspects past this place in the hypothesis get their counts, but no lists. */
+const DETAILED_SUSPECTS = 50;
+const MAX_PAIRS_LISTED = 40;
+const MAX_EVENTS_LISTED = 10;
+const MAX_REMARKS = 200;
+
+export interface Analysis {
+  state: FabricState;
+  results: readonly SwitchResult[];
+  culprits: readonly Culprit[];
+  correlation: Correlation;
+  algorithm: Algorithm;
+  onlySwitch?: string;
+}
+
+export function buildReport({ state, results, culprits, correlation, algorithm, onlySwitch }: Analysis): Report {
+  const { policy } = state;
+  const names = new Names(policy);
+  const findings = new Findings(policy, results, culprits, names);
+  const differing = results.filter(differs);
+  const failedPairs = pairsOfRules(
+    policy,
+    differing.map(({ missing }) => missing),
+  );
+  const watched = culprits.slice(0, DETAILED_SUSPECTS).map(({ object }) => policy.indexOf(object.kind, object.id));
+  const { suspectSet, workingPairs } = surveyReliance(policy, failedPairs, watched);
+  const switches = reportSwitches(policy, results, names);
+  const gaps =
+    results.length > 0 ? state.gaps : [...state.gaps, { subject: 'the fabric', reason: 'it has no switches' }];
+  const extra = sumOf(differing, (result) => result.extra.length);
+  const lostDenies = sumOf(
+    differing,
+    ({ missing }) => missing.filter((rule) => policy.rules.action[rule] === DENY).length,
+  );
+
+  return {
+    format: REPORT_FORMAT,
+    fabric: state.name,
+    takenAt: isoTime(state.takenAt),
+    algorithm,
+    ...(onlySwitch !== undefined && { onlySwitch }),
+    verdict: verdictOf(switches, gaps),
+    summary: {
+      rules: sumOf(switches, ({ rules = 0 }) => rules),
+      missing: sumOf(differing, ({ missing }) => missing.length),
+      extra,
+      exposures: extra + lostDenies,
+      affectedPairs: failedPairs.length,
+      suspectSet,
+      reduction: suspectSet === 0 ? 0 : Math.min(1, culprits.length / suspectSet),
+      unexplained: findings.countUnexplained(),
+    },
+    switches,
+    hypothesis: culprits.map((culprit, place) => {
+      const working = place < DETAILED_SUSPECTS ? workingPairs.get(watched[place]!) : undefined;
+      return reportSuspect(policy, names, culprit, correlation.suspects[place]!, working);
+    }),
+    rootCauses: correlation.rootCauses.map(reportRootCause),
+    findings: findings.sample(),
+    notChecked: boundGaps(gaps, MAX_REMARKS),
+    problems: state.problems.slice(0, MAX_REMARKS),
+    notes: state.notes.slice(0, MAX_REMARKS),
+  };
+}
+
+function verdictOf(switches: readonly SwitchReport[], gaps: readonly Gap[]): Verdict {
+  if (switches.some(({ status }) => status === 'inconsistent')) return 'inconsistent';
+  return gaps.length > 0 || switches.some(({ status }) => status === 'not-checked') ? 'incomplete' : 'consistent';
+}
+
+function reportSuspect(
+  policy: CompiledPolicy,
+  names: Names,
+  { object, alternatives, explained, reason, confidence, hitRatio, coverage }: Culprit,
+  { causes, changes, faults }: Correlation['suspects'][number],
+  working: ReadonlySet<PairId> | undefined,
+): Suspect {
+  const failed = pairsOfRules(
+    policy,
+    explained.map(({ missing }) => missing),
+  );
+  const tenant = policy.objects[policy.indexOf(object.kind, object.id)]?.tenant;
+  const [pairsListed, eventsListed] = working ? [MAX_PAIRS_LISTED, MAX_EVENTS_LISTED] : [0, 1];
+  return {
+    ...refOf(object),
+    ...(tenant !== undefined && { tenant }),
+    causes,
+    reason,
+    ...(confidence !== undefined && { confidence }),
+    hitRatio,
+    coverage,
+    alternatives: alternatives.map(refOf),
+    missing: sumOf(explained, ({ missing }) => missing.length),
+    extra: sumOf(explained, ({ extra }) => extra.length),
+    pairs: failed.length,
+    switches: explained.map(({ switchId }) => switchId),
+    changes: changes
+      .toSorted((x, y) => y.at - x.at)
+      .slice(0, eventsListed)
+      .map(reportChange),
+    faults: faults.slice(0, eventsListed).map(({ fault, signature }) => reportFault(fault, signature)),
+    failedPairs: failed.slice(0, pairsListed).map((pair) => names.pair(pair)),
+    workingPairs: [...(working ?? [])].slice(0, pairsListed).map((pair) => names.pair(pair)),
+    pairsWorking: working?.size ?? 0,
+  };
+}
+
+function reportRootCause({ signature, switch: switchId, fault }: Correlation['rootCauses'][number]): RootCause {
+  const { id, title, explanation, nextStep, reinstallHelps } = signature;
+  return {
+    signature: id,
+    ...(switchId !== undefined && { switch: switchId }),
+    title,
+    explanation,
+    nextStep,
+    reinstallHelps,
+    ...(fault && { fault: reportFault(fault, signature) }),
+  };
+}
+
+export function reportChange(change: Change): ReportedChange {
+  return { ...change, at: isoTime(change.at) };
+}
+
+function reportFault({ raisedAt, clearedAt, ...fault }: Fault, signature: Signature): ReportedFault {
+  const cleared = clearedAt !== undefined && { clearedAt: isoTime(clearedAt) };
+  return { ...fault, raisedAt: isoTime(raisedAt), ...cleared, signature: signature.id };
+}
+
+function isoTime(at: number): string {
+  return new Date(at).toISOString();
+}

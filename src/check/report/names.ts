@@ -1,0 +1,74 @@
+import { type CompiledPolicy, NONE, type PolicyObject, type RuleId } from '../../model/policy.js';
+import type { RuleText } from '../../model/report.js';
+import { ANY, type Packet, type Rule } from '../../model/rule.js';
+import { describeMatch, describePacket } from '../../model/traffic.js';
+
+/** Turns scopes and tags back into the objects that operators know. */
+export class Names {
+  private readonly vrfs = new Map<number, PolicyObject>();
+  private readonly epgs = new Map<string, PolicyObject>();
+
+  constructor(private readonly policy: CompiledPolicy) {
+    for (const object of policy.objects) {
+      if (object.kind === 'vrf' && object.scope !== undefined) this.vrfs.set(object.scope, object);
+      if (object.kind !== 'epg') continue;
+      for (const tag of [object.dstTag, object.tag]) {
+        if (tag !== undefined) this.epgs.set(`${object.scope} ${tag}`, object);
+      }
+      if (object.globalTag) this.epgs.set(`${ANY} ${object.tag}`, object);
+    }
+  }
+
+  /** The VRF and EPGs that a rule's numbers stand for. */
+  objectsNamedBy({ scope, src, dst }: Rule): PolicyObject[] {
+    const named = [this.vrfs.get(scope), this.epg(scope, src), this.epg(scope, dst)];
+    return [...new Set(named)].filter((object) => object !== undefined);
+  }
+
+  rule({ scope, src, dst, header, action, priority }: Rule): RuleText {
+    return {
+      vrf: scope === ANY ? 'any' : (this.vrfs.get(scope)?.name ?? `unknown VRF (scope ${scope})`),
+      from: this.epgName(scope, src),
+      to: this.epgName(scope, dst),
+      traffic: describeMatch(header),
+      action,
+      priority,
+    };
+  }
+
+  /** EPGs can share a tag, so an expected rule takes its names from its own pair. */
+  expectedRule(id: RuleId): RuleText {
+    const rule = this.policy.rules.at(id);
+    const text = this.rule(rule);
+    const epgs = this.epgsOfPair(this.policy.pairOfRule[id]!);
+    text.from = epgs.find(({ tag }) => tag === rule.src)?.name ?? text.from;
+    text.to = epgs.find(({ tag, dstTag }) => (dstTag ?? tag) === rule.dst)?.name ?? text.to;
+    return text;
+  }
+
+  /** Such as "App and DB". */
+  pair(id: number): string {
+    const epgs = this.epgsOfPair(id).map(({ name }) => name);
+    return epgs.length > 0 ? epgs.join(' and ') : `all of ${this.policy.objects[this.policy.pair(id).vrf]?.name}`;
+  }
+
+  /** Such as "App to DB, tcp/700". */
+  packet(packet: Packet): string {
+    const { scope, src, dst } = packet;
+    return `${this.epgName(scope, src)} to ${this.epgName(scope, dst)}, ${describePacket(packet)}`;
+  }
+
+  private epgsOfPair(id: number): PolicyObject[] {
+    if (id === NONE) return [];
+    const { a, b } = this.policy.pair(id);
+    return [a, b].flatMap((index) => this.policy.objects[index] ?? []);
+  }
+
+  private epg(scope: number, tag: number): PolicyObject | undefined {
+    return tag === ANY ? undefined : (this.epgs.get(`${scope} ${tag}`) ?? this.epgs.get(`${ANY} ${tag}`));
+  }
+
+  private epgName(scope: number, tag: number): string {
+    return tag === ANY ? 'any' : (this.epg(scope, tag)?.name ?? `unknown EPG (tag ${tag})`);
+  }
+}

@@ -1,0 +1,81 @@
+import { createHash } from 'node:crypto';
+import type { CompiledPolicy } from '../../model/policy.js';
+import type { SwitchReport } from '../../model/report.js';
+import type { RuleTable } from '../../model/rule-table.js';
+import { type CheckedSwitch, differs, type SwitchResult } from '../../model/switch-result.js';
+import type { Names } from './names.js';
+
+const MAX_GAPS_PER_SWITCH = 20;
+
+export function reportSwitches(policy: CompiledPolicy, results: readonly SwitchResult[], names: Names): SwitchReport[] {
+  const switchNames = new Map(policy.switches.map(({ id, name }) => [id, name]));
+  const digests = new Digests(policy);
+  return results.map((result) => {
+    const named = { id: result.id, name: switchNames.get(result.id) ?? result.id };
+    if (result.status === 'not-checked') return { ...named, status: 'not-checked', reason: result.reason };
+    const { gaps, capacity } = result;
+    return {
+      ...named,
+      ...statusOf(result),
+      missing: result.missing.length,
+      extra: result.extra.length,
+      rules: result.ruleCount,
+      examples: result.examples.map((example) => ({ ...example, text: names.packet(example.packet) })),
+      ...(gaps.length > 0 && { partial: true, notChecked: boundGaps(gaps, MAX_GAPS_PER_SWITCH) }),
+      ...(capacity && { capacity }),
+      ...(differs(result) && { digest: digests.of(result) }),
+    };
+  });
+}
+
+/** A switch with a gap is never called consistent, however well the rest of it compares. */
+function statusOf(result: CheckedSwitch): Pick<SwitchReport, 'status' | 'reason'> {
+  const [gap] = result.gaps;
+  if (result.missing.length + result.extra.length > 0) return { status: 'inconsistent' };
+  return gap
+    ? { status: 'not-checked', reason: `checked except for ${gap.subject}: ${gap.reason}` }
+    : { status: 'consistent' };
+}
+
+export function boundGaps(gaps: CheckedSwitch['gaps'], most: number): NonNullable<SwitchReport['notChecked']> {
+  if (gaps.length <= most) return [...gaps];
+  const reasons = [...new Set(gaps.slice(most - 1).map(({ reason }) => reason))];
+  return [
+    ...gaps.slice(0, most - 1),
+    { subject: `${gaps.length - most + 1} more`, reason: reasons.slice(0, 3).join('; ') },
+  ];
+}
+
+/** Hashes rules by content and sums them, so that neither rule ids nor their order matter. */
+class Digests {
+  private readonly matchHashes = new Map<object, number[]>();
+
+  constructor(private readonly policy: CompiledPolicy) {}
+
+  of({ missing, extra }: CheckedSwitch): string {
+    const extraRows = Int32Array.from({ length: extra.length }, (_, row) => row);
+    return `${this.sum(this.policy.rules, missing)}-${this.sum(extra, extraRows)}`;
+  }
+
+  private sum(table: RuleTable, rows: Int32Array): string {
+    const hashes = this.matchHashes.get(table.matches) ?? [];
+    this.matchHashes.set(table.matches, hashes);
+    let sum = 0;
+    for (let at = 0; at < rows.length; at++) {
+      const row = rows[at]!;
+      const match = table.match[row]!;
+      hashes[match] ??= createHash('sha256')
+        .update(JSON.stringify(table.matches.get(match)))
+        .digest()
+        .readInt32BE();
+      const key = mix(mix(mix(hashes[match], table.scope[row]!), table.src[row]!), table.dst[row]!);
+      sum = (sum + mix(mix(key, table.priority[row]!), table.action[row]!)) | 0;
+    }
+    return (sum >>> 0).toString(16);
+  }
+}
+
+function mix(hash: number, value: number): number {
+  const product = Math.imul(hash ^ value, 0x85ebca6b);
+  return product ^ (product >>> 13);
+}

@@ -1,0 +1,157 @@
+// The sentences of a report as plain text, so that the terminal and Slack say the same.
+import { UNKNOWN_CAUSE } from '../../model/events.js';
+import { groupBy } from '../../model/lists.js';
+import type { ObjectKind, ObjectRef } from '../../model/policy.js';
+import type { Finding, Report, ReportedChange, RootCause, RuleText, Suspect } from '../../model/report.js';
+import type { Effect } from '../../model/switch-result.js';
+import { count, formatNumber, listOf } from '../../model/words.js';
+
+export const KIND_NAMES: Record<ObjectKind, string> = {
+  switch: 'Switch',
+  vrf: 'VRF',
+  epg: 'EPG',
+  contract: 'Contract',
+  filter: 'Filter',
+};
+
+export const CHANGE_VERBS: Record<ReportedChange['action'], string> = {
+  create: 'added',
+  modify: 'changed',
+  delete: 'deleted',
+};
+
+/** Such as "Filter shop/tcp-700". */
+export function objectLabel({ kind, name }: Pick<ObjectRef, 'kind' | 'name'>): string {
+  return kind === 'switch' && /^(leaf|switch) /i.test(name) ? capitalize(name) : `${KIND_NAMES[kind]} ${name}`;
+}
+
+export function capitalize(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+export function switchName(report: Report, id: string): string {
+  return report.switches.find((entry) => entry.id === id)?.name ?? id;
+}
+
+export function countSwitches(amount: number): string {
+  return count(amount, 'switch', 'switches');
+}
+
+/** Such as "76 rules missing and 2 extra". */
+export function describeDamage({ missing, extra }: { missing: number; extra: number }): string {
+  if (extra === 0) return `${count(missing, 'rule')} missing`;
+  return missing === 0
+    ? count(extra, 'extra rule')
+    : `${count(missing, 'rule')} missing and ${formatNumber(extra)} extra`;
+}
+
+/** The verdict in one line, without the fabric's name. */
+export function headline(report: Report): string {
+  const { summary, switches, onlySwitch } = report;
+  const among = (amount: number): string =>
+    onlySwitch === undefined ? `${amount} of ${countSwitches(switches.length)}` : switchName(report, onlySwitch);
+  if (report.verdict === 'inconsistent') {
+    const where = among(switches.filter(({ status }) => status === 'inconsistent').length);
+    const pairs = summary.affectedPairs > 0 ? `, ${count(summary.affectedPairs, 'EPG pair')} affected` : '';
+    return `${describeDamage(summary)} on ${where}${pairs}`;
+  }
+  if (report.verdict === 'consistent') {
+    const where = switches.length === 1 ? switches[0]!.name : `all ${countSwitches(switches.length)}`;
+    return `policy is deployed correctly on ${where}`;
+  }
+  const read = switches.filter(({ rules }) => rules !== undefined).length;
+  if (read === 0) return 'not checked, because no switch could be read';
+  return `no difference found on ${among(read)}, but not everything was checked`;
+}
+
+/** Root causes of one signature, told together. */
+export interface CauseGroup extends RootCause {
+  /** Such as "TCAM full on leaf 102". */
+  text: string;
+}
+
+export function groupCauses(report: Report): CauseGroup[] {
+  return [...groupBy(report.rootCauses, ({ signature }) => signature).values()].map((causes) => {
+    const places = causes.flatMap((cause) => (cause.switch === undefined ? [] : [switchName(report, cause.switch)]));
+    const first = causes[0]!;
+    return { ...first, text: places.length > 0 ? `${first.title} on ${listOf(places)}` : first.title };
+  });
+}
+
+export function describeCauses(report: Report, { causes }: Suspect): string {
+  const titleOf = (id: string): string => report.rootCauses.find(({ signature }) => signature === id)?.title ?? id;
+  const known = causes.filter((id) => id !== UNKNOWN_CAUSE);
+  return known.length > 0 ? known.map(titleOf).join(', ') : 'cause unknown';
+}
+
+/** Such as "explains 72 rules, 36 pairs". */
+export function describeShare({ missing, extra, pairs }: Suspect): string {
+  const parts = [
+    missing > 0 && count(missing, 'rule'),
+    extra > 0 && count(extra, 'extra rule'),
+    pairs > 0 && count(pairs, 'pair'),
+  ];
+  return `explains ${parts.filter(Boolean).join(', ')}`;
+}
+
+/** Never "100%": the evidence does not allow certainty. */
+export function describeConfidence(confidence: number): string {
+  return `${Math.min(99, Math.round(confidence * 100))}% confident`;
+}
+
+/** One packet of each effect, such as "App to DB, tcp/700, on leaf 102". */
+export function pickExamples(report: Report): { type: Effect; text: string }[] {
+  const leading = new Set(report.hypothesis[0]?.switches);
+  const examples = report.switches
+    .toSorted((x, y) => Number(leading.has(y.id)) - Number(leading.has(x.id)))
+    .flatMap(({ name, examples = [] }) => examples.map(({ type, text }) => ({ type, text: `${text}, on ${name}` })));
+  return (['blocked', 'exposed'] as const).flatMap((effect) => examples.find(({ type }) => type === effect) ?? []);
+}
+
+export function nextStep(report: Report, cause: RootCause | undefined = report.rootCauses[0]): string | undefined {
+  if (cause) return cause.nextStep;
+  if (report.verdict !== 'inconsistent') return undefined;
+  return report.summary.missing > 0
+    ? 'No logged fault explains this. Reinstalling may restore the traffic; if the rules vanish again, look at the switch and its agent.'
+    : 'No logged fault explains this. Find out who added the extra rules, then remove them or add them to the policy.';
+}
+
+/** Such as "61 suspect objects narrowed to 2". */
+export function describeReduction({ summary, hypothesis }: Report): string | undefined {
+  if (hypothesis.length === 0 || summary.suspectSet <= hypothesis.length) return undefined;
+  return `${count(summary.suspectSet, 'suspect object')} narrowed to ${formatNumber(hypothesis.length)}`;
+}
+
+/** Everything that was not checked, one line for each reason, such as "leaf 117 (timed out)". */
+export function describeGaps(report: Report): string[] {
+  const unread = report.switches.filter(({ rules }) => rules === undefined);
+  const gaps = [
+    ...unread.map(({ name, reason = 'no reason given' }) => ({ subject: name, reason })),
+    ...report.notChecked,
+    ...report.switches.flatMap(({ notChecked = [] }) => notChecked),
+  ];
+  return [...groupBy(gaps, ({ reason }) => reason)].map(
+    ([reason, alike]) => `${listOf([...new Set(alike.map(({ subject }) => subject))])} (${reason})`,
+  );
+}
+
+/** Such as "permit App to DB, tcp/700". */
+export function describeRule({ action, from, to, traffic }: RuleText): string {
+  return `${action} ${from} to ${to}, ${traffic}`;
+}
+
+export function describeState({ type, shadowed }: Finding): string {
+  return shadowed ? 'overridden' : type;
+}
+
+/** Such as "2026-03-01 11:44 UTC". */
+export function utcTime(at: string | number): string {
+  return `${new Date(at).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+}
+
+export function describeDuration(ms: number): string {
+  if (ms < 60_000) return `${Math.max(0.1, ms / 1000).toFixed(ms < 10_000 ? 1 : 0)} s`;
+  const minutes = Math.round(ms / 60_000);
+  if (minutes < 120) return `${minutes} min`;
+  return minutes < 2880 ? `${Math.round(minutes / 60)} h` : `${Math.round(minutes / 1440)} days`;
+}

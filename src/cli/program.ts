@@ -1,0 +1,21 @@
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { packageFile } from '../io/package-file.js';
+import { addCheck } from './commands/check.js';
+import { addCollect } from './commands/collect.js';
+import { addQuestions } from './commands/questions.js';
+
+/** A command imports what is heavy inside its action, so that `scout check` does not pay for Slack or BullMQ. */
+const COMMANDS: ((program: Command) => void)[] = [addCheck, addQuestions, addCollect];
+
+export function createProgram(): Command {
+  const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
+  const program = new Command('scout')
+    .description(description)
+    .version(version)
+    .option('-c, --config <file>', 'the settings file (default: scout.yaml)')
+    .configureHelp({ showGlobalOptions: true })
+    .exitOverride();
+  for (const add of COMMANDS) add(program);
+  return program;
+}

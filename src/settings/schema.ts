@@ -1,0 +1,109 @@
+import { z } from 'zod';
+import { snapshotSource } from '../fabrics/snapshot/settings.js';
+import { duration, fields, flag, identifier, integer, word } from '../io/forgiving.js';
+
+const HOUR_MS = 3_600_000;
+export const DEFAULT_RECENT_MS = 24 * HOUR_MS;
+
+function slackId(prefixes: string, what: string): z.ZodType<string> {
+  const pattern = new RegExp(`^[${prefixes}][A-Z0-9_]+$`, 'i');
+  return z
+    .string()
+    .trim()
+    .regex(pattern, `expected the id of ${what}, such as ${prefixes[0]}0123ABCD, not its name`)
+    .toUpperCase();
+}
+
+const channelId = slackId('CGD', 'a Slack channel');
+const operators = z.array(slackId('UWS', 'a Slack user or user group'));
+const port = integer(0, 65535);
+const host = z.string().trim().min(1).default('127.0.0.1');
+
+const SOURCES = { snapshot: snapshotSource };
+type SourceType = keyof typeof SOURCES;
+export type Source = z.output<(typeof SOURCES)[SourceType]>;
+
+const sourceType = z.looseObject({ type: word(Object.keys(SOURCES) as SourceType[]) });
+
+/** Picks the schema by `type` first, so that an error is about that kind of source and not about all of them. */
+const source = z.unknown().transform((value, context): Source => {
+  const type = Object.entries(value ?? {}).find(([key]) => key.toLowerCase() === 'type')?.[1];
+  const typed = sourceType.safeParse({ type });
+  const result = typed.success ? SOURCES[typed.data.type].safeParse(value) : typed;
+  if (result.success) return result.data;
+  for (const issue of result.error.issues) context.addIssue({ ...issue });
+  return z.NEVER;
+});
+
+/** For editors, which cannot follow the transform above. */
+export const anySource: z.ZodType<Source> = z.union(Object.values(SOURCES));
+export const sourceField: z.ZodType<Source> = source;
+
+const fabric = fields({
+  source,
+  channel: channelId.optional().describe('Where automatic posts go.'),
+  defaultIn: z.array(channelId).default([]).describe('Further channels in which commands mean this fabric.'),
+  schedule: z
+    .string()
+    .trim()
+    .min(1)
+    .optional()
+    .describe('How often to check: a duration such as 15m, or a cron pattern.'),
+  timezone: z.string().default('UTC').describe('The time zone of a cron pattern.'),
+  mentions: z
+    .record(z.string(), slackId('S', 'a Slack user group'))
+    .default({})
+    .describe('The group to mention, by tenant.'),
+  access: fields({
+    workspaces: z.array(slackId('TE', 'a Slack workspace')).optional(),
+    channels: z.array(channelId).optional(),
+    users: z.array(slackId('UW', 'a Slack user')).optional(),
+  })
+    .default({})
+    .describe('Who may see this fabric. Every list that is given must hold.'),
+  allowReinstall: flag.default(false).describe('Whether operators may write to this fabric.'),
+  secondApprover: flag.default(false).describe('Whether a second operator must approve each plan.'),
+});
+
+const route = fields({
+  labels: z.record(z.string(), identifier).describe('The labels that an alert must have.'),
+  fabric: identifier.optional(),
+  channel: channelId.optional(),
+});
+
+const fabricName = z
+  .string()
+  .regex(/^[\p{L}\p{N}][\p{L}\p{N}._-]{0,63}$/u, 'a name is letters, digits, ".", "_" and "-"');
+
+export const settingsFile = fields({
+  listen: fields({ host, port: port.default(3000) }).prefault({}),
+  metrics: fields({ host, port }).optional().describe('Serves /metrics here, and not on `listen`.'),
+  operators: operators.default([]).describe('Slack users and user groups who may reinstall.'),
+  signatures: identifier.optional().describe('A folder of fault signatures that add to the shipped ones.'),
+  recent: duration.default(DEFAULT_RECENT_MS).describe('How long a policy change counts as recent.'),
+  retention: duration.default(14 * 24 * HOUR_MS).describe('How long reports and closed incidents are kept.'),
+  commandsPerMinute: integer(1, 100_000).default(30).describe('For each user.'),
+  alerts: fields({
+    routes: z.array(route).default([]),
+    rest: duration.default(5000).describe('The least time between two checks of one fabric that alerts start.'),
+    syslog: fields({ host, port, senders: z.record(z.string(), identifier) }).optional(),
+  }).prefault({}),
+  workers: fields({
+    concurrency: integer(1, 64).default(2).describe('Jobs at once in one worker, each on its own thread.'),
+    batchSize: integer(1, 100_000).default(50).describe('Switches in one job, when several workers share a check.'),
+    timeout: duration.default(600_000).describe('How long one job may take.'),
+    lock: duration.default(10_000).describe('How long a dead process keeps its jobs.'),
+    drain: duration.default(20_000).describe('How long running jobs get to finish after SIGTERM.'),
+  }).prefault({}),
+  fabrics: z
+    .record(fabricName, fabric)
+    .refine((fabrics) => Object.keys(fabrics).length > 0, 'name at least one fabric'),
+});
+
+export type SettingsFile = z.output<typeof settingsFile>;
+export type FabricSettings = z.output<typeof fabric>;
+
+export interface Settings extends SettingsFile {
+  /** Paths in the settings are relative to this folder. */
+  baseFolder: string;
+}
