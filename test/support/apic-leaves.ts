@@ -1,0 +1,107 @@
+// How the stand-in's leaves turn policy into zoning rules. It shares no code with Scout's compiler, and knows
+// only EPGs in one VRF with two-way subjects.
+import type { ApicObject, ApicTree } from './apic-tree.js';
+
+export type ZoningRule = Record<string, string>;
+
+const ANY_ENTRY = {
+  applyToFrag: 'no',
+  arpOpc: 'unspecified',
+  dFromPort: 'unspecified',
+  dToPort: 'unspecified',
+  etherT: 'unspecified',
+  icmpv4T: 'unspecified',
+  icmpv6T: 'unspecified',
+  matchDscp: 'unspecified',
+  prot: 'unspecified',
+  sFromPort: 'unspecified',
+  sToPort: 'unspecified',
+  stateful: 'no',
+  tcpRules: '',
+};
+
+/** What a real reply carries besides, so that replies have their real size. */
+const USUAL_RULE = {
+  actrlCfgFailedBmp: '',
+  actrlCfgFailedTs: '00:00:00:00.000',
+  actrlCfgState: '0',
+  childAction: '',
+  ctrctName: '',
+  descr: '',
+  direction: 'uni-dir',
+  intent: 'install',
+  lcOwn: 'implicit',
+  markDscp: 'unspecified',
+  modTs: '2026-01-05T09:00:00.000+00:00',
+  monPolDn: 'uni/tn-common/monepg-default',
+  name: '',
+  nameAlias: '',
+  operSt: 'enabled',
+  operStQual: '',
+  qosGrp: 'unspecified',
+  sessionId: '0',
+  status: '',
+  type: 'tenant',
+};
+
+const BLACK_HOLE_SCOPE = '16777200';
+
+export function entryAttributes(attributes: Record<string, string>) {
+  return { ...ANY_ENTRY, ...attributes };
+}
+
+export function ruleRn({ scopeId, sPcTag, dPcTag, fltId }: ZoningRule) {
+  return `scope-${scopeId}/rule-${scopeId}-s-${sPcTag}-d-${dPcTag}-f-${fltId}`;
+}
+
+/** The rules by RN, and the entries of their filters by filter id. */
+export function renderLeaf(tree: ApicTree, leaf: string) {
+  const rules = new Map<string, ZoningRule>();
+  const filters = new Map<string, Record<string, string>[]>([
+    ['implicit', [entryAttributes({})]],
+    ['implarp', [entryAttributes({ etherT: 'arp' })]],
+  ]);
+  const add = (rule: ZoningRule) => rules.set(ruleRn(rule), { ...USUAL_RULE, ...rule });
+  const hosted = tree
+    .ofClass('fvLocale')
+    .filter(({ attributes }) => attributes.id === leaf)
+    .flatMap(({ dn }) => tree.get(dn.slice(dn.indexOf('[') + 1, dn.lastIndexOf(']'))) ?? []);
+
+  for (const scopeId of new Set([BLACK_HOLE_SCOPE, ...hosted.map((epg) => epg.attributes.scope)])) {
+    const all = { scopeId, sPcTag: 'any', dPcTag: 'any' };
+    add({ ...all, fltId: 'implicit', action: 'deny,log', prio: 'any_any_any' });
+    add({ ...all, fltId: 'implarp', action: 'permit', prio: 'any_any_filter' });
+  }
+  for (const { consumer, provider, contract } of pairsOf(tree, hosted)) {
+    for (const relation of tree.below(contract).filter(({ className }) => className === 'vzRsSubjFiltAtt')) {
+      const filter = tree.get(relation.attributes.tDn);
+      if (!filter) continue;
+      const { fwdId, revId } = filter.attributes;
+      const entries = tree.childrenOf(filter.dn).map(({ attributes }) => attributes);
+      filters.set(fwdId, entries).set(revId, entries.map(swapPorts));
+      const both = { scopeId: consumer.scope, action: relation.attributes.action, prio: 'fully_qual' };
+      add({ ...both, sPcTag: consumer.pcTag, dPcTag: provider.pcTag, fltId: fwdId, direction: 'bi-dir' });
+      add({ ...both, sPcTag: provider.pcTag, dPcTag: consumer.pcTag, fltId: revId, direction: 'uni-dir-ignore' });
+    }
+  }
+  return { rules, filters };
+}
+
+function* pairsOf(tree: ApicTree, hosted: ApicObject[]) {
+  for (const epg of hosted) {
+    for (const { className, attributes } of tree.childrenOf(epg.dn)) {
+      const otherSide = { fvRsCons: 'fvRsProv', fvRsProv: 'fvRsCons' }[className];
+      for (const relation of otherSide ? tree.relationsTo(attributes.tDn) : []) {
+        const other = tree.get(relation.parent)!;
+        if (relation.className !== otherSide || other === epg) continue;
+        const [consumer, provider] = className === 'fvRsCons' ? [epg, other] : [other, epg];
+        yield { consumer: consumer.attributes, provider: provider.attributes, contract: attributes.tDn };
+      }
+    }
+  }
+}
+
+function swapPorts(entry: Record<string, string>) {
+  const { sFromPort, sToPort, dFromPort, dToPort } = entry;
+  return { ...entry, sFromPort: dFromPort, sToPort: dToPort, dFromPort: sFromPort, dToPort: sToPort };
+}
