@@ -1,0 +1,97 @@
+import { type MessageContent, messageContent, messageProblems } from './block-kit.js';
+import type { Block } from './blocks.js';
+import { controlsIn } from './reading.js';
+import { BOT, type Message, Refusal, TEAM_ID } from './records.js';
+
+type Placing = Pick<Message, 'channel'> &
+  Partial<Pick<Message, 'user' | 'threadTs' | 'broadcast' | 'visibleTo' | 'fileIds'>>;
+
+/** The messages of every channel. Any well-formed channel id exists, and holds the bot unless it is told otherwise. */
+export class Conversations {
+  /** Oldest first. */
+  readonly messages: Message[] = [];
+  /** The error that the bot meets in a channel that it cannot use. */
+  readonly closed = new Map<string, string>();
+  private lastMicros = 0;
+
+  /** The id of a channel that the bot may use. A user's id stands for the direct conversation. */
+  enter(channel: string): string {
+    const error = this.closed.get(channel) ?? (/^[CGDUW][A-Z0-9_]+$/.test(channel) ? undefined : 'channel_not_found');
+    if (error) throw new Refusal(error);
+    return channel.replace(/^[UW]/, 'D');
+  }
+
+  find(channel: string, ts: string): Message | undefined {
+    return this.messages.find((message) => message.channel === channel && message.ts === ts);
+  }
+
+  post(placing: Placing, content: unknown): Message {
+    const { text = '', blocks = [], metadata } = checked(content);
+    const parent = placing.threadTs === undefined ? undefined : this.find(placing.channel, placing.threadTs);
+    const message: Message = {
+      user: BOT.userId,
+      ...placing,
+      // Slack puts a reply to a reply in the same thread, and a reply to nothing in the channel.
+      threadTs: parent?.threadTs ?? parent?.ts,
+      ts: this.nextTs(),
+      text,
+      blocks: withIds(blocks),
+      metadata: placing.visibleTo ? undefined : metadata,
+      edits: [],
+    };
+    this.messages.push(message);
+    return message;
+  }
+
+  edit(message: Message, content: unknown): void {
+    const { text = '', blocks = [], metadata = message.metadata } = checked(content);
+    message.edits.push({ text: message.text, blocks: message.blocks });
+    Object.assign(message, { text, blocks: withIds(blocks), metadata });
+  }
+
+  remove(message: Message): void {
+    const place = this.messages.indexOf(message);
+    if (place >= 0) this.messages.splice(place, 1);
+  }
+
+  /** A message as the Web API and payloads show it. */
+  describe(message: Message): Record<string, unknown> {
+    const { ts, user, text, blocks, metadata, threadTs, broadcast, fileIds, edits } = message;
+    const replies = this.messages.filter((other) => other.threadTs === ts && !other.visibleTo).length;
+    return {
+      type: 'message',
+      ts,
+      user,
+      team: TEAM_ID,
+      text,
+      metadata,
+      thread_ts: replies > 0 ? ts : threadTs,
+      files: fileIds?.map((id) => ({ id })),
+      ...(blocks.length > 0 && { blocks }),
+      ...(user === BOT.userId && { bot_id: BOT.botId, app_id: BOT.appId }),
+      ...(replies > 0 && { reply_count: replies }),
+      ...(broadcast && { subtype: 'thread_broadcast' }),
+      ...(edits.length > 0 && { edited: { user, ts } }),
+    };
+  }
+
+  nextTs(): string {
+    this.lastMicros = Math.max(this.lastMicros + 1, Date.now() * 1000);
+    return String(this.lastMicros).replace(/\d{6}$/, '.$&');
+  }
+}
+
+function checked(content: unknown): MessageContent {
+  const { data } = messageContent.safeParse(content);
+  if (!data) throw new Refusal('invalid_blocks', messageProblems(content));
+  return data;
+}
+
+/** Gives an id to each block and control that has none, as Slack does. */
+export function withIds(blocks: Block[]): Block[] {
+  for (const [place, block] of blocks.entries()) {
+    block.block_id ??= `=b${place}`;
+    for (const [inner, control] of controlsIn(block).entries()) control.action_id ??= `=a${place}.${inner}`;
+  }
+  return blocks;
+}
