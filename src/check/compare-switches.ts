@@ -60,7 +60,7 @@ async function compareSwitch(
     return {
       id,
       status: 'checked',
-      ruleCount: rules.length,
+      ruleCount: read.listed ?? rules.length,
       gaps,
       faults,
       capacity,

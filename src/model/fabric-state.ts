@@ -48,6 +48,8 @@ export type SwitchRead =
       status: 'read';
       /** Uses the policy's match pool. Holds only rules in force: one that the hardware refused is left out. */
       rules: RuleTable;
+      /** How many rules the switch itself lists, where `rules` has other rows than those. */
+      listed?: number;
       /** Why some of the packets are unjudged. */
       gaps?: readonly Gap[];
       faults?: readonly Fault[];

@@ -52,7 +52,9 @@ export function fullness({ used, limit }: SwitchUse): number {
 
 async function readUse(collection: Collection, { id }: PolicyObject): Promise<Partial<SwitchUse>> {
   const read = await collection.readSwitch(id);
-  return read.status === 'read' ? (read.capacity ?? { used: read.rules.length }) : { reason: read.reason };
+  return read.status === 'read'
+    ? (read.capacity ?? { used: read.listed ?? read.rules.length })
+    : { reason: read.reason };
 }
 
 function costliest(policy: CompiledPolicy, copiesBySet: Float64Array, kind: 'contract' | 'filter'): Cost[] {
