@@ -45,6 +45,7 @@ const OPTIONAL_POLICY = {
   fvEPgSelector: 'epgselector-[{matchEpgDn}]',
   fvRsIntraEpg: 'rsintraEpg-{tnVzBrCPName}',
   fvRsSecInherited: 'rssecInherited-[{tDn}]',
+  infraRsFuncToEpg: 'rsfuncToEpg-[{tDn}]',
   l2extInstP: 'instP-{name}',
   l2extRsEBd: 'rseBd',
   mgmtInB: 'inb-{name}',
@@ -97,7 +98,7 @@ export const CAPACITY_CLASS = 'eqptcapacityPolUsage5min';
 export const HISTORY_CLASSES: readonly string[] = ['aaaModLR', 'faultRecord'];
 
 /** The present health of the fabric: faults, the controller cluster and core files. Also optional. */
-export const HEALTH_CLASSES: readonly string[] = ['faultInst', 'infraWiNode', 'dbgexpCoreStatus'];
+export const HEALTH_CLASSES: readonly string[] = ['faultInst', 'infraWiNode', 'svccoreNode', 'svccoreCtrlr'];
 
 export const RN_FORMATS: ReadonlyMap<string, string> = new Map(
   Object.entries({ ...POLICY, ...OPTIONAL_POLICY, ...ENDPOINTS, ...LEAF_RULES, ...CONTAINERS }),

@@ -1,0 +1,91 @@
+import { bracketed, nodesOfPath, parentDn } from '../dn.js';
+import { append, type Inventory } from '../inventory.js';
+import { type ManagedObject, wordOf } from '../managed-object.js';
+import { ownerOf } from '../owner.js';
+import type { Hosts } from './expectations.js';
+
+const NOWHERE: Hosts = { required: [], possible: [], unknown: [] };
+
+/** What the data says about where EPGs are deployed, each by the DN of its EPG. */
+export class Bindings {
+  private readonly locales = new Map<string, string[]>();
+  private readonly endpoints = new Map<string, string[]>();
+  private readonly statics = new Map<string, { leaf: string; onDemand: boolean }[]>();
+  private readonly domains = new Map<string, ManagedObject[]>();
+  /** By the DN of the L3Out. */
+  private readonly borderLeaves = new Map<string, string[]>();
+
+  constructor(inventory: Inventory) {
+    for (const { dn } of inventory.ofClass('fvLocale')) {
+      append(this.locales, bracketed(dn) ?? '', dn.slice(dn.lastIndexOf('-') + 1));
+    }
+    for (const binding of inventory.ofClass('fvRsPathAtt', 'fvRsNodeAtt')) {
+      for (const leaf of nodesOfPath(targetOf(binding))) {
+        append(this.statics, parentDn(binding.dn), { leaf, onDemand: isOnDemand(binding) });
+      }
+    }
+    for (const domain of inventory.ofClass('fvRsDomAtt')) append(this.domains, parentDn(domain.dn), domain);
+    for (const profile of inventory.ofClass('infraRsFuncToEpg')) append(this.domains, targetOf(profile), profile);
+    for (const node of inventory.ofClass('l3extRsNodeL3OutAtt')) {
+      for (const leaf of nodesOfPath(targetOf(node))) append(this.borderLeaves, parentDn(parentDn(node.dn)), leaf);
+    }
+    for (const endpoint of inventory.ofClass('fvCEp', 'fvIp', 'fvRsCEpToPathEp')) {
+      for (const leaf of nodesOfPath(endpoint.attributes.fabricPathDn || targetOf(endpoint))) {
+        append(this.endpoints, ownerOf(endpoint.dn)?.id ?? '', leaf);
+      }
+    }
+  }
+
+  /** With fvLocale the APIC says where it wants each EPG, so one that has none is nowhere. */
+  get complete(): boolean {
+    return this.locales.size > 0;
+  }
+
+  /** Every node that the policy puts something on. */
+  nodes(): Set<string> {
+    const bound = [...this.statics.values()].flatMap((bindings) => bindings.map(({ leaf }) => leaf));
+    return new Set([...[...this.locales.values(), ...this.borderLeaves.values()].flat(), ...bound]);
+  }
+
+  /** An EPG's hosts among `leaves`. It must have its rules where a binding is immediate or an endpoint is attached. */
+  hostsOf(dn: string, leaves: ReadonlySet<string>): Hosts {
+    const located = new Set(this.locales.get(dn) ?? (this.complete ? [] : this.borderLeaves.get(parentDn(dn))));
+    const attached = new Set(this.endpoints.get(dn));
+    const statics = this.statics.get(dn) ?? [];
+    const placed = new Set([...located, ...attached, ...statics.map(({ leaf }) => leaf)]);
+    if (placed.size === 0) return this.couldBeAnywhere(dn) ? { ...NOWHERE, unknown: [...leaves] } : NOWHERE;
+
+    const immediate = new Set(statics.filter(({ onDemand }) => !onDemand).map(({ leaf }) => leaf));
+    const bound = new Set(statics.map(({ leaf }) => leaf));
+    const domainsAreImmediate = !this.domains.get(dn)?.some(isOnDemand);
+    const isRequired = (leaf: string): boolean => {
+      if (located.size > 0 && !located.has(leaf)) return false;
+      return attached.has(leaf) || (bound.has(leaf) ? immediate.has(leaf) : domainsAreImmediate);
+    };
+    const hosts = [...placed].filter((leaf) => leaves.has(leaf)).sort();
+    return { ...NOWHERE, required: hosts.filter(isRequired), possible: hosts.filter((leaf) => !isRequired(leaf)) };
+  }
+
+  private couldBeAnywhere(dn: string): boolean {
+    return !this.complete && (this.statics.size === 0 || this.domains.has(dn));
+  }
+}
+
+/** Hosts of several EPGs together, where the surest need of a leaf counts. */
+export function joinHosts(all: readonly Hosts[]): Hosts {
+  const taken = new Set<string>();
+  const take = (need: keyof Hosts): string[] => {
+    const leaves = [...new Set(all.flatMap((hosts) => hosts[need]))].filter((leaf) => !taken.has(leaf));
+    for (const leaf of leaves) taken.add(leaf);
+    return leaves.sort();
+  };
+  return { required: take('required'), possible: take('possible'), unknown: take('unknown') };
+}
+
+export function targetOf({ dn, attributes }: ManagedObject): string {
+  return attributes.tDn || (bracketed(dn) ?? '');
+}
+
+function isOnDemand(binding: ManagedObject): boolean {
+  return wordOf(binding, 'instrImedcy') === 'lazy';
+}

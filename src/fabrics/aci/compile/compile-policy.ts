@@ -1,0 +1,98 @@
+import { ScoutError } from '../../../model/errors.js';
+import type { ConfigProblem, Gap } from '../../../model/fabric-state.js';
+import type { CompiledPolicy } from '../../../model/policy.js';
+import { SCOPE_BITS } from '../../../model/rule.js';
+import type { Inventory } from '../inventory.js';
+import { type Leaf, leavesOf } from '../nodes.js';
+import { parseId } from '../tags.js';
+import { Bindings } from './bindings.js';
+import type { Compilation } from './compilation.js';
+import { type Contract, Contracts } from './contracts.js';
+import { Expectations } from './expectations.js';
+import { type Filters, readFilters } from './filters.js';
+import { GROUP_CLASSES, type Group, readGroups } from './groups.js';
+import { expectInsideContract, expectInsideRules } from './inside-group.js';
+import { expectInterVrfRules } from './inter-vrf.js';
+import { expectNonMemberDenies, expectWidePermit } from './open-vrf.js';
+import { deploymentInVrf, expectPairRules } from './pair-rules.js';
+import { pairsOf } from './pairs.js';
+import { type Party, readParties } from './parties.js';
+import { Relations } from './relations.js';
+import { expectTaboo } from './taboo.js';
+import { TagDirectory } from './tag-directory.js';
+import { Vrfs } from './vrfs.js';
+
+/** The compiled policy, with what it takes to judge a leaf's zoning rules by it. */
+export interface AciPolicy {
+  policy: CompiledPolicy;
+  leaves: readonly Leaf[];
+  groups: ReadonlyMap<string, Group>;
+  expectations: Expectations;
+  filters: Filters;
+  tags: TagDirectory;
+  gaps: readonly Gap[];
+  problems: readonly ConfigProblem[];
+}
+
+/** Turns the logical policy into the zoning rules expected on each leaf. `moreLeaves` are known to exist. */
+export function compilePolicy(inventory: Inventory, moreLeaves: readonly string[]): AciPolicy {
+  refuseWithoutTags(inventory);
+  const expectations = new Expectations();
+  const compilation: Compilation = { inventory, expectations, relations: new Relations(inventory), gaps: [] };
+  const bindings = new Bindings(inventory);
+  const leaves = leavesOf(inventory, [...moreLeaves, ...leavesInPolicy(inventory, bindings)]);
+  for (const { id, name } of leaves) expectations.builder.object({ kind: 'switch', id, name });
+
+  const vrfs = new Vrfs(compilation);
+  const groups = readGroups(compilation, vrfs, bindings, new Set(leaves.map(({ id }) => id)));
+  const filters = readFilters(compilation);
+  for (const [contract, parties] of readParties(compilation, new Contracts(compilation, filters), groups)) {
+    expectContract(expectations, contract, parties);
+  }
+  for (const group of groups.values()) {
+    if (group.kind === 'any') expectWidePermit(expectations, group);
+    expectNonMemberDenies(expectations, group, groups.get(`${group.vrf.dn}/any`)!);
+    expectInsideRules(expectations, group);
+    if (group.vrf.tag === undefined && ['only', 'also'].includes(group.defaultRoute)) {
+      const reason = "0.0.0.0/0 uses the VRF's pcTag, which is not in the policy read";
+      compilation.gaps.push({ subject: `Traffic from ${group.name}`, reason });
+    }
+  }
+
+  const { gaps, relations } = compilation;
+  const tags = new TagDirectory(vrfs.all, groups.values());
+  const policy = expectations.builder.build();
+  return { policy, leaves, groups, expectations, filters, tags, gaps, problems: relations.problems };
+}
+
+/** Where fabricNode was not read, the bindings are the only list of the leaves. */
+export function leavesInPolicy(inventory: Inventory, bindings = new Bindings(inventory)): string[] {
+  return inventory.ofClass('fabricNode').length > 0 ? [] : [...bindings.nodes()];
+}
+
+function expectContract(expectations: Expectations, contract: Contract, parties: readonly Party[]): void {
+  for (const pair of pairsOf(contract, parties)) {
+    if (pair.consumer.vrf !== pair.provider.vrf) expectInterVrfRules(expectations, contract, pair);
+    else expectPairRules(expectations, contract, pair, deploymentInVrf(expectations, pair));
+  }
+  for (const party of parties) {
+    if (party.role === 'inside') expectInsideContract(expectations, contract, party);
+    if (party.role === 'protected') expectTaboo(expectations, contract, party.group);
+  }
+}
+
+function refuseWithoutTags(inventory: Inventory): void {
+  const contexts = inventory.ofClass('fvCtx');
+  const groups = inventory.ofClass(...GROUP_CLASSES);
+  if (contexts.length === 0) {
+    throw new ScoutError('bad-input', 'The policy has no VRF (fvCtx), so no zoning rule can be matched to it.');
+  }
+  const hasScopes = [...contexts, ...groups].some(({ attributes }) => parseId(attributes.scope, SCOPE_BITS));
+  if (hasScopes && (groups.length === 0 || groups.some(({ attributes }) => attributes.pcTag))) return;
+  throw new ScoutError(
+    'bad-input',
+    'The policy has no pcTags or no scopes, as in a configuration export, and zoning rules name nothing else. ' +
+      'Add the replies to /api/class/fvCtx.json, fvAEPg.json, fvESg.json, l3extInstP.json and fvLocale.json, ' +
+      'or the output of moquery -c for those classes.',
+  );
+}

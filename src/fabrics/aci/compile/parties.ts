@@ -1,0 +1,101 @@
+import type { ObjectRef } from '../../../model/policy.js';
+import { nameOfDn, parentDn } from '../dn.js';
+import { append } from '../inventory.js';
+import type { ManagedObject } from '../managed-object.js';
+import { byOwner } from '../owner.js';
+import { targetOf } from './bindings.js';
+import type { Compilation } from './compilation.js';
+import type { Contract, Contracts } from './contracts.js';
+import type { Group } from './groups.js';
+import { isInstalled } from './relations.js';
+
+/** `inside`: the contract governs traffic within the group. `protected`: it is the group's taboo contract. */
+export type Role = 'consumer' | 'provider' | 'inside' | 'protected';
+
+const ROLES = new Map<string, Role>(
+  Object.entries({
+    fvRsCons: 'consumer',
+    fvRsConsIf: 'consumer',
+    vzRsAnyToCons: 'consumer',
+    vzRsAnyToConsIf: 'consumer',
+    fvRsProv: 'provider',
+    vzRsAnyToProv: 'provider',
+    fvRsIntraEpg: 'inside',
+    fvRsProtBy: 'protected',
+  } as const),
+);
+
+const LABEL_CLASSES = ['vzConsLbl', 'vzProvLbl', 'vzConsSubjLbl', 'vzProvSubjLbl'];
+
+/** A group in one role of one contract. */
+export interface Party {
+  group: Group;
+  role: Role;
+  /** Why its rules under this contract cannot be predicted. */
+  unmodelled?: string;
+}
+
+/** Who takes part in each contract, by relations of its own, through a contract interface, or by inheritance. */
+export function readParties(
+  compilation: Compilation,
+  contracts: Contracts,
+  groups: ReadonlyMap<string, Group>,
+): Map<Contract, Party[]> {
+  const { inventory } = compilation;
+  const relations = byOwner(inventory.ofClass(...ROLES.keys()).filter(isInstalled));
+  const labelled = new Set(inventory.ofClass(...LABEL_CLASSES).map(({ dn }) => parentDn(dn)));
+  const inherited = new Map<string, ManagedObject[]>();
+  for (const link of inventory.ofClass('fvRsSecInherited')) {
+    for (const relation of relations.get(targetOf(link)) ?? []) {
+      const role = ROLES.get(relation.className);
+      if (role === 'consumer' || role === 'provider') append(inherited, parentDn(link.dn), relation);
+    }
+  }
+
+  const parties = new Map<Contract, Party[]>();
+  for (const dn of new Set([...relations.keys(), ...inherited.keys()])) {
+    const group = groups.get(dn);
+    if (!group) explainAbsence(compilation, dn);
+    for (const relation of [...(relations.get(dn) ?? []), ...(inherited.get(dn) ?? [])]) {
+      const contract = contractOf(compilation, contracts, relation);
+      if (!group || !contract) continue;
+      const hasLabels = [dn, relation.dn, parentDn(relation.dn)].some((holder) => labelled.has(holder));
+      append(parties, contract, { group, role: ROLES.get(relation.className)!, unmodelled: oddity(group, hasLabels) });
+    }
+  }
+  return parties;
+}
+
+function oddity({ name, selected }: Group, hasLabels: boolean): string | undefined {
+  if (hasLabels) return `${name} uses labels`;
+  return selected ? `${name} has contracts of its own although an ESG selects it` : undefined;
+}
+
+function contractOf(
+  { inventory, relations }: Compilation,
+  contracts: Contracts,
+  relation: ManagedObject,
+): Contract | undefined {
+  const id = parentDn(relation.dn);
+  const owner: ObjectRef = { kind: 'epg', id, name: nameOfDn(id) };
+  if (!relation.className.endsWith('ConsIf')) {
+    const kind = relation.className === 'fvRsProtBy' ? 'taboo contract' : 'contract';
+    return contracts.at(relations.follow(relation, kind, owner));
+  }
+  const imported = relations.follow(relation, 'contract interface', owner);
+  if (imported.state === 'missing') return undefined;
+  const [link] = inventory.childrenOf(imported.dn, 'vzRsIf');
+  // An interface that nothing was exported to gives no rules.
+  if (!link && imported.state === 'found') return undefined;
+  return contracts.at(link ? relations.follow(link, 'contract', owner) : imported);
+}
+
+/** A group with contracts is left out when it has no tag or no VRF. That is a gap, unless the APIC gave it none. */
+function explainAbsence({ inventory, gaps }: Compilation, dn: string): void {
+  const object = inventory.get(dn);
+  const tag = object?.attributes.pcTag;
+  if (dn === '' || tag === 'any' || tag === '0') return;
+  let reason = 'its VRF and scope are not in the policy read (fvRsBd, fvRsCtx, fvCtx)';
+  if (!dn.endsWith('/any') && !/^\d+$/.test(tag ?? '')) reason = 'its pcTag is not in the policy read';
+  gaps.push({ subject: `The contracts of ${nameOfDn(dn)}`, reason });
+}

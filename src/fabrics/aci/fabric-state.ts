@@ -1,0 +1,62 @@
+import { createHash } from 'node:crypto';
+import type { Instant } from '../../model/events.js';
+import type { FabricState, Gap } from '../../model/fabric-state.js';
+import type { Collection } from '../fabric.js';
+import { CAPACITY_CLASS, OPTIONAL_POLICY_CLASSES, POLICY_CLASSES } from './classes.js';
+import { type AciPolicy, compilePolicy } from './compile/compile-policy.js';
+import { nodeOf } from './dn.js';
+import { readEndpoints } from './endpoints.js';
+import type { Inventory } from './inventory.js';
+import { readChanges } from './logs/changes.js';
+import { readFaults } from './logs/faults.js';
+import { healthFaults } from './logs/health.js';
+import type { ManagedObject } from './managed-object.js';
+import { usedPart } from './used-attributes.js';
+
+/** The circumstances of one reading of a fabric. */
+export interface Reading {
+  name: string;
+  takenAt: Instant;
+  /** What could not be read, and bears on the verdict. */
+  gaps?: readonly Gap[];
+  notes?: readonly string[];
+  /** Ids of leaves that exist although the inventory may not list them. */
+  moreLeaves?: readonly string[];
+}
+
+/** A Collection, but for the reading of switches. `aci.leaves` are the ones to read. */
+export interface AciState extends FabricState, Required<Pick<Collection, 'policyVersion' | 'endpoints'>> {
+  aci: AciPolicy;
+  /** By leaf. */
+  camUsage: ReadonlyMap<string | undefined, ManagedObject>;
+}
+
+/** All that the APIC's objects say about a fabric, apart from the leaves' rules. */
+export function fabricState(inventory: Inventory, reading: Reading): AciState {
+  const { name, takenAt, gaps = [], notes = [], moreLeaves = [] } = reading;
+  const aci = compilePolicy(inventory, moreLeaves);
+  const logged = readFaults(inventory, takenAt);
+  return {
+    name,
+    takenAt,
+    policy: aci.policy,
+    changes: readChanges(inventory),
+    faults: [...logged, ...healthFaults(inventory, logged, takenAt)],
+    gaps: [...gaps, ...aci.gaps],
+    problems: aci.problems,
+    notes,
+    policyVersion: versionOf(inventory, aci),
+    endpoints: async () => readEndpoints(inventory, aci.groups),
+    aci,
+    camUsage: new Map(inventory.ofClass(CAPACITY_CLASS).map((usage) => [nodeOf(usage.dn), usage])),
+  };
+}
+
+/** Endpoints come and go all the time, so they count only where they change a group's hosts. */
+function versionOf(inventory: Inventory, { policy, groups }: AciPolicy): string {
+  const hash = createHash('sha256').update(JSON.stringify(policy.switches));
+  const classes = [...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES].filter((className) => className !== 'fabricNode');
+  for (const object of inventory.ofClass(...classes)) hash.update(JSON.stringify(usedPart(object)));
+  for (const { hosts } of groups.values()) hash.update(JSON.stringify(hosts));
+  return hash.digest('hex');
+}

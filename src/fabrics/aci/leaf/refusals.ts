@@ -1,0 +1,22 @@
+// Rules that a leaf lists, but that its hardware does not hold.
+import { parseInstant } from '../../../io/forgiving.js';
+import type { Fault, Instant } from '../../../model/events.js';
+import { count } from '../../../model/words.js';
+import type { ZoningRule } from './zoning-rule.js';
+
+/** A simulated leaf has no hardware, and shows every rule as disabled with no reason, even the built-in ones. */
+export function refusedRules(rules: readonly ZoningRule[]): Set<ZoningRule> {
+  const disabled = rules.filter(({ enabled }) => !enabled);
+  const simulated = disabled.length === rules.length && rules.some(({ implicit, failure }) => implicit && !failure);
+  return new Set(simulated ? disabled.filter(({ failure }) => failure) : disabled);
+}
+
+/** The fault that the APIC raises for such rules, for when its log is not at hand. */
+export function refusalFaults(leaf: string, refused: ReadonlySet<ZoningRule>, now: Instant): Fault[] {
+  const inHardware = [...refused].filter(({ failure }) => !failure.startsWith('swprog'));
+  if (inHardware.length === 0) return [];
+  const raisedAt = inHardware.reduce((first, rule) => Math.min(first, parseInstant(rule.modified ?? '') ?? now), now);
+  const reasons = [...new Set(inHardware.map(({ failure }) => failure || 'disabled'))].join(', ');
+  const message = `${count(inHardware.length, 'zoning rule')} failed hardware programming (${reasons})`;
+  return [{ raisedAt, switch: leaf, code: 'F1203', severity: 'major', message }];
+}

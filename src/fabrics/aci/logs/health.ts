@@ -1,0 +1,57 @@
+// States that the APIC shows outside its fault log, told as faults so that the same signatures explain them.
+import { parseInstant } from '../../../io/forgiving.js';
+import type { Fault, Instant } from '../../../model/events.js';
+import type { Inventory } from '../inventory.js';
+import { wordOf } from '../managed-object.js';
+import { idOfNode } from '../nodes.js';
+import { timeOf } from './faults.js';
+
+const CORE_RN = /(?:node|ctrlr)-(\d+)-(?:card-\d+-)?svc-(.+)-ts-(.+)$/;
+
+/** Inactive nodes, a degraded cluster and core files, except what `logged` says already. */
+export function healthFaults(inventory: Inventory, logged: readonly Fault[], now: Instant): Fault[] {
+  const standing = new Set(logged.filter((fault) => fault.clearedAt === undefined).map(keyOf));
+  const faults = [...inactiveNodes(inventory, now), ...degradedCluster(inventory, now), ...cores(inventory)];
+  return faults.filter((fault) => !standing.has(keyOf(fault)));
+}
+
+function keyOf(fault: Fault): string {
+  return `${fault.switch} ${fault.code}`;
+}
+
+function inactiveNodes(inventory: Inventory, now: Instant): Fault[] {
+  return inventory
+    .ofClass('fabricNode')
+    .filter((node) => wordOf(node, 'fabricSt') === 'inactive' && wordOf(node, 'role') !== 'controller')
+    .map((node) => ({
+      raisedAt: timeOf(node, 'lastStateModTs') ?? timeOf(node, 'modTs') ?? now,
+      switch: idOfNode(node),
+      code: 'F1543',
+      severity: 'critical',
+      message: `Node ${idOfNode(node)} is inactive`,
+    }));
+}
+
+/** Each controller has its own view of every other, so one fault stands for them all. */
+function degradedCluster(inventory: Inventory, now: Instant): Fault[] {
+  const unfit = inventory.ofClass('infraWiNode').find((view) => !['', 'fully-fit'].includes(wordOf(view, 'health')));
+  if (!unfit) return [];
+  const name = unfit.attributes.nodeName ?? unfit.attributes.id ?? unfit.dn;
+  const message = `Controller ${name} is not fully fit: ${wordOf(unfit, 'health')}`;
+  return [{ raisedAt: timeOf(unfit, 'modTs') ?? now, code: 'F0321', severity: 'critical', message }];
+}
+
+/** A crash has no end in the log, and the process restarts at once, so it is over when it begins. */
+function cores(inventory: Inventory): Fault[] {
+  return inventory.ofClass('svccoreNode', 'svccoreCtrlr').flatMap((core) => {
+    const { nodeId, svcName } = core.attributes;
+    const [, node = nodeId ?? /node-(\d+)/.exec(core.dn)?.[1], service = svcName, time = ''] =
+      CORE_RN.exec(core.dn) ?? [];
+    const at = parseInstant(time) ?? timeOf(core, 'created') ?? timeOf(core, 'modTs');
+    if (at === undefined) return [];
+    const onSwitch = core.className === 'svccoreNode';
+    const message = `Process ${service ?? 'of unknown name'} cored on ${onSwitch ? 'node' : 'controller'} ${node}`;
+    const fault: Fault = { raisedAt: at, clearedAt: at, code: core.className, severity: 'major', message };
+    return [onSwitch ? { ...fault, switch: node } : fault];
+  });
+}

@@ -1,0 +1,46 @@
+// The attributes that Scout reads. No other is saved: a description or an annotation can hold anything.
+import { CAPACITY_CLASS, HEALTH_CLASSES, HISTORY_CLASSES } from './classes.js';
+import type { ManagedObject } from './managed-object.js';
+
+function words(...lines: string[]): readonly string[] {
+  return lines.join(' ').split(' ');
+}
+
+const OF_ENTRY =
+  'etherT prot sFromPort sToPort dFromPort dToPort tcpRules icmpv4T icmpv6T arpOpc applyToFrag matchDscp stateful';
+
+const OF_POLICY = words(
+  'name id scope pcTag pcTagAllocSrc pcEnfPref prefGrMemb shutdown intent revFltPorts action priorityOverride',
+  'fwdId revId tDn state stateQual instrImedcy matchEpgDn mac ip addr fabricPathDn esgUsegDn',
+  'tnVzBrCPName tnVzCPIfName tnVzTabooName tnVzFilterName tnFvBDName tnFvCtxName',
+);
+
+const OF_LOGS = words(
+  'id code cause severity descr created lastTransition lc affected ind user changeSet health nodeName nodeId svcName modTs',
+);
+
+const BY_CLASS = new Map<string, readonly string[]>([
+  ['fabricNode', words('id name role fabricSt lastStateModTs modTs')],
+  ['vzEntry', words('name', OF_ENTRY)],
+  ['actrlEntry', words('name', OF_ENTRY)],
+  ['actrlRule', words('id scopeId sPcTag dPcTag fltId action prio operSt operStQual type intent modTs')],
+  [CAPACITY_CLASS, words('polUsageCum polUsageCapCum')],
+  ...[...HISTORY_CLASSES, ...HEALTH_CLASSES].map((className) => [className, OF_LOGS] as const),
+]);
+
+export const USED_ATTRIBUTES: ReadonlySet<string> = new Set([
+  'dn',
+  'rn',
+  ...OF_POLICY,
+  ...[...BY_CLASS.values()].flat(),
+]);
+
+/** The object without the attributes that have no bearing on a report. */
+export function usedPart({ className, dn, attributes }: ManagedObject): ManagedObject {
+  const used: Record<string, string> = {};
+  for (const name of BY_CLASS.get(className) ?? OF_POLICY) {
+    const value = attributes[name];
+    if (value !== undefined) used[name] = value;
+  }
+  return { className, dn, attributes: used };
+}
