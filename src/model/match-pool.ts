@@ -1,40 +1,94 @@
-import { HEADER_FIELDS, type HeaderMatch, maxValue } from './header.js';
+import { BOX_FIELDS, BOX_LENGTH, type Box, wholeBox } from './box.js';
+import { between, HEADER_FIELDS, type HeaderMatch, maxValue } from './header.js';
+import { TupleIndex } from './tuple-index.js';
 
 export type MatchId = number;
 
 /** The id of the match on every header, in every pool. */
 export const ANY_HEADER: MatchId = 0;
 
+/** Stands in a match's tuple, in place of the protocols, when the match is no box. */
+const NO_BOX = -1;
+
 /**
  * Gives each distinct header match a small number. Expected and actual rules share one pool,
  * so equal ids mean equal matches, and work done for a match on one switch serves all of them.
  */
 export class MatchPool {
-  private readonly matches: HeaderMatch[] = [{}];
-  private readonly ids = new Map<string, MatchId>([['', ANY_HEADER]]);
+  /** By id, the least box around the match. The array is replaced as the pool grows. */
+  boxes = new Int32Array(16 * BOX_LENGTH);
+  private readonly ids = new TupleIndex();
+  private readonly idsByText = new Map<string, MatchId>();
+  /** A box gets its object when first asked for, because a large table has too many. */
+  private readonly matches: (HeaderMatch | undefined)[] = [];
+
+  constructor() {
+    this.internBox(wholeBox());
+  }
 
   get size(): number {
-    return this.matches.length;
+    return this.ids.size;
   }
 
   intern(match: HeaderMatch): MatchId {
     const narrowed: HeaderMatch = {};
-    let key = '';
+    const box = wholeBox();
+    let isBox = true;
     for (const field of HEADER_FIELDS) {
       const values = match[field];
       if (!values || (values[0]?.[0] === 0 && values[0][1] === maxValue(field))) continue;
       narrowed[field] = values;
-      key += `${field}=${values.join(' ')};`;
+      const side = (BOX_FIELDS as readonly string[]).indexOf(field);
+      if (side >= 0 && values.length > 0) box.set([values[0]![0], values.at(-1)![1]], 2 * side);
+      isBox &&= side >= 0 && values.length === 1;
     }
-    let id = this.ids.get(key);
+    if (isBox) return this.internBox(box);
+
+    const text = JSON.stringify(narrowed);
+    let id = this.idsByText.get(text);
     if (id === undefined) {
-      id = this.matches.push(narrowed) - 1;
-      this.ids.set(key, id);
+      id = this.ids.intern(NO_BOX, this.size, 0);
+      this.idsByText.set(text, id);
+      this.add(box, narrowed);
     }
     return id;
   }
 
-  get(id: MatchId): HeaderMatch {
-    return this.matches[id]!;
+  /** `intern` without objects, for hot loops. */
+  internBox(box: Box): MatchId {
+    const id = this.ids.intern((box[0]! << 16) | box[1]!, (box[2]! << 16) | box[3]!, (box[4]! << 16) | box[5]!);
+    if (id === this.matches.length) this.add(box, undefined);
+    return id;
   }
+
+  /** Whether the match is all of its box. */
+  isBox(id: MatchId): boolean {
+    return this.ids.part(id, 0) !== NO_BOX;
+  }
+
+  get(id: MatchId): HeaderMatch {
+    this.matches[id] ??= matchOfBox(this.boxes.subarray(id * BOX_LENGTH, (id + 1) * BOX_LENGTH));
+    return this.matches[id];
+  }
+
+  private add(box: Box, match: HeaderMatch | undefined): void {
+    const at = this.matches.length * BOX_LENGTH;
+    if (at === this.boxes.length) {
+      const wider = new Int32Array(at * 2);
+      wider.set(this.boxes);
+      this.boxes = wider;
+    }
+    for (let end = 0; end < BOX_LENGTH; end++) this.boxes[at + end] = box[end]!;
+    this.matches.push(match);
+  }
+}
+
+export function matchOfBox(box: Box): HeaderMatch {
+  const match: HeaderMatch = {};
+  for (const [side, field] of BOX_FIELDS.entries()) {
+    const low = box[2 * side]!;
+    const high = box[2 * side + 1]!;
+    if (low > 0 || high < maxValue(field)) match[field] = between(low, high);
+  }
+  return match;
 }
