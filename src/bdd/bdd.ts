@@ -10,11 +10,18 @@ export interface BitField {
   bits: number;
 }
 
-export class NodeLimitError extends Error {
-  override readonly name = 'NodeLimitError';
+export interface BddLimits {
+  /** Bounds memory: about 24 bytes a node. */
+  nodes: number;
+  /** Bounds time: a step is one expansion that the cache did not save. */
+  steps: number;
+}
 
-  constructor(readonly limit: number) {
-    super(`The diagram needs more than ${limit} nodes.`);
+export class BddLimitError extends Error {
+  override readonly name = 'BddLimitError';
+
+  constructor(readonly exceeded: keyof BddLimits) {
+    super(`The diagrams need too many ${exceeded}.`);
   }
 }
 
@@ -39,14 +46,20 @@ const FIRST_CAPACITY = 1024;
 export class BddEngine {
   /** Nodes made so far, with the two terminals. */
   size = 2;
+  private steps = 0;
   private nodes = new Int32Array(FIRST_CAPACITY * NODE);
   private buckets = new Int32Array(FIRST_CAPACITY);
   /** Lossy: a result that was overwritten is computed again. */
   private cache = new Int32Array(FIRST_CAPACITY * ENTRY);
 
-  constructor(private readonly nodeLimit: number) {
+  constructor(private readonly limits: BddLimits) {
     this.nodes[EMPTY * NODE] = AFTER_ALL_VARIABLES;
     this.nodes[FULL * NODE] = AFTER_ALL_VARIABLES;
+  }
+
+  /** Starts the count of steps again, for a new piece of work on the same nodes. */
+  renewSteps(): void {
+    this.steps = 0;
   }
 
   and(a: Bdd, b: Bdd): Bdd {
@@ -122,6 +135,7 @@ export class BddEngine {
     const { nodes, cache } = this;
     const entry = (hash(operation, a, b) * ENTRY) & (cache.length - 1);
     if (cache[entry] === operation && cache[entry + 1] === a && cache[entry + 2] === b) return cache[entry + 3]!;
+    if (++this.steps > this.limits.steps) throw new BddLimitError('steps');
 
     const variable = Math.min(nodes[a * NODE]!, nodes[b * NODE]!);
     const splitsA = nodes[a * NODE] === variable;
@@ -146,14 +160,17 @@ export class BddEngine {
       const at = node * NODE;
       if (nodes[at + LOW] === low && nodes[at + HIGH] === high && nodes[at] === variable) return node;
     }
-    if (this.size >= this.nodeLimit) throw new NodeLimitError(this.nodeLimit);
+    if (this.size >= this.limits.nodes) throw new BddLimitError('nodes');
+    if (this.size === buckets.length) {
+      this.grow();
+      return this.node(variable, low, high);
+    }
     const node = this.size++;
     nodes[node * NODE] = variable;
     nodes[node * NODE + LOW] = low;
     nodes[node * NODE + HIGH] = high;
     nodes[node * NODE + NEXT] = buckets[bucket]!;
     buckets[bucket] = node;
-    if (this.size === buckets.length) this.grow();
     return node;
   }
 

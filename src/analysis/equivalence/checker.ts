@@ -1,23 +1,51 @@
-import { NodeLimitError } from '../../bdd/bdd.js';
-import { ScoutError } from '../../model/errors.js';
+import { BddLimitError } from '../../bdd/bdd.js';
 import type { CompiledPolicy } from '../../model/policy.js';
-import type { RuleTable } from '../../model/rule-table.js';
+import { RuleTable } from '../../model/rule-table.js';
 import type { Difference } from '../../model/switch-result.js';
-import { formatNumber } from '../../model/words.js';
-import { comparePlainly } from './plain.js';
+import { Comparison } from './comparison.js';
+import { KeyValues } from './key-values.js';
+import { LIMITS, type Limits, tooIntricate } from './limits.js';
+import { MergedRules } from './merged-rules.js';
+import { PacketSpace } from './packet-space.js';
+import { WitnessFinder } from './witness-finder.js';
 
-const MAX_NODES = 2 ** 24 - 1;
+/** The share of the node limit that one switch may leave to the next. */
+const KEPT_NODES = 1 / 32;
 
-/** Compares what switches do with what the policy says. One instance serves all switches of a check. */
+/**
+ * Compares what switches do with what the policy says. It gives the result of `comparePlainly`, but does work only
+ * where the two sides differ. One instance serves all switches of a check.
+ */
 export class EquivalenceChecker {
-  constructor(private readonly policy: CompiledPolicy) {}
+  private readonly values: KeyValues;
+  /** Switches hold many of the same matches, so their diagrams are kept while they are small. */
+  private space: PacketSpace;
 
+  constructor(
+    private readonly policy: CompiledPolicy,
+    private readonly limits: Limits = LIMITS,
+  ) {
+    this.values = new KeyValues(policy);
+    this.space = new PacketSpace(policy.rules.matches, limits.bdd);
+  }
+
+  /** Past the limits, throws a ScoutError with the code `too-large`; other switches can still be compared. */
   compare(switchId: string, actual: RuleTable): Difference {
+    const { policy, limits, space } = this;
+    const { matches } = policy.rules;
+    const expected = policy.rulesOn(switchId);
+    const rules = new MergedRules(
+      policy.rules,
+      expected,
+      actual.matches === matches ? actual : RuleTable.of(matches, actual),
+    );
     try {
-      return comparePlainly(this.policy, switchId, actual, MAX_NODES);
-    } catch (cause) {
-      if (!(cause instanceof NodeLimitError)) throw cause;
-      throw new ScoutError('too-large', `its rules need more than ${formatNumber(cause.limit)} BDD nodes`, { cause });
+      space.sets.renewSteps();
+      return new Comparison(rules, new WitnessFinder(rules, space, this.values, limits)).difference(expected);
+    } catch (error) {
+      throw error instanceof BddLimitError ? tooIntricate(limits.bdd[error.exceeded], `BDD ${error.exceeded}`) : error;
+    } finally {
+      if (space.sets.size > limits.bdd.nodes * KEPT_NODES) this.space = new PacketSpace(matches, limits.bdd);
     }
   }
 }

@@ -1,5 +1,12 @@
-import { type Bdd, BddEngine, type BitField, EMPTY, FULL } from '../../bdd/bdd.js';
-import { HEADER_BITS, HEADER_FIELDS, type Header, type HeaderField, USUAL_HEADER } from '../../model/header.js';
+import { type Bdd, BddEngine, type BddLimits, type BitField, EMPTY, FULL } from '../../bdd/bdd.js';
+import {
+  HEADER_BITS,
+  HEADER_FIELDS,
+  type Header,
+  type HeaderField,
+  type HeaderMatch,
+  USUAL_HEADER,
+} from '../../model/header.js';
 import type { MatchId, MatchPool } from '../../model/match-pool.js';
 import { ANY, type Packet, SCOPE_BITS, TAG_BITS } from '../../model/rule.js';
 import type { RuleTable } from '../../model/rule-table.js';
@@ -8,12 +15,12 @@ import { hasPorts } from '../../model/traffic.js';
 /** Where a packet comes from and goes to. In a rule's key any part can be ANY. */
 export type Key = Pick<Packet, 'scope' | 'src' | 'dst'>;
 
-const KEY_FIELDS = ['scope', 'src', 'dst'] as const;
+export const KEY_FIELDS = ['scope', 'src', 'dst'] as const;
 
 /** The one variable order, for the policy's side and the switch's. */
 const VARIABLES = layOut({ scope: SCOPE_BITS, src: TAG_BITS, dst: TAG_BITS, ...HEADER_BITS });
 
-/** What an example takes when the usual value is not to be had: UDP and ICMP; an unprivileged source port. */
+/** What an example takes when the usual value is not to be had: UDP, ICMP, HTTPS, and a port other than zero. */
 const NEXT_BEST: Partial<Record<HeaderField, number[]>> = { protocol: [17, 1], dstPort: [443, 1], srcPort: [1] };
 
 /** Sets of packets as ROBDDs. */
@@ -23,17 +30,23 @@ export class PacketSpace {
 
   constructor(
     private readonly matches: MatchPool,
-    nodeLimit: number,
+    limits: BddLimits,
   ) {
-    this.sets = new BddEngine(nodeLimit);
+    this.sets = new BddEngine(limits);
   }
 
   /** The packets that a match applies to, whatever their key. */
   headers(id: MatchId): Bdd {
     let headers = this.headersOfMatch.get(id);
-    if (headers !== undefined) return headers;
-    const match = this.matches.get(id);
-    headers = FULL;
+    if (headers === undefined) {
+      headers = this.encode(this.matches.get(id));
+      this.headersOfMatch.set(id, headers);
+    }
+    return headers;
+  }
+
+  encode(match: HeaderMatch): Bdd {
+    let headers = FULL;
     for (let index = HEADER_FIELDS.length - 1; index >= 0; index--) {
       const field = HEADER_FIELDS[index]!;
       const ranges = match[field];
@@ -44,7 +57,6 @@ export class PacketSpace {
         headers = this.sets.or(headers, this.sets.range(VARIABLES[field], low, high, rest));
       }
     }
-    this.headersOfMatch.set(id, headers);
     return headers;
   }
 

@@ -1,6 +1,6 @@
 // The paper's check (section III-C): one whole ROBDD for the policy's rules and one for the switch's.
 // It is the definition that the fast path is tested against, and the benchmark's baseline.
-import { type Bdd, EMPTY, FULL } from '../../bdd/bdd.js';
+import { type Bdd, type BddLimits, EMPTY, FULL } from '../../bdd/bdd.js';
 import type { CompiledPolicy } from '../../model/policy.js';
 import { ruleKey } from '../../model/rule.js';
 import { PERMIT, type RuleTable, UNJUDGED } from '../../model/rule-table.js';
@@ -21,9 +21,9 @@ export function comparePlainly(
   policy: CompiledPolicy,
   switchId: string,
   actual: RuleTable,
-  nodeLimit: number,
+  limits: BddLimits,
 ): Difference {
-  const space = new PacketSpace(actual.matches, nodeLimit);
+  const space = new PacketSpace(actual.matches, limits);
   const { sets } = space;
   const ids = policy.rulesOn(switchId).toSorted();
   const expected = policy.rules.select(ids);

@@ -4,6 +4,7 @@ import { basename, resolve } from 'node:path';
 import { readBytes, readText } from '../../io/text.js';
 import { ScoutError } from '../../model/errors.js';
 import type { Endpoint, SwitchRead } from '../../model/fabric-state.js';
+import type { MatchPool } from '../../model/match-pool.js';
 import type { CompiledPolicy } from '../../model/policy.js';
 import type { Collection, Fabric, FabricContext } from '../fabric.js';
 import { compilePolicy } from './compile.js';
@@ -11,18 +12,20 @@ import { FILES, Listing, rulesFileName } from './folder.js';
 import { LIMITS } from './limits.js';
 import { type ReadRecord, readChanges, readFaults, readReadRecords } from './logs.js';
 import { parsePolicyFile, type SnapshotPolicy } from './policy-file.js';
-import { RulesReader } from './rules-reader.js';
+import { parseRulesFile } from './rules-file.js';
 import { writeSnapshot } from './write.js';
 
 /** One file is parsed while the next is fetched. */
 const READ_AHEAD = 2;
+
+/** A policy's pool also gathers the matches of every table read, so it is not kept for ever. */
+const MOST_KEPT_MATCHES = 1_000_000;
 
 /** A policy file and all that follows from it alone. */
 interface LoadedPolicy {
   version: string;
   written: SnapshotPolicy;
   compiled: CompiledPolicy;
-  reader: RulesReader;
 }
 
 /** A snapshot folder as a fabric. A relative `folder` starts from the context's base folder. */
@@ -48,7 +51,7 @@ class SnapshotFabric implements Fabric {
   async collect(): Promise<Collection & { written: SnapshotPolicy }> {
     const { folder, context } = this;
     const top = await Listing.of(folder, Object.values(FILES));
-    const { version, written, compiled, reader } = await this.loadPolicy(top);
+    const { version, written, compiled } = await this.loadPolicy(top);
     const readLog = async <Entry>(name: string, read: (path: string) => Promise<Entry[]>): Promise<Entry[]> => {
       const path = await top.pathOf(name);
       return path ? read(path) : [];
@@ -78,7 +81,12 @@ class SnapshotFabric implements Fabric {
       ],
       readAhead: READ_AHEAD,
       readSwitch: async (id) =>
-        readSwitch(reader, await rulesPathOf(id), records.get(id) ?? { switch: id }, capacities.get(id)),
+        readSwitch(
+          compiled.rules.matches,
+          await rulesPathOf(id),
+          records.get(id) ?? { switch: id },
+          capacities.get(id),
+        ),
       switchVersion: async (id) => versionOf(await rulesPathOf(id), records.get(id)),
       endpoints: async () => endpointsOf(written, compiled),
     };
@@ -99,17 +107,17 @@ class SnapshotFabric implements Fabric {
     if (!path) throw new ScoutError('not-found', `${this.folder} has no ${FILES.policy}.`);
     const text = await readText(path, LIMITS.policyBytes);
     const version = createHash('sha256').update(text).digest('hex');
-    if (this.loaded?.version !== version) {
+    if (this.loaded?.version !== version || this.loaded.compiled.rules.matches.size > MOST_KEPT_MATCHES) {
       const written = parsePolicyFile(text, path);
       const compiled = compilePolicy(written);
-      this.loaded = { version, written, compiled, reader: new RulesReader(compiled.rules.matches) };
+      this.loaded = { version, written, compiled };
     }
     return this.loaded;
   }
 }
 
 async function readSwitch(
-  reader: RulesReader,
+  matches: MatchPool,
   path: string | undefined,
   { switch: id, notChecked, gaps, faults, capacity }: ReadRecord,
   limit: number | undefined,
@@ -121,7 +129,7 @@ async function readSwitch(
       faults,
     };
   }
-  const { rules, labels } = reader.read(await readBytes(path, LIMITS.rulesBytes), path);
+  const { rules, labels } = parseRulesFile(await readBytes(path, LIMITS.rulesBytes), path, matches);
   return {
     status: 'read',
     rules,
