@@ -5,6 +5,7 @@ import { formatNumber } from '../../model/words.js';
 import { buildRiskModel, coverageRatio, hitRatio, type RiskModel, type SharedRisk } from '../risk/risk-model.js';
 import type { Culprit, Evidence, Explained } from './localizer.js';
 import { score, scout } from './paper.js';
+import { ranked } from './ranked/ranked.js';
 import { recentlyChanged } from './recent-changes.js';
 
 export interface LocalizeOptions {
@@ -16,6 +17,7 @@ export interface LocalizeOptions {
 /** Narrows the differences down to the objects at fault, most likely first. */
 export function localize(evidence: Evidence, { algorithm, scoreThreshold = 1 }: LocalizeOptions): Culprit[] {
   if (!evidence.switches.some(differs)) return [];
+  if (algorithm === 'ranked') return ranked(evidence);
   const model = buildRiskModel(evidence.policy, evidence.switches);
   if (algorithm === 'score') return toCulprits(score(model, scoreThreshold), '', model, evidence);
   const { byHitRatio, byChangeLog } = scout(model, recentlyChanged(evidence));

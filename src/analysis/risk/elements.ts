@@ -23,6 +23,8 @@ export interface Element {
  */
 export type Reliance = 'any' | 'every';
 
+export type RuleStates = Pick<CheckedSwitch, 'missing' | 'covered' | 'unjudged'>;
+
 const PRESENT = 0;
 const MISSING = 1;
 const NO_EVIDENCE = 2;
@@ -60,17 +62,21 @@ export class ElementScanner {
     };
   }
 
-  /** Visits each element of `rules`. A rule that is unjudged, or whose work others do, is no evidence and is left out. */
+  /**
+   * Visits each element of `rules`. A rule that is unjudged, or whose work others do, is no evidence and is left out.
+   * `sharedByAll` is one more risk of every element, such as the switch, or NONE.
+   */
   scan(
     rules: Int32Array,
-    { missing, covered, unjudged }: Pick<CheckedSwitch, 'missing' | 'covered' | 'unjudged'>,
+    { missing, covered, unjudged }: RuleStates,
+    sharedByAll: ObjectIndex,
     visit: (element: Element) => void,
   ): void {
     this.mark([covered, unjudged], NO_EVIDENCE);
     this.mark([missing], MISSING);
     const pairs = this.chainByPair(rules);
     for (let index = 0; index < pairs.length; index++) {
-      this.gather(rules, pairs.at(index));
+      this.gather(rules, pairs.at(index), sharedByAll);
       visit(this.element);
     }
     this.mark([covered, unjudged, missing], PRESENT);
@@ -81,6 +87,11 @@ export class ElementScanner {
     const start = (this.policy.pairOfRule[rule]! + 1) * 3;
     for (let at = start; at < start + 3; at++) if (this.objectsOfPair[at] !== NONE) visit(this.objectsOfPair[at]!);
     for (const object of this.objectsOfOrigins[this.policy.originSetOfRule[rule]!]!) visit(object);
+  }
+
+  /** Whether `rule` relies on `object` as its contract or filter. */
+  yields(object: ObjectIndex, rule: RuleId): boolean {
+    return this.objectsOfOrigins[this.policy.originSetOfRule[rule]!]!.includes(object);
   }
 
   private mark(lists: Int32Array[], state: number): void {
@@ -103,7 +114,7 @@ export class ElementScanner {
     return pairs;
   }
 
-  private gather(rules: Int32Array, pair: number): void {
+  private gather(rules: Int32Array, pair: number, sharedByAll: ObjectIndex): void {
     const { objects, rulesFrom, missing } = this.element;
     for (let index = 0; index < objects.length; index++) rulesFrom[objects.at(index)] = 0;
     objects.length = 0;
@@ -122,6 +133,7 @@ export class ElementScanner {
     for (let at = pair * 3; at < pair * 3 + 3; at++) {
       if (this.objectsOfPair[at] !== NONE) this.addEdge(this.objectsOfPair[at]!, ruleCount, missing.length);
     }
+    if (sharedByAll !== NONE) this.addEdge(sharedByAll, ruleCount, missing.length);
   }
 
   private addEdge(object: ObjectIndex, rules: number, missing: number): void {

@@ -1,4 +1,4 @@
-import type { CompiledPolicy, ObjectIndex } from '../../model/policy.js';
+import { type CompiledPolicy, NONE, type ObjectIndex } from '../../model/policy.js';
 import type { SwitchResult } from '../../model/switch-result.js';
 import { type Element, ElementScanner } from './elements.js';
 import { IntList } from './int-list.js';
@@ -43,7 +43,7 @@ export function buildRiskModel(policy: CompiledPolicy, switches: readonly Switch
     observations++;
   };
   for (const result of switches) {
-    if (result.status === 'checked') scanner.scan(policy.rulesOn(result.id), result, addElement);
+    if (result.status === 'checked') scanner.scan(policy.rulesOn(result.id), result, NONE, addElement);
   }
 
   for (const risk of risks.values()) risk.dependents = dependents[risk.object]!;

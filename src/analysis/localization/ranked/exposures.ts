@@ -1,0 +1,101 @@
+import { objectKey, objectsOf, type RuleId } from '../../../model/policy.js';
+import { ANY } from '../../../model/rule.js';
+import { DENY, type RuleTable } from '../../../model/rule-table.js';
+import type { CheckedSwitch } from '../../../model/switch-result.js';
+import type { Culprit, Evidence, Explained } from '../localizer.js';
+import { recentlyChanged } from '../recent-changes.js';
+import type { Garbled } from './garbled.js';
+import { explainStrays, type Stray } from './strays.js';
+
+const CORRUPTION = 'tcam-corruption';
+
+/**
+ * Accounts for the extra rules. One that is a garbled copy of a missing rule, or that a lost deny used to override,
+ * goes to that rule's culprit. The rest are strays, which get suspects of their own.
+ */
+export function addExposures(
+  culprits: Culprit[],
+  switches: CheckedSwitch[],
+  garbled: Garbled[],
+  evidence: Evidence,
+): Culprit[] {
+  const { rules } = evidence.policy;
+  const strays: Stray[] = [];
+  for (const result of switches.filter(({ extra }) => extra.length > 0)) {
+    const parts = culprits.flatMap(({ explained }) => explained.filter(({ switchId }) => switchId === result.id));
+    const partOfRule = new Map(parts.flatMap((part) => Array.from(part.missing, (rule) => [rule, part] as const)));
+    const lostDenies = [...partOfRule.keys()].filter((rule) => rules.action[rule] === DENY);
+    const twins = new Map(garbled.filter(({ switchId }) => switchId === result.id).map(({ row, rule }) => [row, rule]));
+    const rowsOfPart = new Map(parts.map((part): [Explained, number[]] => [part, []]));
+    for (let row = 0; row < result.extra.length; row++) {
+      const outranks = (deny: RuleId): boolean => rules.rank(deny) > result.extra.rank(row);
+      const rule = twins.get(row) ?? lostDenies.find((deny) => outranks(deny) && meet(rules, deny, result.extra, row));
+      const part = rule === undefined ? undefined : partOfRule.get(rule);
+      if (part) rowsOfPart.get(part)!.push(row);
+      else strays.push({ result, row });
+    }
+    for (const [part, rows] of rowsOfPart) part.extra = Int32Array.from(rows);
+  }
+  const all = merge(noteCorruption(culprits, garbled, evidence), explainStrays(strays, culprits, evidence));
+  for (const result of switches) addOverriddenDenies(all, result, rules);
+  return all;
+}
+
+/** Garbled copies suggest corruption if they stand for most of the loss, and no change explains them as old versions. */
+function noteCorruption(culprits: Culprit[], garbled: Garbled[], evidence: Evidence): Culprit[] {
+  if (garbled.length === 0) return culprits;
+  const changed = recentlyChanged(evidence);
+  const isOldVersion = ({ rule, owners }: Garbled): boolean =>
+    objectsOf(evidence.policy, rule).some(
+      (object) =>
+        changed.has(object) && (owners.includes(object) || evidence.policy.objects[object]!.kind === 'contract'),
+    );
+  const corrupted = new Set(
+    garbled.filter((twin) => !isOldVersion(twin)).map(({ switchId, rule }) => `${rule} ${switchId}`),
+  );
+  return culprits.map((culprit) => {
+    const corrupt = culprit.explained.some(
+      ({ switchId, missing, extra }) =>
+        extra.length > 0 && missing.filter((rule) => corrupted.has(`${rule} ${switchId}`)).length * 2 >= missing.length,
+    );
+    if (!corrupt) return culprit;
+    const reason = `${culprit.reason} In their place are rules that differ in a single field.`;
+    return { ...culprit, reason, inferredCause: CORRUPTION };
+  });
+}
+
+/** An object that is behind both missing and stray rules is one entry. */
+function merge(culprits: Culprit[], more: Culprit[]): Culprit[] {
+  const byObject = new Map(culprits.map((culprit) => [objectKey(culprit.object), culprit]));
+  for (const culprit of more) {
+    const known = byObject.get(objectKey(culprit.object));
+    if (!known) {
+      byObject.set(objectKey(culprit.object), culprit);
+      continue;
+    }
+    known.reason += ` ${culprit.reason}`;
+    for (const part of culprit.explained) {
+      const same = known.explained.find(({ switchId }) => switchId === part.switchId);
+      if (same) same.extra = Int32Array.from([...same.extra, ...part.extra]).sort();
+      else known.explained.push(part);
+    }
+  }
+  return [...byObject.values()];
+}
+
+function addOverriddenDenies(culprits: Culprit[], { id, shadowed, extra }: CheckedSwitch, rules: RuleTable): void {
+  const denies = shadowed.filter((rule) => rules.action[rule] === DENY);
+  if (denies.length === 0) return;
+  for (const part of culprits.flatMap(({ explained }) => explained).filter(({ switchId }) => switchId === id)) {
+    const overridden = denies.filter((deny) => part.extra.some((row) => meet(rules, deny, extra, row)));
+    part.missing = Int32Array.from([...part.missing, ...overridden]).sort();
+  }
+}
+
+/** Whether two rules can apply to the same VRF and EPGs. */
+function meet(rules: RuleTable, rule: RuleId, extra: RuleTable, row: number): boolean {
+  return (['scope', 'src', 'dst'] as const).every((field) => {
+    const [expected, actual] = [rules[field][rule], extra[field][row]];
+    return expected === actual || expected === ANY || actual === ANY;
+  });
+}

@@ -1,0 +1,60 @@
+import { NONE, type ObjectIndex, objectKey } from '../../../model/policy.js';
+import type { CheckedSwitch } from '../../../model/switch-result.js';
+import { isActive, knownFaults } from '../../correlation/known-faults.js';
+import type { Reliance } from '../../risk/elements.js';
+import { type Footprints, traceFootprints } from '../../risk/footprints.js';
+import type { Culprit, Evidence } from '../localizer.js';
+import { recentlyChanged } from '../recent-changes.js';
+import { describeOutcome } from './describe.js';
+import { explanationsOf } from './explanations.js';
+import type { Garbled } from './garbled.js';
+import { type Clues, Prior } from './prior.js';
+import { type Outcome, Search } from './search.js';
+
+/** The likeliest objects behind the missing rules. */
+export function explainLosses(switches: CheckedSwitch[], garbled: Garbled[], evidence: Evidence): Culprit[] {
+  if (switches.every(({ missing }) => missing.length === 0)) return [];
+  const clues = gatherClues(switches, garbled, evidence);
+  const attempt = (reliance: Reliance): Outcome => {
+    const footprints = traceFootprints(evidence.policy, switches, reliance);
+    return search(footprints, { ...clues, deployed: footprints.deployed });
+  };
+  // Whether a rule goes with the first of its origins to fail, or with the last, depends on the fault. The evidence decides.
+  const first = attempt('any');
+  const second = sharedRulesMatter(first, evidence) ? attempt('every') : first;
+  return describeOutcome(second.hypothesis.cost < first.hypothesis.cost ? second : first, switches, clues, evidence);
+}
+
+function search(footprints: Footprints, clues: Clues): Outcome {
+  // Exact ties go by name, so that the order of the input has no say.
+  const keyOf = (object: ObjectIndex): string => objectKey(clues.objects[object]!);
+  const failed = footprints.failed.toSorted((a, b) => (keyOf(a.object) < keyOf(b.object) ? -1 : 1));
+  const explanations = new Map(failed.map((footprint) => [footprint.object, explanationsOf(footprint)]));
+  return new Search(footprints, explanations, new Prior(clues)).run();
+}
+
+/** Whether a contract or filter with a missing rule shares some rule with another, and the result leaves a doubt. */
+function sharedRulesMatter({ verdicts, footprints }: Outcome, { policy }: Evidence): boolean {
+  const failed = new Set(footprints.failed.map(({ object }) => object));
+  const sharing = policy.originSets.some(
+    (origins) =>
+      origins.length > 1 && origins.some(({ contract, filter }) => failed.has(contract) || failed.has(filter)),
+  );
+  return sharing && verdicts.some(({ explanation }) => explanation.price > 0 || verdicts.length > 1);
+}
+
+function gatherClues(switches: CheckedSwitch[], garbled: Garbled[], evidence: Evidence): Omit<Clues, 'deployed'> {
+  const { policy, now } = evidence;
+  const active = knownFaults(evidence)
+    .map(({ fault }) => fault)
+    .filter((fault) => isActive(fault, now));
+  const alarmed = new Set(active.filter(({ object }) => !object).map((fault) => fault.switch));
+  const named = active.map(({ object }) => (object ? policy.indexOf(object.kind, object.id) : NONE));
+  return {
+    objects: policy.objects,
+    changed: recentlyChanged(evidence),
+    implicated: new Set([...named, ...garbled.flatMap(({ owners }) => owners)]),
+    alarmed: new Set([...switches.keys()].filter((place) => alarmed.has(switches[place]!.id))),
+    switchCount: switches.length,
+  };
+}

@@ -1,0 +1,33 @@
+import { DENY } from '../../../model/rule-table.js';
+import type { CheckedSwitch } from '../../../model/switch-result.js';
+import type { Culprit, Evidence } from '../localizer.js';
+import { addExposures } from './exposures.js';
+import { findGarbled } from './garbled.js';
+import { explainLosses } from './losses.js';
+
+/** The default localizer. docs/algorithms.md describes its model. */
+export function ranked(evidence: Evidence): Culprit[] {
+  const switches = evidence.switches
+    .filter((result) => result.status === 'checked')
+    .sort((a, b) => (a.id < b.id ? -1 : 1));
+  const withLosses = switches.map((result) => withoutOverriddenDenies(result, evidence));
+  const garbled = findGarbled(withLosses, evidence);
+  const culprits = addExposures(explainLosses(withLosses, garbled, evidence), switches, garbled, evidence);
+  const percentOf = ({ confidence = 0 }: Culprit): number => Math.round(confidence * 100);
+  return culprits.sort((a, b) => percentOf(b) - percentOf(a) || differencesOf(b) - differencesOf(a));
+}
+
+/** A deny that an extra permit overrides has not been lost. It says nothing of its objects, and goes with the permit. */
+function withoutOverriddenDenies(result: CheckedSwitch, { policy }: Evidence): CheckedSwitch {
+  const overridden = new Set(result.shadowed.filter((rule) => policy.rules.action[rule] === DENY));
+  if (overridden.size === 0 || result.extra.length === 0) return result;
+  return {
+    ...result,
+    missing: result.missing.filter((rule) => !overridden.has(rule)),
+    covered: Int32Array.from([...result.covered, ...overridden]).sort(),
+  };
+}
+
+function differencesOf({ explained }: Culprit): number {
+  return explained.reduce((sum, { missing, extra }) => sum + missing.length + extra.length, 0);
+}
