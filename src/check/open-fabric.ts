@@ -36,6 +36,10 @@ async function openFabric(source: Source, context: FabricContext): Promise<Fabri
   switch (source.type) {
     case 'snapshot':
       return openFolder(resolve(context.baseFolder, source.path), context);
+    case 'ovs':
+      return (await import('../fabrics/ovs/ovs-fabric.js')).openOvs(source, context);
+    case 'simulated':
+      return (await import('../simulation/simulated-fabric.js')).openSimulated(source, context);
   }
 }
 

@@ -99,3 +99,11 @@ export type StepState =
   | 'changed'
   /** The step leaves no trace, like posting an object unchanged. It is applied, but never repeated after a crash. */
   | 'traceless';
+
+export function joinProposals(proposals: readonly Proposal[]): Proposal {
+  return {
+    steps: proposals.flatMap(({ steps }) => steps),
+    blockers: proposals.flatMap(({ blockers }) => blockers),
+    warnings: proposals.flatMap(({ warnings }) => warnings),
+  };
+}

@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { ovsSource } from '../fabrics/ovs/settings.js';
 import { snapshotSource } from '../fabrics/snapshot/settings.js';
 import { duration, fields, flag, identifier, integer, word } from '../io/forgiving.js';
+import { simulatedSource } from '../simulation/settings.js';
 
 const HOUR_MS = 3_600_000;
 export const DEFAULT_RECENT_MS = 24 * HOUR_MS;
@@ -19,7 +21,7 @@ const operators = z.array(slackId('UWS', 'a Slack user or user group'));
 const port = integer(0, 65535);
 const host = z.string().trim().min(1).default('127.0.0.1');
 
-const SOURCES = { snapshot: snapshotSource };
+const SOURCES = { snapshot: snapshotSource, ovs: ovsSource, simulated: simulatedSource };
 type SourceType = keyof typeof SOURCES;
 export type Source = z.output<(typeof SOURCES)[SourceType]>;
 

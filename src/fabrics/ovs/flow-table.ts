@@ -1,0 +1,99 @@
+import { ETHER_TYPE } from '../../model/header.js';
+import { ANY, type Rule } from '../../model/rule.js';
+import { PERMIT_PRIORITY } from '../snapshot/compile.js';
+import { type Flow, MAX_PRIORITY, permits } from './flow.js';
+import { type FlowMatch, readMatch } from './read-match.js';
+import type { KeyFields } from './settings.js';
+
+/** A rule at the bridge's own priority, and the flow that it comes from. A flow with a mask on a tag yields several. */
+export interface FlowRule extends Rule {
+  flow: Flow;
+  /** Why the rule is `unjudged`. */
+  doubt?: string;
+}
+
+/** A bridge's flows as rules on IPv4 packets. */
+export interface FlowTable {
+  rules: FlowRule[];
+  /** Flows that permit IPv6 packets whose like over IPv4 no flow permits. */
+  ipv6Only: Flow[];
+  /** Where this bridge keeps its permits. */
+  permitPriority: number;
+}
+
+/** The ICMPv6 types that do ARP's work. */
+const NEIGHBOUR_DISCOVERY = /\bicmp_type=13[3-7]\b/;
+
+export function readFlowTable(flows: readonly Flow[], fields: KeyFields): FlowTable {
+  const rules: FlowRule[] = [];
+  const ipv6: FlowRule[] = [];
+  for (const flow of flows) {
+    const match = readMatch(flow.match, fields);
+    const { etherType = ETHER_TYPE.ipv4 } = match;
+    if (etherType === ETHER_TYPE.ipv4) rules.push(...rulesOf(flow, match));
+    else if (etherType === ETHER_TYPE.ipv6 && permits(flow)) ipv6.push(...rulesOf(flow, match));
+  }
+  return { rules, ipv6Only: withoutTwin(ipv6, rules), permitPriority: permitPriorityOf(rules) };
+}
+
+/** The rule on the policy's scale of priorities, on which every permit stands at PERMIT_PRIORITY. */
+export function onPolicyScale(rule: Rule, { permitPriority }: FlowTable): Rule {
+  return { ...rule, priority: rule.priority - permitPriority + PERMIT_PRIORITY };
+}
+
+/** A permit between two named EPGs, as the policy yields them. */
+export function isPairPermit({ action, src, dst }: Rule): boolean {
+  return action === 'permit' && src !== ANY && dst !== ANY;
+}
+
+/** A drop of everything, or of everything in one scope. */
+export function isDefaultDrop({ action, src, dst, header }: Rule): boolean {
+  return action === 'deny' && src === ANY && dst === ANY && Object.keys(header).length === 0;
+}
+
+/** Of equally common values, the first. */
+export function commonest<Value>(values: readonly Value[]): Value | undefined {
+  const counts = new Map<Value, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
+}
+
+function rulesOf(flow: Flow, match: FlowMatch): FlowRule[] {
+  const { header } = match;
+  const doubt = doubtOn(flow, match);
+  const verdict = permits(flow) ? 'permit' : 'deny';
+  const common = { priority: flow.priority, header, action: doubt ? 'unjudged' : verdict, flow, doubt } as const;
+  return match.scope.flatMap((scope) =>
+    match.src.flatMap((src) => match.dst.map((dst) => ({ ...common, scope, src, dst }))),
+  );
+}
+
+function doubtOn({ actions }: Flow, { unmodelled }: FlowMatch): string | undefined {
+  if (unmodelled.length > 0) return `it matches on ${unmodelled.join(', ')}, which Scout does not model`;
+  return /\bconjunction\(/.test(actions) ? 'it is part of a conjunction, which Scout does not model' : undefined;
+}
+
+function withoutTwin(ipv6: readonly FlowRule[], ipv4: readonly FlowRule[]): Flow[] {
+  if (ipv6.length === 0) return [];
+  const likeness = ({ flow }: FlowRule): string => flow.match.replace(/^ipv6\b/, 'ip').replace(/^([a-z]+)6\b/, '$1');
+  const permitted = new Set(ipv4.filter(({ flow }) => permits(flow)).map(likeness));
+  const alone = ipv6.filter((rule) => !permitted.has(likeness(rule)) && !NEIGHBOUR_DISCOVERY.test(rule.flow.match));
+  return [...new Set(alone.map(({ flow }) => flow))];
+}
+
+/**
+ * The commonest priority of the permits that stand above the default drop. A drop above all of them is no default but
+ * a quarantine, and must stay on top. With no permit left, the priority is the policy's, or just above the drop.
+ */
+function permitPriorityOf(rules: readonly Rule[]): number {
+  const floor = rules.filter(isDefaultDrop).reduce((highest, { priority }) => Math.max(highest, priority), -1);
+  const priorities = rules
+    .filter(isPairPermit)
+    .map(({ priority }) => priority)
+    .sort((a, b) => b - a);
+  return (
+    commonest(priorities.filter((priority) => priority > floor)) ??
+    commonest(priorities) ??
+    Math.min(Math.max(PERMIT_PRIORITY, floor + 1), MAX_PRIORITY)
+  );
+}
