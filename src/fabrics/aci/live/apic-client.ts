@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import pLimit from 'p-limit';
 import type { FabricContext, Gate } from '../../fabric.js';
 import { ApicError, type Failure, failedWith } from './apic-error.js';
 import type { Authenticator } from './authenticator.js';
@@ -20,7 +21,7 @@ const MOVE_ON: readonly Failure[] = ['unreachable', 'certificate', 'timeout', 'r
 /** Failures that pass. */
 const WAIT: readonly Failure[] = ['garbled', 'busy', 'throttled'];
 /** After these, nobody knows whether a write took effect. */
-const UNCERTAIN: readonly Failure[] = ['timeout', 'garbled', 'busy'];
+export const UNCERTAIN: readonly Failure[] = ['timeout', 'garbled', 'busy'];
 
 export interface ReadOptions {
   signal?: AbortSignal;
@@ -55,7 +56,9 @@ export class ApicClient {
       urls.map(async (url) => new Controller(url, await openRoute(url, source, context), source.timeout, secrets)),
     );
     const gate = context.gate(`apic ${source.urls.toSorted().join(' ')}`, source.concurrency);
-    return new ApicClient(controllers, authenticator, gate);
+    // A check starts dozens of queries at once. Only those that could pass wait at the gate, where other workers do.
+    const queue = pLimit(source.concurrency);
+    return new ApicClient(controllers, authenticator, (request) => queue(() => gate(request)));
   }
 
   get securityDomains(): readonly string[] | undefined {

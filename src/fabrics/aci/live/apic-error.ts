@@ -31,6 +31,9 @@ const CODES = {
 
 export type Failure = keyof typeof CODES;
 
+/** Failures that have nothing to do with what was asked: the next request would fail too. */
+export const NO_ACCESS: readonly Failure[] = ['unreachable', 'certificate', 'login', 'signature'];
+
 /** A failed request. It keeps no `cause`, which could carry a header or a body into a log. */
 export class ApicError extends ScoutError {
   constructor(
@@ -45,4 +48,10 @@ export class ApicError extends ScoutError {
 
 export function failedWith(error: unknown, ...failures: readonly Failure[]): error is ApicError {
   return error instanceof ApicError && failures.includes(error.failure);
+}
+
+/** Anything but a ScoutError is a bug, and must not pass for a failed read. */
+export function reasonOf(error: unknown): string {
+  if (error instanceof ScoutError) return error.message;
+  throw error;
 }

@@ -14,7 +14,7 @@ export interface ClassQuery {
   signal?: AbortSignal;
 }
 
-export interface Page {
+interface Page {
   objects: ManagedObject[];
   totalCount: number;
 }
@@ -31,6 +31,15 @@ export class ClassReader {
 
   readAll(query: ClassQuery): Promise<ManagedObject[]> {
     return this.readWhole(query, (pageSize) => this.readPages(query, pageSize));
+  }
+
+  async count(query: ClassQuery): Promise<number> {
+    return (await this.readPage(query, ['page=0', 'page-size=1'])).totalCount;
+  }
+
+  /** The cheapest query that shows whether the APIC can be used at all. */
+  async probe(): Promise<void> {
+    await this.client.get('/api/class/fabricNode.json?page=0&page-size=1');
   }
 
   /** Starts `read` over when its pages do not add up, and with smaller pages when the APIC finds them too big. */

@@ -1,0 +1,54 @@
+import { ScoutError } from '../../../model/errors.js';
+import type { Collection, Fabric, FabricContext } from '../../fabric.js';
+import { fabricState, type Reading } from '../fabric-state.js';
+import { Inventory } from '../inventory.js';
+import { leafRules } from '../leaf-rules.js';
+import { registeredLeaves } from '../nodes.js';
+import { AciRepairer } from '../repair/aci-repairer.js';
+import { saveCollection } from '../saved/collection.js';
+import { Connection } from './connection.js';
+import { diagnose } from './diagnose.js';
+import { LeafReader } from './leaf-reader.js';
+import { readFabric } from './read-fabric.js';
+import { hiddenDomains, READ_RIGHTS } from './read-policy.js';
+import type { AciSource } from './settings.js';
+
+/** An ACI fabric, read through its APIC cluster. Sessions and connections last from one check to the next. */
+export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
+  const connection = new Connection(source, context);
+  const name = context.name ?? new URL(source.urls[0]!).hostname;
+  const readAhead = source.concurrency;
+
+  async function read(): Promise<{ inventory: Inventory; reading: Reading; leaves: LeafReader }> {
+    try {
+      const { client, reader } = await connection.open();
+      const { objects, gaps, notes } = await readFabric(reader, context.now() - context.recentMs);
+      const inventory = new Inventory(objects);
+      const leaves = registeredLeaves(inventory);
+      if (leaves.length === 0) throw new ScoutError('denied', `the account sees no leaves. ${READ_RIGHTS}`);
+      const hidden = hiddenDomains(client.securityDomains);
+      if (hidden) gaps.push({ subject: 'Tenants that the account cannot see', reason: hidden });
+      const reading = { name, takenAt: context.now(), gaps, notes };
+      return { inventory, reading, leaves: new LeafReader(reader, leaves) };
+    } catch (error) {
+      throw error instanceof ScoutError ? new ScoutError(error.code, `${name}: ${error.message}`) : error;
+    }
+  }
+
+  return {
+    async collect(): Promise<Collection> {
+      const { inventory, reading, leaves } = await read();
+      const state = fabricState(inventory, reading);
+      return { ...state, readAhead, readSwitch: async (id) => leafRules(state, id, await leaves.read(id)) };
+    },
+    async save(folder: string): Promise<void> {
+      const { inventory, reading, leaves } = await read();
+      const ids = registeredLeaves(inventory).map(({ id }) => id);
+      await saveCollection(folder, inventory, reading, { ids, readAhead, read: (id) => leaves.read(id) });
+    },
+    diagnose: () => diagnose(source, context),
+    settleMs: source.settleTime,
+    repairer: new AciRepairer(connection, source),
+    close: () => connection.close(),
+  };
+}

@@ -1,0 +1,46 @@
+import { setMaxListeners } from 'node:events';
+import type { ManagedObject } from '../managed-object.js';
+import { ApicError, failedWith, NO_ACCESS, reasonOf } from './apic-error.js';
+import type { ClassReader } from './class-query.js';
+
+/** An APIC that denies knowing one of these is in trouble. Of any other class that it does not know, it has none. */
+const IN_EVERY_RELEASE: ReadonlySet<string> = new Set([
+  'fabricNode',
+  'fvCtx',
+  'fvBD',
+  'fvRsCtx',
+  'fvAEPg',
+  'fvRsBd',
+  'fvRsCons',
+  'fvRsProv',
+  'vzBrCP',
+  'vzSubj',
+  'vzRsSubjFiltAtt',
+  'vzFilter',
+  'vzEntry',
+]);
+
+/** All objects of all these classes. The first failure ends the other queries, and names its class. */
+export async function readClasses(
+  reader: ClassReader,
+  classNames: readonly string[],
+  trim = (object: ManagedObject): ManagedObject => object,
+): Promise<ManagedObject[]> {
+  const stop = new AbortController();
+  setMaxListeners(classNames.length, stop.signal);
+  const read = async (className: string): Promise<ManagedObject[]> => {
+    try {
+      return (await reader.readAll({ className, signal: stop.signal })).map(trim);
+    } catch (error) {
+      if (failedWith(error, 'unknown-class') && !IN_EVERY_RELEASE.has(className)) return [];
+      if (failedWith(error, ...NO_ACCESS)) throw error;
+      const failure = error instanceof ApicError ? error.failure : 'garbled';
+      throw new ApicError(failure, `${className} could not be read: ${reasonOf(error)}`);
+    }
+  };
+  try {
+    return (await Promise.all(classNames.map(read))).flat();
+  } finally {
+    stop.abort();
+  }
+}

@@ -1,0 +1,95 @@
+import type { Instant } from '../../../model/events.js';
+import type { Gap } from '../../../model/fabric-state.js';
+import { formatNumber } from '../../../model/words.js';
+import { CAPACITY_CLASS, ENDPOINT_CLASSES, HEALTH_CLASSES } from '../classes.js';
+import { changeOf } from '../logs/changes.js';
+import type { ManagedObject } from '../managed-object.js';
+import { usedPart } from '../used-attributes.js';
+import { reasonOf } from './apic-error.js';
+import type { ClassReader } from './class-query.js';
+import { type History, MAX_RECORDS, readHistory } from './history.js';
+import { readClasses } from './read-classes.js';
+import { readPolicy, unseenTargets } from './read-policy.js';
+
+/** On a fabric that is never quiet, more would not help. */
+const MAX_POLICY_READS = 3;
+/** How many of the audit log's newest records are looked at for changes made during a read. */
+const LATEST_RECORDS = 100;
+
+/** What one part of a reading has found, and what it could not. */
+interface Part {
+  objects: ManagedObject[];
+  gaps?: Gap[];
+  notes?: string[];
+}
+
+/** Reads all that the APIC knows but the leaves' rules. Only the policy must succeed. */
+export async function readFabric(reader: ClassReader, since: Instant): Promise<Required<Part>> {
+  // Alone and first, so that an APIC that cannot be used fails once, and not for each of the queries below.
+  await reader.probe();
+  const parts = await Promise.all([
+    readSteadyPolicy(reader, since),
+    readEndpoints(reader),
+    readLog(reader, 'faultRecord', 'fault history', since),
+    ...[...HEALTH_CLASSES, CAPACITY_CLASS].map((className) => readHealth(reader, className)),
+  ]);
+  return {
+    objects: parts.flatMap(({ objects }) => objects),
+    gaps: parts.flatMap(({ gaps = [] }) => gaps),
+    notes: parts.flatMap(({ notes = [] }) => notes),
+  };
+}
+
+/**
+ * The policy takes dozens of queries, and a change between two of them gives a policy that never existed. So it is
+ * read again when the audit log has gained a change meanwhile, or when its relations do not add up.
+ */
+async function readSteadyPolicy(reader: ClassReader, since: Instant): Promise<Part> {
+  const log = await readLog(reader, 'aaaModLR', 'audit log', since);
+  const records = new Map(log.objects.map((record) => [record.dn, record]));
+  const notes = log.notes ?? [];
+  for (let reads = 1; ; reads++) {
+    const policy = await readPolicy(reader);
+    const latest = log.failed ? [] : (await readLog(reader, 'aaaModLR', 'audit log', since, LATEST_RECORDS)).objects;
+    const changed = latest.some((record) => !records.has(record.dn) && changeOf(record));
+    for (const record of latest) records.set(record.dn, record);
+    const torn = changed || (reads === 1 && unseenTargets(policy).length > 0);
+    if (torn && reads < MAX_POLICY_READS) continue;
+    if (torn) notes.push('The policy kept changing while it was read, so the latest changes may not be checked.');
+    return { objects: [...policy, ...records.values()], notes };
+  }
+}
+
+async function readLog(
+  reader: ClassReader,
+  className: string,
+  name: string,
+  since: Instant,
+  limit?: number,
+): Promise<Part & { failed?: true }> {
+  let history: History;
+  try {
+    history = await readHistory(reader, { className }, since, limit);
+  } catch (error) {
+    return { objects: [], failed: true, notes: [`The ${name} (${className}) could not be read: ${reasonOf(error)}`] };
+  }
+  const notes = history.cutShort ? [`Only ${formatNumber(MAX_RECORDS)} records of the ${name} were read.`] : [];
+  return { objects: history.records.map(usedPart), notes };
+}
+
+async function readHealth(reader: ClassReader, className: string): Promise<Part> {
+  try {
+    return { objects: await readClasses(reader, [className], usedPart) };
+  } catch (error) {
+    return { objects: [], notes: [`A cause may be overlooked, because ${reasonOf(error)}`] };
+  }
+}
+
+/** Without them, a leaf that lacks the rules of an on-demand EPG would pass for healthy. */
+async function readEndpoints(reader: ClassReader): Promise<Part> {
+  try {
+    return { objects: await readClasses(reader, ENDPOINT_CLASSES, usedPart) };
+  } catch (error) {
+    return { objects: [], gaps: [{ subject: 'The rules that are deployed on demand', reason: reasonOf(error) }] };
+  }
+}

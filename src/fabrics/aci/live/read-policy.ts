@@ -1,0 +1,42 @@
+import { ScoutError } from '../../../model/errors.js';
+import { listOf } from '../../../model/words.js';
+import { OPTIONAL_POLICY_CLASSES, POLICY_CLASSES } from '../classes.js';
+import { type ManagedObject, wordOf } from '../managed-object.js';
+import { usedPart } from '../used-attributes.js';
+import type { ClassReader } from './class-query.js';
+import { readClasses } from './read-classes.js';
+
+export const READ_RIGHTS = 'Give the account the role admin with read privilege in the security domain "all".';
+
+/** What relations point at, where Scout reads every object of that class. */
+const TARGET = /^uni\/tn-[^/]+\/(ctx|BD|brc|cif|taboo|flt)-[^/]+$/;
+
+/** The whole policy, with the list of nodes. The APIC hides what an account may not see, so emptiness is refused. */
+export async function readPolicy(reader: ClassReader): Promise<ManagedObject[]> {
+  const objects = await readClasses(reader, [...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES], usedPart);
+  for (const [className, what] of [
+    ['fabricNode', 'nodes'],
+    ['fvCtx', 'VRFs'],
+  ]) {
+    if (!objects.some((object) => object.className === className)) {
+      throw new ScoutError(
+        'denied',
+        `the account sees no ${what} (${className}), and every APIC has some. ${READ_RIGHTS}`,
+      );
+    }
+  }
+  return objects;
+}
+
+/** Objects that the APIC has resolved a relation to, yet did not list: it hides them, or they changed meanwhile. */
+export function unseenTargets(policy: readonly ManagedObject[]): string[] {
+  const seen = new Set(policy.map(({ dn }) => dn));
+  const targets = policy.map((object) => (wordOf(object, 'state') === 'formed' && object.attributes.tDn) || '');
+  return [...new Set(targets)].filter((dn) => TARGET.test(dn) && !seen.has(dn));
+}
+
+/** Why the account's security domains hide part of the policy, if they do. */
+export function hiddenDomains(domains: readonly string[] | undefined): string | undefined {
+  if (!domains || domains.includes('all')) return undefined;
+  return `the account's security domains are ${listOf(domains)}, and not "all"`;
+}
