@@ -36,6 +36,8 @@ async function openFabric(source: Source, context: FabricContext): Promise<Fabri
   switch (source.type) {
     case 'snapshot':
       return openFolder(resolve(context.baseFolder, source.path), context);
+    case 'aci':
+      return (await import('../fabrics/aci/live/live-fabric.js')).openLiveAci(source, context);
     case 'ovs':
       return (await import('../fabrics/ovs/ovs-fabric.js')).openOvs(source, context);
     case 'simulated':

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { aciSource } from '../fabrics/aci/live/settings.js';
 import { ovsSource } from '../fabrics/ovs/settings.js';
 import { snapshotSource } from '../fabrics/snapshot/settings.js';
 import { duration, fields, flag, identifier, integer, word } from '../io/forgiving.js';
@@ -21,7 +22,7 @@ const operators = z.array(slackId('UWS', 'a Slack user or user group'));
 const port = integer(0, 65535);
 const host = z.string().trim().min(1).default('127.0.0.1');
 
-const SOURCES = { snapshot: snapshotSource, ovs: ovsSource, simulated: simulatedSource };
+const SOURCES = { snapshot: snapshotSource, aci: aciSource, ovs: ovsSource, simulated: simulatedSource };
 type SourceType = keyof typeof SOURCES;
 export type Source = z.output<(typeof SOURCES)[SourceType]>;
 
