@@ -3,6 +3,9 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, existsSync, rmSync } from 'node:fs';
 
 rmSync('dist', { recursive: true, force: true });
-execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
-cpSync('src', 'dist', { recursive: true, filter: (path) => !path.endsWith('.ts') });
+// The demo page is a project of its own, so that only it sees the browser's globals.
+for (const project of ['.', 'src/demo/page']) {
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project], { stdio: 'inherit' });
+}
+cpSync('src', 'dist', { recursive: true, filter: (path) => !/\.ts$|tsconfig\.json$/.test(path) });
 if (existsSync('dist/cli/main.js')) chmodSync('dist/cli/main.js', 0o755);

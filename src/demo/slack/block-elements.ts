@@ -32,7 +32,7 @@ export type Confirmation = z.infer<typeof confirmation>;
 
 // Slack's reference allows an option's value 150 characters and its SDK 75; the lower limit is safe with both.
 const plainOption = z.strictObject({ text: plainText(75), value: chars(75), description: plainText(75).optional() });
-const markedOption = plainOption.extend({ text: anyText(75), description: anyText(75).optional() });
+export const markedOption = plainOption.extend({ text: anyText(75), description: anyText(75).optional() });
 export type Option = z.infer<typeof markedOption>;
 
 function options<Item extends z.ZodType<Option>>(item: Item, least: number, most: number): z.ZodArray<Item> {
@@ -124,6 +124,14 @@ export const inputElement = z.discriminatedUnion('type', [textInput, ...choices]
 
 /** An element that a user can work. */
 export type Control = z.infer<typeof actionElement | typeof inputElement>;
+
+/** A control's value, in the shape that Slack sends to the app. */
+export interface ControlState {
+  type: string;
+  value?: string | null;
+  selected_option?: Option | null;
+  selected_options?: Option[];
+}
 
 const emphasis = z.partialRecord(z.enum(['bold', 'italic', 'strike', 'code']), z.boolean()).optional();
 const span = z.discriminatedUnion('type', [

@@ -1,9 +1,7 @@
 // Finds the control that a user means, and what it holds after their choice.
-import type { Control, Option } from './block-elements.js';
+import type { Control, ControlState, Option } from './block-elements.js';
 import type { Block } from './blocks.js';
-import { controlsIn, optionsOf } from './reading.js';
-import type { ControlState } from './records.js';
-import { takesSeveral } from './views.js';
+import { controlsIn, optionsOf, takesSeveral } from './reading.js';
 
 /**
  * A control by its label, placeholder, action id or block id, or by a pattern for one of them; the first that fits

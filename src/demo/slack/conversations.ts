@@ -1,7 +1,7 @@
 import { type MessageContent, messageContent, messageProblems } from './block-kit.js';
 import type { Block } from './blocks.js';
 import { controlsIn } from './reading.js';
-import { BOT, type Message, Refusal, TEAM_ID } from './records.js';
+import { BOT, directChannelOf, type Message, Refusal, TEAM_ID } from './records.js';
 
 type Placing = Pick<Message, 'channel'> &
   Partial<Pick<Message, 'user' | 'threadTs' | 'broadcast' | 'visibleTo' | 'fileIds'>>;
@@ -18,7 +18,7 @@ export class Conversations {
   enter(channel: string): string {
     const error = this.closed.get(channel) ?? (/^[CGDUW][A-Z0-9_]+$/.test(channel) ? undefined : 'channel_not_found');
     if (error) throw new Refusal(error);
-    return channel.replace(/^[UW]/, 'D');
+    return directChannelOf(channel);
   }
 
   find(channel: string, ts: string): Message | undefined {

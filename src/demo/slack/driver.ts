@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { type Option, optionList } from './block-elements.js';
+import { type ControlState, type Option, optionList } from './block-elements.js';
 import { suggestionProblems } from './block-kit.js';
 import { type Entry, type Found, findControl, stateAfter, type Target } from './controls.js';
 import type { Envelope, Link } from './link.js';
 import { optionsOf } from './reading.js';
-import { type Ack, type Actor, BOT, type ControlState, type Message, Refusal, type View } from './records.js';
+import { type Ack, type Actor, BOT, directChannelOf, type Message, Refusal, type View } from './records.js';
 import { valuesOf } from './views.js';
 import type { Workspace } from './workspace.js';
 
@@ -69,7 +69,7 @@ export class Driver {
 
   openHome(): Promise<Ack> {
     const { user } = this.actor;
-    const event = { type: 'app_home_opened', user, channel: user.replace(/^./, 'D'), tab: 'home' };
+    const event = { type: 'app_home_opened', user, channel: directChannelOf(user), tab: 'home' };
     return this.announce(event, this.workspace.conversations.nextTs());
   }
 

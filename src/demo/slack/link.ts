@@ -8,6 +8,7 @@ import { type Ack, BOT } from './records.js';
 const PING_EVERY_MS = 10_000;
 /** How long an envelope that a dropped connection carried is kept for the next. Slack's client is back after 5 s. */
 const RECONNECT_WITHIN_MS = 30_000;
+const GOODBYE_WITHIN_MS = 500;
 
 export interface Envelope {
   type: 'slash_commands' | 'interactive' | 'events_api';
@@ -66,11 +67,14 @@ export class Link extends EventEmitter<{ change: [] }> {
     for (const socket of this.sockets.clients) socket.terminate();
   }
 
-  close(): void {
+  async close(): Promise<void> {
     clearInterval(this.pinger);
     for (const { settle } of this.pending.values()) settle({ ok: false });
-    this.drop();
-    this.sockets.close();
+    // An app that has just stopped is still saying goodbye, and would log a cut as an error.
+    const cut = setTimeout(() => this.drop(), GOODBYE_WITHIN_MS);
+    for (const socket of this.sockets.clients) socket.close();
+    await new Promise((closed) => this.sockets.close(closed));
+    clearTimeout(cut);
   }
 
   private greet(socket: WebSocket): void {

@@ -1,10 +1,14 @@
 // What the stand-in remembers. The demo page receives the same records as JSON.
-import type { Option } from './block-elements.js';
+import type { ControlState } from './block-elements.js';
 import type { MessageContent, ViewContent } from './block-kit.js';
 import type { Block } from './blocks.js';
 
 export const BOT = { userId: 'U0SCOUT', botId: 'B0SCOUT', appId: 'A0SCOUT', name: 'Scout' } as const;
 export const TEAM_ID = 'T0STANDIN';
+
+export function directChannelOf(user: string): string {
+  return user.replace(/^[UW]/, 'D');
+}
 
 /** Who acts, and where. */
 export interface Actor {
@@ -30,14 +34,6 @@ export interface Message {
   fileIds?: string[];
   /** What it said before each edit, oldest first. */
   edits: { text: string; blocks: Block[] }[];
-}
-
-/** A control's value, in the shape that Slack sends to the app. */
-export interface ControlState {
-  type: string;
-  value?: string | null;
-  selected_option?: Option | null;
-  selected_options?: Option[];
 }
 
 export type View = ViewContent & {

@@ -59,6 +59,8 @@ export class SlackStandIn {
       scopes,
     });
     server.on('request', (request, response) => {
+      // Only a browser sends Origin, and no web page may pose as the app.
+      if (request.headers.origin) return void response.writeHead(403).end();
       api.handle(request, response).catch((error) => response.writeHead(400).end(messageOf(error)));
     });
   }
@@ -164,7 +166,7 @@ export class SlackStandIn {
   }
 
   async close(): Promise<void> {
-    this.link.close();
+    await this.link.close();
     const closed = once(this.server.close(), 'close');
     this.server.closeAllConnections();
     await closed;

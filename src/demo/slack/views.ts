@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { Control } from './block-elements.js';
 import { type ViewContent, viewContent, viewProblems } from './block-kit.js';
 import { withIds } from './conversations.js';
-import { controlsIn } from './reading.js';
-import { type Actor, BOT, type ControlState, Refusal, TEAM_ID, type View } from './records.js';
+import { controlsIn, initialState } from './reading.js';
+import { type Actor, BOT, Refusal, TEAM_ID, type View } from './records.js';
 
 const MAX_STACK = 3;
 
@@ -126,16 +125,4 @@ export function valuesOf({ blocks, entered }: View): View['entered'] {
     if (states.length > 0) values[block.block_id!] = Object.fromEntries(states);
   }
   return values;
-}
-
-export function takesSeveral({ type }: Control): boolean {
-  return type === 'checkboxes' || type.startsWith('multi_');
-}
-
-function initialState(control: Control): ControlState {
-  const { type } = control;
-  if (control.type === 'plain_text_input') return { type, value: control.initial_value || null };
-  if (!takesSeveral(control))
-    return { type, selected_option: ('initial_option' in control && control.initial_option) || null };
-  return { type, selected_options: ('initial_options' in control && control.initial_options) || [] };
 }

@@ -1,0 +1,29 @@
+import type { FailureState, PageState, Person } from '../protocol.js';
+import { byId, el, showList } from './dom.js';
+import { drawAvatar } from './messages.js';
+import { send } from './session.js';
+
+export function showFabric({ name, failures }: PageState['fabric']): void {
+  byId('fabric-name').textContent = name;
+  showList(byId('failures'), failures, drawFailure);
+  byId('heal').onclick = () => send({ type: 'heal' });
+  byId('alert').onclick = () => send({ type: 'alert' });
+}
+
+function drawFailure({ id, title, story, active }: FailureState): HTMLElement {
+  const onclick = (): Promise<unknown> => send({ type: 'inject', failure: id });
+  return el(
+    'button.failure',
+    { ariaPressed: String(active), onclick },
+    el('strong', {}, title),
+    el('small', {}, story),
+  );
+}
+
+export function showPeople(people: readonly Person[], user: string, become: (id: string) => void): void {
+  const choices = people.map((person) => ({ ...person, current: person.id === user }));
+  showList(byId('people'), choices, ({ id, name, rights, current }) => {
+    const properties = { ariaPressed: String(current), onclick: () => become(id) };
+    return el('button.person', properties, drawAvatar(id), el('span', {}, name), el('small', {}, rights));
+  });
+}
