@@ -1,4 +1,5 @@
 import { MatchPool } from './match-pool.js';
+import { NOWHERE, type Placement, Placements, type SiteId } from './placements.js';
 import {
   type CompiledPolicy,
   NONE,
@@ -13,8 +14,7 @@ import { ACTIONS, type Rule } from './rule.js';
 import { RuleTable } from './rule-table.js';
 import { TupleIndex } from './tuple-index.js';
 
-/** A set of switches that hold the same rules, such as the hosts of one EPG. */
-export type SiteId = number;
+export type { SiteId };
 
 /** Where a rule comes from. Any part can be NONE. */
 export interface Provenance extends Origin {
@@ -36,6 +36,8 @@ export class PolicyBuilder {
   private readonly originSetOfRule: number[] = [];
   private readonly originSets: Origin[][] = [[]];
   private readonly originSteps = new TupleIndex();
+  private readonly placements = new Placements();
+  private readonly placementOfRule: Placement[] = [];
   private readonly rulesOfSite: RuleId[][] = [];
   private readonly sitesOfSwitch = new Map<string, SiteId[]>();
 
@@ -54,7 +56,9 @@ export class PolicyBuilder {
 
   site(switchIds: Iterable<string>): SiteId {
     const site = this.rulesOfSite.push([]) - 1;
-    for (const id of switchIds) {
+    const ids = [...switchIds];
+    this.placements.addSite(ids);
+    for (const id of ids) {
       const sites = this.sitesOfSwitch.get(id);
       if (sites) sites.push(site);
       else this.sitesOfSwitch.set(id, [site]);
@@ -75,8 +79,10 @@ export class PolicyBuilder {
       this.rules.add(rule);
       this.pairOfRule.push(from.pair);
       this.originSetOfRule.push(0);
+      this.placementOfRule.push(NOWHERE);
     }
     this.originSetOfRule[id] = this.withOrigin(this.originSetOfRule[id]!, from);
+    this.placementOfRule[id] = this.placements.widen(this.placementOfRule[id]!, sites);
     for (const site of sites) this.rulesOfSite[site]!.push(id);
     return id;
   }
@@ -93,6 +99,8 @@ export class PolicyBuilder {
       pairOfRule: Int32Array.from(this.pairOfRule),
       originSetOfRule: Int32Array.from(this.originSetOfRule),
       originSets: this.originSets,
+      placementOfRule: Int32Array.from(this.placementOfRule),
+      placements: this.placements,
       pair: (id) => ({ vrf: pairs.part(id, 0), a: pairs.part(id, 1), b: pairs.part(id, 2) }),
       indexOf: (kind, id) => objectIndexes.get(objectKey({ kind, id })) ?? NONE,
       hostsOf: (epg) => hosts.get(epg) ?? [],

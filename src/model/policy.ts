@@ -1,3 +1,4 @@
+import type { Placements } from './placements.js';
 import type { RuleTable } from './rule-table.js';
 
 export const OBJECT_KINDS = ['switch', 'vrf', 'epg', 'contract', 'filter'] as const;
@@ -58,6 +59,9 @@ export interface CompiledPolicy {
   /** By RuleId, a place in `originSets`. Several contracts can yield one rule. */
   originSetOfRule: Int32Array;
   originSets: readonly (readonly Origin[])[];
+  /** By RuleId: where the rule belongs, the other way round from `rulesOn`. */
+  placementOfRule: Int32Array;
+  placements: Pick<Placements, 'sites' | 'site' | 'rest'>;
   pair(id: PairId): EpgPair;
   /** NONE when the policy has no such object. */
   indexOf(kind: ObjectKind, id: string): ObjectIndex;
