@@ -6,3 +6,6 @@ nextStep: Correct the binding, VLAN pool or subnet that the fault names. The lea
 reinstallHelps: false
 match:
   codes: [F0467]
+  unless:
+    # The fault of a whole L3Out names no EPG, so it would be blamed for any difference on its leaf.
+    - '\bfor uni/tn-[^/]+/(l2)?out-[^/ ]+ '

@@ -3,7 +3,8 @@ id: aci-unresolved-relation
 title: Relation not resolved
 explanation: The policy names a contract, filter, bridge domain or VRF that the APIC cannot find, so it yields no rules for that relation.
 nextStep: Create the object that the fault names, or correct the name in the relation.
-reinstallHelps: false
+# The rules of the relations that do resolve can still be reinstalled.
+reinstallHelps: true
 match:
   codes:
     - F0967 # EPG to consumed contract

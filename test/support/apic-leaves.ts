@@ -1,5 +1,5 @@
 // How the stand-in's leaves turn policy into zoning rules. It shares no code with Scout's compiler, and knows
-// only EPGs in one VRF with two-way subjects.
+// only EPGs in one VRF, two-way subjects and inheritance.
 import type { ApicObject, ApicTree } from './apic-tree.js';
 
 export type ZoningRule = Record<string, string>;
@@ -89,16 +89,27 @@ export function renderLeaf(tree: ApicTree, leaf: string) {
 
 function* pairsOf(tree: ApicTree, hosted: ApicObject[]) {
   for (const epg of hosted) {
-    for (const { className, attributes } of tree.childrenOf(epg.dn)) {
+    const own = tree.childrenOf(epg.dn);
+    const inherited = own.filter(isInheritance).flatMap(({ attributes }) => tree.childrenOf(attributes.tDn));
+    for (const { className, attributes } of [...own, ...inherited]) {
       const otherSide = { fvRsCons: 'fvRsProv', fvRsProv: 'fvRsCons' }[className];
-      for (const relation of otherSide ? tree.relationsTo(attributes.tDn) : []) {
-        const other = tree.get(relation.parent)!;
-        if (relation.className !== otherSide || other === epg) continue;
+      for (const other of otherSide ? partiesTo(tree, attributes.tDn, otherSide) : []) {
+        if (other === epg) continue;
         const [consumer, provider] = className === 'fvRsCons' ? [epg, other] : [other, epg];
         yield { consumer: consumer.attributes, provider: provider.attributes, contract: attributes.tDn };
       }
     }
   }
+}
+
+function partiesTo(tree: ApicTree, contract: string, className: string) {
+  const relations = tree.relationsTo(contract).filter((relation) => relation.className === className);
+  const inherited = relations.flatMap(({ parent }) => tree.relationsTo(parent).filter(isInheritance));
+  return [...relations, ...inherited].map(({ parent }) => tree.get(parent)!);
+}
+
+function isInheritance({ className }: ApicObject) {
+  return className === 'fvRsSecInherited';
 }
 
 function swapPorts(entry: Record<string, string>) {
