@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { stripVTControlCharacters } from 'node:util';
 import { shorten } from '../model/words.js';
 
 const MAX_TITLE_CHARS = 300;
@@ -41,5 +42,10 @@ export function makeAlert({ source, identity, status, title, labels }: Draft): A
 }
 
 function oneLine(text: string, most: number): string {
-  return shorten(text.replace(/[\s\p{Cc}]+/gu, ' ').trim(), most);
+  return shorten(
+    stripVTControlCharacters(text)
+      .replace(/[\s\p{Cc}]+/gu, ' ')
+      .trim(),
+    most,
+  );
 }

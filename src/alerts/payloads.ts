@@ -1,6 +1,6 @@
 // Each sender's JSON as alerts. Only the fields that Scout uses are read, so a sender may add others.
 import { z } from 'zod';
-import { fields, identifier, word } from '../io/forgiving.js';
+import { fields, identifier, parseInstant, word } from '../io/forgiving.js';
 import { validate } from '../io/validate.js';
 import { type Alert, makeAlert } from './alert.js';
 
@@ -35,7 +35,10 @@ export function readAlertGroup(source: 'alertmanager' | 'grafana', body: unknown
     makeAlert({
       source,
       // The start tells a new firing from the repeats of an earlier one.
-      identity: [alert.fingerprint || Object.entries(alert.labels).sort(), alert.startsAt],
+      identity: [
+        alert.fingerprint || Object.entries(alert.labels).sort(),
+        parseInstant(alert.startsAt ?? '') ?? alert.startsAt,
+      ],
       status: alert.status ?? group.status,
       title: alert.annotations.summary || alert.labels.alertname || alert.annotations.description || '',
       labels: { ...group.commonLabels, ...alert.labels },

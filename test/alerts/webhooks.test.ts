@@ -101,7 +101,10 @@ describe('alerts', () => {
     await post('alertmanager', group(firing));
     await post(
       'alertmanager',
-      group({ ...firing, status: 'resolved' }, { ...firing, startsAt: '2026-03-02T00:00:00Z' }),
+      group(
+        { ...firing, status: 'resolved', startsAt: '2026-03-01T12:41:00.123+01:00' },
+        { ...firing, startsAt: '2026-03-02T00:00:00Z' },
+      ),
     );
     const [first, resolved, again] = accepted;
     expect(first).toEqual({
