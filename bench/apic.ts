@@ -77,7 +77,7 @@ async function check(apic: ApicServer, folder: string, { latencyMs, concurrency 
   const start = performance.now();
   // Any verdict but "consistent" has another exit status, and so ends the benchmark.
   const { stdout, stderr } = await promisify(execFile)(process.execPath, command, options);
-  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(stderr);
+  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(stderr.trim().split('\n').at(-1)!);
   const cpuMs = (userCPUTime + systemCPUTime) / 1000;
   return { rules: JSON.parse(stdout).summary.rules, wallMs: performance.now() - start, cpuMs, peakMib: maxRSS / 1024 };
 }
