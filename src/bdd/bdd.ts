@@ -41,20 +41,27 @@ const FIRST_CAPACITY = 1024;
 
 /**
  * Reduced ordered binary decision diagrams (Bryant, 1986) on typed arrays. Lower variables are nearer the root.
- * Nodes are never freed: drop the whole engine instead.
+ * Nodes are freed only all at once.
  */
 export class BddEngine {
   /** Nodes made so far, with the two terminals. */
-  size = 2;
+  size = 0;
   private steps = 0;
-  private nodes = new Int32Array(FIRST_CAPACITY * NODE);
-  private buckets = new Int32Array(FIRST_CAPACITY);
+  private nodes = new Int32Array();
+  private buckets = new Int32Array();
   /** Lossy: a result that was overwritten is computed again. */
-  private cache = new Int32Array(FIRST_CAPACITY * ENTRY);
+  private cache = new Int32Array();
 
   constructor(private readonly limits: BddLimits) {
-    this.nodes[EMPTY * NODE] = AFTER_ALL_VARIABLES;
-    this.nodes[FULL * NODE] = AFTER_ALL_VARIABLES;
+    this.clear();
+  }
+
+  /** Frees every node, so that all sets made so far mean nothing. The count of steps goes on. */
+  clear(): void {
+    this.size = FULL + 1;
+    this.nodes = new Int32Array(FIRST_CAPACITY * NODE).fill(AFTER_ALL_VARIABLES, 0, this.size * NODE);
+    this.buckets = new Int32Array(FIRST_CAPACITY);
+    this.cache = new Int32Array(FIRST_CAPACITY * ENTRY);
   }
 
   /** Starts the count of steps again, for a new piece of work on the same nodes. */

@@ -7,8 +7,13 @@ export const BOX_FIELDS = ['protocol', 'dstPort', 'srcPort'] as const satisfies 
 export type Box = Int32Array;
 export const BOX_LENGTH = 2 * BOX_FIELDS.length;
 
+/** Where the ranges of ports start in a box. */
+export const DST_PORTS = 2;
+export const SRC_PORTS = 4;
+export const LAST_PORT = 65535;
+
 export function wholeBox(): Box {
-  return Int32Array.of(0, 255, 0, 65535, 0, 65535);
+  return Int32Array.of(0, 255, 0, LAST_PORT, 0, LAST_PORT);
 }
 
 /** Whether `box` shares a header with the box that starts at `at` in `boxes`. */
@@ -21,4 +26,21 @@ export function overlaps(box: Box, boxes: Int32Array, at: number): boolean {
     box[0]! <= boxes[at + 1]! &&
     box[1]! >= boxes[at]!
   );
+}
+
+/** Whether `box` lies wholly inside the box that starts at `at` in `boxes`. */
+export function isInside(box: Box, boxes: Int32Array, at: number): boolean {
+  return (
+    box[2]! >= boxes[at + 2]! &&
+    box[3]! <= boxes[at + 3]! &&
+    box[4]! >= boxes[at + 4]! &&
+    box[5]! <= boxes[at + 5]! &&
+    box[0]! >= boxes[at]! &&
+    box[1]! <= boxes[at + 1]!
+  );
+}
+
+/** Whether the box that starts at `at` in `boxes` takes every port of DST_PORTS or of SRC_PORTS. */
+export function takesAll(ports: number, boxes: Int32Array, at: number): boolean {
+  return boxes[at + ports] === 0 && boxes[at + ports + 1] === LAST_PORT;
 }

@@ -1,16 +1,30 @@
 import { type Bdd, EMPTY } from '../../bdd/bdd.js';
-import type { Layer, Stack } from './layers.js';
+import { Unions } from '../../bdd/unions.js';
+import { DST_PORTS, SRC_PORTS, takesAll } from '../../model/box.js';
+import { groupBy } from '../../model/lists.js';
+import type { Cell, Cells, Stack } from './cells.js';
 import type { WorkMeter } from './limits.js';
-import { type MergedRules, NO_RANK, NO_ROW, otherSide } from './merged-rules.js';
+import { ALL_ACTIONS, type Kinds, kindsOf, type MergedRules, NO_RANK, NO_ROW, otherSide } from './merged-rules.js';
 import type { PacketSpace } from './packet-space.js';
-import { type Question, seeks, seeksDefault } from './question.js';
+import { type Question, seeksDefault } from './question.js';
+
+/** Some rules of one cell, highest rank first, and the unions of their headers. */
+interface Group {
+  rows: number[];
+  unions: Unions;
+}
+
+/** The groups of a smaller cell are quick to make again, and there are too many of them to keep. */
+const FEWEST_KEPT = 8;
+const KINDS_COUNT = 64;
 
 /** Answers any question, with ROBDDs over the header alone. */
 export class BddSearch {
-  private readonly unions = new Map<number, Unions>();
+  private readonly kept = new Map<number, Group[]>();
 
   constructor(
     private readonly rules: MergedRules,
+    private readonly cells: Cells,
     private readonly space: PacketSpace,
     private readonly meter: WorkMeter,
   ) {}
@@ -18,12 +32,16 @@ export class BddSearch {
   /** Some of the witnesses' headers; EMPTY only when there is no witness. */
   answer(question: Question, stack: Stack): Bdd {
     const { ranks } = this.rules;
-    const others = stack[otherSide(question.side)];
-    const obstacles = others.filter((layer) => !seeks(question, layer));
-    let open = this.minusAbove(this.headers(question.row), stack[question.side], ranks[question.row]!);
+    const { row, side, actions, floor } = question;
+    // Most nodes are left over from earlier questions.
+    if (this.space.clearPast(3 / 4)) this.kept.clear();
+    const own = this.groupsOf(stack, kindsOf(side, ALL_ACTIONS));
+    const rivals = this.groupsOf(stack, kindsOf(otherSide(side), actions));
+    const obstacles = this.groupsOf(stack, kindsOf(otherSide(side), ~actions));
+    let open = this.minusAbove(this.headers(row), own, ranks[row]!);
     while (open !== EMPTY) {
       this.meter.spend();
-      const sought = this.highestSought(question, others, open);
+      const sought = this.highestMeeting(open, rivals, floor);
       if (sought === NO_ROW) return seeksDefault(question) ? this.minusAbove(open, obstacles, NO_RANK) : EMPTY;
       open = this.minusAbove(open, obstacles, ranks[sought]!);
       const witnesses = this.space.sets.and(open, this.headers(sought));
@@ -32,31 +50,25 @@ export class BddSearch {
     return EMPTY;
   }
 
-  private highestSought(question: Question, layers: Layer[], headers: Bdd): number {
-    const { ranks } = this.rules;
+  private highestMeeting(headers: Bdd, groups: Group[], floor: number): number {
     let best = NO_ROW;
-    let { floor } = question;
-    for (const layer of layers) {
-      if (!seeks(question, layer) || layer.topRank <= floor) continue;
-      const count = this.countAbove(layer, floor);
-      const place = this.unionsOf(layer).firstMeeting(headers, count);
-      if (place === count) continue;
-      best = layer.rows[place]!;
-      floor = ranks[best]!;
+    for (const { rows, unions } of groups) {
+      const count = this.countAbove(rows, best === NO_ROW ? floor : this.rules.ranks[best]!);
+      const place = unions.firstMeeting(headers, count);
+      if (place < count) best = rows[place]!;
     }
     return best;
   }
 
-  private minusAbove(headers: Bdd, layers: Layer[], floor: number): Bdd {
+  private minusAbove(headers: Bdd, groups: Group[], floor: number): Bdd {
     let rest = headers;
-    for (const layer of layers) {
-      if (rest === EMPTY || layer.topRank <= floor) continue;
-      rest = this.space.sets.minus(rest, this.unionsOf(layer).ofFirst(this.countAbove(layer, floor)));
+    for (const { rows, unions } of groups) {
+      if (rest !== EMPTY) rest = this.space.sets.minus(rest, unions.ofFirst(this.countAbove(rows, floor)));
     }
     return rest;
   }
 
-  private countAbove({ rows }: Layer, floor: number): number {
+  private countAbove(rows: number[], floor: number): number {
     let low = 0;
     let high = rows.length;
     while (low < high) {
@@ -67,56 +79,35 @@ export class BddSearch {
     return low;
   }
 
-  private unionsOf({ id, rows }: Layer): Unions {
-    const unions = this.unions.get(id) ?? new Unions(this.space, rows.length, (place) => this.headers(rows[place]!));
-    if (id >= 0) this.unions.set(id, unions);
-    return unions;
+  private groupsOf(stack: Stack, kinds: Kinds): Group[] {
+    const groups: Group[] = [];
+    for (const cell of stack) {
+      if (this.cells.kinds[cell]! & kinds)
+        groups.push(...(this.kept.get(cell * KINDS_COUNT + kinds) ?? this.group(cell, kinds)));
+    }
+    return groups;
+  }
+
+  /** Rules are kept apart by which ports they test: a new source port would rewrite a union of destination ports. */
+  private group(cell: Cell, kinds: Kinds): Group[] {
+    const { rules } = this;
+    const { boxes } = rules.table.matches;
+    const all = this.cells.rowsOf(cell);
+    const rows: number[] = [];
+    for (const row of all) if (rules.kinds[row]! & kinds) rows.push(row);
+    if (all.length < FEWEST_KEPT) return [this.withUnions(rows)];
+    const openPorts = (row: number): number | undefined =>
+      [SRC_PORTS, DST_PORTS].find((ports) => takesAll(ports, boxes, rules.boxAt(row)));
+    const groups = [...groupBy(rows, openPorts).values()].map((alike) => this.withUnions(alike));
+    this.kept.set(cell * KINDS_COUNT + kinds, groups);
+    return groups;
+  }
+
+  private withUnions(rows: number[]): Group {
+    return { rows, unions: new Unions(this.space.sets, rows.length, (place) => this.headers(rows[place]!)) };
   }
 
   private headers(row: number): Bdd {
     return this.space.headers(this.rules.table.match[row]!);
-  }
-}
-
-/**
- * Unions over a list of sets, each made when first needed and kept. They are built from blocks, as in a Fenwick tree,
- * since adding sets one by one can rewrite the whole diagram each time.
- */
-class Unions {
-  /** By `end`: the union of the `end & -end` sets before that place. */
-  private readonly blocks: (Bdd | undefined)[];
-  private readonly prefixes: (Bdd | undefined)[];
-
-  constructor(
-    private readonly space: PacketSpace,
-    length: number,
-    private readonly setAt: (place: number) => Bdd,
-  ) {
-    this.blocks = new Array(length + 1);
-    this.prefixes = new Array(length + 1);
-  }
-
-  ofFirst(count: number): Bdd {
-    if (count === 0) return EMPTY;
-    this.prefixes[count] ??= this.space.sets.or(this.ofFirst(count & (count - 1)), this.block(count));
-    return this.prefixes[count];
-  }
-
-  /** The place of the first set that meets `set`, or `count` if none of the first `count` does. */
-  firstMeeting(set: Bdd, count: number): number {
-    let passed = 0;
-    for (let size = 1 << (31 - Math.clz32(count)); size > 0; size >>= 1) {
-      if (passed + size <= count && this.space.sets.and(set, this.block(passed + size)) === EMPTY) passed += size;
-    }
-    return passed;
-  }
-
-  private block(end: number): Bdd {
-    let union = this.blocks[end];
-    if (union !== undefined) return union;
-    union = this.setAt(end - 1);
-    for (let size = 1; size < (end & -end); size *= 2) union = this.space.sets.or(union, this.block(end - size));
-    this.blocks[end] = union;
-    return union;
   }
 }

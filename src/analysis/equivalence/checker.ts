@@ -2,6 +2,7 @@ import { BddLimitError } from '../../bdd/bdd.js';
 import type { CompiledPolicy } from '../../model/policy.js';
 import { RuleTable } from '../../model/rule-table.js';
 import type { Difference } from '../../model/switch-result.js';
+import { Cells } from './cells.js';
 import { Comparison } from './comparison.js';
 import { KeyValues } from './key-values.js';
 import { LIMITS, type Limits, tooIntricate } from './limits.js';
@@ -19,7 +20,7 @@ const KEPT_NODES = 1 / 32;
 export class EquivalenceChecker {
   private readonly values: KeyValues;
   /** Switches hold many of the same matches, so their diagrams are kept while they are small. */
-  private space: PacketSpace;
+  private readonly space: PacketSpace;
 
   constructor(
     private readonly policy: CompiledPolicy,
@@ -39,13 +40,16 @@ export class EquivalenceChecker {
       expected,
       actual.matches === matches ? actual : RuleTable.of(matches, actual),
     );
+    const cells = new Cells(rules);
     try {
       space.sets.renewSteps();
-      return new Comparison(rules, new WitnessFinder(rules, space, this.values, limits)).difference(expected);
+      return new Comparison(rules, cells, new WitnessFinder(rules, cells, space, this.values, limits)).difference(
+        expected,
+      );
     } catch (error) {
       throw error instanceof BddLimitError ? tooIntricate(limits.bdd[error.exceeded], `BDD ${error.exceeded}`) : error;
     } finally {
-      if (space.sets.size > limits.bdd.nodes * KEPT_NODES) this.space = new PacketSpace(matches, limits.bdd);
+      space.clearPast(KEPT_NODES);
     }
   }
 }

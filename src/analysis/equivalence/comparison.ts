@@ -1,13 +1,13 @@
-import { BOX_LENGTH } from '../../model/box.js';
+import { SRC_PORTS, takesAll } from '../../model/box.js';
 import { DENY, PERMIT, UNJUDGED } from '../../model/rule-table.js';
 import type { Difference, Effect, Example } from '../../model/switch-result.js';
-import { type MergedRules, NO_RANK, NO_ROW, POLICY, type Side, SWITCH } from './merged-rules.js';
+import type { Cells } from './cells.js';
+import { ALL_ACTIONS, type MergedRules, NO_RANK, POLICY, type Side, SWITCH } from './merged-rules.js';
 import type { Question } from './question.js';
 import type { WitnessFinder } from './witness-finder.js';
 
 const EXAMPLES_OF_EACH_TYPE = 3;
 const JUDGED = (1 << PERMIT) | (1 << DENY);
-const ANY_ACTION = JUDGED | (1 << UNJUDGED);
 
 /** Sorts one switch's rules into the lists of a Difference, by asking for witnesses. */
 export class Comparison {
@@ -19,13 +19,15 @@ export class Comparison {
 
   constructor(
     private readonly rules: MergedRules,
+    cells: Cells,
     private readonly witnesses: WitnessFinder,
   ) {
-    for (let cell = 0; cell < rules.cells.size; cell++) {
-      for (let row = rules.first(cell); row !== NO_ROW; row = rules.next(row)) {
-        if (rules.isOn(POLICY, row)) this.judgeExpected(row);
-        if (rules.isOn(SWITCH, row) && this.isExtra(row)) this.extra.push(row);
-      }
+    // Cell by cell, which lets the searches reuse their work. It is a copy because they sort the cells.
+    const rows = cells.rows.slice();
+    for (let place = 0; place < rows.length; place++) {
+      const row = rows[place]!;
+      if (rules.isOn(POLICY, row)) this.judgeExpected(row);
+      if (rules.isOn(SWITCH, row) && this.isExtra(row)) this.extra.push(row);
     }
   }
 
@@ -80,7 +82,7 @@ export class Comparison {
     const { rules, witnesses } = this;
     if (!rules.hasRival(row, POLICY, UNJUDGED)) return false;
     const decides = (actions: number): boolean => witnesses.exists({ row, side: POLICY, actions, floor: NO_RANK });
-    return !decides(JUDGED) && decides(ANY_ACTION);
+    return !decides(JUDGED) && decides(ALL_ACTIONS);
   }
 
   private contradiction(row: number, side: Side): Question {
@@ -95,11 +97,8 @@ export class Comparison {
 
   /** Requests say more than replies, and different pairs more than different ports of one pair. */
   private examples(type: Effect, rows: Int32Array, side: Side): Example[] {
-    const { src, dst, match, matches } = this.rules.table;
-    const isRequest = (row: number): boolean => {
-      const end = (match[row]! + 1) * BOX_LENGTH;
-      return matches.boxes[end - 2] === 0 && matches.boxes[end - 1] === 65535;
-    };
+    const { src, dst, matches } = this.rules.table;
+    const isRequest = (row: number): boolean => takesAll(SRC_PORTS, matches.boxes, this.rules.boxAt(row));
     const samePair = (a: number, b: number): boolean =>
       (src[a] === src[b] && dst[a] === dst[b]) || (src[a] === dst[b] && dst[a] === src[b]);
     const chosen: number[] = [];

@@ -1,8 +1,9 @@
 import { ANY } from '../../model/rule.js';
+import type { Cell, Cells } from './cells.js';
 import type { WorkMeter } from './limits.js';
-import { type Cell, type MergedRules, NO_RANK, NO_ROW, otherSide } from './merged-rules.js';
+import { type Kinds, kindsOf, type MergedRules, NO_RANK, otherSide } from './merged-rules.js';
 import type { Key } from './packet-space.js';
-import { type Question, seeks } from './question.js';
+import type { Question } from './question.js';
 
 /** A cell with rules that a kind of question seeks. */
 interface Rival {
@@ -25,10 +26,11 @@ const RIVALS_PER_ROUND = 32;
  * away, so it is still a witness. The keys to try are therefore those where the rule crosses one that is sought.
  */
 export class Crossings {
-  private readonly rivalsByKind = new Map<string, Rivals>();
+  private readonly rivalsByKind = new Map<number, Rivals>();
 
   constructor(
     private readonly rules: MergedRules,
+    private readonly cells: Cells,
     private readonly meter: WorkMeter,
   ) {}
 
@@ -50,14 +52,15 @@ export class Crossings {
   private rivalsFor(question: Question): Rivals {
     const { rules } = this;
     const shared = rules.isShared(question.row);
-    const kind = `${question.side} ${question.actions} ${shared}`;
+    const sought = kindsOf(otherSide(question.side), question.actions);
+    const kind = 2 * sought + Number(shared);
     let rivals = this.rivalsByKind.get(kind);
     if (rivals) return rivals;
     rivals = { all: [], bySrc: new Map(), byDst: new Map() };
-    for (let cell = 0; cell < rules.cells.size; cell++) {
-      const topRank = this.topRankIn(cell, question, shared);
+    for (let cell = 0; cell < rules.keys.size; cell++) {
+      const topRank = this.topRankIn(cell, sought, shared);
       if (topRank === NO_RANK) continue;
-      const rival = { key: rules.keyOf(rules.first(cell)), topRank };
+      const rival = { key: rules.keyOf(this.cells.rowsOf(cell)[0]!), topRank };
       rivals.all.push(rival);
       append(rivals.bySrc, rival.key.src, rival);
       append(rivals.byDst, rival.key.dst, rival);
@@ -67,12 +70,12 @@ export class Crossings {
   }
 
   /** Two rules that both sides hold never disagree: the same one of them wins on both. */
-  private topRankIn(cell: Cell, question: Question, askerIsShared: boolean): number {
+  private topRankIn(cell: Cell, sought: Kinds, askerIsShared: boolean): number {
     const { rules } = this;
+    if ((this.cells.kinds[cell]! & sought) === 0) return NO_RANK;
     let top = NO_RANK;
-    for (let row = rules.first(cell); row !== NO_ROW; row = rules.next(row)) {
-      if (!rules.isOn(otherSide(question.side), row) || (askerIsShared && rules.isShared(row))) continue;
-      if (seeks(question, { action: rules.table.action[row]! })) top = Math.max(top, rules.ranks[row]!);
+    for (const row of this.cells.rowsOf(cell)) {
+      if (rules.kinds[row]! & sought && !(askerIsShared && rules.isShared(row))) top = Math.max(top, rules.ranks[row]!);
     }
     return top;
   }

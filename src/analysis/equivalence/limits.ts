@@ -1,7 +1,7 @@
 import type { BddLimits } from '../../bdd/bdd.js';
 import { ScoutError } from '../../model/errors.js';
 import { formatNumber } from '../../model/words.js';
-import type { BoxEffort } from './box-search.js';
+import type { BoxEffort } from './boxes/box-search.js';
 
 /** What the comparison of one switch may cost. docs/equivalence.md lists these. */
 export interface Limits {
@@ -13,9 +13,9 @@ export interface Limits {
 }
 
 export const LIMITS: Limits = {
-  bdd: { nodes: 2 ** 23, steps: 100_000_000 },
+  bdd: { nodes: 2 ** 23, steps: 50_000_000 },
   rounds: 20_000_000,
-  boxes: { perRule: 4, perQuestion: 6 },
+  boxes: { perRule: 16, perQuestion: 16 },
 };
 
 export function tooIntricate(limit: number, unit: string): ScoutError {

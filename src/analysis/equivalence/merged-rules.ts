@@ -1,3 +1,4 @@
+import { BOX_LENGTH } from '../../model/box.js';
 import { ACTIONS } from '../../model/rule.js';
 import { RuleTable } from '../../model/rule-table.js';
 import { TupleIndex } from '../../model/tuple-index.js';
@@ -12,28 +13,31 @@ export function otherSide(side: Side): Side {
   return side === POLICY ? SWITCH : POLICY;
 }
 
-/** The rules with one scope, source and destination. A wildcard is a value like any other here. */
-export type Cell = number;
+/** A set of actions, as a bit for each. */
+export type Actions = number;
+export const ALL_ACTIONS: Actions = 2 ** ACTIONS.length - 1;
+
+/** A choice of rules, as a bit for each side and action. */
+export type Kinds = number;
+
+export function kindsOf(side: Side, actions: Actions): Kinds {
+  return (actions & ALL_ACTIONS) << (side * ACTIONS.length);
+}
 
 export const NO_ROW = -1;
 /** Below every rule: the rank of the denial of packets that match nothing. */
 export const NO_RANK = Number.NEGATIVE_INFINITY;
 
-const BOTH_SIDES = (1 << POLICY) | (1 << SWITCH);
-
 /** One switch's expected and actual rules in one table. A rule that both sides hold word for word is one row. */
 export class MergedRules {
   /** The expected rules come first, in the order given. */
   readonly table: RuleTable;
-  /** Numbers the cells by scope, source and destination. */
-  readonly cells = new TupleIndex(1024);
+  /** Numbers the distinct keys. A wildcard is a value like any other here. */
+  readonly keys = new TupleIndex(1024);
   /** By row. */
   readonly ranks: Float64Array;
+  readonly kinds: Uint8Array;
   private readonly rows: TupleIndex;
-  /** By row, a bit for each side that holds the rule. */
-  private readonly sides: Uint8Array;
-  private readonly firstOfCell: Int32Array;
-  private readonly nextInCell: Int32Array;
   /** By side and action, the highest rank of all rules, and of those that the other side lacks. */
   private readonly top = new Float64Array(2 * ACTIONS.length).fill(NO_RANK);
   private readonly topUnshared = new Float64Array(2 * ACTIONS.length).fill(NO_RANK);
@@ -43,20 +47,22 @@ export class MergedRules {
     this.table = new RuleTable(policy.matches, most);
     this.rows = new TupleIndex(Math.max(expected.length, actual.length) + 1);
     this.ranks = new Float64Array(most);
-    this.sides = new Uint8Array(most);
-    this.firstOfCell = new Int32Array(most).fill(NO_ROW);
-    this.nextInCell = new Int32Array(most);
+    this.kinds = new Uint8Array(most);
     for (let index = 0; index < expected.length; index++) this.add(policy, expected[index]!, POLICY);
     for (let row = 0; row < actual.length; row++) this.add(actual, row, SWITCH);
-    this.findTopRanks();
+    for (let row = 0; row < this.table.length; row++) {
+      if (this.isOn(POLICY, row)) this.noteRank(row, POLICY);
+      if (this.isOn(SWITCH, row)) this.noteRank(row, SWITCH);
+    }
   }
 
   isOn(side: Side, row: number): boolean {
-    return (this.sides[row]! & (1 << side)) !== 0;
+    return (this.kinds[row]! & kindsOf(side, ALL_ACTIONS)) !== 0;
   }
 
   isShared(row: number): boolean {
-    return this.sides[row] === BOTH_SIDES;
+    const kinds = this.kinds[row]!;
+    return (kinds & (kinds - 1)) !== 0;
   }
 
   keyOf(row: number): Key {
@@ -64,13 +70,18 @@ export class MergedRules {
     return { scope: scope[row]!, src: src[row]!, dst: dst[row]! };
   }
 
-  /** With `next`, walks the rows of a cell until NO_ROW. */
-  first(cell: Cell): number {
-    return this.firstOfCell[cell]!;
+  /** The number of the rule's key in `keys`. */
+  cellOf(row: number): number {
+    return this.rows.part(row, 0);
   }
 
-  next(row: number): number {
-    return this.nextInCell[row]!;
+  /** Where the rule's box starts in the pool's `boxes`. */
+  boxAt(row: number): number {
+    return this.table.match[row]! * BOX_LENGTH;
+  }
+
+  isBox(row: number): boolean {
+    return this.table.matches.isBox(this.table.match[row]!);
   }
 
   /**
@@ -90,27 +101,18 @@ export class MergedRules {
     const dst = from.dst[source]!;
     const match = from.match[source]!;
     const action = from.action[source]!;
-    const cell = this.cells.intern(scope, src, dst);
-    const row = this.rows.intern(cell, priority, match * ACTIONS.length + action);
+    const row = this.rows.intern(this.keys.intern(scope, src, dst), priority, match * ACTIONS.length + action);
     if (row === table.length) {
       table.push(priority, scope, src, dst, match, action);
       this.ranks[row] = table.rank(row);
-      this.nextInCell[row] = this.firstOfCell[cell]!;
-      this.firstOfCell[cell] = row;
     }
-    this.sides[row]! |= 1 << side;
+    this.kinds[row]! |= kindsOf(side, 1 << action);
   }
 
-  private findTopRanks(): void {
-    const { table, ranks, top, topUnshared } = this;
-    for (let row = 0; row < table.length; row++) {
-      const rank = ranks[row]!;
-      for (let side = POLICY; side <= SWITCH; side++) {
-        if (!this.isOn(side as Side, row)) continue;
-        const at = side * ACTIONS.length + table.action[row]!;
-        if (rank > top[at]!) top[at] = rank;
-        if (rank > topUnshared[at]! && !this.isShared(row)) topUnshared[at] = rank;
-      }
-    }
+  private noteRank(row: number, side: Side): void {
+    const rank = this.ranks[row]!;
+    const at = side * ACTIONS.length + this.table.action[row]!;
+    if (rank > this.top[at]!) this.top[at] = rank;
+    if (rank > this.topUnshared[at]! && !this.isShared(row)) this.topUnshared[at] = rank;
   }
 }

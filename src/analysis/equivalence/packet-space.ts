@@ -30,9 +30,17 @@ export class PacketSpace {
 
   constructor(
     private readonly matches: MatchPool,
-    limits: BddLimits,
+    private readonly limits: BddLimits,
   ) {
     this.sets = new BddEngine(limits);
+  }
+
+  /** Forgets all sets if they take more than `share` of the node limit, and says whether it did. */
+  clearPast(share: number): boolean {
+    if (this.sets.size <= share * this.limits.nodes) return false;
+    this.sets.clear();
+    this.headersOfMatch.clear();
+    return true;
   }
 
   /** The packets that a match applies to, whatever their key. */

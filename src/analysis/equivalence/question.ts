@@ -1,21 +1,16 @@
 import { DENY } from '../../model/rule-table.js';
-import type { Layer } from './layers.js';
-import { NO_RANK, type Side } from './merged-rules.js';
+import { type Actions, NO_RANK, type Side } from './merged-rules.js';
 
 /**
  * Is there a packet that `row` decides on `side`, and that the other side decides by a rule with one of `actions`
- * and a rank above `floor`? Such a packet is a witness. Every list in a Difference comes from questions like this.
+ * and a rank above `floor`? Such a packet is a witness, and such a rule is sought. An obstacle is a higher rule on
+ * the asking side, or a rule on the other side that is not sought and outranks those that are.
  */
 export interface Question {
   row: number;
   side: Side;
-  /** A bit for each action. */
-  actions: number;
+  actions: Actions;
   floor: number;
-}
-
-export function seeks({ actions }: Question, { action }: Pick<Layer, 'action'>): boolean {
-  return (actions & (1 << action)) !== 0;
 }
 
 /** Whether a packet that matches nothing on the other side, and so is denied, would be a witness. */

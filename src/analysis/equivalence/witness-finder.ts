@@ -2,10 +2,10 @@ import { EMPTY } from '../../bdd/bdd.js';
 import { matchOfBox } from '../../model/match-pool.js';
 import { ANY, type Packet, TAG_BITS } from '../../model/rule.js';
 import { BddSearch } from './bdd-search.js';
-import { BoxSearch } from './box-search.js';
+import { BoxSearch } from './boxes/box-search.js';
+import type { Cells, Stack } from './cells.js';
 import { Crossings } from './crossings.js';
 import type { KeyValues } from './key-values.js';
-import { Layers, type Stack } from './layers.js';
 import { type Limits, WorkMeter } from './limits.js';
 import type { MergedRules } from './merged-rules.js';
 import { KEY_FIELDS, type Key, type PacketSpace } from './packet-space.js';
@@ -14,7 +14,6 @@ import type { Question } from './question.js';
 /** Answers questions about one switch: it picks the keys to try, and has the headers searched at each. */
 export class WitnessFinder {
   private readonly meter: WorkMeter;
-  private readonly layers: Layers;
   private readonly crossings: Crossings;
   private readonly boxes: BoxSearch;
   private readonly bdds: BddSearch;
@@ -25,15 +24,15 @@ export class WitnessFinder {
 
   constructor(
     private readonly rules: MergedRules,
+    private readonly cells: Cells,
     private readonly space: PacketSpace,
     private readonly values: KeyValues,
     limits: Limits,
   ) {
     this.meter = new WorkMeter(limits.rounds);
-    this.layers = new Layers(rules);
-    this.crossings = new Crossings(rules, this.meter);
-    this.boxes = new BoxSearch(rules, limits.boxes);
-    this.bdds = new BddSearch(rules, space, this.meter);
+    this.crossings = new Crossings(rules, cells, this.meter);
+    this.boxes = new BoxSearch(rules, cells, limits.boxes);
+    this.bdds = new BddSearch(rules, cells, space, this.meter);
     this.exhausted = (['src', 'dst'] as const).filter((field) => namesEveryTag(rules, field));
   }
 
@@ -83,13 +82,13 @@ export class WitnessFinder {
   private stackAt(key: Key): Stack {
     const { last } = this;
     if (last?.key.scope === key.scope && last.key.src === key.src && last.key.dst === key.dst) return last.stack;
-    this.last = { key, stack: this.layers.stackAt(key) };
+    this.last = { key, stack: this.cells.stackAt(key) };
     return this.last.stack;
   }
 }
 
-function namesEveryTag({ table, cells }: MergedRules, field: 'src' | 'dst'): boolean {
-  if (cells.size < 2 ** TAG_BITS) return false;
+function namesEveryTag({ table, keys }: MergedRules, field: 'src' | 'dst'): boolean {
+  if (keys.size < 2 ** TAG_BITS) return false;
   const named = new Uint8Array(2 ** TAG_BITS);
   for (const tag of table[field].subarray(0, table.length)) if (tag !== ANY) named[tag] = 1;
   return !named.includes(0);
