@@ -33,7 +33,7 @@ export function findObject<Item extends ObjectRef>(objects: readonly Item[], tex
 export function didYouMean(text: string, names: readonly string[]): string {
   const typed = text.toLowerCase().slice(0, 200);
   let best: string | undefined;
-  let least = Math.max(2, Math.floor(typed.length / 3)) + 1;
+  let least = Math.ceil(typed.length / 3) + 1;
   for (const name of names) {
     const lower = name.toLowerCase();
     const apart = Math.min(distance(typed, lower), distance(typed, lower.slice(lower.lastIndexOf('/') + 1)));

@@ -4,9 +4,10 @@ import { packageFile } from '../io/package-file.js';
 import { addCheck } from './commands/check.js';
 import { addCollect } from './commands/collect.js';
 import { addQuestions } from './commands/questions.js';
+import { addServe } from './commands/serve.js';
 
 /** A command imports what is heavy inside its action, so that `scout check` does not pay for Slack or BullMQ. */
-const COMMANDS: ((program: Command) => void)[] = [addCheck, addQuestions, addCollect];
+const COMMANDS: ((program: Command) => void)[] = [addCheck, addQuestions, addCollect, addServe];
 
 export function createProgram(): Command {
   const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));

@@ -26,7 +26,8 @@ type Correlation = ReturnType<typeof correlate>;
 
 /** Suspects past this place in the hypothesis get their counts, but no lists. */
 const DETAILED_SUSPECTS = 50;
-const MAX_PAIRS_LISTED = 40;
+const MAX_PAIRS_LISTED = 100;
+const MAX_WORKING_PAIRS_LISTED = 20;
 const MAX_EVENTS_LISTED = 10;
 const MAX_REMARKS = 200;
 
@@ -126,7 +127,7 @@ function reportSuspect(
       .map(reportChange),
     faults: faults.slice(0, eventsListed).map(({ fault, signature }) => reportFault(fault, signature)),
     failedPairs: failed.slice(0, pairsListed).map((pair) => names.pair(pair)),
-    workingPairs: [...(working ?? [])].slice(0, pairsListed).map((pair) => names.pair(pair)),
+    workingPairs: [...(working ?? [])].slice(0, MAX_WORKING_PAIRS_LISTED).map((pair) => names.pair(pair)),
     pairsWorking: working?.size ?? 0,
   };
 }

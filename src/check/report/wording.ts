@@ -108,7 +108,8 @@ export function pickExamples(report: Report): { type: Effect; text: string }[] {
   return (['blocked', 'exposed'] as const).flatMap((effect) => examples.find(({ type }) => type === effect) ?? []);
 }
 
-export function nextStep(report: Report, cause: RootCause | undefined = report.rootCauses[0]): string | undefined {
+/** With no `cause`, the step for a difference that no fault explains. */
+export function nextStep(report: Report, cause: RootCause | undefined): string | undefined {
   if (cause) return cause.nextStep;
   if (report.verdict !== 'inconsistent') return undefined;
   return report.summary.missing > 0

@@ -9,7 +9,7 @@ const TONES = { consistent: 'good', inconsistent: 'bad', incomplete: 'unsure' } 
 /** The same answer as Slack's, for a terminal. It stays this size however many rules are missing. */
 export function reportText(report: Report, elapsedMs: number): string {
   const { hypothesis, summary, findings, problems, notes } = report;
-  const next = words.nextStep(report);
+  const next = words.nextStep(report, report.rootCauses[0]);
   const footer = [
     words.describeReduction(report),
     `${count(summary.rules, 'rule')} checked in ${words.describeDuration(elapsedMs)}`,

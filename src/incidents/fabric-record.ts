@@ -1,0 +1,88 @@
+import { z } from 'zod';
+import { objectKey } from '../model/policy.js';
+import type { Report, Suspect } from '../model/report.js';
+import { destination } from '../store/destination.js';
+import type { RecordKind } from '../store/records.js';
+
+/** Checks in a row with the same outcome are one entry. */
+const historyEntry = z.object({
+  checkId: z.string(),
+  outlineId: z.string(),
+  fingerprint: z.string(),
+  firstAt: z.number(),
+  lastAt: z.number(),
+  times: z.int(),
+  trigger: z.enum(['person', 'alert', 'schedule']),
+  verdict: z.enum(['consistent', 'inconsistent', 'incomplete']),
+  headline: z.string(),
+  missing: z.int(),
+  extra: z.int(),
+  notChecked: z.int(),
+});
+
+const mute = z.object({
+  /** The suspect's kind and id. */
+  key: z.string(),
+  label: z.string(),
+  user: z.string(),
+  reason: z.string(),
+  until: z.number(),
+});
+
+/** An automatic message that is not an incident. */
+const notice = z.object({
+  to: destination,
+  at: z.number(),
+  content: z.discriminatedUnion('type', [
+    z.object({
+      type: z.literal('no-difference'),
+      checkId: z.string(),
+      alerts: z.array(z.string()),
+      alertCount: z.int(),
+    }),
+    z.object({ type: z.literal('unreadable'), message: z.string() }),
+    z.object({ type: z.literal('readable-again') }),
+  ]),
+});
+
+const fabricRecord = z.object({
+  /** Newest first. */
+  history: z.array(historyEntry).default([]),
+  /** Newest first; only the first can be open. */
+  incidentIds: z.array(z.string()).default([]),
+  mutes: z.array(mute).default([]),
+  notices: z.array(notice).default([]),
+  /** Set while the fabric cannot be read, with the channels that have been told. */
+  failure: z.object({ since: z.number(), message: z.string(), toldIn: z.array(z.string()) }).optional(),
+  /** Switches that the channel knows could not be read. */
+  unreadSwitches: z.array(z.string()).default([]),
+  /** When the newest recorded check began: one that began earlier says nothing new. */
+  newestStart: z.number().default(0),
+  /** So that a job that runs twice is recorded once. */
+  recordedIds: z.array(z.string()).default([]),
+});
+
+/** What Scout remembers of a fabric between checks. */
+export type FabricRecord = z.output<typeof fabricRecord>;
+export type HistoryEntry = z.output<typeof historyEntry>;
+export type Mute = z.output<typeof mute>;
+export type Notice = z.output<typeof notice>;
+
+export const FABRIC: RecordKind<FabricRecord> = { name: 'fabric', format: 1, schema: fabricRecord };
+
+export function emptyFabricRecord(): FabricRecord {
+  return fabricRecord.parse({});
+}
+
+export function activeMutes({ mutes }: FabricRecord, now: number): Mute[] {
+  return mutes.filter(({ until }) => until > now);
+}
+
+export function muteOf(mutes: readonly Mute[], suspect: Suspect): Mute | undefined {
+  return mutes.find(({ key }) => key === objectKey(suspect));
+}
+
+/** Whether every difference in the report belongs to a muted suspect. */
+export function isAllMuted({ hypothesis, summary }: Report, mutes: readonly Mute[]): boolean {
+  return hypothesis.length > 0 && summary.unexplained === 0 && hypothesis.every((suspect) => muteOf(mutes, suspect));
+}

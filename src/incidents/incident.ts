@@ -1,0 +1,76 @@
+import { z } from 'zod';
+import { destination } from '../store/destination.js';
+import type { RecordKind } from '../store/records.js';
+
+/** Past this, the oldest events but the first make room. */
+const MAX_EVENTS = 200;
+
+const event = z.object({
+  number: z.int(),
+  at: z.number(),
+  kind: z.enum([
+    'opened',
+    'worse',
+    'changed',
+    'unconfirmed',
+    'resolved',
+    'closed',
+    'acknowledged',
+    'muted',
+    'alert',
+    'note',
+  ]),
+  /** Plain text. */
+  lines: z.array(z.string()),
+  /** Whether the thread is told; the rest is for the timeline. */
+  announce: z.boolean(),
+  user: z.string().optional(),
+  /** Tenants that it newly concerns. */
+  tenants: z.array(z.string()).optional(),
+});
+
+const faultySwitch = z.object({
+  id: z.string(),
+  name: z.string(),
+  digest: z.string(),
+  /** What was not checked there when the difference was seen. */
+  gaps: z.array(z.string()),
+  /** Why the latest check could not tell whether it still differs. */
+  unconfirmed: z.string().optional(),
+});
+
+const incident = z.object({
+  id: z.string(),
+  fabric: z.string(),
+  openedAt: z.number(),
+  /** Set once the incident is resolved, or closed by a person. */
+  ended: z.object({ at: z.number(), user: z.string().optional() }).optional(),
+  /** The latest check that showed something different. */
+  checkId: z.string(),
+  fingerprint: z.string(),
+  switches: z.array(faultySwitch),
+  /** The suspects that people have been told of. */
+  suspects: z.array(z.object({ key: z.string(), label: z.string(), rules: z.int(), switches: z.array(z.string()) })),
+  causes: z.array(z.string()),
+  unexplained: z.int(),
+  acknowledged: z.object({ user: z.string(), at: z.number() }).optional(),
+  /** The incident's message in each channel, and the last event before it was posted. */
+  messages: z.array(z.object({ to: destination, after: z.int() })),
+  events: z.array(event),
+});
+
+/** One stretch of time in which a fabric differs from its policy. */
+export type Incident = z.output<typeof incident>;
+export type IncidentEvent = z.output<typeof event>;
+export type FaultySwitch = z.output<typeof faultySwitch>;
+
+export const INCIDENT: RecordKind<Incident> = { name: 'incident', format: 1, schema: incident };
+
+export function lastEventNumber({ events }: Incident): number {
+  return events.at(-1)?.number ?? 0;
+}
+
+export function addEvent(incident: Incident, event: Omit<IncidentEvent, 'number'>): void {
+  incident.events.push({ ...event, number: lastEventNumber(incident) + 1 });
+  if (incident.events.length > MAX_EVENTS) incident.events.splice(1, 1);
+}

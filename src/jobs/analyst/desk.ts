@@ -1,0 +1,56 @@
+import type { Check, Checker } from '../../check/checker.js';
+import { openChecker } from '../../check/open-fabric.js';
+import { outlinePolicy } from '../../check/questions/outline.js';
+import { digestOf } from '../../io/digest.js';
+import { ScoutError } from '../../model/errors.js';
+import type { CompiledPolicy } from '../../model/policy.js';
+import type { Environment } from '../../settings/environment.js';
+import type { Settings } from '../../settings/schema.js';
+import type { Store } from '../../store/store.js';
+
+/** What one analysis thread keeps between tasks: open fabrics, with their sessions and compiled policies. */
+export class Desk {
+  private readonly checkers = new Map<string, Checker>();
+  private readonly outlineIds = new WeakMap<CompiledPolicy, string>();
+
+  constructor(
+    readonly settings: Settings,
+    private readonly env: Environment,
+    readonly store: Store,
+  ) {}
+
+  async checker(fabric: string): Promise<Checker> {
+    const { settings, env, store } = this;
+    if (!Object.hasOwn(settings.fabrics, fabric)) {
+      throw new ScoutError(
+        'not-found',
+        `The worker's settings have no fabric ${fabric}. Give bots and workers the same file.`,
+      );
+    }
+    const gate = store.locks.gate.bind(store.locks);
+    const checker =
+      this.checkers.get(fabric) ??
+      (await openChecker(settings.fabrics[fabric]!.source, fabric, { settings, env, gate }));
+    this.checkers.set(fabric, checker);
+    return checker;
+  }
+
+  /** Stores a check under `id`, where the bot can read it. */
+  async saveCheck(id: string, fabric: string, { report, collection }: Check, startedAt: number): Promise<void> {
+    const elapsedMs = Date.now() - startedAt;
+    const outlineId = await this.saveOutline(fabric, collection.policy);
+    await this.store.checks.set(id, { id, startedAt, elapsedMs, outlineId, report: { ...report, fabric } });
+  }
+
+  async saveOutline(fabric: string, policy: CompiledPolicy): Promise<string> {
+    let id = this.outlineIds.get(policy);
+    if (id === undefined || !(await this.store.outlines.keep(id))) {
+      const outline = outlinePolicy(policy);
+      id = digestOf(outline);
+      await this.store.outlines.set(id, outline);
+      this.outlineIds.set(policy, id);
+    }
+    await this.store.latestOutlines.set(fabric, id);
+    return id;
+  }
+}

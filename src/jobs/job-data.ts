@@ -1,0 +1,85 @@
+// What jobs carry: references and short text, never tables and never secrets.
+import type { KnownBlock } from '@slack/types';
+import { z } from 'zod';
+import { destination } from '../store/destination.js';
+
+/** `id` is the same from the command to the post: in job ids, in the stored check and in every log line. */
+const about = { id: z.string(), fabric: z.string() };
+
+export const question = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('trace'), from: z.string(), to: z.string(), traffic: z.string() }),
+  z.object({ type: z.literal('explain'), object: z.string() }),
+  z.object({ type: z.literal('capacity') }),
+  z.object({ type: z.literal('diff'), agoMs: z.number().optional() }),
+]);
+
+/** Set on a check's job once its switches have been dealt out to batches. */
+const shared = z.object({ startedAt: z.number(), batches: z.int() });
+
+export const work = z.discriminatedUnion('type', [
+  z.object({
+    type: z.literal('check'),
+    ...about,
+    reply: destination,
+    /** Answer in one line that only the asker sees: the incident's message shows the rest. */
+    brief: z.boolean().optional(),
+    onlySwitch: z.string().optional(),
+    shared: shared.optional(),
+  }),
+  z.object({
+    type: z.literal('auto-check'),
+    fabric: z.string(),
+    trigger: z.enum(['alert', 'schedule']),
+    shared: shared.optional(),
+  }),
+  z.object({ type: z.literal('batch'), ...about, batch: z.int(), switchIds: z.array(z.string()) }),
+  z.object({ type: z.literal('question'), ...about, reply: destination, question }),
+  z.object({
+    type: z.literal('export'),
+    ...about,
+    reply: destination,
+    checkId: z.string(),
+    incidentId: z.string().optional(),
+  }),
+  z.object({ type: z.literal('outline'), ...about }),
+]);
+
+const tone = z.enum(['good', 'bad', 'unsure', 'plain']);
+
+export const content = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('progress'), text: z.string() }),
+  z.object({ type: z.literal('report'), checkId: z.string() }),
+  z.object({
+    type: z.literal('answer'),
+    answer: z.object({
+      tone,
+      title: z.string(),
+      parts: z.array(
+        z.object({ heading: z.string(), lines: z.array(z.object({ text: z.string(), tone: tone.optional() })) }),
+      ),
+    }),
+  }),
+  z.object({ type: z.literal('failure'), text: z.string() }),
+  /** A message that the bot has already laid out. */
+  z.object({ type: z.literal('blocks'), text: z.string(), blocks: z.array(z.custom<KnownBlock>()) }),
+]);
+
+/** Content of a later stage replaces that of an earlier one, and never the other way round. */
+export const FINAL_STAGE = 1_000_000;
+
+export const delivery = z.discriminatedUnion('type', [
+  z.object({ type: z.literal('post'), id: z.string(), to: destination, stage: z.int(), content }),
+  /** Plain text that only `to.user` sees. */
+  z.object({ type: z.literal('whisper'), id: z.string(), to: destination, text: z.string() }),
+  /** Brings Slack up to date with the fabric's incidents and notices. */
+  z.object({ type: z.literal('sync'), ...about }),
+  z.object({ type: z.literal('files'), id: z.string(), to: destination }),
+  z.object({ type: z.literal('picture'), id: z.string(), to: destination, checkId: z.string() }),
+]);
+
+export type Question = z.output<typeof question>;
+export type Work = z.output<typeof work>;
+export type WorkOf<Type extends Work['type']> = Extract<Work, { type: Type }>;
+export type Content = z.output<typeof content>;
+export type Delivery = z.output<typeof delivery>;
+export type DeliveryOf<Type extends Delivery['type']> = Extract<Delivery, { type: Type }>;

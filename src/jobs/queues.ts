@@ -1,0 +1,95 @@
+import { type JobsOptions, type Processor, Queue, Worker } from 'bullmq';
+import type { Redis } from 'ioredis';
+import type { Log } from '../io/log.js';
+import type { Destination } from '../store/destination.js';
+import { KEY_PREFIX } from '../store/redis.js';
+import { type Content, type Delivery, FINAL_STAGE, type Work } from './job-data.js';
+
+/** Lower goes first. Every job has one, because BullMQ runs jobs without a priority before all others. */
+export const PRIORITY = { person: 1, alert: 2, schedule: 3 } as const;
+
+/** Lets the first alerts of a storm arrive before its check begins. */
+const GATHER_MS = 500;
+
+/** A finished job's id blocks a repeat of it, so it is kept for longer than Slack retries. */
+export const KEEP_FINISHED: JobsOptions = {
+  removeOnComplete: { age: 3600, count: 2000 },
+  removeOnFail: { age: 86_400, count: 500 },
+};
+
+/** Work goes to the workers; deliveries go to the bots, so that a slow Slack never holds up a check. */
+export class Queues {
+  readonly work: Queue<Work>;
+  readonly deliveries: Queue<Delivery>;
+
+  constructor(redis: Redis) {
+    this.work = openQueue('work', redis, { attempts: 3, backoff: { type: 'exponential', delay: 500 } });
+    // With the backoff's cap of a minute, this outlasts a Slack outage of about two hours.
+    this.deliveries = openQueue('deliveries', redis, { attempts: 120, backoff: { type: 'custom' } });
+  }
+
+  /** Queues a person's request, once however often Slack sends it. */
+  async request(work: Work & { id: string }): Promise<void> {
+    await this.work.add(work.type, work, { jobId: `${work.type}-${work.id}`, priority: PRIORITY.person });
+  }
+
+  /** A storm of alerts is one running check and at most one waiting. */
+  async checkForAlerts(fabric: string): Promise<void> {
+    const deduplication = { id: `alerts:${fabric}`, keepLastIfActive: true };
+    const work: Work = { type: 'auto-check', fabric, trigger: 'alert' };
+    await this.work.add(work.type, work, { priority: PRIORITY.alert, delay: GATHER_MS, deduplication });
+  }
+
+  /** Makes the message at `to` show `content`. */
+  post(id: string, to: Destination, content: Content, stage: number = FINAL_STAGE): Promise<void> {
+    return this.deliver({ type: 'post', id, to, stage, content });
+  }
+
+  async deliver(delivery: Delivery): Promise<void> {
+    await this.deliveries.add(delivery.type, delivery);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.work.close(), this.deliveries.close()]);
+  }
+}
+
+export function openQueue<Data>(name: string, redis: Redis, options: JobsOptions): Queue<Data> {
+  const queue = new Queue<Data>(name, {
+    connection: redis,
+    prefix: KEY_PREFIX,
+    defaultJobOptions: { ...KEEP_FINISHED, ...options },
+    // Nobody reads the event stream, and a long one slows the embedded Redis.
+    streams: { events: { maxLen: 100 } },
+  });
+  // The connection reports its own errors.
+  queue.on('error', () => {});
+  return queue;
+}
+
+export interface WorkerSetup {
+  /** A connection that waits while Redis is away. */
+  redis: Redis;
+  log: Log;
+  lockMs: number;
+  concurrency: number;
+  backoff?: (attempt: number, error?: Error) => number;
+}
+
+/** Runs `process` on a queue's jobs. A dead worker's job goes to another, as often as it takes. */
+export function startWorker(name: string, process: Processor<unknown>, setup: WorkerSetup): Worker {
+  const { redis, log, lockMs, concurrency, backoff } = setup;
+  const worker = new Worker(name, process, {
+    connection: redis,
+    prefix: KEY_PREFIX,
+    concurrency,
+    lockDuration: lockMs,
+    stalledInterval: lockMs / 2,
+    // BullMQ would drop the job without a word; the processors give up themselves, and say so.
+    maxStalledCount: 100,
+    runRetryDelay: 1000,
+    ...(backoff && { settings: { backoffStrategy: (attempt, _type, error) => backoff(attempt, error) } }),
+  });
+  worker.on('error', (err) => log.debug({ err, queue: name }, 'worker error'));
+  return worker;
+}

@@ -1,0 +1,36 @@
+import type { Job } from 'bullmq';
+import { countSwitches, headline } from '../check/report/wording.js';
+import { recordCheck } from '../incidents/record-check.js';
+import type { WorkerServices } from './context.js';
+import type { WorkOf } from './job-data.js';
+import { runCheck } from './run-check.js';
+
+/** A check that a person asked for. It is always answered, and it moves the fabric's incident on like any other. */
+export async function requestedCheck(services: WorkerServices, job: Job, data: WorkOf<'check'>): Promise<void> {
+  const { queues, incidents, log, now } = services;
+  const { id, fabric, reply, brief } = data;
+  const onProgress = (done: number, total: number): void => {
+    const text = `Checking ${fabric}: ${done} of ${countSwitches(total)} compared…`;
+    queues
+      .post(id, reply, { type: 'progress', text }, done)
+      .catch((err) => log.debug({ err }, 'progress was not queued'));
+  };
+  const check = await runCheck(services, { id, job, data, onProgress: brief ? undefined : onProgress });
+
+  let isIncidentMessage = false;
+  if (data.onlySwitch === undefined) {
+    isIncidentMessage = await incidents.update(fabric, (view) => {
+      recordCheck(view, check, { trigger: 'person', reply: brief ? undefined : reply }, now());
+      return view.incident?.messages.some(({ to }) => to.key === reply.key) ?? false;
+    });
+    await queues.deliver({ type: 'sync', id, fabric });
+  }
+  if (brief)
+    await queues.deliver({
+      type: 'whisper',
+      id,
+      to: reply,
+      text: `Checked ${fabric} again: ${headline(check.report)}.`,
+    });
+  else if (!isIncidentMessage) await queues.post(id, reply, { type: 'report', checkId: id });
+}

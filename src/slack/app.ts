@@ -1,0 +1,70 @@
+import type { RequestListener } from 'node:http';
+import { App, HTTPReceiver, SocketModeReceiver } from '@slack/bolt';
+import type { Services } from '../jobs/context.js';
+import { messageOf, ScoutError } from '../model/errors.js';
+import type { Bot } from './bot.js';
+import { clientOptions, createClient, type SlackConnection, slackLogger } from './connection.js';
+import { handleCommands } from './handlers/command-handlers.js';
+import { handleIncidents } from './handlers/incident-handlers.js';
+import { handleReports } from './handlers/report-handlers.js';
+import { ResponseUrls } from './response-urls.js';
+
+const HANDLERS: readonly ((app: App, bot: Bot) => void)[] = [handleCommands, handleReports, handleIncidents];
+
+export interface SlackApp {
+  bot: Bot;
+  /** In HTTP mode, for POST /slack/events. It checks Slack's signature. */
+  requestListener?: RequestListener;
+  isConnected(): boolean;
+  stop(): Promise<void>;
+}
+
+/** Signs in, and in Socket Mode connects. */
+export async function startSlackApp(services: Services, connection: SlackConnection): Promise<SlackApp> {
+  const { log } = services;
+  const client = createClient(connection, log);
+  const bot: Bot = {
+    ...services,
+    client,
+    responseUrls: new ResponseUrls(connection.botToken, connection.apiUrl, connection.fetch),
+  };
+  const identity = await client.auth.test().catch(refused('SLACK_BOT_TOKEN'));
+  const receiver = createReceiver(connection, services);
+  const app = new App({
+    receiver,
+    logger: slackLogger(log),
+    clientOptions: clientOptions(connection, log),
+    authorize: async () => ({ botToken: connection.botToken, botId: identity.bot_id, botUserId: identity.user_id }),
+    convoStore: false,
+  });
+  app.error(async (err) => log.error({ err }, 'a Slack event failed'));
+  for (const register of HANDLERS) register(app, bot);
+
+  if (receiver instanceof HTTPReceiver) {
+    return { bot, requestListener: receiver.requestListener, isConnected: () => true, stop: async () => {} };
+  }
+  let connected = false;
+  for (const state of ['connected', 'reconnecting', 'disconnected']) {
+    receiver.client.on(state, () => {
+      connected = state === 'connected';
+    });
+  }
+  await receiver.start().catch(refused('SLACK_APP_TOKEN'));
+  return { bot, isConnected: () => connected, stop: () => receiver.stop() };
+}
+
+function createReceiver(connection: SlackConnection, { log }: Services): HTTPReceiver | SocketModeReceiver {
+  const { transport, dispatcher } = connection;
+  const logger = slackLogger(log);
+  if ('signingSecret' in transport) return new HTTPReceiver({ ...transport, logger });
+  // This receiver has a client of its own, which must keep trying for as long as Slack is away.
+  const retryConfig = { forever: true, factor: 1.5, minTimeout: 500, maxTimeout: 30_000 };
+  const options = { ...clientOptions(connection, log), retryConfig, rejectRateLimitedCalls: false };
+  return new SocketModeReceiver({ ...transport, logger, dispatcher, installerOptions: { clientOptions: options } });
+}
+
+function refused(variable: string): (cause: unknown) => never {
+  return (cause) => {
+    throw new ScoutError('denied', `Could not sign in to Slack with ${variable}: ${messageOf(cause)}`, { cause });
+  };
+}

@@ -1,0 +1,123 @@
+import type { FabricView } from '../../incidents/record-check.js';
+import { parseDuration } from '../../io/forgiving.js';
+import type { Question, WorkOf } from '../../jobs/job-data.js';
+import { ScoutError } from '../../model/errors.js';
+import { parseTraffic } from '../../model/traffic.js';
+import type { Bot } from '../bot.js';
+import { historyMessage, mutesMessage, statusMessage } from '../messages/fabric-messages.js';
+import type { Command, Request } from './command.js';
+import { glue } from './words.js';
+
+export const COMMANDS: readonly Command[] = [
+  {
+    name: 'check',
+    about: 'one fabric',
+    summary: 'Find where the switches differ from the policy, and why',
+    parameters: [{ name: 'switch', label: 'Switch', optional: true }],
+    tidy: (words) =>
+      glue(
+        words.filter((word) => word !== '--switch'),
+        /^(leaf|switch)$/i,
+        ' ',
+      ),
+    run: (bot, { id, reply }, fabric, [onlySwitch]) =>
+      startWork(
+        bot,
+        { type: 'check', id, fabric, reply, onlySwitch },
+        `Checking ${onlySwitch ? `${onlySwitch} on ` : ''}${fabric}…`,
+      ),
+  },
+  {
+    name: 'trace',
+    about: 'one fabric',
+    summary: 'Can one EPG or address reach another? What the policy intends, and what each switch does',
+    parameters: [
+      { name: 'from', label: 'From', offers: 'epg' },
+      { name: 'to', label: 'To', offers: 'epg' },
+      { name: 'traffic', label: 'Traffic', example: 'tcp/443' },
+    ],
+    tidy: (words) =>
+      glue(
+        words.filter((word) => !/^(to|->|→)$/.test(word)),
+        /^(tcp|udp|sctp)$/i,
+        '/',
+      ),
+    run: (bot, request, fabric, [from = '', to = '', traffic = '']) => {
+      parseTraffic(traffic);
+      return ask(bot, request, fabric, { type: 'trace', from, to, traffic }, `Tracing ${from} to ${to}, ${traffic}…`);
+    },
+  },
+  {
+    name: 'explain',
+    about: 'one fabric',
+    summary: 'What depends on an EPG, contract, filter, VRF or switch, and what would break with it',
+    parameters: [{ name: 'object', label: 'Object', offers: 'object' }],
+    tidy: (words) => glue(words, /^(switch|vrf|epg|contract|filter|leaf)$/i, ' '),
+    run: (bot, request, fabric, [object = '']) =>
+      ask(bot, request, fabric, { type: 'explain', object }, `Looking into ${object}…`),
+  },
+  {
+    name: 'diff',
+    about: 'one fabric',
+    summary: 'What changed in policy and findings since an earlier check, such as that of 2h ago',
+    parameters: [{ name: 'age', label: 'Since', optional: true }],
+    run: (bot, request, fabric, [age]) => {
+      const agoMs = age === undefined ? undefined : parseDuration(age);
+      if (age !== undefined && agoMs === undefined)
+        throw new ScoutError('bad-input', `"${age}" is not an age. Write it like 30m, 2h or 1d.`);
+      return ask(bot, request, fabric, { type: 'diff', agoMs }, `Comparing ${fabric} with an earlier check…`);
+    },
+  },
+  {
+    name: 'capacity',
+    about: 'one fabric',
+    summary: 'TCAM use by switch, and the contracts and filters that cost the most',
+    run: (bot, request, fabric) =>
+      ask(bot, request, fabric, { type: 'capacity' }, `Reading the TCAM use of ${fabric}…`),
+  },
+  {
+    name: 'status',
+    about: 'all fabrics',
+    summary: "Each fabric's state and open incident",
+    run: async (bot, _, fabrics) => {
+      // Some hosted Redis services do not list their clients; that is no sign that the workers are gone.
+      const workers = await bot.queues.work.getWorkersCount().catch(() => 1);
+      return statusMessage(await viewsOf(bot, fabrics), workers, bot.now());
+    },
+  },
+  {
+    name: 'history',
+    about: 'one fabric',
+    summary: 'The latest checks',
+    run: async (bot, _, fabric) => historyMessage(await bot.incidents.view(fabric)),
+  },
+  {
+    name: 'mutes',
+    about: 'all fabrics',
+    summary: 'List muted findings, and lift a mute',
+    run: async (bot, _, fabrics) => mutesMessage(await viewsOf(bot, fabrics), bot.now()),
+  },
+];
+
+export function viewsOf({ incidents }: Bot, fabrics: readonly string[]): Promise<FabricView[]> {
+  return Promise.all(fabrics.map((fabric) => incidents.view(fabric)));
+}
+
+/** Queues the work, and a line of progress that its answer will replace. */
+export async function startWork(
+  { queues }: Bot,
+  work: WorkOf<'check' | 'question'>,
+  progress: string,
+): Promise<undefined> {
+  await Promise.all([queues.request(work), queues.post(work.id, work.reply, { type: 'progress', text: progress }, 0)]);
+}
+
+function ask(
+  bot: Bot,
+  { id, reply }: Request,
+  fabric: string,
+  question: Question,
+  progress: string,
+): Promise<undefined> {
+  return startWork(bot, { type: 'question', id, fabric, reply, question }, progress);
+}

@@ -1,0 +1,91 @@
+import { activeMutes, type Mute, type Notice } from '../../incidents/fabric-record.js';
+import type { Incident } from '../../incidents/incident.js';
+import type { Message } from '../blocks.js';
+import type { Bot } from '../bot.js';
+import {
+  eventMessage,
+  noDifferenceMessage,
+  readableAgainMessage,
+  unreadableMessage,
+} from '../messages/automatic-messages.js';
+import { reportMessage } from '../messages/report-message.js';
+import type { Poster } from './poster.js';
+import { isFinal } from './slack-errors.js';
+
+/** What has not reached Slack after this long is no longer news. */
+const NEWS_MS = 6 * 3_600_000;
+/** A few, in case one ended and the next began while Slack was away. */
+const INCIDENTS_SYNCED = 3;
+
+/**
+ * Makes Slack show what Redis knows of a fabric. It sends only what differs, so it can run after every check,
+ * and it makes up for any delivery that was lost before.
+ */
+export function syncFabric(bot: Bot, poster: Poster, fabric: string, id: string): Promise<void> {
+  return bot.store.locks.hold(`sync:${fabric}`, async () => {
+    const { record } = await bot.incidents.view(fabric);
+    // A post's record must outlive the time in which it is synced, or it would be posted again.
+    const isNews = (at: number): boolean => bot.now() - at < Math.min(NEWS_MS, bot.store.retentionMs / 2);
+    const incidents = await Promise.all(
+      record.incidentIds
+        .slice(0, INCIDENTS_SYNCED)
+        .reverse()
+        .map((incidentId) => bot.incidents.get(incidentId)),
+    );
+    const mutes = activeMutes(record, bot.now());
+
+    const steps = [
+      ...incidents
+        .filter((incident) => incident !== undefined)
+        .filter(({ ended }) => !ended || isNews(ended.at))
+        .flatMap((incident) =>
+          incident.messages.map((message) => () => syncIncident(bot, poster, { id, incident, mutes, ...message })),
+        ),
+      ...record.notices
+        .filter(({ at }) => isNews(at))
+        .reverse()
+        .map(
+          ({ to, content }) =>
+            async () =>
+              void (await poster.show(to, await noticeMessage(bot, fabric, content))),
+        ),
+    ];
+    // One channel that refuses must not keep the news from the others.
+    const errors: unknown[] = [];
+    for (const step of steps) await step().catch((error) => errors.push(error));
+    if (errors.length > 0) throw errors.find((error) => !isFinal(error)) ?? errors[0];
+  });
+}
+
+type IncidentMessage = Incident['messages'][number] & { id: string; incident: Incident; mutes: Mute[] };
+
+async function syncIncident(
+  bot: Bot,
+  poster: Poster,
+  { id, incident, mutes, to, after }: IncidentMessage,
+): Promise<void> {
+  const check = await bot.store.requireCheck(incident.checkId);
+  const mentions = bot.settings.fabrics[incident.fabric]?.mentions ?? {};
+  const at = await poster.show(to, reportMessage({ check, mutes, incident, mentions }));
+  if (!at) return;
+  const thread = { channel: at.channel, threadTs: at.ts };
+
+  const picture = { key: `${to.key}-picture`, ...thread };
+  if (!incident.ended && check.report.hypothesis.length > 0 && !(await poster.isDone(picture.key))) {
+    await bot.queues.deliver({ type: 'picture', id, to: picture, checkId: check.id });
+  }
+  for (const event of incident.events.filter(({ number, announce }) => announce && number > after)) {
+    await poster.show({ key: `${to.key}-${event.number}`, ...thread }, eventMessage(event, mentions));
+  }
+}
+
+async function noticeMessage({ store }: Bot, fabric: string, content: Notice['content']): Promise<Message> {
+  switch (content.type) {
+    case 'no-difference':
+      return noDifferenceMessage(await store.requireCheck(content.checkId), content);
+    case 'unreadable':
+      return unreadableMessage(fabric, content.message);
+    case 'readable-again':
+      return readableAgainMessage(fabric);
+  }
+}

@@ -1,0 +1,189 @@
+import type { KnownBlock } from '@slack/types';
+import * as words from '../../check/report/wording.js';
+import type { Mute } from '../../incidents/fabric-record.js';
+import { type ObjectRef, objectKey } from '../../model/policy.js';
+import type { Finding, Report, SwitchReport } from '../../model/report.js';
+import { count, formatNumber, percent } from '../../model/words.js';
+import { ACTION } from '../action-ids.js';
+import { actions, button, context, DIVIDER, fieldSection, header, type Maybe, section } from '../blocks.js';
+import { bullets, joined, lines, literal, type Markup, md } from '../markup.js';
+import {
+  causeLines,
+  findingLine,
+  gapLine,
+  MARKS,
+  summaryOf,
+  suspectRow,
+  VERDICT_MARKS,
+} from '../messages/report-parts.js';
+import { type Page, paged, relatedMenus, ruleList } from './parts.js';
+import { goButton, type Screen, screen } from './screen.js';
+
+const ROWS_PER_PAGE = 10;
+const STATUS_MARKS = { inconsistent: MARKS.bad, 'not-checked': MARKS.unsure, consistent: MARKS.good } as const;
+const STATUS_ORDER = Object.keys(STATUS_MARKS);
+
+export function overviewPage(report: Report, mutes: readonly Mute[], here: Screen, canShare: boolean): Page {
+  const unexplained = report.summary.unexplained;
+  return {
+    title: 'All findings',
+    blocks: [
+      section(lines(md`${VERDICT_MARKS[report.verdict]} *${summaryOf(report)}*`, causeLines(report), gapLine(report))),
+      actions(
+        goButton('Switches', screen('switches')),
+        remarksOf(report).length > 0 && goButton('Not checked and notes', screen('gaps')),
+        canShare && report.hypothesis.length > 0 && button('Post the risk graph', ACTION.picture, {}),
+      ),
+      DIVIDER,
+      ...paged(report.hypothesis, ROWS_PER_PAGE, here, (shown, first) =>
+        shown.map((_, at) => suspectRow(report, first + at, mutes)),
+      ),
+      context(
+        words.describeReduction(report),
+        unexplained > 0 && `No suspect explains ${count(unexplained, 'rule')}; see Switches`,
+      ),
+    ],
+  };
+}
+
+export function switchesPage(report: Report, here: Screen): Page {
+  const worstFirst = report.switches
+    .map((entry, place) => ({ entry, place }))
+    .sort(
+      (x, y) =>
+        STATUS_ORDER.indexOf(x.entry.status) - STATUS_ORDER.indexOf(y.entry.status) ||
+        (y.entry.missing ?? 0) - (x.entry.missing ?? 0),
+    );
+  const row = ({ entry, place }: (typeof worstFirst)[number]): Maybe<KnownBlock> =>
+    section(
+      md`${STATUS_MARKS[entry.status]} *${entry.name}*: ${stateOf(entry)}`,
+      goButton('Open', screen('switch', place)),
+    );
+  return {
+    title: 'Switches',
+    blocks: [section(md`*${summaryOf(report)}*`), ...paged(worstFirst, ROWS_PER_PAGE, here, (shown) => shown.map(row))],
+  };
+}
+
+export function switchPage(report: Report, entry: SwitchReport, here: Screen): Page {
+  const { id, name, status, rules, capacity, missing = 0, extra = 0, notChecked = [] } = entry;
+  const isHere = (finding: Finding): boolean => finding.switch === id;
+  const causes = {
+    ...report,
+    verdict: 'incomplete' as const,
+    rootCauses: report.rootCauses.filter((cause) => cause.switch === id),
+  };
+  const use =
+    capacity &&
+    `TCAM ${percent(capacity.used / (capacity.limit || 1))} full (${formatNumber(capacity.used)} of ${formatNumber(capacity.limit)})`;
+  return {
+    title: 'Switch',
+    blocks: [
+      header(words.objectLabel({ kind: 'switch', name })),
+      section(lines(md`${STATUS_MARKS[status]} ${words.capitalize(stateOf(entry))}`, causeLines(causes))),
+      context(rules !== undefined && `Holds ${count(rules, 'rule')}`, use),
+      notChecked.length > 0 &&
+        section(
+          lines(
+            md`*Not checked*`,
+            bullets(notChecked.slice(0, 8).map(({ subject, reason }) => `${subject}: ${reason}`)),
+          ),
+        ),
+      ...suspectLinks(
+        report,
+        report.hypothesis.flatMap((suspect, place) => (suspect.switches.includes(id) ? place : [])),
+      ),
+      ...ruleList(report, here, isHere, missing + extra),
+      actions(...relatedMenus(report, report.findings.filter(isHere), { kind: 'switch', id, name })),
+    ],
+  };
+}
+
+/** A policy object that the findings mention, suspected or not. */
+export function objectPage(report: Report, object: ObjectRef, here: Screen): Page {
+  const isIt = (other: ObjectRef): boolean => objectKey(other) === objectKey(object);
+  const involves = (finding: Finding): boolean => finding.objects.some(isIt);
+  const findings = report.findings.filter(involves);
+  let standing = 'Not a suspect: other objects explain its failed rules better.';
+  if (report.hypothesis.some(isIt)) standing = 'This is a suspect.';
+  else if (report.hypothesis.some(({ alternatives }) => alternatives.some(isIt)))
+    standing = 'The evidence cannot tell it from a suspect.';
+  return {
+    title: words.KIND_NAMES[object.kind],
+    blocks: [
+      header(words.objectLabel(object)),
+      section(md`${standing}`),
+      ...suspectLinks(report, [...new Set(findings.flatMap(({ suspects }) => suspects))]),
+      ...ruleList(report, here, involves),
+      actions(...relatedMenus(report, findings, object)),
+      context(md`For all that depends on it, type \`/scout explain ${report.fabric} ${object.kind}:${object.name}\``),
+    ],
+  };
+}
+
+export function rulePage(report: Report, finding: Finding): Page {
+  const { type, vrf, from, to, traffic, action, priority, objects, shadowed, suspects } = finding;
+  const sources = objects.filter(({ kind }) => kind === 'contract' || kind === 'filter').map(words.objectLabel);
+  const field = (label: string, value: string | Markup): Markup => md`*${label}*\n${value}`;
+  return {
+    title: type === 'missing' ? 'Missing rule' : 'Extra rule',
+    blocks: [
+      section(findingLine(report, finding)),
+      fieldSection([
+        field('From', from),
+        field('To', to),
+        field('Traffic', traffic),
+        field('Action', `${action}, at priority ${priority}`),
+        field('VRF', vrf),
+        field('Switch', words.switchName(report, finding.switch)),
+        field(
+          'Comes from',
+          sources.length > 0
+            ? joined(sources.slice(0, 6), '\n')
+            : type === 'extra'
+              ? 'Nothing in the policy'
+              : 'The VRF or the EPG itself',
+        ),
+      ]),
+      shadowed && section(md`Another rule on the switch overrides this one, so adding it again would not help.`),
+      ...suspectLinks(report, suspects),
+      actions(...relatedMenus(report, [finding])),
+    ],
+  };
+}
+
+export function gapsPage(report: Report, here: Screen): Page {
+  return {
+    title: 'Not checked and notes',
+    blocks: [
+      section(md`What is not checked counts neither as healthy nor as missing.`),
+      ...paged(remarksOf(report), ROWS_PER_PAGE, here, (shown) => shown.map((remark) => section(remark))),
+    ],
+  };
+}
+
+function remarksOf(report: Report): Markup[] {
+  return [
+    ...words.describeGaps(report).map((gap) => md`*Not checked:* ${literal(gap, 1000)}`),
+    ...report.problems.map(
+      ({ object, message }) => md`*Configuration problem:* ${words.objectLabel(object)}: ${literal(message, 1000)}`,
+    ),
+    ...report.notes.map((note) => md`*Note:* ${literal(note, 1000)}`),
+  ];
+}
+
+function stateOf({ status, missing = 0, extra = 0, reason, partial }: SwitchReport): string {
+  if (status === 'inconsistent') return words.describeDamage({ missing, extra });
+  if (status === 'consistent') return 'matches the policy';
+  return partial ? 'no difference found, but checked only in part' : `not checked (${reason})`;
+}
+
+function suspectLinks(report: Report, places: readonly number[]): Maybe<KnownBlock>[] {
+  if (places.length === 0) return [];
+  return [
+    DIVIDER,
+    section(md`*Explained by*`),
+    ...places.slice(0, 3).map((place) => suspectRow(report, place, [])),
+    DIVIDER,
+  ];
+}

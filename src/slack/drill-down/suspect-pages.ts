@@ -1,0 +1,127 @@
+import type { KnownBlock } from '@slack/types';
+import { loggedEvents } from '../../check/report/logged-events.js';
+import * as words from '../../check/report/wording.js';
+import type { Report, Suspect } from '../../model/report.js';
+import { count, formatNumber, listOf, percent } from '../../model/words.js';
+import { ACTION } from '../action-ids.js';
+import {
+  actions,
+  button,
+  context,
+  DIVIDER,
+  fieldSection,
+  header,
+  type Maybe,
+  type Message,
+  message,
+  section,
+} from '../blocks.js';
+import { bullets, joined, lines, literal, type Markup, md, mention, when } from '../markup.js';
+import { nextStepLine } from '../messages/report-parts.js';
+import { type Page, paged, relatedMenus, ruleList } from './parts.js';
+import { goButton, type Screen, screen } from './screen.js';
+
+const PAIRS_PER_PAGE = 20;
+const PAIRS_IN_SUMMARY = 3;
+const MAX_EVENTS = 8;
+const EVENT_MARKS: Record<string, string> = { Change: '✏️', 'Fault raised': '🚨', 'Fault cleared': '☑️' };
+
+export function suspectPage(report: Report, suspect: Suspect, here: Screen, canShare: boolean): Page {
+  const { index } = here;
+  const explains = (finding: Report['findings'][number]): boolean => finding.suspects.includes(index);
+  const morePairs = suspect.pairs > PAIRS_IN_SUMMARY && suspect.failedPairs.length > 0;
+  return {
+    title: `Suspect ${index + 1} of ${formatNumber(report.hypothesis.length)}`,
+    blocks: [
+      header(words.objectLabel(suspect)),
+      ...evidence(suspect),
+      DIVIDER,
+      section(causeAndStep(report, suspect)),
+      section(timeline(report, suspect)),
+      DIVIDER,
+      section(affected(report, suspect), morePairs ? goButton('All pairs', screen('pairs', index)) : undefined),
+      ...ruleList(report, here, explains, suspect.missing + suspect.extra),
+      DIVIDER,
+      actions(
+        ...relatedMenus(report, report.findings.filter(explains), suspect),
+        canShare && button('Share to thread', ACTION.share, { place: index }),
+      ),
+    ],
+  };
+}
+
+export function pairsPage(suspect: Suspect, here: Screen): Page {
+  const { failedPairs, pairs } = suspect;
+  return {
+    title: 'Affected EPG pairs',
+    blocks: [
+      section(md`*${words.objectLabel(suspect)}* fails ${count(pairs, 'EPG pair')}`),
+      ...paged(failedPairs, PAIRS_PER_PAGE, here, (shown) => [
+        section(bullets(shown.map((pair) => literal(pair, 140)))),
+      ]),
+      failedPairs.length < pairs &&
+        context(`The report keeps ${count(failedPairs.length, 'pair')} of these. Export has them all.`),
+    ],
+  };
+}
+
+/** A suspect's case, for the incident's thread. */
+export function sharedSuspectMessage(report: Report, place: number, checkId: string, user: string): Message {
+  const suspect = report.hypothesis[place]!;
+  const summary = `${words.objectLabel(suspect)} ${words.describeShare(suspect)}`;
+  return message(summary, [
+    section(
+      lines(md`*${summary}*`, literal(suspect.reason, 600)),
+      goButton('Details', screen('suspect', place), checkId),
+    ),
+    section(lines(affected(report, suspect), timeline(report, suspect))),
+    section(causeAndStep(report, suspect)),
+    context(md`Shared by ${mention(user)}`),
+  ]);
+}
+
+function evidence({ reason, hitRatio, coverage, confidence, alternatives }: Suspect): Maybe<KnownBlock>[] {
+  const others =
+    alternatives.length > 0
+      ? `${listOf(alternatives.map(words.objectLabel), 5)}; the evidence cannot tell them apart`
+      : 'Nothing fits as well';
+  return [
+    section(literal(words.capitalize(reason), 1000)),
+    fieldSection([
+      md`*Hit ratio*\n${percent(hitRatio)} of what relies on it fails`,
+      md`*Coverage*\n${percent(coverage)} of all that fails`,
+      confidence !== undefined && md`*Confidence*\n${words.describeConfidence(confidence)}`,
+      md`*What else would explain it*\n${literal(others, 800)}`,
+    ]),
+  ];
+}
+
+function causeAndStep(report: Report, { causes, switches }: Suspect): Markup {
+  const own = report.rootCauses.filter(
+    (cause) => causes.includes(cause.signature) && (cause.switch === undefined || switches.includes(cause.switch)),
+  );
+  const told = words.groupCauses({ ...report, rootCauses: own }).slice(0, 3);
+  const explained = told.map(({ text, explanation }) => md`*Cause: ${text}.* ${literal(explanation, 500)}`);
+  return lines(...(told.length > 0 ? explained : [md`*Cause: unknown.*`]), nextStepLine(report, own[0]));
+}
+
+function timeline(report: Report, suspect: Suspect): Markup {
+  const events = loggedEvents(report, [suspect]).slice(-MAX_EVENTS);
+  const rows = events.map(
+    ({ at, kind, what }) =>
+      md`${EVENT_MARKS[kind]} ${when(at)}  ${kind !== 'Change' && md`${kind}, `}${literal(what, 250)}`,
+  );
+  return lines(md`*Timeline*`, ...rows, suspect.changes.length === 0 && 'No recent change to it is logged.');
+}
+
+function affected(report: Report, { pairs, failedPairs, switches }: Suspect): Markup {
+  const where = `on ${listOf(
+    switches.map((id) => words.switchName(report, id)),
+    5,
+  )}`;
+  const first = joined([...failedPairs.slice(0, PAIRS_IN_SUMMARY), pairs > PAIRS_IN_SUMMARY && '…'], '; ');
+  return lines(
+    md`*Affected:* ${pairs > 0 ? count(pairs, 'EPG pair') : 'traffic'} ${where}`,
+    failedPairs.length > 0 && first,
+  );
+}

@@ -1,0 +1,92 @@
+import type { App } from '@slack/bolt';
+import { z } from 'zod';
+import { activeMutes } from '../../incidents/fabric-record.js';
+import { digestOf } from '../../io/digest.js';
+import { checkFor, requireAllowance } from '../access.js';
+import { ACTION, reportRef } from '../action-ids.js';
+import { context } from '../blocks.js';
+import type { Bot } from '../bot.js';
+import { startWork } from '../commands/commands.js';
+import { drillDownView, follow, type Journey, journey } from '../drill-down/drill-down.js';
+import { move } from '../drill-down/screen.js';
+import { sharedSuspectMessage } from '../drill-down/suspect-pages.js';
+import { type FollowUp, type Interaction, onAction, replyTo, show, tell, trust } from './interaction.js';
+
+/** Clicks this close together on one button are one request. */
+const DOUBLE_CLICK_MS = 2000;
+
+/** The buttons of a report, and the drill-down behind them. */
+export function handleReports(app: App, bot: Bot): void {
+  onAction(app, bot, ACTION.open, async (interaction) => {
+    const { to, checkId } = trust(move, interaction.value);
+    const state =
+      checkId === undefined ? trust(journey, interaction.metadata) : { checkId, place: interaction.place, trail: [] };
+    return showJourney(bot, interaction, trust(journey, { ...state, trail: follow(state.trail, to) }));
+  });
+
+  onAction(app, bot, ACTION.checkAgain, async (interaction) => {
+    const { checkId, incidentId } = trust(reportRef, interaction.value);
+    const { fabric, onlySwitch } = (await checkFor(bot, interaction, checkId)).report;
+    if (await isRepeat(bot, interaction, ACTION.checkAgain)) return undefined;
+    const work = { type: 'check' as const, id: interaction.id, fabric, onlySwitch, reply: replyTo(interaction) };
+    if (incidentId === undefined) return startWork(bot, work, `Checking ${fabric} again…`);
+    await bot.queues.request({ ...work, brief: true });
+    return () => tell(bot, interaction, `Checking ${fabric} again…`);
+  });
+
+  onAction(app, bot, ACTION.export, async (interaction) => {
+    const ref = trust(reportRef, interaction.value);
+    const { fabric } = (await checkFor(bot, interaction, ref.checkId)).report;
+    if (await isRepeat(bot, interaction, ACTION.export)) return undefined;
+    await bot.queues.request({ type: 'export', id: interaction.id, fabric, reply: replyTo(interaction), ...ref });
+    return () => tell(bot, interaction, 'The files will appear in the thread.');
+  });
+
+  onAction(app, bot, ACTION.share, async (interaction) => {
+    const state = trust(journey, interaction.metadata);
+    const { report } = await checkFor(bot, interaction, state.checkId);
+    const { place } = trust(
+      z.object({
+        place: z
+          .int()
+          .min(0)
+          .max(report.hypothesis.length - 1),
+      }),
+      interaction.value,
+    );
+    const to = {
+      ...replyTo(interaction),
+      key: `shared-${digestOf(state.checkId, state.place, place, interaction.user)}`,
+    };
+    await bot.queues.post(interaction.id, to, {
+      type: 'blocks',
+      ...sharedSuspectMessage(report, place, state.checkId, interaction.user),
+    });
+    return showJourney(bot, interaction, state, '✓ Shared to the thread');
+  });
+
+  onAction(app, bot, ACTION.picture, async (interaction) => {
+    const state = trust(journey, interaction.metadata);
+    await checkFor(bot, interaction, state.checkId);
+    const to = { ...replyTo(interaction), key: `picture-${digestOf(state.checkId, state.place)}` };
+    await bot.queues.deliver({ type: 'picture', id: interaction.id, to, checkId: state.checkId });
+    return showJourney(bot, interaction, state, '✓ The risk graph will appear in the thread');
+  });
+}
+
+async function showJourney(bot: Bot, interaction: Interaction, state: Journey, remark?: string): Promise<FollowUp> {
+  const { report } = await checkFor(bot, interaction, state.checkId);
+  const { record } = await bot.incidents.view(report.fabric);
+  const view = drillDownView(report, activeMutes(record, bot.now()), state);
+  const confirmation = context(remark);
+  return show(bot, interaction, confirmation ? { ...view, blocks: [...view.blocks, confirmation] } : view);
+}
+
+/** Whether this is the second half of a double click. A first click counts against the person's allowance. */
+async function isRepeat(bot: Bot, interaction: Interaction, action: string): Promise<boolean> {
+  const { id, user, place, value } = interaction;
+  const first = await bot.store.counters.firstWithin(digestOf(action, user, place, value), id, DOUBLE_CLICK_MS);
+  if (first !== id) return true;
+  await requireAllowance(bot, interaction);
+  return false;
+}

@@ -1,0 +1,149 @@
+// What Scout remembers of fabrics: status, history, mutes and the Home tab.
+import type { HomeView, KnownBlock } from '@slack/types';
+import { capitalize } from '../../check/report/wording.js';
+import { activeMutes, type HistoryEntry, type Mute } from '../../incidents/fabric-record.js';
+import type { FabricView } from '../../incidents/record-check.js';
+import { digestOf } from '../../io/digest.js';
+import { count } from '../../model/words.js';
+import { ACTION } from '../action-ids.js';
+import {
+  actions,
+  button,
+  context,
+  DIVIDER,
+  header,
+  type Maybe,
+  type Message,
+  message,
+  notice,
+  present,
+  section,
+} from '../blocks.js';
+import { goButton, screen } from '../drill-down/screen.js';
+import { joined, lines, md, mention, when } from '../markup.js';
+import { MARKS, VERDICT_MARKS } from './report-parts.js';
+
+const MAX_FABRICS_IN_MESSAGE = 12;
+const MAX_FABRICS_AT_HOME = 60;
+const MAX_ENTRIES = 10;
+const MAX_MUTES = 12;
+const TRIGGERS = { person: 'on request', alert: 'on an alert', schedule: 'on schedule' } as const;
+
+export function statusMessage(views: readonly FabricView[], workers: number, now: number): Message {
+  const open = views.filter(hasOpenIncident).length;
+  const summary = `${count(views.length, 'fabric')}, ${open === 0 ? 'no' : open} open incident${open === 1 ? '' : 's'}`;
+  return message(summary, [
+    section(md`*${summary}*`),
+    ...fabricRows(views, MAX_FABRICS_IN_MESSAGE, now),
+    workers === 0 && section(md`⚠️ No worker is running, so checks are waiting.`),
+  ]);
+}
+
+export function homeView(views: readonly FabricView[], now: number): HomeView {
+  const incidents = views.filter(hasOpenIncident);
+  const others = views.filter((view) => !hasOpenIncident(view));
+  const mutes = muteRows(views, now);
+  const blocks = [
+    header('Open incidents'),
+    ...(incidents.length > 0 ? fabricRows(incidents, MAX_FABRICS_AT_HOME / 2, now) : [context('None.')]),
+    ...(others.length > 0 ? [DIVIDER, header(incidents.length > 0 ? 'Other fabrics' : 'Fabrics')] : []),
+    ...fabricRows(others, MAX_FABRICS_AT_HOME / 2, now),
+    views.length === 0 &&
+      context('No fabric is open to you here. One that is limited to some channels shows only there.'),
+    ...(mutes.length > 0 ? [DIVIDER, header('Muted findings'), ...mutes] : []),
+    DIVIDER,
+    actions(button('Refresh', ACTION.refreshHome, {})),
+    context(md`As of ${when(now)}`, md`Type \`/scout help\` in a channel for the commands.`),
+  ];
+  return { type: 'home', blocks: present(blocks) };
+}
+
+export function historyMessage({ fabric, record: { history } }: FabricView): Message {
+  if (history.length === 0) return notice(`${fabric} has not been checked yet. Run /scout check ${fabric}.`);
+  return message(`History of ${fabric}`, [
+    section(md`*History of ${fabric}*, newest first`),
+    ...history.slice(0, MAX_ENTRIES).map(historyRow),
+    context(history.length > MAX_ENTRIES && count(history.length - MAX_ENTRIES, 'older entry', 'older entries')),
+  ]);
+}
+
+export function mutesMessage(views: readonly FabricView[], now: number): Message {
+  const rows = muteRows(views, now);
+  return rows.length === 0
+    ? notice('Nothing is muted.')
+    : message('Muted findings', [section(md`*Muted findings*`), ...rows]);
+}
+
+/** A mute's key can be a DN of any length; this fits in a button. */
+export function muteId({ key }: Mute): string {
+  return digestOf(key);
+}
+
+function hasOpenIncident({ incident }: FabricView): boolean {
+  return incident !== undefined && !incident.ended;
+}
+
+function fabricRows(views: readonly FabricView[], most: number, now: number): Maybe<KnownBlock>[] {
+  const urgentFirst = views.toSorted((x, y) => Number(hasOpenIncident(y)) - Number(hasOpenIncident(x)));
+  const rest = views.length > most && context(`and ${count(views.length - most, 'more fabric')}; name one to see it`);
+  return [...urgentFirst.slice(0, most).map((view) => fabricRow(view, now)), rest];
+}
+
+function fabricRow(view: FabricView, now: number): Maybe<KnownBlock> {
+  const { fabric, record, incident } = view;
+  const [last] = record.history;
+  const open = hasOpenIncident(view) ? incident : undefined;
+  const muted = activeMutes(record, now).length;
+  const facts = joined(
+    [
+      open && md`Open since ${when(open.openedAt)}`,
+      open && (open.acknowledged ? md`acknowledged by ${mention(open.acknowledged.user)}` : 'not acknowledged'),
+      last && md`${open ? 'last' : 'Last'} checked ${when(last.lastAt)}`,
+      muted > 0 && `${count(muted, 'finding')} muted`,
+    ],
+    '  ·  ',
+  );
+  const failure = record.failure && md`Cannot be read since ${when(record.failure.since)}: ${record.failure.message}`;
+  const checkId = open?.checkId ?? (last?.verdict === 'consistent' ? undefined : last?.checkId);
+  return section(
+    lines(
+      md`${markOf(view)} *${fabric}*: ${last?.headline ?? 'not checked yet'}`,
+      failure,
+      ...(open?.causes.slice(0, 1) ?? []),
+      facts,
+    ),
+    checkId === undefined ? undefined : goButton('Details', screen('overview'), checkId),
+  );
+}
+
+function markOf(view: FabricView): string {
+  const [last] = view.record.history;
+  if (hasOpenIncident(view)) return MARKS.bad;
+  if (view.record.failure) return MARKS.unsure;
+  return last ? VERDICT_MARKS[last.verdict] : '⚪';
+}
+
+function historyRow({ checkId, verdict, headline, firstAt, lastAt, times, trigger }: HistoryEntry): Maybe<KnownBlock> {
+  const span =
+    times === 1
+      ? md`${when(firstAt)}, ${TRIGGERS[trigger]}`
+      : md`${count(times, 'check')}, from ${when(firstAt)} to ${when(lastAt)}`;
+  const details = verdict === 'consistent' ? undefined : goButton('Details', screen('overview'), checkId);
+  return section(lines(md`${VERDICT_MARKS[verdict]} ${capitalize(headline)}`, span), details);
+}
+
+function muteRows(views: readonly FabricView[], now: number): Maybe<KnownBlock>[] {
+  const mutes = views.flatMap(({ fabric, record }) => activeMutes(record, now).map((mute) => ({ fabric, mute })));
+  const rows = mutes
+    .slice(0, MAX_MUTES)
+    .map(({ fabric, mute }) =>
+      section(
+        lines(
+          md`🔕 *${mute.label}* on ${fabric}`,
+          md`By ${mention(mute.user)} until ${when(mute.until)}: ${mute.reason}`,
+        ),
+        button('Lift', ACTION.liftMute, { fabric, muteId: muteId(mute) }),
+      ),
+    );
+  return mutes.length > MAX_MUTES ? [...rows, context(`and ${mutes.length - MAX_MUTES} more`)] : rows;
+}

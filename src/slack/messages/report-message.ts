@@ -1,0 +1,147 @@
+import type { KnownBlock } from '@slack/types';
+import * as words from '../../check/report/wording.js';
+import type { Mute } from '../../incidents/fabric-record.js';
+import type { Incident } from '../../incidents/incident.js';
+import type { Report } from '../../model/report.js';
+import { count, listOf } from '../../model/words.js';
+import type { FabricSettings } from '../../settings/schema.js';
+import type { StoredCheck } from '../../store/checks.js';
+import { ACTION, type ReportRef } from '../action-ids.js';
+import { actions, button, context, type Maybe, type Message, message, plain, section } from '../blocks.js';
+import { goButton, screen } from '../drill-down/screen.js';
+import { joined, lines, type Markup, md, mention, mentionGroup, when } from '../markup.js';
+import {
+  causeLines,
+  gapLine,
+  impactLines,
+  MARKS,
+  nextStepLine,
+  summaryOf,
+  suspectRow,
+  VERDICT_MARKS,
+} from './report-parts.js';
+
+const MAX_SUSPECTS = 4;
+
+export interface ReportView {
+  check: StoredCheck;
+  mutes: readonly Mute[];
+  /** Set when this is the incident's own message, which is edited as the incident goes on. */
+  incident?: Incident;
+  mentions?: FabricSettings['mentions'];
+}
+
+/** The answer to a check. It stays this size however many rules are missing. */
+export function reportMessage(view: ReportView): Message {
+  const { check, mutes, incident, mentions = {} } = view;
+  const { report, id: checkId } = check;
+  if (incident?.ended) return endedMessage(check, incident, incident.ended);
+  const { hypothesis, summary, problems } = report;
+  const hidden = hypothesis.length - MAX_SUSPECTS;
+
+  return message(summaryOf(report), [
+    section(lines(md`${VERDICT_MARKS[report.verdict]} *${summaryOf(report)}*`, causeLines(report))),
+    ...hypothesis.slice(0, MAX_SUSPECTS).map((_, place) => suspectRow(report, place, mutes, checkId)),
+    context(
+      hidden > 0 && `${count(hidden, 'more suspect')} under All findings`,
+      summary.unexplained > 0 && `No suspect explains ${count(summary.unexplained, 'rule')}`,
+    ),
+    section(lines(impactLines(report), nextStepLine(report, report.rootCauses[0]))),
+    section(lines(gapLine(report), problems.length > 0 && problemLine(report))),
+    incident && incidentLine(incident, mentions),
+    buttonsFor(view),
+    context(words.describeReduction(report), checkedLine(check)),
+  ]);
+}
+
+function buttonsFor({ check: { report, id: checkId }, incident }: ReportView): Maybe<KnownBlock> {
+  const ref: ReportRef = { checkId, incidentId: incident?.id };
+  const differs = report.verdict === 'inconsistent';
+  const hasRemarks = report.verdict === 'incomplete' || report.problems.length + report.notes.length > 0;
+  return actions(
+    incident && !incident.acknowledged && button('Acknowledge', ACTION.acknowledge, ref),
+    button('Check again', ACTION.checkAgain, ref),
+    differs
+      ? goButton('All findings', screen('overview'), checkId)
+      : hasRemarks && goButton('Details', screen('gaps'), checkId),
+    differs && button('Export', ACTION.export, ref),
+    report.hypothesis.length > 0 && button('Mute', ACTION.mute, ref),
+    incident?.switches.some(({ unconfirmed }) => unconfirmed) && closeButton(ref),
+  );
+}
+
+function closeButton(ref: ReportRef): ReturnType<typeof button> {
+  const text = plain(
+    'No check has shown that the rules are back. If they still differ, a later check opens a new incident.',
+    300,
+  );
+  const confirm = {
+    title: plain('Close this incident?'),
+    text,
+    confirm: plain('Close it'),
+    deny: plain('Keep it open'),
+  };
+  return button('Close incident', ACTION.closeIncident, ref, { confirm });
+}
+
+function incidentLine(
+  { acknowledged, switches, events }: Incident,
+  mentions: FabricSettings['mentions'],
+): Maybe<KnownBlock> {
+  const inDoubt = switches.filter(({ unconfirmed }) => unconfirmed).map(({ name }) => name);
+  const owners = ownersOf(events[0]?.tenants ?? [], mentions);
+  return section(
+    lines(
+      inDoubt.length > 0 &&
+        md`${MARKS.unsure} The latest check could not confirm ${listOf(inDoubt)}, so this stays open.`,
+      owners && md`*Owner:* ${owners}`,
+      acknowledged && md`👀 Acknowledged by ${mention(acknowledged.user)} ${when(acknowledged.at)}`,
+    ),
+  );
+}
+
+/** The Slack groups that the settings name for these tenants. */
+export function ownersOf(tenants: readonly string[], mentions: FabricSettings['mentions']): Markup | undefined {
+  const groups = new Set(
+    Object.entries(mentions).flatMap(([tenant, group]) => (tenants.includes(tenant) ? group : [])),
+  );
+  return groups.size > 0 ? joined([...groups].slice(0, 10).map(mentionGroup), ' ') : undefined;
+}
+
+function endedMessage(
+  { report, id: checkId }: StoredCheck,
+  incident: Incident,
+  ended: NonNullable<Incident['ended']>,
+): Message {
+  const lasted = words.describeDuration(ended.at - incident.openedAt);
+  const summary = `${incident.fabric}: ${ended.user ? 'closed' : 'resolved'} after ${lasted}`;
+  const outcome = ended.user
+    ? md`${mention(ended.user)} closed this without a clean check.`
+    : 'A new check no longer finds the difference.';
+  const ref: ReportRef = { checkId, incidentId: incident.id };
+  return message(summary, [
+    section(lines(md`${ended.user ? '⚪' : MARKS.good} *${summary}*`, outcome)),
+    context(
+      lines(
+        md`It was: ${words.headline(report)}`,
+        causeLines(report),
+        report.hypothesis.length > 0 && md`*Suspects:* ${listOf(report.hypothesis.map(words.objectLabel))}`,
+      ),
+    ),
+    actions(goButton('What it was', screen('overview'), checkId), button('Export', ACTION.export, ref)),
+    context(md`Opened ${when(incident.openedAt)}`, md`${ended.user ? 'Closed' : 'Resolved'} ${when(ended.at)}`),
+  ]);
+}
+
+function problemLine({ problems }: Report): Markup {
+  const { object, message: first } = problems[0]!;
+  const rest = problems.length > 1 && md` (and ${count(problems.length - 1, 'more problem')})`;
+  return md`*Configuration problem:* ${words.objectLabel(object)}: ${first}${rest}`;
+}
+
+export function checkedLine({ report, startedAt, elapsedMs }: StoredCheck): Markup {
+  // A snapshot can be far older than the check of it.
+  const isOld = Math.abs(Date.parse(report.takenAt) - startedAt) > 10 * 60_000 + elapsedMs;
+  const timing = `${count(report.summary.rules, 'rule')} checked in ${words.describeDuration(elapsedMs)}`;
+  return md`${timing}, ${when(startedAt)}${isOld && md`, from data of ${when(report.takenAt)}`}`;
+}

@@ -1,0 +1,38 @@
+import { z } from 'zod';
+import type { OutlinedObject } from '../check/questions/outline.js';
+import { OBJECT_KINDS } from '../model/policy.js';
+import { REPORT_FORMAT, type Report } from '../model/report.js';
+import type { RecordKind } from './records.js';
+
+const storedCheck = z.object({
+  id: z.string(),
+  /** The worker's clock; the report's own time is the snapshot's. */
+  startedAt: z.number(),
+  elapsedMs: z.number(),
+  outlineId: z.string(),
+  /** A report has its own format number, which vouches for its shape. */
+  report: z.custom<Report>((value) => (value as Report | undefined)?.format === REPORT_FORMAT),
+});
+
+export type StoredCheck = z.output<typeof storedCheck>;
+export const CHECK: RecordKind<StoredCheck> = { name: 'check', format: 1, schema: storedCheck };
+
+/** Stored under a digest of its content, so that checks of an unchanged policy share one. */
+export const OUTLINE: RecordKind<OutlinedObject[]> = {
+  name: 'outline',
+  format: 1,
+  schema: z.array(
+    z.object({ kind: z.enum(OBJECT_KINDS), id: z.string(), name: z.string(), facts: z.array(z.string()) }),
+  ),
+};
+
+export const LATEST_OUTLINE: RecordKind<string> = { name: 'latest-outline', format: 1, schema: z.string() };
+
+const files = z.object({
+  comment: z.string(),
+  files: z.array(z.object({ name: z.string(), base64: z.string() })),
+});
+
+/** Files on their way from a worker to Slack. */
+export type Files = z.output<typeof files>;
+export const FILES: RecordKind<Files> = { name: 'files', format: 1, schema: files };

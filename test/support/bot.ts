@@ -1,0 +1,107 @@
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Redis } from 'ioredis';
+import { expect, onTestFinished, vi } from 'vitest';
+import { startSlackStandIn } from '../../src/demo/slack/stand-in.js';
+import type { SnapshotPolicy } from '../../src/fabrics/snapshot/policy-file.js';
+import { packageFile } from '../../src/io/package-file.js';
+import { Queues } from '../../src/jobs/queues.js';
+import { startService } from '../../src/service/service.js';
+import { parseSettings } from '../../src/settings/settings.js';
+import { scratchFolder } from './files.js';
+
+export { textOf } from '../../src/demo/slack/reading.js';
+
+export const CHANNEL = 'C0NETOPS';
+export const ALERT_TOKEN = 'alert-token-for-tests';
+
+/** A copy of one of `examples/` that a test can break and mend. */
+export function exampleFabric(example = 'three-tier', folder = join(scratchFolder(), 'snapshot')) {
+  const rulesFile = (id: string) => join(folder, 'rules', `${id}.jsonl`);
+  const fabric = {
+    folder,
+    source: { type: 'snapshot', path: folder },
+    become(name: string) {
+      rmSync(folder, { recursive: true, force: true });
+      cpSync(packageFile(`examples/${name}`), folder, { recursive: true });
+    },
+    dropRules(id: string, pattern: RegExp) {
+      const lines = readFileSync(rulesFile(id), 'utf8').split('\n');
+      writeFileSync(rulesFile(id), lines.filter((line) => !pattern.test(line)).join('\n'));
+    },
+    addRule: (id: string, rule: object) => writeFileSync(rulesFile(id), `${JSON.stringify(rule)}\n`, { flag: 'a' }),
+    makeUnreadable: (id: string) => rmSync(rulesFile(id)),
+    editPolicy(edit: (policy: SnapshotPolicy) => void) {
+      const policy = JSON.parse(readFileSync(join(folder, 'policy.json'), 'utf8'));
+      edit(policy);
+      writeFileSync(join(folder, 'policy.json'), JSON.stringify(policy));
+    },
+  };
+  fabric.become(example);
+  return fabric;
+}
+
+export interface BotOptions {
+  /** As in scout.yaml. */
+  settings: object;
+  env?: Record<string, string>;
+  transport?: 'socket' | 'http';
+}
+
+/** The whole service in this process, against the Slack stand-in. Without REDIS_URL it uses the embedded Redis. */
+export async function startBot({ settings, env, transport = 'socket' }: BotOptions) {
+  const slack = await startSlackStandIn();
+  onTestFinished(() => slack.close());
+  const logs: string[] = [];
+  const service = await startService({
+    settings: parseSettings({ alerts: { rest: '1ms' }, ...settings }, process.cwd()),
+    env: { ...(transport === 'http' ? slack.httpEnv : slack.env), SCOUT_ALERT_TOKEN: ALERT_TOKEN, ...env },
+    port: 0,
+    logTo: { write: (line) => logs.push(line) },
+  });
+  onTestFinished(async () => {
+    await service.close();
+    expect(slack.problems).toEqual([]);
+  });
+  const url = `http://127.0.0.1:${service.port}`;
+  if (transport === 'http') slack.deliverTo(`${url}/slack/events`);
+  return { slack, service, url, logs, user: slack.as(), alert: alerter(url), ...watchQueues(service.redisUrl) };
+}
+
+/** The bot with one fabric, dc1, that posts to CHANNEL. */
+export async function startBotOn(example: string, fabricSettings = {}, options: Partial<BotOptions> = {}) {
+  const fabric = exampleFabric(example);
+  const fabrics = { dc1: { source: fabric.source, channel: CHANNEL, ...fabricSettings } };
+  return { fabric, ...(await startBot({ ...options, settings: { fabrics, ...options.settings } })) };
+}
+
+/** Sends one alert as Alertmanager does. */
+export function alerter(url: string) {
+  return (name: string, { status = 'firing', labels = {} } = {}) => {
+    const alert = {
+      status,
+      labels: { alertname: name, fabric: 'dc1', ...labels },
+      fingerprint: name,
+      startsAt: '2026-03-01T12:00:00Z',
+    };
+    return fetch(`${url}/alerts/alertmanager`, {
+      method: 'POST',
+      headers: { authorization: `Bearer ${ALERT_TOKEN}`, 'content-type': 'application/json' },
+      body: JSON.stringify({ version: '4', status, alerts: [alert] }),
+    });
+  };
+}
+
+/** `settled` waits until no job is left, so that a test can assert that nothing more was posted. */
+export function watchQueues(redisUrl: string) {
+  const redis = new Redis(redisUrl, { maxRetriesPerRequest: null }).on('error', () => {});
+  const queues = new Queues(redis);
+  onTestFinished(() => redis.disconnect());
+  const unfinished = async () => {
+    // In the order in which one hands work to the other.
+    const states = ['delayed', 'prioritized', 'waiting', 'waiting-children', 'active'] as const;
+    return (await queues.work.getJobCountByTypes(...states)) + (await queues.deliveries.getJobCountByTypes(...states));
+  };
+  const settled = () => vi.waitFor(async () => expect(await unfinished()).toBe(0), { timeout: 45_000, interval: 25 });
+  return { redis, queues, settled };
+}

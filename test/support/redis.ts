@@ -1,0 +1,61 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { type AddressInfo, createServer } from 'node:net';
+import { onTestFinished } from 'vitest';
+import { scratchFolder } from './files.js';
+import { findProgram } from './needs.js';
+
+/** Undefined where Redis is not installed, so that its tests skip. */
+export const redisServer = findProgram('redis-server');
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** A real Redis with persistence, on loopback. The caller stops it. */
+export async function launchRedis(folder: string, ...extraArgs: string[]) {
+  const port = await freePort();
+  const args = [
+    '--bind',
+    '127.0.0.1',
+    '--port',
+    `${port}`,
+    '--dir',
+    folder,
+    '--appendonly',
+    'yes',
+    '--save',
+    '',
+    ...extraArgs,
+  ];
+  const launch = async () => {
+    const started = spawn(redisServer!, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+    await new Promise((resolve, reject) => {
+      started.stdout.on('data', (chunk) => /Ready to accept/.test(chunk) && resolve(undefined));
+      started.once('exit', () => reject(new Error('redis-server did not start')));
+    });
+    return started;
+  };
+  let child = await launch();
+  return {
+    url: `redis://127.0.0.1:${port}`,
+    signal: (signal: NodeJS.Signals) => child.kill(signal),
+    kill: async () => {
+      if (child.kill('SIGKILL')) await once(child, 'exit');
+    },
+    start: async () => {
+      child = await launch();
+    },
+  };
+}
+
+/** A real Redis for the current test. */
+export async function startRedis(...extraArgs: string[]) {
+  const redis = await launchRedis(scratchFolder(), ...extraArgs);
+  onTestFinished(redis.kill);
+  return redis;
+}
