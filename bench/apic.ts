@@ -67,7 +67,7 @@ function rememberReplies(apic: ApicServer): { jsonBytes: number; parseMs: number
 
 async function check(apic: ApicServer, folder: string, { latencyMs, concurrency }: (typeof RUNS)[number]) {
   const login = { username: apic.account.username, passwordEnv: 'APIC_PASSWORD', caFile: 'ca.pem' };
-  const source = { type: 'aci', urls: [apic.url], ...login, concurrency, timeout: '5m' };
+  const source = { type: 'aci', urls: [apic.url], ...login, concurrency, connectTimeout: '5m', timeout: '5m' };
   await writeFile(join(folder, 'scout.yaml'), JSON.stringify({ fabrics: { bench: { source } } }));
   Object.assign(apic, { latencyMs, bytesSent: 0 });
   apic.requests.length = 0;

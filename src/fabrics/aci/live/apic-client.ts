@@ -1,38 +1,21 @@
 import { resolve } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import type { FabricContext, Gate } from '../../fabric.js';
-import { ApicError, type Failure, failedWith } from './apic-error.js';
+import { ApicError, type Failure, failedWith, UNCERTAIN } from './apic-error.js';
 import type { Authenticator } from './authenticator.js';
 import { type ApicRequest, Controller } from './controller.js';
 import { PasswordLogin } from './password-login.js';
 import type { ApicReply } from './reply.js';
+import { CONTROLLER_TROUBLE, Retries } from './retries.js';
 import { openRoute, secretIn } from './route.js';
 import { Secrets } from './secrets.js';
 import type { AciSource } from './settings.js';
 import { signWith } from './signature.js';
 
-const MAX_RETRIES = 3;
-const FIRST_BACKOFF_MS = 200;
-const MAX_BACKOFF_MS = 5000;
-
-/** Failures that another controller may not have, and that waiting will not mend. */
-const MOVE_ON: readonly Failure[] = ['unreachable', 'certificate', 'timeout', 'redirected'];
-/** Failures that pass. */
-const WAIT: readonly Failure[] = ['garbled', 'busy', 'throttled'];
-/** After these, nobody knows whether a write took effect. */
-export const UNCERTAIN: readonly Failure[] = ['timeout', 'garbled', 'busy'];
-
 export interface ReadOptions {
   signal?: AbortSignal;
   /** The APIC passes this query on to a leaf, so silence is most likely the leaf's, and is not waited for twice. */
   viaLeaf?: boolean;
-}
-
-/** Waits before retry number `retry`, counted from 0. The jitter keeps workers from coming back together. */
-export function backOff(retry: number, signal?: AbortSignal, atLeastMs = 0): Promise<void> {
-  const waitMs = Math.max(atLeastMs, FIRST_BACKOFF_MS * 2 ** retry * (1 + Math.random() / 2));
-  return sleep(Math.min(waitMs, MAX_BACKOFF_MS), undefined, { signal });
 }
 
 /** Requests to an APIC cluster, with authentication, the limit on requests, retries and failover. */
@@ -78,37 +61,26 @@ export class ApicClient {
     await Promise.all(this.controllers.map((controller) => controller.close()));
   }
 
+  /** `final` are the failures after which this request must not be sent again. */
   private async request(request: ApicRequest, final: readonly Failure[]): Promise<ApicReply> {
-    const givenUp = new Map<Controller, ApicError>();
-    for (let retries = 0; ; ) {
-      const outcome = await this.gate(() => this.attempt(request, givenUp));
-      if ('reply' in outcome) return outcome.reply;
-      const { controller, error } = outcome;
-      if (failedWith(error, 'session') && retries++ < MAX_RETRIES) continue;
-      if (!failedWith(error, ...MOVE_ON, ...WAIT)) throw error;
-      if (this.current === controller && error.failure !== 'throttled') this.current = this.after(controller);
-      if (final.includes(error.failure)) throw error;
-      if (MOVE_ON.includes(error.failure)) givenUp.set(controller, error);
-      else if (retries < MAX_RETRIES) await backOff(retries++, request.signal, error.retryAfterMs);
-      else throw error;
-      if (givenUp.size === this.controllers.length) {
-        throw new ApicError(error.failure, [...givenUp.values()].map(({ message }) => message).join('; '));
+    const retries = new Retries(this.controllers.length, request.signal);
+    for (;;) {
+      let controller = this.current;
+      try {
+        return await this.gate(() => {
+          request.signal?.throwIfAborted();
+          // Chosen only now, because another request may have found a controller down while this one waited.
+          controller = this.current;
+          while (retries.rulesOut(controller)) controller = this.after(controller);
+          return this.sendAuthenticated(controller, request);
+        });
+      } catch (error) {
+        if (!(error instanceof ApicError)) throw error;
+        if (this.current === controller && CONTROLLER_TROUBLE.includes(error.failure))
+          this.current = this.after(controller);
+        if (final.includes(error.failure)) throw error;
+        await retries.after(controller, error);
       }
-    }
-  }
-
-  /** Picks its controller only once it is through the gate, by when another request may have found one down. */
-  private async attempt(
-    request: ApicRequest,
-    givenUp: ReadonlyMap<Controller, ApicError>,
-  ): Promise<{ reply: ApicReply } | { controller: Controller; error: unknown }> {
-    request.signal?.throwIfAborted();
-    let controller = this.current;
-    while (givenUp.has(controller)) controller = this.after(controller);
-    try {
-      return { reply: await this.sendAuthenticated(controller, request) };
-    } catch (error) {
-      return { controller, error };
     }
   }
 

@@ -34,6 +34,9 @@ export type Failure = keyof typeof CODES;
 /** Failures that have nothing to do with what was asked: the next request would fail too. */
 export const NO_ACCESS: readonly Failure[] = ['unreachable', 'certificate', 'login', 'signature'];
 
+/** After these, nobody knows whether a write took effect. */
+export const UNCERTAIN: readonly Failure[] = ['timeout', 'garbled', 'busy'];
+
 /** A failed request. It keeps no `cause`, which could carry a header or a body into a log. */
 export class ApicError extends ScoutError {
   constructor(

@@ -1,7 +1,8 @@
 import { count } from '../../../model/words.js';
 import { flattenTrees, type ManagedObject } from '../managed-object.js';
-import { type ApicClient, backOff, type ReadOptions } from './apic-client.js';
+import type { ApicClient, ReadOptions } from './apic-client.js';
 import { ApicError, failedWith } from './apic-error.js';
+import { backOff } from './retries.js';
 
 const MAX_REREADS = 3;
 /** Four times what the largest fabric holds of any class. It ends a query whose pages never do. */

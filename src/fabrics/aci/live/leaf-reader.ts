@@ -3,7 +3,7 @@ import { nodeOf } from '../dn.js';
 import type { LeafCapture } from '../leaf/capture.js';
 import type { ManagedObject } from '../managed-object.js';
 import type { Leaf } from '../nodes.js';
-import { failedWith, NO_ACCESS, reasonOf } from './apic-error.js';
+import { failedWith, reasonOf } from './apic-error.js';
 import type { ClassReader } from './class-query.js';
 
 /** Reads the leaves of one check. Each is asked by itself: a fabric-wide query leaves out a silent leaf unremarked. */
@@ -28,7 +28,8 @@ export class LeafReader {
       return { objects: objects.filter(({ dn }) => (nodeOf(dn) ?? id) === id) };
     } catch (error) {
       const reason = reasonOf(error);
-      if (failedWith(error, ...NO_ACCESS)) this.outage = reason;
+      // A refused login is not tried again, because that could lock the account.
+      if (failedWith(error, 'login')) this.outage = reason;
       else await this.reader.probe().catch((again: unknown) => (this.outage = reasonOf(again)));
       return { reason };
     }

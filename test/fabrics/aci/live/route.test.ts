@@ -57,13 +57,14 @@ describe('TLS', () => {
 
 describe('proxy', () => {
   /** Tunnels to the stand-in and to nothing else, whatever it is asked for. */
-  async function startProxy(apic, { answers = true } = {}) {
+  async function startProxy(apic, { answers = true, refuses = 0 } = {}) {
     const tunnels = [];
     const proxy = createServer().on('connect', (request, socket) => {
       tunnels.push({ to: request.url, login: request.headers['proxy-authorization'] });
       onTestFinished(() => void socket.destroy());
       socket.on('error', () => socket.destroy());
-      if (!answers) return;
+      if (tunnels.length <= refuses) socket.end('HTTP/1.1 502 Bad Gateway\r\n\r\n');
+      if (!answers || tunnels.length <= refuses) return;
       const onward = connect(Number(new URL(apic.url).port), '127.0.0.1').on('error', () => socket.destroy());
       socket.write('HTTP/1.1 200 OK\r\n\r\n');
       socket.pipe(onward).pipe(socket);
@@ -86,6 +87,11 @@ describe('proxy', () => {
     const apic = await startApic();
     const access = await accessTo(apic, { proxy: (await startProxy(apic)).url, caFile: undefined });
     await expect(countVrfs(access)).rejects.toThrow('not trusted');
+  });
+
+  test('one failed attempt to connect is not the end', async () => {
+    const apic = await startApic();
+    expect(await countVrfs(await accessTo(apic, { proxy: (await startProxy(apic, { refuses: 1 })).url }))).toBe(1);
   });
 
   test('one that never answers ends in a time-out', async () => {
