@@ -8,4 +8,7 @@ export const OPERATORS: readonly Person[] = [
   { id: 'U0ONCALL', name: 'On-call operator', rights: 'may reinstall' },
   { id: 'U0SECOND', name: 'Second operator', rights: 'may reinstall' },
 ];
-export const PEOPLE: readonly Person[] = [...OPERATORS, { id: 'U0VIEWER', name: 'Viewer', rights: 'may only look' }];
+export const PEOPLE: readonly Person[] = [
+  ...OPERATORS,
+  { id: 'U0VIEWER', name: 'Viewer', rights: 'may not reinstall' },
+];

@@ -79,7 +79,7 @@ export class Stage {
         return this.heal();
       case 'alert':
         await this.monitor.fire(this.fabric.failure?.symptom ?? 'App is slow to reach DB');
-        return { notice: "An alert went to Scout's webhook." };
+        return { notice: "An alert went to Scout's webhook. Scout posts only what it has not yet said." };
     }
   }
 
@@ -122,5 +122,5 @@ async function say(driver: Driver, typed: string, threadTs?: string): Promise<Ou
 
 function outcomeOf({ ok, body }: Ack): Outcome {
   // A form that is incomplete says so itself.
-  return ok || body?.errors ? {} : { notice: 'Scout did not answer within three seconds.' };
+  return ok || body?.errors ? {} : { notice: 'Scout did not answer in time.' };
 }

@@ -53,15 +53,13 @@ describe.skipIf(!program)('the demo page', () => {
   it("draws Slack's markup, and leaves HTML and script links as text", async () => {
     const { post, channel } = await start();
     await post(
-      section(
-        '*bold `a*b`* _slant_ snake_case_name <@U0VIEWER> <!date^1772365260^{date_short} {time}|then> :red_circle:',
-      ),
+      section('*bold `a*b`* _slant_ snake_case_name <@U0VIEWER> <!date^1772365260^{date_short} {time}|then>'),
       section('&lt;!channel&gt; <javascript:alert(1)|click>'),
       { type: 'section', text: plain('<img src=x onerror=alert(1)> *flat*') },
     );
     await channel.getByText('*flat*').waitFor();
     expect(await channel.locator('.text').allInnerTexts()).toEqual([
-      'bold a*b slant snake_case_name @Viewer 1 Mar 2026 11:41 🔴',
+      'bold a*b slant snake_case_name @Viewer 1 Mar 2026 11:41',
       '<!channel> click',
       '<img src=x onerror=alert(1)> *flat*',
     ]);

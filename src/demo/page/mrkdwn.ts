@@ -2,7 +2,6 @@
 import type { Span, Text } from '../slack/block-elements.js';
 import { formatDate } from './dates.js';
 import { type Child, el } from './dom.js';
-import { withEmoji } from './emoji.js';
 import { nameOf } from './session.js';
 
 const EMPHASIS = { '*': 'strong', _: 'em', '~': 's' } as const;
@@ -19,7 +18,7 @@ export function drawText(text: Text): Child[] {
 
 /** For places that show no markup, such as a button. */
 export function labelOf(text: Text): string {
-  return decode(text.type === 'plain_text' && text.emoji === false ? text.text : withEmoji(text.text));
+  return decode(text.text);
 }
 
 export function drawMrkdwn(source: string): Child[] {
@@ -40,13 +39,13 @@ function drawInline(source: string): Child[] {
   const children: Child[] = [];
   let done = 0;
   for (const { 0: whole, 1: code, 2: bracketed, 3: mark, 4: inner = '', index } of source.matchAll(INLINE)) {
-    children.push(decode(withEmoji(source.slice(done, index))));
+    children.push(decode(source.slice(done, index)));
     if (code) children.push(el('code', {}, decode(code)));
     else if (bracketed) children.push(drawBracketed(bracketed));
     else children.push(el(EMPHASIS[mark as keyof typeof EMPHASIS], {}, ...drawInline(inner)));
     done = index + whole.length;
   }
-  return [...children, decode(withEmoji(source.slice(done)))];
+  return [...children, decode(source.slice(done))];
 }
 
 function drawBracketed(content: string): Child {
@@ -60,7 +59,6 @@ function drawBracketed(content: string): Child {
 
 /** A piece of a rich text block, which holds no markup. */
 export function drawSpan(span: Span): Child {
-  if (span.type === 'emoji') return withEmoji(`:${span.name}:`);
   if (span.type === 'date') return formatDate(span.timestamp, span.format);
   if (span.type === 'user') return mention('@', span.user_id);
   if (span.type === 'usergroup') return mention('@', span.usergroup_id);

@@ -11,13 +11,14 @@ export function showFabric({ name, failures }: PageState['fabric']): void {
 }
 
 function drawFailure({ id, title, story, active }: FailureState): HTMLElement {
-  const onclick = (): Promise<unknown> => send({ type: 'inject', failure: id });
-  return el(
-    'button.failure',
-    { ariaPressed: String(active), onclick },
-    el('strong', {}, title),
-    el('small', {}, story),
-  );
+  const button = el('button.failure', { ariaPressed: String(active) }, el('strong', {}, title), el('small', {}, story));
+  button.onclick = async () => {
+    // Writing 316,800 rules takes a moment.
+    button.ariaBusy = 'true';
+    await send({ type: 'inject', failure: id });
+    button.ariaBusy = 'false';
+  };
+  return button;
 }
 
 export function showPeople(people: readonly Person[], user: string, become: (id: string) => void): void {

@@ -137,7 +137,6 @@ const emphasis = z.partialRecord(z.enum(['bold', 'italic', 'strike', 'code']), z
 const span = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('text'), text: z.string().min(1), style: emphasis }),
   z.strictObject({ type: z.literal('link'), url: chars(3000), text: z.string().optional(), style: emphasis }),
-  z.strictObject({ type: z.literal('emoji'), name: z.string() }),
   z.strictObject({ type: z.literal('user'), user_id: z.string(), style: emphasis }),
   z.strictObject({ type: z.literal('usergroup'), usergroup_id: z.string(), style: emphasis }),
   z.strictObject({ type: z.literal('date'), timestamp: z.int(), format: z.string(), fallback: z.string().optional() }),

@@ -1,0 +1,56 @@
+// The whole product in a browser: page, stand-in, Bolt, queue, worker and simulated fabric.
+import type { Browser } from 'playwright-core';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { startDemo } from '../../src/demo/demo.js';
+import { findProgram } from '../support/needs.js';
+import { launchBrowser, openPage } from './browser.js';
+
+const program = findProgram('chromium');
+
+describe.skipIf(!program)('the demo', () => {
+  let browser: Browser;
+  beforeAll(async () => {
+    browser = await launchBrowser(program);
+  });
+  afterAll(() => browser.close());
+
+  async function start() {
+    const demo = await startDemo({ port: 0 });
+    const ui = await openPage(browser, demo.url);
+    onTestFinished(async () => {
+      await ui.page.close();
+      await demo.close();
+      expect(ui.complaints).toEqual([]);
+    });
+    return ui;
+  }
+
+  it('answers /scout check, before and after a failure', async () => {
+    const { type, inject, channel } = await start();
+    await type('/scout check');
+    await channel.getByText('policy is deployed correctly').waitFor();
+    await inject('TCAM overflow');
+    await type('/scout check');
+    const answer = await channel.getByRole('article').filter({ hasText: 'Root cause' }).innerText();
+    for (const fact of ['6 rules missing', 'TCAM full on S2', 'Filter port705']) expect(answer).toContain(fact);
+  });
+
+  it('goes from an alert to a suspect to its rule, and shows the same message resolved after healing', async () => {
+    const { inject, button, channel, thread, modal } = await start();
+    await inject('Unresponsive switch');
+    await button('Fire an alert').click();
+    await button('Details', channel).first().click();
+    await modal.getByText('Hit ratio').waitFor();
+    await button('Rule', modal).first().click();
+    await modal.getByRole('heading', { name: 'Missing rule' }).waitFor();
+    expect(await modal.innerText()).toMatch(/From\s+App\s+To\s+DB\s+Traffic\s+tcp\/70[23]/);
+    await button('Close all', modal).click();
+
+    await channel.getByRole('link', { name: /^\d+ repl/ }).click();
+    const picture = thread.getByRole('img', { name: /^Risk graph of dc1/ });
+    expect(await picture.evaluate((image) => image.decode().then(() => image.naturalWidth))).toBeGreaterThan(0);
+
+    await button('Heal').click();
+    await channel.getByRole('article').first().getByText('resolved after').waitFor();
+  });
+});
