@@ -51,7 +51,7 @@ async function openFolder(folder: string, context: FabricContext): Promise<Fabri
   }
   if (await holdsSnapshot(folder))
     return (await import('../fabrics/snapshot/snapshot-fabric.js')).openSnapshot(folder, context);
-  throw new ScoutError('bad-input', `${folder} holds no snapshot.`);
+  return (await import('../fabrics/aci/saved/saved-fabric.js')).openSavedAci(folder, context);
 }
 
 /** People also give the name policy.json to a saved APIC reply, so its start is looked at. */

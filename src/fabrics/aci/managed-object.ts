@@ -1,6 +1,7 @@
 import { ScoutError } from '../../model/errors.js';
 import { shorten } from '../../model/words.js';
 import { RN_FORMATS, USED_CLASSES } from './classes.js';
+import { USED_ATTRIBUTES } from './used-attributes.js';
 
 export type Attributes = Readonly<Record<string, string | undefined>>;
 
@@ -72,16 +73,31 @@ function parseTree(tree: unknown, place: string, parent: string | undefined): Tr
     const expected = 'expected { "<class>": { "attributes": {…}, "children": […] } }';
     throw new ScoutError('bad-input', `${place}: ${what}${under(parent)} is not an APIC object: ${expected}.`);
   }
-  return { className, attributes: asText(attributes), children };
+  return { className: respell(className, CLASS_SPELLINGS), attributes: tidy(attributes), children };
 }
 
-/** The APIC writes every value as a string; people and their scripts do not. */
-function asText(attributes: Record<string, unknown>): Attributes {
-  if (Object.values(attributes).every((value) => typeof value === 'string')) return attributes as Attributes;
+const CLASS_SPELLINGS = spellingsOf([...USED_CLASSES, ...RN_FORMATS.keys()]);
+const ATTRIBUTE_SPELLINGS = spellingsOf(USED_ATTRIBUTES);
+
+function spellingsOf(names: Iterable<string>): ReadonlyMap<string, string> {
+  return new Map([...names].flatMap((name) => [name, name.toLowerCase()].map((spelling) => [spelling, name])));
+}
+
+function respell(name: string, spellings: ReadonlyMap<string, string>): string {
+  return spellings.get(name) ?? spellings.get(name.toLowerCase()) ?? name;
+}
+
+/** The APIC spells each name one way and writes every value as a string; people and their scripts do not. */
+function tidy(attributes: Record<string, unknown>): Attributes {
+  const isTidy = (name: string): boolean =>
+    typeof attributes[name] === 'string' && respell(name, ATTRIBUTE_SPELLINGS) === name;
+  if (Object.keys(attributes).every(isTidy)) return attributes as Attributes;
   return Object.fromEntries(
     Object.entries(attributes).flatMap(([name, value]) => {
-      if (typeof value === 'boolean') return [[name, value ? 'yes' : 'no']];
-      return typeof value === 'string' || typeof value === 'number' ? [[name, String(value)]] : [];
+      const text = typeof value === 'boolean' ? (value ? 'yes' : 'no') : value;
+      return typeof text === 'string' || typeof text === 'number'
+        ? [[respell(name, ATTRIBUTE_SPELLINGS), String(text)]]
+        : [];
     }),
   );
 }

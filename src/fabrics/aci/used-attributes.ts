@@ -1,6 +1,5 @@
 // The attributes that Scout reads. No other is saved: a description or an annotation can hold anything.
 import { CAPACITY_CLASS, HEALTH_CLASSES, HISTORY_CLASSES } from './classes.js';
-import type { ManagedObject } from './managed-object.js';
 
 function words(...lines: string[]): readonly string[] {
   return lines.join(' ').split(' ');
@@ -35,12 +34,17 @@ export const USED_ATTRIBUTES: ReadonlySet<string> = new Set([
   ...[...BY_CLASS.values()].flat(),
 ]);
 
+interface Attributed {
+  className: string;
+  attributes: Readonly<Record<string, string | undefined>>;
+}
+
 /** The object without the attributes that have no bearing on a report. */
-export function usedPart({ className, dn, attributes }: ManagedObject): ManagedObject {
-  const used: Record<string, string> = {};
-  for (const name of BY_CLASS.get(className) ?? OF_POLICY) {
-    const value = attributes[name];
-    if (value !== undefined) used[name] = value;
+export function usedPart<Item extends Attributed>(object: Item): Item {
+  const attributes: Record<string, string> = {};
+  for (const name of BY_CLASS.get(object.className) ?? OF_POLICY) {
+    const value = object.attributes[name];
+    if (value !== undefined) attributes[name] = value;
   }
-  return { className, dn, attributes: used };
+  return { ...object, attributes };
 }

@@ -55,7 +55,8 @@ export class Contracts {
     const { inventory } = compilation;
     const filterRelations = byOwner(inventory.ofClass(...FILTER_RELATIONS));
     this.features = byOwner(inventory.ofClass(...UNMODELLED.keys()));
-    this.hasFilterRelations = filterRelations.size > 0;
+    // One subject can well be empty. When all of several are, their class was left out.
+    this.hasFilterRelations = filterRelations.size > 0 || inventory.ofClass('vzSubj').length === 1;
     for (const contract of inventory.ofClass('vzBrCP', 'vzTaboo')) {
       this.byDn.set(contract.dn, this.read(contract, filterRelations.get(contract.dn) ?? []));
     }

@@ -4,15 +4,17 @@ import { join } from 'node:path';
 import pLimit from 'p-limit';
 import { z } from 'zod';
 import { fields, identifier, instant, integer } from '../../../io/forgiving.js';
-import { validate } from '../../../io/validate.js';
+import { readText } from '../../../io/text.js';
 import { ScoutError } from '../../../model/errors.js';
+import { parseJson } from '../../snapshot/json.js';
 import { LEAF_RULE_CLASSES, USED_CLASSES } from '../classes.js';
 import type { Reading } from '../fabric-state.js';
 import type { Inventory } from '../inventory.js';
 import type { LeafCapture } from '../leaf/capture.js';
 import { changeOf } from '../logs/changes.js';
-import { isRecord, type ManagedObject, toReply } from '../managed-object.js';
+import { type ManagedObject, toReply } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
+import { LIMITS } from './limits.js';
 
 export const MANIFEST_FILE = 'scout-collection.json';
 const FORMAT = 1;
@@ -44,11 +46,14 @@ const manifest = fields({
 
 export type Manifest = z.infer<typeof manifest>;
 
-export function parseManifest(data: unknown, place: string): Manifest {
-  if (isRecord(data) && Number(data.format) > FORMAT) {
-    throw new ScoutError('bad-input', `${place} has format ${data.format}; this version of Scout reads ${FORMAT}.`);
+export async function readManifest(path: string): Promise<Manifest> {
+  const text = await readText(path, LIMITS.fileBytes);
+  // A later format can have other fields, so the version is looked at first.
+  const { format } = parseJson(text, path, z.object({ format: integer(0, 1000) }));
+  if (format !== FORMAT) {
+    throw new ScoutError('bad-input', `${path} has format ${format}; this version of Scout reads format ${FORMAT}.`);
   }
-  return validate(manifest, data, place);
+  return parseJson(text, path, manifest);
 }
 
 /** Relative to the folder, which no id can lead out of. */

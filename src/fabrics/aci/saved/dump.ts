@@ -1,0 +1,19 @@
+import type { ManagedObject } from '../managed-object.js';
+
+/** The output of one query or command. */
+export interface Dump {
+  file: string;
+  /** The file, and the line where it has several. */
+  place: string;
+  form: 'reply' | 'moquery' | 'table' | 'rows';
+  objects: ManagedObject[];
+  /** How many objects the APIC said there are, and the DNs of those that it then listed. */
+  count?: { declared: number; listed: readonly string[] };
+  /** Where and how it is cut off or garbled. */
+  damage?: string;
+  /** From a `Node 101` banner. */
+  node?: string;
+  /** From the prompt. */
+  host?: string;
+  command?: string;
+}

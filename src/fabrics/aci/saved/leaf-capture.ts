@@ -1,0 +1,98 @@
+import { messageOf } from '../../../model/errors.js';
+import type { Gap } from '../../../model/fabric-state.js';
+import type { LeafCapture } from '../leaf/capture.js';
+import { filterIdOf } from '../leaf/leaf-filters.js';
+import { parseZoningRule, type ZoningRule } from '../leaf/zoning-rule.js';
+import type { ManagedObject } from '../managed-object.js';
+import type { Dump } from './dump.js';
+import { type Extent, extentOf } from './extent.js';
+import { holdsRules } from './leaf-identity.js';
+
+interface Row {
+  object: ManagedObject;
+  rule: ZoningRule;
+}
+
+/** One dump's rules, each under a key that is the same in every form of output. */
+interface Listing extends Extent {
+  dump: Dump;
+  rows: ReadonlyMap<string, Row>;
+}
+
+/** Puts together what several dumps say about one leaf. `sharedEntries` supply the filters that they do not show. */
+export function captureOf(dumps: readonly Dump[], sharedEntries: readonly ManagedObject[]): LeafCapture {
+  const listings: Listing[] = [];
+  for (const dump of dumps.filter(holdsRules)) {
+    try {
+      listings.push(listingOf(dump));
+    } catch (error) {
+      return { reason: `in ${dump.place}, ${messageOf(error)}` };
+    }
+  }
+
+  const rows = new Map<string, Row>();
+  const gaps: Gap[] = [];
+  for (const listing of listings) {
+    for (const [key, row] of listing.rows) {
+      const rival = listings.find((other) => covers(other, row.rule.scope) && !other.rows.has(key));
+      if (!rival) rows.set(key, rows.get(key)?.rule.failure ? rows.get(key)! : row);
+      else if (covers(listing, row.rule.scope)) return { reason: disagreement(listing, rival) };
+      else gaps.push({ subject: `Rule ${row.rule.id}`, reason: disagreement(listing, rival) });
+    }
+  }
+  const objects = [...[...rows.values()].map(({ object }) => object), ...entriesOf(dumps, sharedEntries)];
+  gaps.push(...listings.flatMap((listing) => shortfallOf(listing, listings)));
+  const scopes = [...rows.values()].map(({ rule }) => rule.scope);
+  if (listings.some(({ whole }) => whole === 'all') && gaps.length === 0) return { objects };
+  const wholeScopes = [...new Set(listings.flatMap(({ whole }) => (whole === 'all' ? scopes : [...whole])))];
+  const excerptScopes = [...new Set(listings.flatMap(({ excerpts }) => [...excerpts]))];
+  return { objects, coverage: { wholeScopes, excerptScopes, gaps: gaps.slice(0, 20) } };
+}
+
+function listingOf(dump: Dump): Listing {
+  const rows = dump.objects
+    .filter(({ className }) => className === 'actrlRule')
+    .map((object): Row => ({ object, rule: parseZoningRule(object) }));
+  const extent = extentOf(
+    dump,
+    rows.map(({ rule }) => rule),
+  );
+  return { dump, rows: new Map(rows.map((row) => [keyOf(row.rule), row])), ...extent };
+}
+
+function keyOf({ scope, src, dst, filterId, action, enabled }: ZoningRule): string {
+  return `${scope} ${src} ${dst} ${filterId} ${action} ${enabled}`;
+}
+
+function covers({ whole }: Listing, scope: number): boolean {
+  return whole === 'all' || whole.has(scope);
+}
+
+function disagreement(one: Listing, other: Listing): string {
+  return `${one.dump.place} and ${other.dump.place} show different rules; keep only the newer`;
+}
+
+/** A dump that shows only some rules is a gap, unless another shows all the rules of its scopes. */
+function shortfallOf({ dump, rows, whole, excerpts }: Listing, all: readonly Listing[]): Gap[] {
+  if (whole === 'all' || whole.size + excerpts.size > 0) return [];
+  const scopes = [...new Set([...rows.values()].map(({ rule }) => rule.scope))];
+  const repeated = scopes.length > 0 && scopes.every((scope) => all.some((other) => covers(other, scope)));
+  if (repeated && !dump.damage) return [];
+  return [{ subject: 'The rules not shown', reason: dump.damage ?? `${dump.place} shows only some of them` }];
+}
+
+function entriesOf(dumps: readonly Dump[], shared: readonly ManagedObject[]): ManagedObject[] {
+  const own = soundEntries(dumps);
+  const ids = new Set(own.map(filterIdOf));
+  // A list with the built-in filters is the leaf's whole list, and other leaves must not fill a hole in that.
+  if (ids.has('implicit')) return own;
+  return [...own, ...shared.filter((entry) => !ids.has(filterIdOf(entry)) && filterIdOf(entry) !== 'implicit')];
+}
+
+/** Each entry once. A damaged dump gives none, since a filter that lost an entry would look like missing rules. */
+export function soundEntries(dumps: readonly Dump[]): ManagedObject[] {
+  const entries = dumps
+    .filter(({ damage }) => !damage)
+    .flatMap(({ objects }) => objects.filter(({ className }) => className === 'actrlEntry'));
+  return [...new Map(entries.map((entry) => [entry.dn.slice(entry.dn.indexOf('/filt-')), entry])).values()];
+}

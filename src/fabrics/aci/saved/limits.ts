@@ -1,0 +1,14 @@
+import { MIB } from '../../../io/text.js';
+
+/** Above what the largest fabrics need. Input past one of them is refused. */
+export const LIMITS = {
+  /** Also all that one archive unpacks to. */
+  fileBytes: 256 * MIB,
+  /** In a folder, and in an archive. */
+  files: 10_000,
+  folderDepth: 8,
+  /** Held in memory at once. The leaves of a collected folder are read one at a time, and do not count. */
+  objects: 5_000_000,
+  /** Of terminal output. */
+  lineLength: 100_000,
+} as const;

@@ -1,0 +1,33 @@
+import { shorten } from '../../../model/words.js';
+import { flattenTrees, isRecord } from '../managed-object.js';
+import type { Dump } from './dump.js';
+
+/** The error of a release that is older than the class which was asked for. */
+const UNKNOWN_CLASS = /(unknown|unresolved) class/i;
+
+/** Reads an APIC reply, a bare list of objects, or a tree as the GUI and exports save it. Undefined for other data. */
+export function readReply(data: unknown, file: string): Dump | undefined {
+  const envelope = isRecord(data) && 'imdata' in data ? data : undefined;
+  const trees: unknown[] = [envelope ? envelope.imdata : data].flat();
+  if (!envelope && trees.length > 0 && !trees.some(isTree)) return undefined;
+
+  const dump: Dump = { file, place: file, form: 'reply', objects: [] };
+  const error = errorOf(trees[0]);
+  if (error !== undefined) {
+    return UNKNOWN_CLASS.test(error) ? dump : { ...dump, damage: `${file} holds an error of the APIC: ${error}` };
+  }
+  const byTree = trees.map((tree) => flattenTrees([tree], file));
+  const listed = byTree.map(([root], place) => root?.dn ?? `${file} ${place}`);
+  return { ...dump, objects: byTree.flat(), count: { declared: Number(envelope?.totalCount ?? 0), listed } };
+}
+
+function isTree(item: unknown): boolean {
+  const [body] = isRecord(item) ? Object.values(item) : [];
+  return isRecord(body) && ('attributes' in body || 'children' in body);
+}
+
+function errorOf(tree: unknown): string | undefined {
+  if (!isRecord(tree) || !isRecord(tree.error)) return undefined;
+  const { attributes } = tree.error;
+  return shorten(isRecord(attributes) && typeof attributes.text === 'string' ? attributes.text : 'no text', 200);
+}

@@ -1,0 +1,107 @@
+import { basename, join, resolve } from 'node:path';
+import { readBytes } from '../../../io/text.js';
+import { ScoutError } from '../../../model/errors.js';
+import type { Collection, Fabric, FabricContext } from '../../fabric.js';
+import { leavesInPolicy } from '../compile/compile-policy.js';
+import { fabricState, type Reading } from '../fabric-state.js';
+import type { Inventory } from '../inventory.js';
+import type { LeafCapture } from '../leaf/capture.js';
+import { leafRules } from '../leaf-rules.js';
+import { type Leaf, leavesOf } from '../nodes.js';
+import { type LeafSource, leafFile, MANIFEST_FILE, type Manifest, readManifest, saveCollection } from './collection.js';
+import { readSavedLeaves } from './leaf-dumps.js';
+import { LIMITS } from './limits.js';
+import { listFiles } from './list-files.js';
+import { joinPages } from './pages.js';
+import { readSavedFile } from './read-file.js';
+import { type FolderContent, readFolder } from './read-folder.js';
+
+/** One file is read while the last is compared. */
+const READ_AHEAD = 2;
+
+interface Saved {
+  inventory: Inventory;
+  reading: Reading;
+  leaves: LeafSource;
+}
+
+/** A folder of saved ACI output as a fabric. A relative `folder` starts from the context's base folder. */
+export function openSavedAci(folder: string, context: FabricContext): Fabric {
+  const path = resolve(context.baseFolder, folder);
+  return {
+    async collect(): Promise<Collection> {
+      const { inventory, reading, leaves } = await load(path, context);
+      const state = fabricState(inventory, reading);
+      return { ...state, readAhead: READ_AHEAD, readSwitch: async (id) => leafRules(state, id, await leaves.read(id)) };
+    },
+    async save(target: string): Promise<void> {
+      const { inventory, reading, leaves } = await load(path, context);
+      await saveCollection(target, inventory, reading, leaves);
+    },
+  };
+}
+
+async function load(folder: string, context: FabricContext): Promise<Saved> {
+  const { files, others } = await listFiles(folder);
+  const manifest = files.includes(MANIFEST_FILE) ? await readManifest(join(folder, MANIFEST_FILE)) : undefined;
+  const lost = manifest?.files.find((file) => !files.includes(file));
+  if (lost) throw new ScoutError('bad-input', `${join(folder, lost)} was collected, but is not there any more.`);
+  const collected = new Map(manifest?.leaves.map((leaf) => [leaf.id, leaf]));
+  const readLater = new Set([MANIFEST_FILE, ...[...collected.keys()].map(leafFile)]);
+  const content = await readFolder(
+    folder,
+    files.filter((file) => !readLater.has(file)),
+    others,
+  );
+  refuseWithoutPolicy(folder, content);
+
+  const { inventory } = content;
+  const known = leavesOf(inventory, [...collected.keys(), ...leavesInPolicy(inventory)]);
+  const { captures, notes } = readSavedLeaves(content.dumps, known);
+  const leaves = new Map(
+    leavesOf(inventory, [...known.map(({ id }) => id), ...captures.keys()]).map((leaf) => [leaf.id, leaf]),
+  );
+  const noLeaves =
+    leaves.size === 0 && !manifest ? [{ subject: 'Every leaf', reason: 'no zoning rules were saved' }] : [];
+  const reading: Reading = {
+    name: context.name ?? manifest?.fabric ?? basename(folder),
+    takenAt: manifest?.takenAt ?? content.latest ?? context.now(),
+    gaps: [...(manifest?.gaps ?? []), ...content.gaps, ...noLeaves],
+    notes: [...(manifest?.notes ?? []), ...content.notes, ...notes],
+    moreLeaves: [...leaves.keys()],
+  };
+  const read = async (id: string): Promise<LeafCapture> => {
+    const entry = collected.get(id);
+    return entry ? readCollectedLeaf(folder, entry, files) : (captures.get(id) ?? absenceOf(leaves.get(id)));
+  };
+  return { inventory, reading, leaves: { ids: [...leaves.keys()], read, readAhead: READ_AHEAD } };
+}
+
+function refuseWithoutPolicy(folder: string, { inventory, gaps, notes }: FolderContent): void {
+  if (inventory.ofClass('fvCtx').length > 0) return;
+  const advice = 'Save the reply to /api/class/fvTenant.json?rsp-subtree=full there.';
+  const hints = [...gaps.slice(0, 3).map(({ reason }) => `${reason}.`), ...notes];
+  throw new ScoutError(
+    'bad-input',
+    [`${folder} holds no snapshot, and no ACI policy with a VRF.`, advice, ...hints].join(' '),
+  );
+}
+
+function absenceOf(leaf: Leaf | undefined): LeafCapture {
+  const state = leaf && !['', 'active'].includes(leaf.state) ? `, and it is ${leaf.state}` : '';
+  return { reason: `the folder holds none of its zoning rules${state}` };
+}
+
+async function readCollectedLeaf(
+  folder: string,
+  { id, reason, coverage }: Manifest['leaves'][number],
+  files: readonly string[],
+): Promise<LeafCapture> {
+  if (reason !== undefined) return { reason };
+  const file = leafFile(id);
+  if (!files.includes(file)) return { reason: `${file} was collected, but is not there any more` };
+  const { dumps } = await readSavedFile(await readBytes(join(folder, file), LIMITS.fileBytes), file);
+  const [dump] = joinPages(dumps);
+  if (!dump || dump.damage) return { reason: dump?.damage ?? `${file} holds no APIC objects` };
+  return { objects: dump.objects, coverage };
+}

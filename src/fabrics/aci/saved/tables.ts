@@ -1,0 +1,129 @@
+import { messageOf } from '../../../model/errors.js';
+import type { Attributes } from '../managed-object.js';
+import type { Dump } from './dump.js';
+import { FILTER_LAYOUT, type Layout, RULE_LAYOUT } from './table-layouts.js';
+import { dumpOf, type Line, type Section } from './terminal.js';
+
+const LAYOUTS = [RULE_LAYOUT, FILTER_LAYOUT];
+const BORDER = /^\+-[-+]*\+$/;
+const UNDERLINE = /^[-=+|: ]+$/;
+/** Among a table's rows, a line like this is a row too, however garbled. */
+const ROW_LIKE =
+  /^[|\d]|\b(enabled|disabled|unspecified|permit|deny)\b.*\d|\d.*\b(enabled|disabled|unspecified|permit|deny)\b/i;
+
+interface Table {
+  layout: Layout;
+  headings: readonly string[];
+  /** A boxed table is open from its header or its last row until the next border. */
+  box: 'none' | 'header' | 'open' | 'closed';
+}
+
+/** Reads `show zoning-rule` and `show zoning-filter` in all their layouts: at most one dump for each of the two. */
+export function readTables(section: Section): Dump[] {
+  const reader = new TableReader(section);
+  for (const line of section.lines) reader.read(line);
+  return reader.finish();
+}
+
+class TableReader {
+  private readonly dumps = new Map<Layout, Dump>();
+  private table?: Table;
+  private lastLine = 0;
+
+  constructor(private readonly section: Section) {}
+
+  read(line: Line): void {
+    const { table } = this;
+    const header = headerOf(line.text);
+    if (header) {
+      if (header.layout !== table?.layout) this.endTable();
+      this.table = header;
+      this.dumpFor(header.layout).form = 'table';
+    } else if (UNDERLINE.test(line.text)) {
+      if (table && BORDER.test(line.text)) table.box = table.box === 'none' ? 'header' : 'closed';
+    } else if (table && table.box !== 'closed') {
+      this.readRow(table, line);
+    } else {
+      this.readLooseRow(line);
+    }
+    this.lastLine = line.number;
+  }
+
+  finish(): Dump[] {
+    this.endTable();
+    return [...this.dumps.values()];
+  }
+
+  private readRow(table: Table, { number, text }: Line): void {
+    const { layout, headings } = table;
+    if (table.box === 'header') table.box = 'open';
+    const row = text.startsWith('|') ? readCells(table, text) : layout.readWords(wordsOf(text));
+    const lacksPriority = headings.includes('priority') && !row?.prio;
+    if (row && !lacksPriority) this.add(layout, row, number);
+    else if (row || ROW_LIKE.test(text.slice(0, 300))) this.damage(layout, number, 'this row is cut off or garbled');
+  }
+
+  /** A row with no header above it, as grep leaves it. */
+  private readLooseRow({ number, text }: Line): void {
+    for (const layout of LAYOUTS) {
+      const row = layout.readWords(wordsOf(text));
+      if (row) this.add(layout, row, number);
+    }
+  }
+
+  private endTable(): void {
+    const { table } = this;
+    if (table?.box === 'open' || table?.box === 'header')
+      this.damage(table.layout, this.lastLine, 'the table is cut off');
+  }
+
+  private add(layout: Layout, row: Attributes, line: number): void {
+    try {
+      this.dumpFor(layout).objects.push(layout.objectOf(row));
+    } catch (error) {
+      this.damage(layout, line, messageOf(error));
+    }
+  }
+
+  private damage(layout: Layout, line: number, cause: string): void {
+    this.dumpFor(layout).damage ??= `${this.section.file}, line ${line}: ${cause}`;
+  }
+
+  private dumpFor(layout: Layout): Dump {
+    const dump = this.dumps.get(layout) ?? dumpOf(this.section, 'rows');
+    this.dumps.set(layout, dump);
+    return dump;
+  }
+}
+
+function headerOf(text: string): Table | undefined {
+  const lower = text.toLowerCase();
+  const layout = LAYOUTS.find(({ marks }) => marks.every((mark) => lower.includes(mark)));
+  if (!layout) return undefined;
+  const joined = lower.replace(/rule\s+id/, 'ruleid');
+  const headings = text.startsWith('|') ? cellsOf(joined) : wordsOf(joined);
+  return layout.marks.every((mark) => headings.includes(mark)) ? { layout, headings, box: 'none' } : undefined;
+}
+
+function readCells({ layout, headings }: Table, text: string): Attributes | undefined {
+  const cells = cellsOf(text);
+  if (cells.length !== headings.length || !text.endsWith('|')) return undefined;
+  // A misspelt heading must not drop its column, which would widen a filter.
+  const byShape = layout.readWords(wordsOf(text));
+  const byName = headings.flatMap((heading, place) => {
+    const attribute = layout.columns.get(heading);
+    return attribute ? [[attribute, cells[place]]] : [];
+  });
+  return { ...byShape, ...Object.fromEntries(byName) };
+}
+
+function cellsOf(text: string): string[] {
+  return text
+    .split('|')
+    .slice(1, -1)
+    .map((cell) => cell.trim());
+}
+
+function wordsOf(text: string): string[] {
+  return text.split(/[\s|]+/).filter(Boolean);
+}

@@ -1,0 +1,68 @@
+// Text as a terminal logs it: prompts, commands, colours, a pager, and several switches one after another.
+import { stripVTControlCharacters } from 'node:util';
+import { ScoutError } from '../../../model/errors.js';
+import { formatNumber } from '../../../model/words.js';
+import type { Dump } from './dump.js';
+import { LIMITS } from './limits.js';
+
+export interface Line {
+  number: number;
+  /** Trimmed, and never empty. */
+  text: string;
+}
+
+/** What one command printed for one switch. */
+export interface Section extends Pick<Dump, 'file' | 'place' | 'node' | 'host' | 'command'> {
+  lines: Line[];
+  /** The line at which someone left the pager, or marked that lines are left out. */
+  cutAt?: number;
+}
+
+const PROMPT = /^(?:[\w.-]{1,64}@)?([a-z][\w.-]{0,63})(?:\([\w-]{1,40}\))?(?::[~/][^\s#>$]{0,200})?[#>$](?: *(.*))?$/i;
+const BARE_COMMAND = /^(?:\$ |# )?((?:fabric [\d,-]+ )?sh(?:ow?)? zoning-|moquery -).*/i;
+const BANNER = /^Node (\d+)(?: ?\([^)]*\))?:?$/i;
+const PAGER = /<?-{2,4} ?\(?More\)? ?-{2,4}>?(?:\(\d+%\))?/gi;
+const OMISSION =
+  /^(?:\.{3,}|…|\W{1,8}(?:output )?(?:snip|snipped|omit|omitted|truncated)\W{0,8}|output truncated\W{0,8})$/i;
+
+export function splitSections(text: string, file: string): Section[] {
+  const sections: Section[] = [{ file, place: file, lines: [] }];
+  for (const [index, raw] of text.split('\n').entries()) {
+    const number = index + 1;
+    const place = (): string => `${file}, line ${number}`;
+    if (raw.length > LIMITS.lineLength && !/^\s*[[{<]/.test(raw)) {
+      throw new ScoutError('too-large', `${place()}: longer than ${formatNumber(LIMITS.lineLength)} characters.`);
+    }
+    const line = stripVTControlCharacters(raw)
+      .replace(/\p{Cc}|[\ufeff\u00a0]/gu, ' ')
+      .trim();
+    const current = sections.at(-1)!;
+    const start = startOf(line.replace(PAGER, '').trim(), current);
+    if (start) sections.push({ file, place: place(), lines: [], ...start });
+    // A line that starts a section can still begin with the pager at which the last one was left.
+    if (line && (!start || line.search(PAGER) === 0)) current.lines.push({ number, text: start ? '--More--' : line });
+  }
+  return sections.map(withoutPager).filter(({ lines }) => lines.length > 0);
+}
+
+function startOf(line: string, current: Section): Pick<Section, 'node' | 'host' | 'command'> | undefined {
+  const node = BANNER.exec(line)?.[1];
+  if (node) return { node, host: current.host, command: current.command };
+  const prompt = PROMPT.exec(line);
+  if (!prompt && !BARE_COMMAND.test(line)) return undefined;
+  const command = prompt ? prompt[2] : line.replace(/^[$#] /, '');
+  return { host: prompt?.[1] ?? current.host, command, node: /^fabric (\d+) /i.exec(command ?? '')?.[1] };
+}
+
+function withoutPager(section: Section): Section {
+  const cleaned = section.lines.map(({ number, text }) => ({ number, text: text.replace(PAGER, '').trim() }));
+  const last = cleaned.at(-1);
+  const cut = cleaned.find(({ text }) => OMISSION.test(text)) ?? (last?.text === '' ? last : undefined);
+  return { ...section, cutAt: cut?.number, lines: cleaned.filter(({ text }) => text && !OMISSION.test(text)) };
+}
+
+/** A dump with the section's origin, and with no objects yet. */
+export function dumpOf({ file, place, node, host, command, cutAt }: Section, form: Dump['form']): Dump {
+  const damage = cutAt === undefined ? undefined : `${file}, line ${cutAt}: the output is cut off`;
+  return { file, place, node, host, command, form, damage, objects: [] };
+}
