@@ -35,7 +35,7 @@ export interface Check extends Comparison {
 export class Checker {
   constructor(
     readonly fabric: Fabric,
-    private readonly knowledge: Knowledge,
+    readonly knowledge: Knowledge,
   ) {}
 
   async check(options: CheckOptions = {}): Promise<Check> {

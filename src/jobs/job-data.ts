@@ -1,6 +1,8 @@
 // What jobs carry: references and short text, never tables and never secrets.
+
 import type { KnownBlock } from '@slack/types';
 import { z } from 'zod';
+import { intent } from '../repair/plan.js';
 import { destination } from '../store/destination.js';
 
 /** `id` is the same from the command to the post: in job ids, in the stored check and in every log line. */
@@ -42,6 +44,17 @@ export const work = z.discriminatedUnion('type', [
     incidentId: z.string().optional(),
   }),
   z.object({ type: z.literal('outline'), ...about }),
+  /** Without a modal to show it in, the plan is sent as a file. */
+  z.object({
+    type: z.literal('plan-repair'),
+    ...about,
+    reply: destination,
+    user: z.string(),
+    intent,
+    viewId: z.string().optional(),
+  }),
+  /** `id` is the plan's. */
+  z.object({ type: z.literal('apply-repair'), ...about, recover: z.boolean().optional() }),
 ]);
 
 const tone = z.enum(['good', 'bad', 'unsure', 'plain']);
@@ -60,6 +73,7 @@ export const content = z.discriminatedUnion('type', [
     }),
   }),
   z.object({ type: z.literal('failure'), text: z.string() }),
+  z.object({ type: z.literal('repair'), planId: z.string() }),
   /** A message that the bot has already laid out. */
   z.object({ type: z.literal('blocks'), text: z.string(), blocks: z.array(z.custom<KnownBlock>()) }),
 ]);
@@ -73,6 +87,8 @@ export const delivery = z.discriminatedUnion('type', [
   z.object({ type: z.literal('whisper'), id: z.string(), to: destination, text: z.string() }),
   /** Brings Slack up to date with the fabric's incidents and notices. */
   z.object({ type: z.literal('sync'), ...about }),
+  /** Shows the plan `id` in the modal that waits for it. */
+  z.object({ type: z.literal('plan'), id: z.string(), viewId: z.string(), failure: z.string().optional() }),
   z.object({ type: z.literal('files'), id: z.string(), to: destination }),
   z.object({ type: z.literal('picture'), id: z.string(), to: destination, checkId: z.string() }),
 ]);

@@ -5,6 +5,7 @@ import { ScoutError } from '../model/errors.js';
 import { automaticCheck, automaticCheckFailed } from './automatic-check.js';
 import type { WorkerServices } from './context.js';
 import { type Work, work } from './job-data.js';
+import { applyFailed, applyRepair, planFailed, planRepair } from './repairs.js';
 import { requestedCheck } from './requested-check.js';
 
 /** A job that was running when this many workers died is probably what kills them. */
@@ -51,11 +52,17 @@ async function perform(services: WorkerServices, job: Job, id: string, data: Wor
       return queues.deliver({ type: 'files', id, to: data.reply });
     case 'outline':
       return analyst.run('outline', data);
+    case 'plan-repair':
+      return planRepair(services, data);
+    case 'apply-repair':
+      return applyRepair(services, data);
   }
 }
 
 async function tellFailure(services: WorkerServices, id: string, data: Work, message: string): Promise<void> {
   if (data.type === 'auto-check') return automaticCheckFailed(services, id, data, message);
+  if (data.type === 'plan-repair') return planFailed(services, data, message);
+  if (data.type === 'apply-repair') return applyFailed(services, data, message);
   if (!('reply' in data)) return;
   const what = { check: `check ${data.fabric}`, question: 'answer that', export: 'export that' }[data.type];
   await services.queues.post(id, data.reply, { type: 'failure', text: `I could not ${what}. ${message}` });

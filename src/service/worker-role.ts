@@ -1,6 +1,7 @@
 import { Analyst } from '../jobs/analyst/analyst.js';
 import { processWork } from '../jobs/process-work.js';
 import { startWorker } from '../jobs/queues.js';
+import { watchForInterruptedRepairs } from '../jobs/repairs.js';
 import { syncSchedules } from '../jobs/schedules.js';
 import { drainOnClose, openServices, type Process } from './process.js';
 
@@ -16,6 +17,7 @@ export function startWorkerRole(process: Process): void {
   redis.on('ready', () => {
     syncSchedules(services.queues, settings).catch((err) => log.error({ err }, 'the schedules could not be set'));
   });
+  lifetime.add('recovery of repairs', watchForInterruptedRepairs(services));
   const { lock: lockMs, concurrency } = settings.workers;
   drainOnClose(
     process,

@@ -19,6 +19,7 @@ function slackId(prefixes: string, what: string): z.ZodType<string> {
 
 const channelId = slackId('CGD', 'a Slack channel');
 const operators = z.array(slackId('UWS', 'a Slack user or user group'));
+const lasting = duration.refine((ms) => ms > 0, 'expected more than 0s');
 const port = integer(0, 65535);
 const host = z.string().trim().min(1).default('127.0.0.1');
 
@@ -90,6 +91,10 @@ export const settingsFile = fields({
     routes: z.array(route).default([]),
     rest: duration.default(5000).describe('The least time between two checks of one fabric that alerts start.'),
     syslog: fields({ host, port, senders: z.record(z.string(), identifier) }).optional(),
+  }).prefault({}),
+  reinstall: fields({
+    planLifetime: lasting.default(15 * 60_000).describe('How long a plan can be confirmed and approved.'),
+    auditRetention: lasting.default(365 * 24 * HOUR_MS).describe('How long the audit trail and its plans are kept.'),
   }).prefault({}),
   workers: fields({
     concurrency: integer(1, 64).default(2).describe('Jobs at once in one worker, each on its own thread.'),

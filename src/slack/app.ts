@@ -7,9 +7,15 @@ import { clientOptions, createClient, type SlackConnection, slackLogger } from '
 import { handleCommands } from './handlers/command-handlers.js';
 import { handleIncidents } from './handlers/incident-handlers.js';
 import { handleReports } from './handlers/report-handlers.js';
+import { handleRepairs } from './repair/handlers.js';
 import { ResponseUrls } from './response-urls.js';
 
-const HANDLERS: readonly ((app: App, bot: Bot) => void)[] = [handleCommands, handleReports, handleIncidents];
+const HANDLERS: readonly ((app: App, bot: Bot) => void)[] = [
+  handleCommands,
+  handleReports,
+  handleIncidents,
+  handleRepairs,
+];
 
 export interface SlackApp {
   bot: Bot;

@@ -10,6 +10,8 @@ const storedCheck = z.object({
   startedAt: z.number(),
   elapsedMs: z.number(),
   outlineId: z.string(),
+  /** Says so when rules that were reinstalled have vanished again. */
+  relapse: z.string().optional(),
   /** A report has its own format number, which vouches for its shape. */
   report: z.custom<Report>((value) => (value as Report | undefined)?.format === REPORT_FORMAT),
 });

@@ -4,6 +4,7 @@ import { outlinePolicy } from '../../check/questions/outline.js';
 import { digestOf } from '../../io/digest.js';
 import { ScoutError } from '../../model/errors.js';
 import type { CompiledPolicy } from '../../model/policy.js';
+import { Recurrence } from '../../repair/recurrence.js';
 import type { Environment } from '../../settings/environment.js';
 import type { Settings } from '../../settings/schema.js';
 import type { Store } from '../../store/store.js';
@@ -15,7 +16,7 @@ export class Desk {
 
   constructor(
     readonly settings: Settings,
-    private readonly env: Environment,
+    readonly env: Environment,
     readonly store: Store,
   ) {}
 
@@ -36,10 +37,12 @@ export class Desk {
   }
 
   /** Stores a check under `id`, where the bot can read it. */
-  async saveCheck(id: string, fabric: string, { report, collection }: Check, startedAt: number): Promise<void> {
+  async saveCheck(id: string, fabric: string, check: Check, startedAt: number): Promise<void> {
+    const { report, collection } = check;
     const elapsedMs = Date.now() - startedAt;
     const outlineId = await this.saveOutline(fabric, collection.policy);
-    await this.store.checks.set(id, { id, startedAt, elapsedMs, outlineId, report: { ...report, fabric } });
+    const relapse = await new Recurrence(this.store, fabric).notice(check, Date.now());
+    await this.store.checks.set(id, { id, startedAt, elapsedMs, outlineId, relapse, report: { ...report, fabric } });
   }
 
   async saveOutline(fabric: string, policy: CompiledPolicy): Promise<string> {

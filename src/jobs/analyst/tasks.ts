@@ -5,9 +5,20 @@ import type { Settings } from '../../settings/schema.js';
 import { answer } from './answer-task.js';
 import { check, compareBatch, joinBatches, outline } from './check-tasks.js';
 import { exportFindings } from './export-task.js';
+import { applyRepair, planRepair, recoverRepair } from './repair-tasks.js';
 
 /** What an analysis thread can do. Each takes the thread's Desk, plain data, and a progress callback. */
-export const TASKS = { check, compareBatch, joinBatches, outline, answer, exportFindings };
+export const TASKS = {
+  check,
+  compareBatch,
+  joinBatches,
+  outline,
+  answer,
+  exportFindings,
+  planRepair,
+  applyRepair,
+  recoverRepair,
+};
 
 export type TaskName = keyof typeof TASKS;
 export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[1];

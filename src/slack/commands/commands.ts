@@ -5,6 +5,7 @@ import { ScoutError } from '../../model/errors.js';
 import { parseTraffic } from '../../model/traffic.js';
 import type { Bot } from '../bot.js';
 import { historyMessage, mutesMessage, statusMessage } from '../messages/fabric-messages.js';
+import { AUDIT_COMMAND } from '../repair/audit-command.js';
 import type { Command, Request } from './command.js';
 import { glue } from './words.js';
 
@@ -97,6 +98,7 @@ export const COMMANDS: readonly Command[] = [
     summary: 'List muted findings, and lift a mute',
     run: async (bot, _, fabrics) => mutesMessage(await viewsOf(bot, fabrics), bot.now()),
   },
+  AUDIT_COMMAND,
 ];
 
 export function viewsOf({ incidents }: Bot, fabrics: readonly string[]): Promise<FabricView[]> {

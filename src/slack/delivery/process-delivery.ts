@@ -7,6 +7,7 @@ import { type Message, notice } from '../blocks.js';
 import type { Bot } from '../bot.js';
 import { answerMessage } from '../messages/answer-message.js';
 import { reportMessage } from '../messages/report-message.js';
+import { deliverPlan, renderRun } from '../repair/deliver-plan.js';
 import { Poster } from './poster.js';
 import { isFinal } from './slack-errors.js';
 import { syncFabric } from './sync.js';
@@ -39,6 +40,8 @@ async function deliver(bot: Bot, poster: Poster, data: Delivery): Promise<unknow
       return poster.once(data.to.key, () => whisper(bot, data.to, notice(data.text)));
     case 'sync':
       return syncFabric(bot, poster, data.fabric, data.id);
+    case 'plan':
+      return deliverPlan(bot, data);
     case 'files':
       return uploadFiles(bot, poster, data);
     case 'picture':
@@ -46,12 +49,15 @@ async function deliver(bot: Bot, poster: Poster, data: Delivery): Promise<unknow
   }
 }
 
-async function render({ store, incidents, now }: Bot, content: Content): Promise<Message> {
+async function render(bot: Bot, content: Content): Promise<Message> {
+  const { store, incidents, now } = bot;
   switch (content.type) {
     case 'progress':
       return notice(content.text, '⏳');
     case 'failure':
       return notice(content.text, '⚠️');
+    case 'repair':
+      return renderRun(bot, content.planId);
     case 'answer':
       return answerMessage(content.answer);
     case 'blocks':

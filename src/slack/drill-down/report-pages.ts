@@ -16,6 +16,7 @@ import {
   suspectRow,
   VERDICT_MARKS,
 } from '../messages/report-parts.js';
+import { repairButtons } from '../repair/buttons.js';
 import { type Page, paged, relatedMenus, ruleList } from './parts.js';
 import { goButton, type Screen, screen } from './screen.js';
 
@@ -82,6 +83,7 @@ export function switchPage(report: Report, entry: SwitchReport, here: Screen): P
       header(words.objectLabel({ kind: 'switch', name })),
       section(lines(md`${STATUS_MARKS[status]} ${words.capitalize(stateOf(entry))}`, causeLines(causes))),
       context(rules !== undefined && `Holds ${count(rules, 'rule')}`, use),
+      actions(...repairButtons(report, { switch: here.index })),
       notChecked.length > 0 &&
         section(
           lines(

@@ -18,6 +18,7 @@ import {
 } from '../blocks.js';
 import { bullets, joined, lines, literal, type Markup, md, mention, when } from '../markup.js';
 import { nextStepLine } from '../messages/report-parts.js';
+import { repairButtons } from '../repair/buttons.js';
 import { type Page, paged, relatedMenus, ruleList } from './parts.js';
 import { goButton, type Screen, screen } from './screen.js';
 
@@ -37,6 +38,7 @@ export function suspectPage(report: Report, suspect: Suspect, here: Screen, canS
       ...evidence(suspect),
       DIVIDER,
       section(causeAndStep(report, suspect)),
+      canShare && actions(...repairButtons(report, { suspect: index })),
       section(timeline(report, suspect)),
       DIVIDER,
       section(affected(report, suspect), morePairs ? goButton('All pairs', screen('pairs', index)) : undefined),

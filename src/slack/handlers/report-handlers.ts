@@ -83,7 +83,7 @@ async function showJourney(bot: Bot, interaction: Interaction, state: Journey, r
 }
 
 /** Whether this is the second half of a double click. A first click counts against the person's allowance. */
-async function isRepeat(bot: Bot, interaction: Interaction, action: string): Promise<boolean> {
+export async function isRepeat(bot: Bot, interaction: Interaction, action: string): Promise<boolean> {
   const { id, user, place, value } = interaction;
   const first = await bot.store.counters.firstWithin(digestOf(action, user, place, value), id, DOUBLE_CLICK_MS);
   if (first !== id) return true;

@@ -10,6 +10,7 @@ import { ACTION, type ReportRef } from '../action-ids.js';
 import { actions, button, context, type Maybe, type Message, message, plain, section } from '../blocks.js';
 import { goButton, screen } from '../drill-down/screen.js';
 import { joined, lines, type Markup, md, mention, mentionGroup, when } from '../markup.js';
+import { repairButtons } from '../repair/buttons.js';
 import {
   causeLines,
   gapLine,
@@ -41,6 +42,7 @@ export function reportMessage(view: ReportView): Message {
 
   return message(summaryOf(report), [
     section(lines(md`${VERDICT_MARKS[report.verdict]} *${summaryOf(report)}*`, causeLines(report))),
+    section(md`${check.relapse && md`🔁 ${check.relapse}`}`),
     ...hypothesis.slice(0, MAX_SUSPECTS).map((_, place) => suspectRow(report, place, mutes, checkId)),
     context(
       hidden > 0 && `${count(hidden, 'more suspect')} under All findings`,
@@ -59,6 +61,7 @@ function buttonsFor({ check: { report, id: checkId }, incident }: ReportView): M
   const differs = report.verdict === 'inconsistent';
   const hasRemarks = report.verdict === 'incomplete' || report.problems.length + report.notes.length > 0;
   return actions(
+    ...repairButtons(report, { checkId }),
     incident && !incident.acknowledged && button('Acknowledge', ACTION.acknowledge, ref),
     button('Check again', ACTION.checkAgain, ref),
     differs

@@ -1,0 +1,158 @@
+import { randomBytes } from 'node:crypto';
+import { hostname, userInfo } from 'node:os';
+import type { Check } from '../../check/checker.js';
+import { findObject } from '../../check/find-object.js';
+import { headline } from '../../check/report/wording.js';
+import { ScoutError } from '../../model/errors.js';
+import { confirm } from '../../repair/approvals.js';
+import type { Intent, Plan } from '../../repair/plan.js';
+import { planLines, resultLines } from '../../repair/plan-text.js';
+import { type Watcher, Workshop } from '../../repair/workshop.js';
+import { redactor } from '../../settings/redact.js';
+import { type Settings, settingsFile } from '../../settings/schema.js';
+import { connectRedis, REDIS_DOWN, whenConnected } from '../../store/redis.js';
+import { Store } from '../../store/store.js';
+import { EXIT } from '../exit.js';
+import type { OpenSource } from '../source.js';
+import { printable } from './style.js';
+
+const CONNECT_MS = 5000;
+/** A terminal gets the first entries of each list; a pipe or a file gets all. */
+const LINES_ON_A_TERMINAL = 30;
+const READ_ONLY = { allowReinstall: false, secondApprover: false };
+
+export interface ReinstallFlags {
+  yes?: boolean;
+  switch?: string;
+  suspect?: string;
+  method?: string;
+  removeExtra?: boolean;
+  undo?: string;
+}
+
+/** Returns the exit status. */
+export async function reinstall(opened: OpenSource, fabric: string, flags: ReinstallFlags): Promise<number> {
+  const { checker, env, fabricSettings: rights = READ_ONLY } = opened;
+  const settings = opened.settings ?? settingsOfFolder(fabric);
+  // A folder has no name under which others could know it, and so nothing to share.
+  const sharedUrl = opened.fabricSettings && env.REDIS_URL;
+  if (flags.undo !== undefined && !sharedUrl) {
+    throw new ScoutError('bad-input', '--undo needs REDIS_URL: without Redis, no record of earlier plans is kept.');
+  }
+  return withStore(sharedUrl, settings, async (store) => {
+    const redact = redactor(settings, env);
+    const workshop = new Workshop({
+      store,
+      settings,
+      now: Date.now,
+      fabric,
+      rights,
+      checker,
+      durable: !!sharedUrl,
+      redact,
+    });
+    await attendToInterrupted(workshop, fabric, flags);
+    const { plan, check } = await workshop.plan(
+      randomBytes(10).toString('hex'),
+      account(),
+      await intentOf(opened, flags),
+    );
+    print(planLines(plan, process.stdout.isTTY ? LINES_ON_A_TERMINAL : undefined));
+
+    if (flags.yes && plan.readOnly !== undefined && plan.wanted + plan.steps.length > 0) {
+      throw new ScoutError('denied', `Nothing was written. ${plan.readOnly}`);
+    }
+    if (!flags.yes || plan.steps.length === 0) {
+      const hint = plan.steps.length > 0 && plan.readOnly === undefined ? ' Add --yes to apply the plan.' : '';
+      print(['', `${fabric}: ${headline(check.report)}. Nothing was written.${hint}`]);
+      return EXIT[check.report.verdict];
+    }
+    if (rights.secondApprover) {
+      throw new ScoutError(
+        'denied',
+        `Nothing was written. ${fabric} needs a second approver, which only Slack can ask for.`,
+      );
+    }
+    await workshop.ledger.add(plan);
+    await workshop.ledger.update(plan, (run) =>
+      confirm(plan, run, { user: plan.askedBy, fabric: rights, now: Date.now() }),
+    );
+    return apply(workshop, plan, !!sharedUrl);
+  });
+}
+
+async function apply(workshop: Workshop, plan: Plan, isKept: boolean): Promise<number> {
+  let after: Check | undefined;
+  const watcher: Watcher = {
+    onStep: (done, total) => done < total && console.error(`${done} of ${total} steps done…`),
+    onCheck: (checked, check) => {
+      if (checked.id === plan.id) after = check;
+    },
+  };
+  const run = await workshop.apply(plan.id, watcher);
+  const { outcome } = run;
+  if (outcome?.result === 'refused') throw new ScoutError('refused', `Nothing was written. ${outcome.reason}`);
+  if (outcome) print(['', ...resultLines(plan, run, outcome)]);
+  if (!after) throw new ScoutError('unavailable', `The result is not verified. Run: scout check ${plan.fabric}`);
+  print(['', `Checked again. ${plan.fabric}: ${headline(after.report)}.`]);
+  if (isKept && run.undoable) print([`To take it back: scout reinstall ${plan.fabric} --undo ${plan.id}`]);
+  return EXIT[after.report.verdict];
+}
+
+async function attendToInterrupted(workshop: Workshop, fabric: string, { yes }: ReinstallFlags): Promise<void> {
+  const unfinished = await workshop.ledger.unfinished(fabric);
+  if (unfinished === undefined) return;
+  const next = yes ? 'Waiting for it, or finishing it, first…' : 'A worker, or this command with --yes, finishes it.';
+  console.error(`Plan ${unfinished} is being applied, or was interrupted. ${next}`);
+  if (yes) await workshop.recover();
+}
+
+async function intentOf({ checker }: OpenSource, flags: ReinstallFlags): Promise<Intent> {
+  if (flags.undo !== undefined) return { action: 'undo', planId: flags.undo };
+  const suspects = flags.suspect === undefined ? [] : (await checker.check()).report.hypothesis;
+  const candidates = suspects.flatMap((suspect) => [suspect, ...suspect.alternatives]);
+  const suspect = flags.suspect === undefined ? undefined : findObject(candidates, flags.suspect, 'suspect');
+  const scope = { switch: flags.switch, suspect: suspect && { kind: suspect.kind, id: suspect.id } };
+  return flags.removeExtra ? { action: 'remove-extra', scope } : { action: 'reinstall', scope, method: flags.method };
+}
+
+/** With no Redis to share, the same journal runs on the embedded one for the length of the command. */
+async function withStore<Result>(
+  url: string | undefined,
+  settings: Settings,
+  work: (store: Store) => Promise<Result>,
+): Promise<Result> {
+  const server = url
+    ? { url, close: undefined }
+    : await (await import('../../store/embedded-redis.js')).startEmbeddedRedis();
+  const redis = connectRedis(server.url, 'fail');
+  try {
+    await whenConnected(redis, CONNECT_MS).catch((cause) => {
+      throw new ScoutError('unavailable', `${REDIS_DOWN} Nothing was written.`, { cause });
+    });
+    return await work(new Store(redis, settings));
+  } finally {
+    redis.disconnect();
+    await server.close?.();
+  }
+}
+
+function settingsOfFolder(path: string): Settings {
+  return {
+    ...settingsFile.parse({ fabrics: { folder: { source: { type: 'snapshot', path } } } }),
+    baseFolder: process.cwd(),
+  };
+}
+
+function account(): string {
+  try {
+    return `${userInfo().username}@${hostname()}`;
+  } catch {
+    // A container can run under a user id that has no name.
+    return `uid ${process.getuid?.()}@${hostname()}`;
+  }
+}
+
+function print(lines: readonly string[]): void {
+  console.log(lines.map(printable).join('\n'));
+}

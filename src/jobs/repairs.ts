@@ -1,0 +1,106 @@
+import { noteInTimeline } from '../incidents/actions.js';
+import { recordCheck } from '../incidents/record-check.js';
+import { Ledger } from '../repair/ledger.js';
+import type { Plan } from '../repair/plan.js';
+import { planLines } from '../repair/plan-text.js';
+import { outcomeTitle, planTitle } from '../repair/wording.js';
+import { refuse } from '../repair/workshop.js';
+import type { Destination } from '../store/destination.js';
+import type { Services, WorkerServices } from './context.js';
+import { FINAL_STAGE, type WorkOf } from './job-data.js';
+import { PRIORITY } from './queues.js';
+
+/** Makes a plan, and has it shown in the modal that waits for it, or else sent as a file. */
+export async function planRepair(services: WorkerServices, data: WorkOf<'plan-repair'>): Promise<void> {
+  const { id, viewId, reply } = data;
+  await services.analyst.run('planRepair', data);
+  const plan = await new Ledger(services).plan(id);
+  services.log.info({ audit: { event: 'planned', planId: id, user: plan.askedBy, text: planTitle(plan) } }, 'audit');
+  if (viewId === undefined) await sendPlanFile(services, id, plan, reply);
+  else await services.queues.deliver({ type: 'plan', id, viewId });
+}
+
+export async function planFailed({ queues }: Services, data: WorkOf<'plan-repair'>, message: string): Promise<void> {
+  const { id, viewId, reply } = data;
+  const text = `I could not make a plan for ${data.fabric}. ${message}`;
+  if (viewId === undefined) await queues.post(id, reply, { type: 'failure', text });
+  else await queues.deliver({ type: 'plan', id, viewId, failure: text });
+}
+
+export async function sendPlanFile(
+  { store, queues }: Services,
+  id: string,
+  plan: Plan,
+  to: Destination,
+): Promise<void> {
+  const name = `plan-${plan.fabric}-${plan.id.slice(0, 8)}.txt`;
+  const base64 = Buffer.from(`${planLines(plan).join('\n')}\n`).toString('base64');
+  // The comment is mrkdwn, so it holds nothing that came from the fabric.
+  const comment = ['The plan, with every write.', plan.readOnly].filter(Boolean).join(' ');
+  await store.files.set(id, { comment, files: [{ name, base64 }] });
+  await queues.deliver({ type: 'files', id, to });
+}
+
+/** Applies an approved plan, or with `recover` finishes one whose process died. Safe to run any number of times. */
+export async function applyRepair(services: WorkerServices, data: WorkOf<'apply-repair'>): Promise<void> {
+  const { analyst, log } = services;
+  const onProgress = (): void => {
+    showRun(services, data.id).catch((err) => log.debug({ err }, 'progress was not queued'));
+  };
+  await analyst.run(data.recover ? 'recoverRepair' : 'applyRepair', data, onProgress);
+  await conclude(services, data.id);
+}
+
+/** A plan that has not begun is refused. One that has is left to the next recovery, and its message says how it stands. */
+export async function applyFailed(services: Services, { id }: WorkOf<'apply-repair'>, message: string): Promise<void> {
+  const ledger = new Ledger(services);
+  await refuse(ledger, await ledger.plan(id), message);
+  await showRun(services, id);
+}
+
+/** Brings the run's message in Slack up to date. */
+export async function showRun(services: Services, planId: string): Promise<void> {
+  const { reply, status, revision } = await new Ledger(services).run(planId);
+  if (reply)
+    await services.queues.post(planId, reply, { type: 'repair', planId }, status === 'ended' ? FINAL_STAGE : revision);
+}
+
+/** Looks for interrupted plans at start and from then on, also those of `scout reinstall`. Returns how to stop. */
+export function watchForInterruptedRepairs(services: Services): () => void {
+  const { settings, queues, log } = services;
+  const ledger = new Ledger(services);
+  const look = async (): Promise<void> => {
+    for (const fabric of Object.keys(settings.fabrics)) {
+      const id = await ledger.unfinished(fabric);
+      if (id === undefined) continue;
+      const options = { priority: PRIORITY.person, deduplication: { id: `recover:${id}` } };
+      await queues.work.add('apply-repair', { type: 'apply-repair', id, fabric, recover: true }, options);
+    }
+  };
+  const lookQuietly = (): void => {
+    if (services.store.redis.status === 'ready')
+      look().catch((err) => log.error({ err }, 'interrupted plans were not looked for'));
+  };
+  services.store.redis.on('ready', lookQuietly);
+  const timer = setInterval(lookQuietly, settings.workers.lock);
+  return () => clearInterval(timer);
+}
+
+/** The check after the writes moves the fabric's incident on like any other. */
+async function conclude(services: Services, id: string): Promise<void> {
+  const { store, incidents, queues, log, now } = services;
+  const ledger = new Ledger(services);
+  const [plan, run, check] = await Promise.all([ledger.plan(id), ledger.run(id), store.checks.get(id)]);
+  await showRun(services, id);
+  const { outcome, journal, approvedBy } = run;
+  if (!outcome) return;
+  const steps = plan.steps.map(({ title, writes }, index) => ({ title, writes: writes.length, ...journal[index] }));
+  log.info({ audit: { event: 'ended', planId: id, user: plan.askedBy, approvedBy, steps, ...outcome } }, 'audit');
+  if (!check) return;
+  await incidents.update(plan.fabric, (view) => {
+    if (view.record.recordedIds.includes(id)) return;
+    noteInTimeline(view, `${planTitle(plan)}. ${outcomeTitle(plan, outcome)}`, plan.askedBy, now());
+    recordCheck(view, check, { trigger: 'person' }, now());
+  });
+  await queues.deliver({ type: 'sync', id, fabric: plan.fabric });
+}

@@ -1,0 +1,47 @@
+import { isActive, knownFaults } from '../analysis/correlation/known-faults.js';
+import type { Check, Knowledge } from '../check/checker.js';
+import { switchName } from '../check/report/wording.js';
+import type { Blocker } from '../fabrics/repairer.js';
+import type { Signature } from '../model/events.js';
+import type { Selection, Side } from './targets.js';
+
+/** What rules a write out on any kind of fabric: a switch that cannot be read, or an active fault that would defeat it. */
+export function obstacles(check: Check, knowledge: Knowledge, selection: Selection, side: Side): Blocker[] {
+  const { collection, results, report } = check;
+  const now = collection.takenAt;
+  const faults = [...collection.faults, ...results.flatMap((result) => result.faults)];
+  const active = knownFaults({
+    ...knowledge,
+    policy: collection.policy,
+    switches: results,
+    changes: [],
+    faults,
+    now,
+  }).filter(({ fault, signature }) => isActive(fault, now) && defeats(signature, side));
+  const differing = new Set(selection.targets.map(({ result }) => result.id));
+
+  const blockers = new Map<string | undefined, Blocker>();
+  for (const { fault, signature } of active) {
+    const place = signature.controller ? undefined : fault.switch;
+    const matters = signature.controller ? differing.size > 0 : place !== undefined && differing.has(place);
+    if (!matters || blockers.has(place)) continue;
+    const where = place === undefined ? '' : ` on ${switchName(report, place)}`;
+    const reason = `${signature.title}${where}${fault.code ? ` (${fault.code})` : ''}.`;
+    blockers.set(place, { switch: place, reason, mend: signature.nextStep });
+  }
+  for (const result of results) {
+    if (result.status === 'checked' || !selection.concerns(result.id)) continue;
+    const cause = report.rootCauses.find((known) => known.switch === result.id);
+    blockers.set(result.id, {
+      switch: result.id,
+      reason: `${switchName(report, result.id)} could not be read: ${result.reason.replace(/\.$/, '')}.`,
+      mend: cause?.nextStep ?? 'Make the switch readable, then check again.',
+    });
+  }
+  return [...blockers.values()];
+}
+
+/** A full TCAM is no reason against removing a rule. */
+function defeats({ reinstallHelps, controller, switchDown }: Signature, side: Side): boolean {
+  return !reinstallHelps && (side === 'missing' || controller === true || switchDown === true);
+}

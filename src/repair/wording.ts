@@ -1,0 +1,77 @@
+// The sentences of a repair as plain text, so that the terminal, the file and Slack say the same.
+import { countSwitches } from '../check/report/wording.js';
+import type { Step } from '../fabrics/repairer.js';
+import { sumOf } from '../model/lists.js';
+import { count, formatNumber, listOf } from '../model/words.js';
+import type { Plan } from './plan.js';
+import type { Mark, Outcome } from './run.js';
+
+export const NOT_ALLOWED =
+  "Writing to this fabric is off. To turn it on, set allowReinstall: true in the fabric's settings.";
+
+const NOUNS = { reinstall: 'missing rule', 'remove-extra': 'extra rule', undo: 'rule' } as const;
+const VERBS = { reinstall: 'Reinstall', 'remove-extra': 'Remove', undo: 'Undo' } as const;
+
+export function verbOf({ intent }: Plan): string {
+  return VERBS[intent.action];
+}
+
+/** Such as "Reinstall 4 missing rules on S2 and S3". */
+export function planTitle(plan: Plan): string {
+  const { intent, steps, wanted, subject, targets } = plan;
+  if (intent.action === 'undo') return steps.length > 0 ? `Undo "${subject}"` : 'Nothing to undo';
+  const noun = NOUNS[intent.action];
+  if (wanted === 0) return `No ${noun} was found${subject ? ` for ${subject}` : ''}`;
+  if (steps.length === 0) return `Scout cannot ${verbOf(plan).toLowerCase()} the ${count(wanted, noun)} now`;
+
+  const mends = sumOf(steps, (step) => step.mends);
+  const rules = mends < wanted ? `${formatNumber(mends)} of ${count(wanted, noun)}` : count(wanted, noun);
+  const touched = new Set(steps.flatMap(({ switches }) => switches));
+  const names = targets.filter((target) => touched.has(target.switch)).map(({ name }) => name);
+  const where = names.length > 3 || names.length === 0 ? countSwitches(names.length || touched.size) : listOf(names);
+  return `${verbOf(plan)} ${rules}${intent.scope.suspect ? ` of ${subject}` : ''} on ${where}`;
+}
+
+/** That reinstalling treats the symptom, and what treats the cause. */
+export function causeReminder({ intent, steps, causes }: Plan): string | undefined {
+  if (intent.action !== 'reinstall' || steps.length === 0) return undefined;
+  const known = causes.slice(0, 2).map(({ text, nextStep }) => `${text}: ${nextStep}`);
+  const rest = known.length > 0 ? known.join(' ') : 'No logged fault explains the loss, so it may happen again.';
+  return `Reinstalling does not remove the cause. ${rest}`;
+}
+
+const MARK_WORDS: Record<Mark['state'], string> = {
+  waiting: 'not started',
+  begun: 'under way',
+  done: 'done',
+  needless: 'nothing to write',
+  failed: 'failed, nothing written',
+  uncertain: 'may be partly written',
+};
+
+export function describeMark({ title }: Step, { state, detail }: Mark): string {
+  return `${title}: ${MARK_WORDS[state]}${detail ? ` (${detail})` : ''}`;
+}
+
+/** Such as "Partly fixed: 2 of 4 rules are back". */
+export function outcomeTitle({ intent, wanted }: Plan, { result, check }: Outcome): string {
+  const state = intent.action === 'remove-extra' ? 'gone' : 'back';
+  const rules = count(wanted, NOUNS[intent.action]);
+  const mended = check?.mended ?? 0;
+  return {
+    fixed: `Fixed: ${wanted === 1 ? `the ${NOUNS[intent.action]} is` : `all ${rules} are`} ${state}`,
+    'partly-fixed': `Partly fixed: ${formatNumber(mended)} of ${rules} ${mended === 1 ? 'is' : 'are'} ${state}`,
+    'not-fixed': `Not fixed: no ${NOUNS[intent.action]} is ${state}`,
+    unverified: 'Not verified: no new check could show the result',
+    undone: 'Undone: the writes are taken back',
+    'not-undone': 'Not wholly undone',
+    refused: 'Refused: nothing was written',
+    cancelled: 'Cancelled: nothing was written',
+  }[result];
+}
+
+/** What an operator should know of an outcome besides its title. */
+export function outcomeRemarks({ reason, check }: Outcome): string[] {
+  const newly = check?.newDifferences ?? 0;
+  return [reason, newly > 0 && `The check also shows ${count(newly, 'new difference')}.`].flatMap((line) => line || []);
+}
