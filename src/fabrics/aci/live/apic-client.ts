@@ -20,16 +20,13 @@ export interface ReadOptions {
 
 /** Requests to an APIC cluster, with authentication, the limit on requests, retries and failover. */
 export class ApicClient {
-  /** The controller in use. It changes only when it fails. */
-  private current: Controller;
-
   private constructor(
     private readonly controllers: readonly Controller[],
     private readonly authenticator: Authenticator,
     private readonly gate: Gate,
-  ) {
-    this.current = controllers[0]!;
-  }
+    /** The controller in use. It changes only when it fails. */
+    private current: Controller = controllers[0]!,
+  ) {}
 
   /** Reads the secrets and the certificates, and sends nothing yet. `urls` can narrow it to part of the cluster. */
   static async open(source: AciSource, context: FabricContext, urls = source.urls): Promise<ApicClient> {
@@ -39,13 +36,16 @@ export class ApicClient {
       urls.map(async (url) => new Controller(url, await openRoute(url, source, context), source.timeout, secrets)),
     );
     const gate = context.gate(`apic ${source.urls.toSorted().join(' ')}`, source.concurrency);
-    // A check starts dozens of queries at once. Only those that could pass wait at the gate, where other workers do.
-    const queue = pLimit(source.concurrency);
-    return new ApicClient(controllers, authenticator, (request) => queue(() => gate(request)));
+    return new ApicClient(controllers, authenticator, gate);
   }
 
   get securityDomains(): readonly string[] | undefined {
     return this.authenticator.securityDomains;
+  }
+
+  /** The same sessions, for work that must not queue behind checks. It adds one request at a time to the limit. */
+  inHaste(): ApicClient {
+    return new ApicClient(this.controllers, this.authenticator, pLimit(1), this.current);
   }
 
   get(path: string, { signal, viaLeaf }: ReadOptions = {}): Promise<ApicReply> {

@@ -75,7 +75,7 @@ export class AciRepairer implements Repairer {
   async inspect(step: Step): Promise<StepState> {
     const work = workOf(step);
     if (work.action === 'snapshot') return 'traceless';
-    const { client } = await this.connection.open();
+    const client = await this.clientFor(work.action);
     const found = await Promise.all(work.relations.map((relation) => presenceOf(client, relation)));
     const states = found.map((presence) => STATES[work.action][presence] ?? 'changed');
     return states.every((state) => state === states[0]) ? states[0]! : 'changed';
@@ -83,12 +83,13 @@ export class AciRepairer implements Repairer {
 
   async apply(step: Step): Promise<string | undefined> {
     const work = workOf(step);
-    const { client, reader } = await this.connection.open();
     if (work.action === 'snapshot') {
+      const { client, reader } = await this.connection.open();
       return `Snapshot ${await takeSnapshot(client, reader, work.targetDn, SNAPSHOT_TIMEOUTS * this.source.timeout)}`;
     }
     // A restore needs no opt-in: it is owed even when the setting was turned off after the removal.
     if (work.action === 'remove') this.requireOptIn();
+    const client = await this.clientFor(work.action);
     for (const relation of work.relations) {
       if (work.action === 'restore' && STATES.restore[await presenceOf(client, relation)] === 'done') continue;
       const { path, body } = WRITE_OF[work.action](relation);
@@ -105,6 +106,12 @@ export class AciRepairer implements Repairer {
   /** Posting changes nothing, and a removal is taken back by the restore that is always planned with it. */
   reverse(): undefined {
     return undefined;
+  }
+
+  /** While a relation is away its traffic is down, so nothing between removal and restore waits for a check. */
+  private async clientFor(action: keyof typeof WRITE_OF): Promise<ApicClient> {
+    const { client } = await this.connection.open();
+    return action === 'post' ? client : client.inHaste();
   }
 
   private requireOptIn(): void {

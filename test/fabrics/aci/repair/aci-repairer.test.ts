@@ -1,3 +1,4 @@
+import { EventEmitter, once } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { differs } from '../../../../src/model/switch-result.js';
 import { misbehaviours, startApic } from '../../../support/apic.js';
@@ -137,6 +138,20 @@ describe('removing and restoring', () => {
     expect(await states()).toEqual(['done', 'pending']);
     await repairer.apply(restore);
     expect(await states()).toEqual(['pending', 'done']);
+  });
+
+  test('restores without waiting for a check that takes up the limit on requests', async () => {
+    const { apic, fabric, repairer, plan } = await broken(undefined, { settings: { concurrency: 1, timeout: '10m' } });
+    const [, , remove, restore] = (await plan(REMOVE)).steps;
+    await repairer.apply(remove);
+    const release = new EventEmitter();
+    apic.misbehave(/fabricNode/, ({ usual }) => once(release, 'go').then(() => usual()), 1);
+    const planning = plan(POST_AGAIN);
+    await expect.poll(() => release.listenerCount('go'), { timeout: 30_000 }).toBe(1);
+    await repairer.apply(restore);
+    expect(fabric.get(FILTER_RELATION)).toBeDefined();
+    release.emit('go');
+    await planning;
   });
 
   test('does not remove a relation that has gained a child since the plan', async () => {
