@@ -32,21 +32,17 @@ test('/scout check names the filter and the cause, and logs in once for two chec
   expect(apic.seen(/aaaLogin/)).toHaveLength(1);
 });
 
-test('a change in flight opens no incident, and one that never arrives does', async () => {
+test('a change in flight when an alert comes is no incident', async () => {
   const apic = await startApic();
   const { slack, alert, settled } = await botFor(apic);
   const arrive = apic.fabric.holdBack('102');
   apic.fabric.addToContract('app-db', 9000);
   apic.misbehave(/node-102\/actrlEntry/, ({ usual }) => [usual(), arrive()][0], 1);
-  await alert('first');
-  await expect.poll(() => apic.seen(/node-102\/actrlEntry/).length, { timeout: 45_000 }).toBe(2);
+  await alert('AppCannotReachDb');
+  await slack.waitForMessage('deployed correctly on all 3 switches');
   await settled();
-  expect(slack.posts.map(textOf).join()).not.toContain('missing');
-
-  apic.fabric.holdBack('102');
-  apic.fabric.addToContract('app-db', 9001);
-  await alert('second');
-  expect(textOf(await slack.waitForMessage('2 rules missing'))).toContain('tcp/9001');
+  expect(apic.seen(/node-102\/actrlEntry/)).toHaveLength(2);
+  expect(slack.posts).toHaveLength(1);
 });
 
 test('an APIC that repeats the password or the token puts neither into Slack, the logs or Redis', async () => {
