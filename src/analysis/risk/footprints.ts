@@ -1,12 +1,12 @@
-import { type CompiledPolicy, NONE, type ObjectIndex, type RuleId } from '../../model/policy.js';
+import type { CompiledPolicy, ObjectIndex } from '../../model/policy.js';
 import type { CheckedSwitch } from '../../model/switch-result.js';
-import { type Element, ElementScanner, type Reliance, type RuleStates } from './elements.js';
-import { IntList } from './int-list.js';
+import type { Element, Reliance } from './element.js';
+import type { IntList } from './int-list.js';
+import type { Loss, Marks } from './marks.js';
+import type { Place } from './runs.js';
+import { Scanner, type Visitor } from './scanner.js';
 
-/** One missing rule on one switch. Losses are numbered switch by switch, in the order of each switch's `missing`. */
-export type Loss = number;
-
-/** How the rules of one object fare in one place. A pair is failed if any of them is missing, and dead if all are. */
+/** How the rules of one object fare in one table. A pair is failed if any of them is missing, and dead if all are. */
 export interface Tally {
   rules: number;
   missing: number;
@@ -14,8 +14,8 @@ export interface Tally {
   failedPairs: number;
   deadPairs: number;
   rulesInFailedPairs: number;
-  losses: IntList;
-  lossesInDeadPairs: IntList;
+  lossesInDeadPairs: Loss[];
+  otherLosses: Loss[];
 }
 
 /** The risk model at the grain of rules, for one object with a missing rule. A switch is such an object too. */
@@ -23,165 +23,168 @@ export interface Footprint {
   object: ObjectIndex;
   /** Over all the switches that should hold a rule of it. */
   total: { rules: number; pairs: number; switches: number };
-  /** By place in the list of switches, for those where it has a missing rule. */
-  sites: Map<number, Tally>;
-  /** The fabric seen as one table, from which a rule is missing if every switch that should hold it lacks it. */
-  fabricWide?: Tally;
+  /** For the switches where it has a missing rule. */
+  sites: Map<Place, Tally>;
+  /** The fabric seen as one table, from which a rule is missing if no switch holds it. */
+  fabricWide: Tally;
 }
 
 export interface Footprints {
-  lossCount: number;
+  marks: Marks;
   failed: Footprint[];
   /** The policy objects that have a rule on some switch, failed or not. */
   deployed: ObjectIndex[];
-  ruleOf(loss: Loss): RuleId;
-  /** Its switch's place in the list of switches. */
-  placeOf(loss: Loss): number;
   /** Calls `visit` with each object, the switch included, that a loss relies on. */
   forEachObject(loss: Loss, visit: (object: ObjectIndex) => void): void;
 }
 
-const NO_RULES = new Int32Array(0);
-
 export function traceFootprints(policy: CompiledPolicy, switches: CheckedSwitch[], reliance: Reliance): Footprints {
-  const tracer = new Tracer(policy, new ElementScanner(policy, reliance));
-  for (const result of switches) tracer.addSwitch(result);
-  return tracer.finish();
+  const scanner = new Scanner(policy, switches, reliance);
+  const { marks } = scanner;
+  const switchAt = switches.map(({ id }) => policy.indexOf('switch', id));
+  const forEachObject: Footprints['forEachObject'] = (loss, visit) => {
+    visit(switchAt[marks.placeOf(loss)]!);
+    scanner.forEachObject(loss, visit);
+  };
+  const hasFailed = new Uint8Array(policy.objects.length);
+  const note = (object: ObjectIndex): number => (hasFailed[object] = 1);
+  for (let loss = 0; loss < marks.lossCount; loss++) forEachObject(loss, note);
+
+  const tracer = new Tracer(
+    [...hasFailed.keys()].filter((object) => hasFailed[object]),
+    hasFailed.length,
+    switchAt,
+    marks,
+  );
+  scanner.scan(tracer);
+  return { marks, failed: tracer.footprints(), deployed: tracer.deployed(), forEachObject };
 }
 
-class Tracer {
-  private readonly footprints = new Map<ObjectIndex, Footprint>();
-  private readonly ruleOfLoss = new IntList();
-  private readonly placeOfLoss = new IntList();
-  private readonly switchAt: ObjectIndex[] = [];
-  /** The losses of one rule form a chain, latest first. */
-  private readonly lastLossOfRule: Int32Array;
-  private readonly earlierLoss = new IntList();
-  /** By RuleId: on how many switches the rule is evidence. */
-  private readonly copies: Int32Array;
-  /** By ObjectIndex, for the table being scanned. */
-  private readonly rulesHere: Int32Array;
-  private readonly pairsHere: Int32Array;
-  private readonly totals: Footprint['total'][];
+/** A footprint in the making. `counts` holds the object's rules and pairs on each switch, side by side. */
+interface Trace extends Omit<Footprint, 'total'> {
+  counts: Int32Array;
+}
+
+class Tracer implements Visitor {
+  /** By ObjectIndex. Sound objects have none, which keeps the work for a sound pair small. */
+  private readonly traces: (Trace | undefined)[];
+  private readonly isDeployed: Uint8Array;
+  /** A switch's own counts, which all switches can keep in one array. */
+  private readonly switchCounts: Int32Array;
 
   constructor(
-    private readonly policy: CompiledPolicy,
-    private readonly scanner: ElementScanner,
+    failed: ObjectIndex[],
+    objectCount: number,
+    private readonly switchAt: ObjectIndex[],
+    private readonly marks: Marks,
   ) {
-    this.lastLossOfRule = new Int32Array(policy.rules.length).fill(NONE);
-    this.copies = new Int32Array(policy.rules.length);
-    this.rulesHere = new Int32Array(policy.objects.length);
-    this.pairsHere = new Int32Array(policy.objects.length);
-    this.totals = policy.objects.map(() => ({ rules: 0, pairs: 0, switches: 0 }));
-  }
-
-  addSwitch(result: CheckedSwitch): void {
-    const self = this.policy.indexOf('switch', result.id);
-    const place = this.switchAt.push(self) - 1;
-    const rules = this.policy.rulesOn(result.id);
-    for (let index = 0; index < rules.length; index++) this.copies[rules[index]!]!++;
-    for (const ignored of [result.covered, result.unjudged]) for (const rule of ignored) this.copies[rule]!--;
-    for (const rule of result.missing) {
-      this.earlierLoss.push(this.lastLossOfRule[rule]!);
-      this.lastLossOfRule[rule] = this.ruleOfLoss.length;
-      this.ruleOfLoss.push(rule);
-      this.placeOfLoss.push(place);
+    this.traces = Array.from({ length: objectCount });
+    this.isDeployed = new Uint8Array(objectCount);
+    const width = switchAt.length * 2;
+    const counts = new Int32Array(failed.length * width);
+    this.switchCounts = new Int32Array(width);
+    for (const [row, object] of failed.entries()) {
+      const own = counts.subarray(row * width, (row + 1) * width);
+      this.traces[object] = { object, sites: new Map(), fabricWide: emptyTally(), counts: own };
     }
-    for (const [object, tally] of this.tally(rules, result, self)) this.footprintOf(object).sites.set(place, tally);
   }
 
-  finish(): Footprints {
-    const { copies, ruleOfLoss, placeOfLoss, switchAt, scanner } = this;
-    const deployed = new IntList();
-    for (let rule = 0; rule < copies.length; rule++) if (copies[rule]! > 0) deployed.push(rule);
-    const lostEverywhere = ruleOfLoss.view().filter((rule) => --copies[rule]! === 0);
-    if (lostEverywhere.length > 0) {
-      const state = { missing: lostEverywhere, covered: NO_RULES, unjudged: NO_RULES };
-      for (const [object, tally] of this.tally(deployed.view(), state, NONE))
-        this.footprintOf(object).fabricWide = tally;
-    }
-    return {
-      lossCount: ruleOfLoss.length,
-      failed: [...this.footprints.values()],
-      deployed: this.policy.objects.flatMap(({ kind }, object) =>
-        kind !== 'switch' && this.totals[object]!.rules > 0 ? [object] : [],
-      ),
-      ruleOf: (loss) => ruleOfLoss.at(loss),
-      placeOf: (loss) => placeOfLoss.at(loss),
-      forEachObject(loss, visit): void {
-        visit(switchAt[placeOfLoss.at(loss)]!);
-        scanner.forEachObject(ruleOfLoss.at(loss), visit);
-      },
-    };
-  }
-
-  /** Tallies one switch's table, or with NONE for `self` the fabric-wide one. */
-  private tally(rules: Int32Array, state: RuleStates, self: ObjectIndex): Map<ObjectIndex, Tally> {
-    const { rulesHere, pairsHere } = this;
-    const tallies = new Map<ObjectIndex, Tally>();
-    const seen = new IntList();
-    this.scanner.scan(rules, state, self, (element) => {
-      const { objects, rulesFrom } = element;
-      for (let index = 0; index < objects.length; index++) {
-        const object = objects.at(index);
-        if (pairsHere[object]!++ === 0) seen.push(object);
-        rulesHere[object]! += rulesFrom[object]!;
-      }
-      if (element.missing.length > 0) this.addFailure(element, tallies, self);
-    });
-    for (const [object, tally] of tallies) {
-      tally.rules = rulesHere[object]!;
-      tally.pairs = pairsHere[object]!;
-    }
-    for (const object of seen.view()) {
-      if (self !== NONE) this.addToTotal(object);
-      rulesHere[object] = 0;
-      pairsHere[object] = 0;
-    }
-    return tallies;
-  }
-
-  private addToTotal(object: ObjectIndex): void {
-    const total = this.totals[object]!;
-    total.rules += this.rulesHere[object]!;
-    total.pairs += this.pairsHere[object]!;
-    total.switches++;
-  }
-
-  private addFailure(element: Element, tallies: Map<ObjectIndex, Tally>, self: ObjectIndex): void {
-    const { objects, rulesFrom, missingFrom, missing } = element;
+  onSwitches(element: Element, places: IntList): void {
+    const { objects, rulesFrom } = element;
+    addCounts(this.switchCounts, places, element.rules);
     for (let index = 0; index < objects.length; index++) {
       const object = objects.at(index);
-      if (missingFrom[object] === 0) continue;
-      const tally = tallies.get(object) ?? tallies.set(object, emptyTally()).get(object)!;
-      const dead = missingFrom[object] === rulesFrom[object];
-      tally.missing += missingFrom[object]!;
-      tally.rulesInFailedPairs += rulesFrom[object]!;
-      tally.failedPairs++;
-      if (dead) tally.deadPairs++;
-      for (let at = 0; at < missing.length; at++) {
-        const own = missingFrom[object] === missing.length || this.scanner.yields(object, missing.at(at));
-        if (own) this.addLosses(missing.at(at), tally, dead, self === NONE);
-      }
+      const trace = this.traces[object];
+      if (trace) addCounts(trace.counts, places, rulesFrom[object]!);
+    }
+    if (element.missing === 0) return;
+    const place = places.at(0);
+    this.addFailure(this.siteOf(this.switchAt[place]!, place), element, element.rules, element.missing);
+    for (let index = 0; index < objects.length; index++) {
+      const object = objects.at(index);
+      const missing = element.missingFrom[object]!;
+      if (missing > 0) this.addFailure(this.siteOf(object, place), element, rulesFrom[object]!, missing, object);
     }
   }
 
-  /** On a switch, the rule's loss is its latest one; fabric-wide, it stands for all of them. */
-  private addLosses(rule: RuleId, tally: Tally, dead: boolean, all: boolean): void {
-    for (let loss = this.lastLossOfRule[rule]!; loss !== NONE; loss = all ? this.earlierLoss.at(loss) : NONE) {
-      tally.losses.push(loss);
-      if (dead) tally.lossesInDeadPairs.push(loss);
+  fabricWide(element: Element): void {
+    const { objects, rulesFrom, missingFrom } = element;
+    for (let index = 0; index < objects.length; index++) {
+      const object = objects.at(index);
+      this.isDeployed[object] = 1;
+      const tally = this.traces[object]?.fabricWide;
+      if (!tally) continue;
+      tally.rules += rulesFrom[object]!;
+      tally.pairs++;
+      if (missingFrom[object]! > 0) this.addFailure(tally, element, rulesFrom[object]!, missingFrom[object]!, object);
     }
   }
 
-  private footprintOf(object: ObjectIndex): Footprint {
-    const footprint = this.footprints.get(object) ?? { object, total: this.totals[object]!, sites: new Map() };
-    this.footprints.set(object, footprint);
-    return footprint;
+  deployed(): ObjectIndex[] {
+    return [...this.isDeployed.keys()].filter((object) => this.isDeployed[object]);
   }
+
+  footprints(): Footprint[] {
+    for (const [place, object] of this.switchAt.entries()) {
+      this.traces[object]?.counts.set(this.switchCounts.subarray(place * 2, place * 2 + 2), place * 2);
+    }
+    return this.traces
+      .filter((trace) => trace !== undefined)
+      .map(({ counts, ...footprint }) => {
+        for (const [place, tally] of footprint.sites) {
+          tally.rules = counts[place * 2]!;
+          tally.pairs = counts[place * 2 + 1]!;
+        }
+        return { ...footprint, total: totalOf(counts) };
+      });
+  }
+
+  /** Of the element's `rules` that come from `source`, or of all of them, `missing` are missing. */
+  private addFailure(tally: Tally, element: Element, rules: number, missing: number, source?: ObjectIndex): void {
+    tally.missing += missing;
+    tally.rulesInFailedPairs += rules;
+    tally.failedPairs++;
+    if (missing === rules) tally.deadPairs++;
+    const losses = missing === rules ? tally.lossesInDeadPairs : tally.otherLosses;
+    for (let index = 0; index < element.losses.length; index++) {
+      const loss = element.losses.at(index);
+      if (missing === element.missing || element.sourcesOf(this.marks.ruleOf(loss)).includes(source!))
+        losses.push(loss);
+    }
+  }
+
+  private siteOf(object: ObjectIndex, place: Place): Tally {
+    const { sites } = this.traces[object]!;
+    return sites.get(place) ?? sites.set(place, emptyTally()).get(place)!;
+  }
+}
+
+function addCounts(counts: Int32Array, places: IntList, rules: number): void {
+  for (let index = 0; index < places.length; index++) {
+    counts[places.at(index) * 2]! += rules;
+    counts[places.at(index) * 2 + 1]!++;
+  }
+}
+
+function totalOf(counts: Int32Array): Footprint['total'] {
+  const total = { rules: 0, pairs: 0, switches: 0 };
+  for (let at = 0; at < counts.length; at += 2) {
+    total.rules += counts[at]!;
+    total.pairs += counts[at + 1]!;
+    if (counts[at]! > 0) total.switches++;
+  }
+  return total;
 }
 
 function emptyTally(): Tally {
-  const counts = { rules: 0, missing: 0, pairs: 0, failedPairs: 0, deadPairs: 0, rulesInFailedPairs: 0 };
-  return { ...counts, losses: new IntList(), lossesInDeadPairs: new IntList() };
+  return {
+    rules: 0,
+    missing: 0,
+    pairs: 0,
+    failedPairs: 0,
+    deadPairs: 0,
+    rulesInFailedPairs: 0,
+    lossesInDeadPairs: [],
+    otherLosses: [],
+  };
 }

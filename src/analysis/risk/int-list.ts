@@ -16,8 +16,13 @@ export class IntList {
     return this.values[index]!;
   }
 
+  /** The last value takes its place. */
+  remove(value: number): void {
+    this.values[this.values.indexOf(value)] = this.values[--this.length]!;
+  }
+
   /** Shares memory with the list. */
-  view(start = 0, end = this.length): Int32Array {
-    return this.values.subarray(start, end);
+  view(): Int32Array {
+    return this.values.subarray(0, this.length);
   }
 }

@@ -1,7 +1,8 @@
-import { type CompiledPolicy, NONE, type ObjectIndex } from '../../model/policy.js';
+import type { CompiledPolicy, ObjectIndex } from '../../model/policy.js';
 import type { SwitchResult } from '../../model/switch-result.js';
-import { type Element, ElementScanner } from './elements.js';
+import type { Element } from './element.js';
 import { IntList } from './int-list.js';
+import { Scanner } from './scanner.js';
 
 /** A policy object with at least one failed edge. */
 export interface SharedRisk {
@@ -26,14 +27,13 @@ export interface RiskModel {
 
 /** Over one switch this is its switch risk model; over several, the controller risk model of triplets. */
 export function buildRiskModel(policy: CompiledPolicy, switches: readonly SwitchResult[]): RiskModel {
-  const scanner = new ElementScanner(policy);
   const dependents = new Int32Array(policy.objects.length);
   const risks = new Map<ObjectIndex, SharedRisk>();
   let observations = 0;
 
-  const addElement = ({ objects, missing, missingFrom }: Element): void => {
-    for (let index = 0; index < objects.length; index++) dependents[objects.at(index)]!++;
-    if (missing.length === 0) return;
+  const onSwitches = ({ objects, missing, missingFrom }: Element, places: IntList): void => {
+    for (let index = 0; index < objects.length; index++) dependents[objects.at(index)]! += places.length;
+    if (missing === 0) return;
     for (const object of objects.view()) {
       const risk = risks.get(object) ?? { object, dependents: 0, failed: new IntList(), observed: new IntList() };
       risks.set(object, risk);
@@ -42,9 +42,8 @@ export function buildRiskModel(policy: CompiledPolicy, switches: readonly Switch
     }
     observations++;
   };
-  for (const result of switches) {
-    if (result.status === 'checked') scanner.scan(policy.rulesOn(result.id), result, NONE, addElement);
-  }
+  const checked = switches.filter((result) => result.status === 'checked');
+  new Scanner(policy, checked).scan({ onSwitches });
 
   for (const risk of risks.values()) risk.dependents = dependents[risk.object]!;
   return { observations, risks: [...risks.values()].filter(({ failed }) => failed.length > 0) };

@@ -1,8 +1,9 @@
 import { type ObjectIndex, type ObjectRef, refOf } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { count, formatNumber, listOf } from '../../../model/words.js';
-import type { Footprint, Loss, Tally } from '../../risk/footprints.js';
+import type { Footprint, Tally } from '../../risk/footprints.js';
 import { IntList } from '../../risk/int-list.js';
+import type { Loss } from '../../risk/marks.js';
 import type { Culprit, Evidence } from '../localizer.js';
 import type { Clues } from './prior.js';
 import type { Outcome, Verdict } from './search.js';
@@ -62,7 +63,11 @@ export function describeOutcome(
       coverage: sumOf(tallies, 'failedPairs') / observations,
       explained: places.map((place) => ({
         switchId: switches[place]!.id,
-        missing: losses.get(place)!.view().map(footprints.ruleOf).sort(),
+        missing: losses
+          .get(place)!
+          .view()
+          .map((loss) => footprints.marks.ruleOf(loss))
+          .sort(),
         extra: new Int32Array(0),
       })),
     };
@@ -71,7 +76,7 @@ export function describeOutcome(
 
 /** Two picks of the very same losses are one entry: the second is an alternative to the first. */
 function distinct(verdicts: Verdict[]): Verdict[] {
-  const byLosses = new Map<string, Verdict>();
+  const byLosses = new Map<number, Verdict>();
   for (const verdict of verdicts.toSorted((a, b) => b.owned - a.owned)) {
     const twin = byLosses.get(verdict.explanation.key);
     const alternatives = new Set([verdict.explanation.object, ...(twin?.alternatives ?? [])]);
@@ -89,8 +94,8 @@ function blameOf(
     explanation.price === 0 || owned === 0 || hypothesis.ownerOf(loss)?.explanation === explanation;
   const losses = new Map<number, IntList>();
   for (const list of explanation.losses) {
-    for (const loss of list.view().filter(answersFor)) {
-      const place = footprints.placeOf(loss);
+    for (const loss of list.filter(answersFor)) {
+      const place = footprints.marks.placeOf(loss);
       (losses.get(place) ?? losses.set(place, new IntList()).get(place)!).push(loss);
     }
   }

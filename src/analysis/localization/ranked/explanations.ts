@@ -1,6 +1,8 @@
+import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex } from '../../../model/policy.js';
 import type { Footprint, Tally } from '../../risk/footprints.js';
-import type { IntList } from '../../risk/int-list.js';
+import type { Loss } from '../../risk/marks.js';
+import type { Place } from '../../risk/runs.js';
 import { type Draw, drawCost } from './likelihood.js';
 
 /** What a fault takes from its object: every rule, all the rules of some pairs, some rules of some pairs, or odd rules. */
@@ -11,8 +13,8 @@ export type Spread = 'everywhere' | 'some' | 'one';
 
 export interface Scope {
   spread: Spread;
-  /** Places in the list of switches; empty for `everywhere`. */
-  places: number[];
+  /** Empty for `everywhere`. */
+  places: Place[];
   /** Equal for equal scopes. */
   key: string;
 }
@@ -30,10 +32,10 @@ export interface Reading {
 export interface Explanation {
   footprint: Footprint;
   object: ObjectIndex;
-  losses: IntList[];
+  losses: Loss[][];
   size: number;
   /** Equal for two explanations of the same losses. */
-  key: string;
+  key: number;
   readings: Reading[];
   /** What one more loss costs it. Where explanations overlap, a loss goes to the lowest price. */
   price: number;
@@ -46,46 +48,38 @@ const EVERYWHERE: Scope = { spread: 'everywhere', places: [], key: '' };
 /** The explanations worth weighing for one object. Readings that account for the same losses are merged. */
 export function explanationsOf(footprint: Footprint): Explanation[] {
   const { object, sites, total, fabricWide } = footprint;
-  const byKey = new Map<string, Explanation>();
-  const digests = new Map<IntList, number>();
-  const add = (losses: IntList[], reading: Reading): void => {
-    const size = sum(losses, ({ length }) => length);
+  const byKey = new Map<number, Explanation>();
+  const add = (losses: Loss[][], key: number, readings: Reading[]): void => {
+    const size = sumOf(losses, ({ length }) => length);
     if (size === 0) return;
-    const key = `${size} ${sum(losses, (list) => digests.get(list) ?? digests.set(list, digest(list)).get(list)!)}`;
-    const explanation = byKey.get(key) ?? { footprint, object, losses, size, key, readings: [], price: 0 };
-    explanation.readings.push(reading);
-    byKey.set(key, explanation);
+    if (!byKey.has(key)) byKey.set(key, { footprint, object, losses, size, key, readings: [], price: 0 });
+    byKey.get(key)!.readings.push(...readings);
   };
-  const addReadings = (tallies: Tally[], all: Pick<Tally, 'rules' | 'pairs'>, scope: Scope, inStep?: boolean): void => {
-    const losses = tallies.map((tally) => tally.losses);
-    const inDeadPairs = tallies.map((tally) => tally.lossesInDeadPairs);
-    const missing = sum(tallies, (tally) => tally.missing);
-    const dead = sum(tallies, (tally) => tally.deadPairs);
-    const failed = sum(tallies, (tally) => tally.failedPairs);
-    const patches = [
-      draw(failed, all.pairs),
-      draw(
-        missing,
-        sum(tallies, (tally) => tally.rulesInFailedPairs),
-      ),
-    ];
-    if (missing === all.rules && !inStep) add(losses, { extent: 'whole', scope, draws: [] });
-    add(inDeadPairs, { extent: 'pairs', scope, inStep, draws: [draw(dead, all.pairs)] });
-    add(losses, { extent: 'patches', scope, inStep, draws: patches });
-    add(losses, { extent: 'rules', scope, inStep, draws: [draw(missing, all.rules)] });
+  const addReadings = (tallies: Tally[], scope: Scope, size?: Footprint['total'], inStep?: boolean): void => {
+    const sum = (field: Exclude<keyof Tally, `${string}osses${string}`>): number =>
+      sumOf(tallies, (tally) => tally[field]);
+    const { rules, pairs } = size ?? { rules: sum('rules'), pairs: sum('pairs') };
+    const missing = sum('missing');
+    const dead = tallies.map((tally) => tally.lossesInDeadPairs);
+    const others = tallies.map((tally) => tally.otherLosses);
+    const [deadDigest, otherDigest] = [sumOf(dead, digest), sumOf(others, digest)];
+    const patches = [draw(sum('failedPairs'), pairs), draw(missing, sum('rulesInFailedPairs'))];
+    add(dead, deadDigest, [{ extent: 'pairs', scope, inStep, draws: [draw(sum('deadPairs'), pairs)] }]);
+    add([...dead, ...others], deadDigest + otherDigest, [
+      { extent: 'patches', scope, inStep, draws: patches },
+      { extent: 'rules', scope, inStep, draws: [draw(missing, rules)] },
+      ...(missing === rules && !inStep ? [{ extent: 'whole', scope, inStep, draws: [] } satisfies Reading] : []),
+    ]);
   };
 
   const spreadOut = total.switches > 1;
-  addReadings([...sites.values()], total, EVERYWHERE, spreadOut ? false : undefined);
-  if (spreadOut && fabricWide) addReadings([fabricWide], fabricWide, EVERYWHERE, true);
-  for (const scope of narrowerScopes(footprint)) {
-    const tallies = scope.places.map((place) => sites.get(place)!);
+  addReadings([...sites.values()], EVERYWHERE, total, spreadOut ? false : undefined);
+  if (spreadOut) addReadings([fabricWide], EVERYWHERE, undefined, true);
+  for (const scope of narrowerScopes(footprint))
     addReadings(
-      tallies,
-      { rules: sum(tallies, ({ rules }) => rules), pairs: sum(tallies, ({ pairs }) => pairs) },
+      scope.places.map((place) => sites.get(place)!),
       scope,
     );
-  }
 
   const explanations = [...byKey.values()];
   for (const explanation of explanations) explanation.price = priceOf(explanation);
@@ -100,7 +94,7 @@ export function readingCost({ draws }: Reading, share: number): number {
 
 function priceOf({ readings, size }: Explanation): number {
   const best = readings.reduce((a, b) => (readingCost(b, 1) < readingCost(a, 1) ? b : a));
-  return sum(best.draws, ({ lost, intact }) => lost * Math.log((lost + intact) / lost)) / size;
+  return sumOf(best.draws, ({ lost, intact }) => lost * Math.log((lost + intact) / lost)) / size;
 }
 
 /** The worst switches one by one, and as sets: those that lack all of it, those that stand out, and all that lack any. */
@@ -115,7 +109,7 @@ function narrowerScopes({ sites }: Footprint): Scope[] {
     bestSplit(tallies),
     places.length,
   ]);
-  const scope = (spread: Spread, chosen: number[]): Scope => ({
+  const scope = (spread: Spread, chosen: Place[]): Scope => ({
     spread,
     places: chosen,
     key: chosen.toSorted().join(),
@@ -129,8 +123,8 @@ function narrowerScopes({ sites }: Footprint): Scope[] {
 /** How many of the worst switches stand out from the rest, whose losses other faults may have caused. */
 function bestSplit(worstFirst: Tally[]): number {
   const all = draw(
-    sum(worstFirst, ({ missing }) => missing),
-    sum(worstFirst, ({ rules }) => rules),
+    sumOf(worstFirst, ({ missing }) => missing),
+    sumOf(worstFirst, ({ rules }) => rules),
   );
   const head = { lost: 0, intact: 0 };
   const costs = worstFirst.slice(0, -1).map(({ missing, rules }) => {
@@ -146,17 +140,11 @@ function draw(lost: number, all: number): Draw {
 }
 
 /** A sum of scrambled numbers: it does not depend on their order, nor on how they are split into lists. */
-function digest(losses: IntList): number {
+function digest(losses: Loss[]): number {
   let total = 0;
   for (let index = 0; index < losses.length; index++) {
-    const mixed = Math.imul(losses.at(index) + 1, 0x9e3779b1);
+    const mixed = Math.imul(losses[index]! + 1, 0x9e3779b1);
     total += Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> 4;
   }
-  return total;
-}
-
-function sum<Item>(items: readonly Item[], amountOf: (item: Item) => number): number {
-  let total = 0;
-  for (const item of items) total += amountOf(item);
   return total;
 }

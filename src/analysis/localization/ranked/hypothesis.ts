@@ -1,9 +1,9 @@
-import type { Loss } from '../../risk/footprints.js';
+import type { Loss } from '../../risk/marks.js';
 import type { Explanation } from './explanations.js';
 import type { Lessons, Prior } from './prior.js';
 
-/** So high that the least likely object is still a better account of a loss than none. */
-const UNEXPLAINED_COST = 40;
+/** Bounds the work, and fits a byte. Past it, wide suspects such as a switch or a VRF take the losses that remain. */
+export const MAX_PICKS = 120;
 const NOBODY = 0;
 
 /** An explanation in a hypothesis, and how many losses fall to it. */
@@ -22,6 +22,20 @@ export interface Offer {
   replaces: Explanation[];
 }
 
+/** What a hypothesis is judged by. */
+export interface Terms {
+  prior: Prior;
+  lossCount: number;
+  /** The cost of each loss that nothing explains. */
+  penalty: number;
+}
+
+interface Standing {
+  cost: number;
+  /** Its cost if fewer losses fell to it. */
+  costAt(owned: number): number;
+}
+
 /** A set of explanations, at most one for each object, with each loss given to one of them. It never changes. */
 export class Hypothesis {
   readonly cost: number;
@@ -30,14 +44,15 @@ export class Hypothesis {
   readonly unexplained: number;
   private readonly lessons: Lessons = new Map();
   private readonly lessonsOfPick: Lessons[] = [];
-  private readonly pickCosts: ((owned: number) => number)[] = [];
+  private readonly standings: Standing[] = [];
 
   /** `ownerOfLoss` holds a place in `picks` plus one, or NOBODY. */
   private constructor(
-    private readonly prior: Prior,
+    private readonly terms: Terms,
     readonly picks: readonly Picked[],
-    private readonly ownerOfLoss: Uint16Array,
+    private readonly ownerOfLoss: Uint8Array,
   ) {
+    const { prior, penalty } = terms;
     this.unexplained = picks.reduce((left, { owned }) => left - owned, ownerOfLoss.length);
     for (const { explanation, owned } of picks) {
       this.costOfPicks += prior.costOf(explanation, this.lessons)(owned);
@@ -45,76 +60,83 @@ export class Hypothesis {
       this.lessonsOfPick.push(lessons);
       addLessons(this.lessons, lessons, 1);
     }
-    this.cost = this.costOfPicks + this.unexplained * UNEXPLAINED_COST;
+    this.cost = this.costOfPicks + this.unexplained * penalty;
   }
 
   /** Gives each loss to the explanation for which it is least surprising. */
-  static of(prior: Prior, explanations: readonly Explanation[], lossCount: number): Hypothesis {
-    const ownerOfLoss = new Uint16Array(lossCount);
+  static of(explanations: readonly Explanation[], terms: Terms): Hypothesis {
+    const ownerOfLoss = new Uint8Array(terms.lossCount);
     const picks = explanations
       .toSorted((a, b) => a.price - b.price || b.size - a.size)
       .map((explanation, place) => ({ explanation, owned: claim(explanation, place + 1, ownerOfLoss) }));
-    return new Hypothesis(prior, picks, ownerOfLoss);
+    return new Hypothesis(terms, picks, ownerOfLoss);
   }
 
   with({ explanation, replaces }: Offer): Hypothesis {
-    return Hypothesis.of(this.prior, [...this.allBut(replaces), explanation], this.ownerOfLoss.length);
+    return Hypothesis.of([...this.allBut(replaces), explanation], this.terms);
   }
 
   without(explanation: Explanation): Hypothesis {
-    return Hypothesis.of(this.prior, this.allBut([explanation]), this.ownerOfLoss.length);
+    return Hypothesis.of(this.allBut([explanation]), this.terms);
   }
 
   ownerOf(loss: Loss): Picked | undefined {
     return this.picks[this.ownerOfLoss[loss]! - 1];
   }
 
-  /** Estimates the effect of adding an explanation, in one pass over its losses. `with` gives the exact cost. */
-  offer(explanation: Explanation): Offer {
+  /**
+   * Estimates the effect of adding an explanation, in one pass over its losses; `with` gives the exact cost.
+   * A saving that is plainly below `floor` is not worked out further, and is then only an upper bound.
+   */
+  offer(explanation: Explanation, floor = Number.NEGATIVE_INFINITY): Offer {
+    const { prior, penalty } = this.terms;
     const overlaps = this.overlaps(explanation);
     const fresh = overlaps[NOBODY]!;
     const replaces: Explanation[] = [];
     let owned = fresh;
-    let saving = fresh * UNEXPLAINED_COST;
-    for (const [place, pick] of this.picks.entries()) {
+    let saving = fresh * penalty;
+    for (let place = 0; place < this.picks.length; place++) {
+      const pick = this.picks[place]!;
       const shared = overlaps[place + 1]!;
       const sameObject = pick.explanation.object === explanation.object;
       if (shared === 0 && !sameObject) continue;
-      const costAt = this.costOfPick(place);
-      const cost = costAt(pick.owned);
+      const { cost, costAt } = this.standingOf(place);
       if (sameObject || (shared === pick.owned && cost > explanation.price * shared)) {
         replaces.push(pick.explanation);
-        saving += cost - (pick.owned - shared) * UNEXPLAINED_COST;
+        saving += cost - (pick.owned - shared) * penalty;
         owned += shared;
       } else if (explanation.price < pick.explanation.price) {
         saving += cost - costAt(pick.owned - shared);
         owned += shared;
       }
     }
-    return { explanation, saving: saving - this.prior.costOf(explanation, this.lessons)(owned), fresh, replaces };
+    const atMost = saving - prior.objectCost(explanation, this.lessons) - explanation.price * owned;
+    if (atMost < floor) return { explanation, saving: atMost, fresh, replaces };
+    return { explanation, saving: saving - prior.costOf(explanation, this.lessons)(owned), fresh, replaces };
   }
 
   /** What an offer costs for each unexplained loss that it accounts for. */
-  static unitCost({ saving, fresh }: Offer): number {
-    return UNEXPLAINED_COST - saving / fresh;
+  unitCost({ saving, fresh }: Offer): number {
+    return this.terms.penalty - saving / fresh;
   }
 
   private overlaps({ losses }: Explanation): number[] {
     const counts = new Array<number>(this.picks.length + 1).fill(0);
     const { ownerOfLoss } = this;
-    for (const list of losses)
-      for (let index = 0; index < list.length; index++) counts[ownerOfLoss[list.at(index)]!]!++;
+    for (const list of losses) for (let index = 0; index < list.length; index++) counts[ownerOfLoss[list[index]!]!]!++;
     return counts;
   }
 
   /** A pick's cost given the others, so that it does not vouch for itself. */
-  private costOfPick(place: number): (owned: number) => number {
-    if (!this.pickCosts[place]) {
+  private standingOf(place: number): Standing {
+    if (!this.standings[place]) {
+      const { explanation, owned } = this.picks[place]!;
       const lessons = new Map(this.lessons);
       addLessons(lessons, this.lessonsOfPick[place]!, -1);
-      this.pickCosts[place] = this.prior.costOf(this.picks[place]!.explanation, lessons);
+      const costAt = this.terms.prior.costOf(explanation, lessons);
+      this.standings[place] = { cost: costAt(owned), costAt };
     }
-    return this.pickCosts[place];
+    return this.standings[place];
   }
 
   private allBut(dropped: readonly Explanation[]): Explanation[] {
@@ -122,12 +144,12 @@ export class Hypothesis {
   }
 }
 
-function claim({ losses }: Explanation, owner: number, ownerOfLoss: Uint16Array): number {
+function claim({ losses }: Explanation, owner: number, ownerOfLoss: Uint8Array): number {
   let owned = 0;
   for (const list of losses) {
     for (let index = 0; index < list.length; index++) {
-      if (ownerOfLoss[list.at(index)] !== NOBODY) continue;
-      ownerOfLoss[list.at(index)] = owner;
+      if (ownerOfLoss[list[index]!] !== NOBODY) continue;
+      ownerOfLoss[list[index]!] = owner;
       owned++;
     }
   }

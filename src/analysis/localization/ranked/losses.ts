@@ -1,7 +1,7 @@
-import { NONE, type ObjectIndex, objectKey } from '../../../model/policy.js';
+import { NONE, type ObjectIndex, type Origin, objectKey } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { isActive, knownFaults } from '../../correlation/known-faults.js';
-import type { Reliance } from '../../risk/elements.js';
+import type { Reliance } from '../../risk/element.js';
 import { type Footprints, traceFootprints } from '../../risk/footprints.js';
 import type { Culprit, Evidence } from '../localizer.js';
 import { recentlyChanged } from '../recent-changes.js';
@@ -33,14 +33,14 @@ function search(footprints: Footprints, clues: Clues): Outcome {
   return new Search(footprints, explanations, new Prior(clues)).run();
 }
 
-/** Whether a contract or filter with a missing rule shares some rule with another, and the result leaves a doubt. */
-function sharedRulesMatter({ verdicts, footprints }: Outcome, { policy }: Evidence): boolean {
-  const failed = new Set(footprints.failed.map(({ object }) => object));
-  const sharing = policy.originSets.some(
-    (origins) =>
-      origins.length > 1 && origins.some(({ contract, filter }) => failed.has(contract) || failed.has(filter)),
+/** Whether a suspect has kept some rules of its failed pairs, and shares rules with another contract or filter. */
+function sharedRulesMatter({ verdicts }: Outcome, { policy }: Evidence): boolean {
+  const yields = (object: ObjectIndex) => (origin: Origin) => origin.contract === object || origin.filter === object;
+  return verdicts.some(
+    ({ explanation: { object, footprint } }) =>
+      [...footprint.sites.values()].some(({ failedPairs, deadPairs }) => failedPairs > deadPairs) &&
+      policy.originSets.some((origins) => origins.some(yields(object)) && !origins.every(yields(object))),
   );
-  return sharing && verdicts.some(({ explanation }) => explanation.price > 0 || verdicts.length > 1);
 }
 
 function gatherClues(switches: CheckedSwitch[], garbled: Garbled[], evidence: Evidence): Omit<Clues, 'deployed'> {

@@ -58,10 +58,15 @@ export class Prior {
   /** The cost of adding the explanation to a hypothesis, as a function of how many losses fall to it. */
   costOf(explanation: Explanation, lessons: Lessons): (owned: number) => number {
     const { readings, size } = explanation;
-    const objectCost = -Math.log(this.oddsOf(explanation, lessons));
+    const objectCost = this.objectCost(explanation, lessons);
     const priors = readings.map((reading) => this.priorCost(reading, explanation, lessons));
     return (owned) =>
       objectCost + costOfAny(readings.map((reading, index) => priors[index]! + readingCost(reading, owned / size)));
+  }
+
+  /** The part of the cost that is for the object having failed at all. */
+  objectCost(explanation: Explanation, lessons: Lessons): number {
+    return -Math.log(this.oddsOf(explanation, lessons));
   }
 
   /** The explanation's traits, each reading counting by how likely it is. */

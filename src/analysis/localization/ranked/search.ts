@@ -1,7 +1,7 @@
 import type { ObjectIndex } from '../../../model/policy.js';
 import type { Footprints } from '../../risk/footprints.js';
 import type { Explanation } from './explanations.js';
-import { Hypothesis, type Offer, type Picked } from './hypothesis.js';
+import { Hypothesis, MAX_PICKS, type Offer, type Picked } from './hypothesis.js';
 import type { Prior } from './prior.js';
 
 /** A pick, and how it stands against the other accounts of its losses. */
@@ -17,8 +17,11 @@ export interface Outcome {
   verdicts: Verdict[];
 }
 
-/** Bounds the work. Past it, wider suspects such as a switch or a VRF take the losses that remain. */
-const MAX_PICKS = 120;
+/**
+ * The cost of an unexplained loss rises in steps, so that close fits are found before a loose one can take their
+ * losses. The last is so high that the least likely object is still a better account of a loss than none.
+ */
+const PENALTIES = [0.4, 3, 40];
 const MAX_ROUNDS = 6;
 /** A smaller saving is rounding. */
 const WORTHWHILE = 0.01;
@@ -26,6 +29,8 @@ const WORTHWHILE = 0.01;
 const HOPELESS = 8;
 /** An alternative is at least a tenth as likely as the pick. */
 const CLOSE = Math.log(10);
+/** Whole faults get cheaper as the prior learns from the first of them, down to about this share of its cost. */
+const WHOLE_DISCOUNT = 0.15;
 
 /** Local search for the cheapest hypothesis: add what saves most, then try to do without each pick, and repeat. */
 export class Search {
@@ -40,9 +45,8 @@ export class Search {
   }
 
   run(): Outcome {
-    let hypothesis = Hypothesis.of(this.prior, [], this.footprints.lossCount);
+    let hypothesis = this.firstGuess();
     for (let round = 1; ; round++) {
-      hypothesis = this.grow(hypothesis);
       const start = hypothesis;
       const verdicts: Verdict[] = [];
       for (const { explanation } of start.picks) {
@@ -53,16 +57,30 @@ export class Search {
         if (round < MAX_ROUNDS && best.cost < hypothesis.cost - WORTHWHILE) hypothesis = best;
       }
       if (hypothesis === start) return { footprints: this.footprints, hypothesis, verdicts };
+      hypothesis = this.grow(hypothesis);
     }
+  }
+
+  private firstGuess(): Hypothesis {
+    const terms = { prior: this.prior, lossCount: this.footprints.marks.lossCount };
+    let hypothesis: Hypothesis | undefined;
+    for (const penalty of PENALTIES) {
+      const picked = hypothesis?.picks.map(({ explanation }) => explanation) ?? [];
+      const settled = hypothesis?.unexplained === 0;
+      hypothesis = Hypothesis.of(picked, { ...terms, penalty });
+      if (!settled) hypothesis = this.grow(hypothesis);
+    }
+    return hypothesis!;
   }
 
   /** Adds explanations while any saves cost. Offers only get worse as others are taken, so few need a second look. */
   private grow(start: Hypothesis): Hypothesis {
     let hypothesis = start;
-    const queue = this.all.map((explanation) => start.offer(explanation)).filter(({ saving }) => saving > WORTHWHILE);
+    const bounds = this.all.map((explanation) => start.offer(explanation, Number.POSITIVE_INFINITY));
+    const queue = bounds.filter(({ saving }) => saving > WORTHWHILE);
     queue.sort((a, b) => a.saving - b.saving);
     for (let stale = queue.pop(); stale; stale = queue.pop()) {
-      const offer = hypothesis.offer(stale.explanation);
+      const offer = hypothesis.offer(stale.explanation, Math.max(WORTHWHILE, queue.at(-1)?.saving ?? 0));
       if (offer.saving <= WORTHWHILE || hypothesis.picks.length - offer.replaces.length >= MAX_PICKS) continue;
       if (offer.saving < (queue.at(-1)?.saving ?? 0)) {
         queue.splice(queue.findLastIndex(({ saving }) => saving <= offer.saving) + 1, 0, offer);
@@ -79,8 +97,8 @@ export class Search {
     const { explanation } = pick;
     const rest = hypothesis.without(explanation);
     const rivals = this.touching(rest, explanation);
-    const offers = rivals.map((rival) => rest.offer(rival));
     const own = rest.offer(explanation);
+    const offers = rivals.map((rival) => rest.offer(rival, own.saving - HOPELESS));
     const close = offers
       .filter((offer) => offer.explanation !== explanation && offer.saving > own.saving - HOPELESS)
       .sort((a, b) => b.saving - a.saving);
@@ -90,7 +108,8 @@ export class Search {
     const limit = hypothesis.cost + HOPELESS;
     const teams = [this.recover(rest, others, others, limit), this.recover(rest, wholes, others, limit)];
     const team = cheapest(teams.filter(({ picks }) => picks.length > rest.picks.length + 1));
-    const best = cheapest([rest, ...teams, ...close.slice(0, 2).map((offer) => rest.with(offer))])!;
+    const promising = close.slice(0, 2).filter(({ saving }) => saving > own.saving - 1);
+    const best = cheapest([rest, ...teams, ...promising.map((offer) => rest.with(offer))])!;
 
     // Each account's likelihood relative to the pick's.
     const odds = (offer: Offer): number => Math.exp(offer.saving - own.saving);
@@ -113,16 +132,17 @@ export class Search {
   private recover(start: Hypothesis, preferred: Offer[], all: Offer[], limit: number): Hypothesis {
     let hypothesis = start;
     for (const offers of [preferred, all]) {
-      const queue = offers.toSorted((a, b) => Hypothesis.unitCost(b) - Hypothesis.unitCost(a));
+      const queue = offers.toSorted((a, b) => start.unitCost(b) - start.unitCost(a));
       while (hypothesis.unexplained > 0 && queue.length > 0 && hypothesis.picks.length < MAX_PICKS) {
         const offer = hypothesis.offer(queue.pop()!.explanation);
         if (offer.fresh === 0 || offer.saving <= 0) continue;
-        const unitCost = Hypothesis.unitCost(offer);
-        if (queue.length > 0 && unitCost > Hypothesis.unitCost(queue.at(-1)!)) {
-          queue.splice(queue.findLastIndex((other) => Hypothesis.unitCost(other) >= unitCost) + 1, 0, offer);
+        const unitCost = start.unitCost(offer);
+        if (queue.length > 0 && unitCost > start.unitCost(queue.at(-1)!)) {
+          queue.splice(queue.findLastIndex((other) => start.unitCost(other) >= unitCost) + 1, 0, offer);
           continue;
         }
-        if (hypothesis.costOfPicks > limit) return hypothesis;
+        const discount = offer.explanation.price === 0 ? WHOLE_DISCOUNT : 1;
+        if (hypothesis.costOfPicks + hypothesis.unexplained * unitCost * discount > limit) return hypothesis;
         hypothesis = hypothesis.with(offer);
       }
     }
@@ -134,7 +154,7 @@ export class Search {
     const objects = new Set([dropped.object]);
     const note = (object: ObjectIndex): unknown => objects.add(object);
     for (const list of dropped.losses) {
-      for (const loss of list.view()) if (!rest.ownerOf(loss)) this.footprints.forEachObject(loss, note);
+      for (const loss of list) if (!rest.ownerOf(loss)) this.footprints.forEachObject(loss, note);
     }
     return [...this.explanationsByObject].flatMap(([object, explanations]) =>
       objects.has(object) ? explanations : [],

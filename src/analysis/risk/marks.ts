@@ -1,0 +1,61 @@
+import { type CompiledPolicy, NONE, type PairId, type RuleId } from '../../model/policy.js';
+import type { CheckedSwitch } from '../../model/switch-result.js';
+import { IntList } from './int-list.js';
+import type { Place } from './runs.js';
+
+/** An expected rule that is not simply present on one switch, by number. */
+export type Mark = number;
+/** A mark for a missing rule. Losses have the lowest numbers. */
+export type Loss = Mark;
+
+/**
+ * What the equivalence check found, by EPG pair. Besides the losses, it marks the rules that are no evidence either
+ * way: those that are unjudged, and those whose work other rules do.
+ */
+export class Marks {
+  readonly lossCount: number;
+  private readonly rules = new IntList();
+  private readonly places = new IntList();
+  /** By PairId plus one. */
+  private readonly lastOfPair: Int32Array;
+  private readonly earlier = new IntList();
+
+  constructor(policy: CompiledPolicy, switches: readonly CheckedSwitch[]) {
+    this.lastOfPair = new Int32Array(policy.pairCount + 1).fill(NONE);
+    const add = (rules: Int32Array, place: Place): void => {
+      for (let index = 0; index < rules.length; index++) {
+        const slot = policy.pairOfRule[rules[index]!]! + 1;
+        this.earlier.push(this.lastOfPair[slot]!);
+        this.lastOfPair[slot] = this.rules.length;
+        this.rules.push(rules[index]!);
+        this.places.push(place);
+      }
+    };
+    for (const [place, { missing }] of switches.entries()) add(missing, place);
+    this.lossCount = this.rules.length;
+    for (const [place, { covered, unjudged }] of switches.entries())
+      for (const rules of [covered, unjudged]) add(rules, place);
+  }
+
+  anyOn(pair: PairId): boolean {
+    return this.lastOfPair[pair + 1] !== NONE;
+  }
+
+  of(pair: PairId): Mark[] {
+    const marks: Mark[] = [];
+    for (let mark = this.lastOfPair[pair + 1]!; mark !== NONE; mark = this.earlier.at(mark)) marks.push(mark);
+    return marks;
+  }
+
+  isLoss(mark: Mark): boolean {
+    return mark < this.lossCount;
+  }
+
+  ruleOf(mark: Mark): RuleId {
+    return this.rules.at(mark);
+  }
+
+  placeOf(mark: Mark): Place {
+    return this.places.at(mark);
+  }
+}
