@@ -4,12 +4,23 @@ import { packageFile } from '../io/package-file.js';
 import { addCheck } from './commands/check.js';
 import { addCollect } from './commands/collect.js';
 import { addDemo } from './commands/demo.js';
+import { addEval } from './commands/eval.js';
 import { addQuestions } from './commands/questions.js';
 import { addReinstall } from './commands/reinstall.js';
 import { addServe } from './commands/serve.js';
+import { addSimulate } from './commands/simulate.js';
 
 /** A command imports what is heavy inside its action, so that `scout check` does not pay for Slack or BullMQ. */
-const COMMANDS: ((program: Command) => void)[] = [addCheck, addQuestions, addCollect, addReinstall, addServe, addDemo];
+const COMMANDS: ((program: Command) => void)[] = [
+  addCheck,
+  addQuestions,
+  addCollect,
+  addReinstall,
+  addServe,
+  addDemo,
+  addSimulate,
+  addEval,
+];
 
 export function createProgram(): Command {
   const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));

@@ -66,6 +66,13 @@ export class Lab {
     const missing = damage.absent.get(switchId);
     if (missing && this.checker) return this.checker.compare(switchId, damagedTable(this.policy, switchId, damage));
     const extra = new RuleTable(this.policy.rules.matches, 0);
-    return { missing: missing ?? NO_RULES, shadowed: NO_RULES, covered: NO_RULES, unjudged: NO_RULES, extra, examples: [] };
+    return {
+      missing: missing ?? NO_RULES,
+      shadowed: NO_RULES,
+      covered: NO_RULES,
+      unjudged: NO_RULES,
+      extra,
+      examples: [],
+    };
   }
 }

@@ -1,7 +1,7 @@
-import { mkdir, readdir, rm } from 'node:fs/promises';
+import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { ScoutError } from '../../model/errors.js';
+import { claimFolder } from '../arguments.js';
 import { SOURCE_HELP, withSource } from '../source.js';
 
 export function addCollect(program: Command): void {
@@ -12,10 +12,7 @@ export function addCollect(program: Command): void {
     .requiredOption('--out <folder>', 'a new or empty folder')
     .action(async (source: string, { out }: { out: string }, command: Command) => {
       await withSource(command, source, async ({ checker }) => {
-        await mkdir(out, { recursive: true });
-        if ((await readdir(out)).length > 0) {
-          throw new ScoutError('bad-input', `${out} is not empty. Give a new folder, so that nothing is overwritten.`);
-        }
+        await claimFolder(out);
         try {
           await checker.fabric.save(out);
         } catch (error) {

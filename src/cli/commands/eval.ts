@@ -1,0 +1,42 @@
+import { mkdir, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { wholeNumber } from '../arguments.js';
+import { printJson } from '../terminal/style.js';
+
+interface EvalFlags {
+  seed: number;
+  runs?: number;
+  quick?: boolean;
+  tenants?: string;
+  out?: string;
+  json?: boolean;
+}
+
+const FULL = { runs: 30, faultCounts: [1, 2, 3, 4, 5, 6, 7, 8, 9, 10] };
+const QUICK = { runs: 3, faultCounts: [1, 10] };
+
+export function addEval(program: Command): void {
+  program
+    .command('eval')
+    .description("measure the localizers on simulated faults, as the paper's evaluation does")
+    .option('--seed <number>', 'fixes the policies and the faults', wholeNumber(0, 2 ** 31), 1)
+    .option('--runs <number>', `trials for each point (default: ${FULL.runs})`, wholeNumber(1, 1000))
+    .option('--quick', `${QUICK.runs} runs, of 1 and 10 faults only`)
+    .option('--tenants <folder>', 'also measure on the tenants in a folder of APIC JSON')
+    .option('--out <folder>', 'also write the plots there, as SVG')
+    .option('--json', 'print every figure as JSON')
+    .action(async ({ seed, runs, quick, tenants, out, json }: EvalFlags) => {
+      const { evaluate } = await import('../../evaluation/evaluate.js');
+      const { plotsOf } = await import('../../evaluation/plots.js');
+      const { tablesOf } = await import('../../evaluation/tables.js');
+      // A folder that cannot be made should fail now, not after minutes of work.
+      if (out) await mkdir(out, { recursive: true });
+      const size = quick ? QUICK : FULL;
+      const onProgress = (step: string): void => console.error(`Measuring ${step}…`);
+      const evaluation = await evaluate({ ...size, runs: runs ?? size.runs, seed, tenants, onProgress });
+      if (json) printJson(evaluation);
+      else console.log(tablesOf(evaluation));
+      if (out) for (const [name, svg] of plotsOf(evaluation)) await writeFile(join(out, name), svg);
+    });
+}
