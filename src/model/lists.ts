@@ -15,3 +15,10 @@ export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   }
   return groups;
 }
+
+/** A copy of `values` with room for as many again. */
+export function widened(values: Int32Array): Int32Array {
+  const wider = new Int32Array(Math.max(16, 2 * values.length));
+  wider.set(values);
+  return wider;
+}

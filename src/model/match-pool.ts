@@ -1,5 +1,6 @@
 import { BOX_FIELDS, BOX_LENGTH, type Box, wholeBox } from './box.js';
 import { between, HEADER_FIELDS, type HeaderMatch, maxValue } from './header.js';
+import { widened } from './lists.js';
 import { TupleIndex } from './tuple-index.js';
 
 export type MatchId = number;
@@ -9,6 +10,7 @@ export const ANY_HEADER: MatchId = 0;
 
 /** Stands in a match's tuple, in place of the protocols, when the match is no box. */
 const NO_BOX = -1;
+const WHOLE = wholeBox();
 
 /**
  * Gives each distinct header match a small number. Expected and actual rules share one pool,
@@ -16,14 +18,15 @@ const NO_BOX = -1;
  */
 export class MatchPool {
   /** By id, the least box around the match. The array is replaced as the pool grows. */
-  boxes = new Int32Array(16 * BOX_LENGTH);
+  boxes: Int32Array = new Int32Array(16 * BOX_LENGTH);
+  private readonly scratch = wholeBox();
   private readonly ids = new TupleIndex();
   private readonly idsByText = new Map<string, MatchId>();
   /** A box gets its object when first asked for, because a large table has too many. */
   private readonly matches: (HeaderMatch | undefined)[] = [];
 
   constructor() {
-    this.internBox(wholeBox());
+    this.internBox(WHOLE);
   }
 
   get size(): number {
@@ -32,14 +35,18 @@ export class MatchPool {
 
   intern(match: HeaderMatch): MatchId {
     const narrowed: HeaderMatch = {};
-    const box = wholeBox();
+    const box = this.scratch;
+    box.set(WHOLE);
     let isBox = true;
     for (const field of HEADER_FIELDS) {
       const values = match[field];
       if (!values || (values[0]?.[0] === 0 && values[0][1] === maxValue(field))) continue;
       narrowed[field] = values;
       const side = (BOX_FIELDS as readonly string[]).indexOf(field);
-      if (side >= 0 && values.length > 0) box.set([values[0]![0], values.at(-1)![1]], 2 * side);
+      if (side >= 0 && values.length > 0) {
+        box[2 * side] = values[0]![0];
+        box[2 * side + 1] = values.at(-1)![1];
+      }
       isBox &&= side >= 0 && values.length === 1;
     }
     if (isBox) return this.internBox(box);
@@ -73,11 +80,7 @@ export class MatchPool {
 
   private add(box: Box, match: HeaderMatch | undefined): void {
     const at = this.matches.length * BOX_LENGTH;
-    if (at === this.boxes.length) {
-      const wider = new Int32Array(at * 2);
-      wider.set(this.boxes);
-      this.boxes = wider;
-    }
+    if (at === this.boxes.length) this.boxes = widened(this.boxes);
     for (let end = 0; end < BOX_LENGTH; end++) this.boxes[at + end] = box[end]!;
     this.matches.push(match);
   }

@@ -1,5 +1,6 @@
+import { widened } from './lists.js';
 import { MatchPool } from './match-pool.js';
-import { NOWHERE, type Placement, Placements, type SiteId } from './placements.js';
+import { NOWHERE, Placements, type SiteId } from './placements.js';
 import {
   type CompiledPolicy,
   NONE,
@@ -11,7 +12,8 @@ import {
   type RuleId,
 } from './policy.js';
 import { ACTIONS, type Rule } from './rule.js';
-import { RuleTable } from './rule-table.js';
+import { RuleIndex } from './rule-index.js';
+import { type PackedRule, RuleTable } from './rule-table.js';
 import { TupleIndex } from './tuple-index.js';
 
 export type { SiteId };
@@ -29,16 +31,15 @@ export class PolicyBuilder {
   private readonly hosts = new Map<ObjectIndex, readonly string[]>();
   private readonly pairs = new TupleIndex();
   private readonly rules = new RuleTable(this.matches);
-  private readonly ruleKeys = new TupleIndex();
-  private readonly ruleEffects = new TupleIndex();
-  private readonly ruleIds = new TupleIndex();
-  private readonly pairOfRule: PairId[] = [];
-  private readonly originSetOfRule: number[] = [];
+  private readonly ruleIds = new RuleIndex(this.rules);
+  private pairOfRule: Int32Array = new Int32Array();
+  private originSetOfRule: Int32Array = new Int32Array();
+  private placementOfRule: Int32Array = new Int32Array();
   private readonly originSets: Origin[][] = [[]];
   private readonly originSteps = new TupleIndex();
   private readonly placements = new Placements();
-  private readonly placementOfRule: Placement[] = [];
-  private readonly rulesOfSite: RuleId[][] = [];
+  /** By site, the first RuleId and the one past the last of each run of its rules. */
+  private readonly runsOfSite: RuleId[][] = [];
   private readonly sitesOfSwitch = new Map<string, SiteId[]>();
 
   /** Adds a policy object or a switch, or finds it again. `hosts` are an EPG's switches. */
@@ -55,7 +56,7 @@ export class PolicyBuilder {
   }
 
   site(switchIds: Iterable<string>): SiteId {
-    const site = this.rulesOfSite.push([]) - 1;
+    const site = this.runsOfSite.push([]) - 1;
     const ids = [...switchIds];
     this.placements.addSite(ids);
     for (const id of ids) {
@@ -67,65 +68,84 @@ export class PolicyBuilder {
   }
 
   /** Expects `rule` on every switch of `sites`. */
-  rule(rule: Rule, from: Provenance, sites: readonly SiteId[]): RuleId {
-    const key = this.ruleKeys.intern(rule.scope, rule.src, rule.dst);
-    const effect = this.ruleEffects.intern(
-      rule.priority,
-      this.matches.intern(rule.header),
-      ACTIONS.indexOf(rule.action),
-    );
-    const id = this.ruleIds.intern(key, effect, 0);
-    if (id === this.rules.length) {
-      this.rules.add(rule);
-      this.pairOfRule.push(from.pair);
-      this.originSetOfRule.push(0);
-      this.placementOfRule.push(NOWHERE);
+  rule({ priority, scope, src, dst, header, action }: Rule, from: Provenance, sites: readonly SiteId[]): RuleId {
+    const match = this.matches.intern(header);
+    return this.packedRule({ priority, scope, src, dst, match, action: ACTIONS.indexOf(action) }, from, sites);
+  }
+
+  /** `rule` for hot loops, with a match that is already in `matches`. */
+  packedRule(rule: PackedRule, from: Provenance, sites: readonly SiteId[]): RuleId {
+    const next = this.rules.length;
+    const id = this.ruleIds.intern(rule);
+    if (id === next) {
+      if (id === this.pairOfRule.length) this.grow();
+      this.pairOfRule[id] = from.pair;
+      this.placementOfRule[id] = NOWHERE;
     }
     this.originSetOfRule[id] = this.withOrigin(this.originSetOfRule[id]!, from);
     this.placementOfRule[id] = this.placements.widen(this.placementOfRule[id]!, sites);
-    for (const site of sites) this.rulesOfSite[site]!.push(id);
+    for (let index = 0; index < sites.length; index++) {
+      const runs = this.runsOfSite[sites[index]!]!;
+      if (runs.length > 0 && runs[runs.length - 1] === id) runs[runs.length - 1] = id + 1;
+      else runs.push(id, id + 1);
+    }
     return id;
   }
 
   build(): CompiledPolicy {
-    const { objects, objectIndexes, hosts, pairs, rules, rulesOfSite, sitesOfSwitch } = this;
-    const seenInCall = new Int32Array(rules.length);
-    let call = 0;
+    const { objects, objectIndexes, hosts, pairs, rules, runsOfSite, sitesOfSwitch } = this;
+    const marks = new Uint8Array(rules.length);
     return {
       objects,
       switches: objects.filter(({ kind }) => kind === 'switch'),
       rules,
       pairCount: pairs.size,
-      pairOfRule: Int32Array.from(this.pairOfRule),
-      originSetOfRule: Int32Array.from(this.originSetOfRule),
+      pairOfRule: this.pairOfRule.subarray(0, rules.length),
+      originSetOfRule: this.originSetOfRule.subarray(0, rules.length),
       originSets: this.originSets,
-      placementOfRule: Int32Array.from(this.placementOfRule),
+      placementOfRule: this.placementOfRule.subarray(0, rules.length),
       placements: this.placements,
       pair: (id) => ({ vrf: pairs.part(id, 0), a: pairs.part(id, 1), b: pairs.part(id, 2) }),
       indexOf: (kind, id) => objectIndexes.get(objectKey({ kind, id })) ?? NONE,
       hostsOf: (epg) => hosts.get(epg) ?? [],
-      rulesOn: (switchId) => {
-        const lists = (sitesOfSwitch.get(switchId) ?? []).map((site) => rulesOfSite[site]!);
-        const ids = new Int32Array(lists.reduce((sum, list) => sum + list.length, 0));
-        let count = 0;
-        call++;
-        for (const list of lists) {
-          for (const id of list) {
-            if (seenInCall[id] !== call) ids[count++] = id;
-            seenInCall[id] = call;
-          }
-        }
-        return ids.subarray(0, count);
-      },
+      rulesOn: (switchId) =>
+        distinctIn(
+          (sitesOfSwitch.get(switchId) ?? []).map((site) => runsOfSite[site]!),
+          marks,
+        ),
     };
   }
 
   private withOrigin(set: number, { contract, filter }: Origin): number {
-    const origins = this.originSets[set]!;
     if (contract === NONE && filter === NONE) return set;
-    if (origins.some((origin) => origin.contract === contract && origin.filter === filter)) return set;
+    const origins = this.originSets[set]!;
+    for (const origin of origins) if (origin.contract === contract && origin.filter === filter) return set;
     const wider = this.originSteps.intern(set, contract, filter) + 1;
     this.originSets[wider] ??= [...origins, { contract, filter }];
     return wider;
   }
+
+  private grow(): void {
+    this.pairOfRule = widened(this.pairOfRule);
+    this.originSetOfRule = widened(this.originSetOfRule);
+    this.placementOfRule = widened(this.placementOfRule);
+  }
+}
+
+/** The RuleIds of some lists of runs, each once. `marks`, by RuleId, is all zero before and after. */
+function distinctIn(lists: RuleId[][], marks: Uint8Array): Int32Array {
+  let most = 0;
+  for (const runs of lists) for (let at = 0; at < runs.length; at += 2) most += runs[at + 1]! - runs[at]!;
+  const ids = new Int32Array(Math.min(most, marks.length));
+  let count = 0;
+  for (const runs of lists) {
+    for (let at = 0; at < runs.length; at += 2) {
+      for (let id = runs[at]!; id < runs[at + 1]!; id++) {
+        if (marks[id] === 0) ids[count++] = id;
+        marks[id] = 1;
+      }
+    }
+  }
+  for (let index = 0; index < count; index++) marks[ids[index]!] = 0;
+  return ids.subarray(0, count);
 }

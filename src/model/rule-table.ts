@@ -1,3 +1,4 @@
+import { widened } from './lists.js';
 import type { MatchId, MatchPool } from './match-pool.js';
 import { ACTIONS, matchesPacket, type Packet, type Rule } from './rule.js';
 
@@ -5,6 +6,12 @@ import { ACTIONS, matchesPacket, type Packet, type Rule } from './rule.js';
 export const PERMIT = 0;
 export const DENY = 1;
 export const UNJUDGED = 2;
+
+/** A rule as a table stores it. */
+export interface PackedRule extends Pick<Rule, 'priority' | 'scope' | 'src' | 'dst'> {
+  match: MatchId;
+  action: number;
+}
 
 /** Rules in typed columns, because a fabric has millions and an object for each would cost more than the check. */
 export class RuleTable {
@@ -95,9 +102,7 @@ export class RuleTable {
 
   private grow(): void {
     for (const column of ['priority', 'scope', 'src', 'dst', 'match', 'action'] as const) {
-      const wider = new Int32Array(Math.max(16, this.length * 2));
-      wider.set(this[column]);
-      this[column] = wider;
+      this[column] = widened(this[column]);
     }
   }
 }

@@ -1,3 +1,5 @@
+import { widened } from './lists.js';
+
 /** Numbers distinct tuples of 32-bit integers 0, 1, 2, … in order of first sight, without an object for each. */
 export class TupleIndex {
   size = 0;
@@ -44,9 +46,7 @@ export class TupleIndex {
   }
 
   private grow(): void {
-    const tuples = new Int32Array(this.tuples.length * 2);
-    tuples.set(this.tuples);
-    this.tuples = tuples;
+    this.tuples = widened(this.tuples);
     this.slots = new Int32Array(this.slots.length * 2);
     for (let id = 0; id < this.size; id++) {
       this.slots[this.slotOf(this.part(id, 0), this.part(id, 1), this.part(id, 2))] = id + 1;

@@ -1,7 +1,9 @@
 import { ScoutError } from '../../model/errors.js';
-import { type HeaderMatch, swapPorts } from '../../model/header.js';
+import { swapPorts } from '../../model/header.js';
+import type { MatchId } from '../../model/match-pool.js';
 import type { CompiledPolicy, ObjectIndex, ObjectKind, PolicyObject } from '../../model/policy.js';
 import { PolicyBuilder, type SiteId } from '../../model/policy-builder.js';
+import { PERMIT } from '../../model/rule-table.js';
 import { formatNumber } from '../../model/words.js';
 import { LIMITS } from './limits.js';
 import { readMatch } from './match-fields.js';
@@ -20,8 +22,8 @@ interface Epg {
 
 interface Entry {
   filter: ObjectIndex;
-  request: HeaderMatch;
-  reply: HeaderMatch;
+  request: MatchId;
+  reply: MatchId;
 }
 
 /** A contract within one VRF. */
@@ -50,11 +52,20 @@ export function compilePolicy(policy: SnapshotPolicy): CompiledPolicy {
 function permit(builder: PolicyBuilder, { contract, entries }: Relation, consumer: Epg, provider: Epg): void {
   const pair = builder.pair(consumer.vrf, consumer.index, provider.index);
   const sites = [consumer.site, provider.site];
-  const common = { priority: PERMIT_PRIORITY, scope: consumer.scope, action: 'permit' } as const;
+  const { scope } = consumer;
+  const priority = PERMIT_PRIORITY;
   for (const { filter, request, reply } of entries) {
     const from = { pair, contract, filter };
-    builder.rule({ ...common, src: consumer.tag, dst: provider.tag, header: request }, from, sites);
-    builder.rule({ ...common, src: provider.tag, dst: consumer.tag, header: reply }, from, sites);
+    builder.packedRule(
+      { priority, scope, src: consumer.tag, dst: provider.tag, match: request, action: PERMIT },
+      from,
+      sites,
+    );
+    builder.packedRule(
+      { priority, scope, src: provider.tag, dst: consumer.tag, match: reply, action: PERMIT },
+      from,
+      sites,
+    );
   }
 }
 
@@ -66,7 +77,13 @@ function relate(policy: SnapshotPolicy, builder: PolicyBuilder): Relation[] {
   }));
   const entriesOfFilter = byId(policy.filters, (item): Entry[] => {
     const filter = builder.object(describe('filter', item));
-    return item.entries.map(readMatch).map((request) => ({ filter, request, reply: swapPorts(request) }));
+    return item.entries
+      .map(readMatch)
+      .map((match) => ({
+        filter,
+        request: builder.matches.intern(match),
+        reply: builder.matches.intern(swapPorts(match)),
+      }));
   });
   const contracts = byId(policy.contracts, (item) => ({
     contract: builder.object(describe('contract', item)),
