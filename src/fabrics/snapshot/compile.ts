@@ -77,13 +77,11 @@ function relate(policy: SnapshotPolicy, builder: PolicyBuilder): Relation[] {
   }));
   const entriesOfFilter = byId(policy.filters, (item): Entry[] => {
     const filter = builder.object(describe('filter', item));
-    return item.entries
-      .map(readMatch)
-      .map((match) => ({
-        filter,
-        request: builder.matches.intern(match),
-        reply: builder.matches.intern(swapPorts(match)),
-      }));
+    return item.entries.map(readMatch).map((match) => ({
+      filter,
+      request: builder.matches.intern(match),
+      reply: builder.matches.intern(swapPorts(match)),
+    }));
   });
   const contracts = byId(policy.contracts, (item) => ({
     contract: builder.object(describe('contract', item)),
