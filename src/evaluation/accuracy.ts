@@ -104,6 +104,6 @@ export function accuracyOf(hypothesis: readonly string[], truth: ReadonlySet<str
   return { precision: hits / Math.max(1, hypothesis.length), recall: hits / truth.size };
 }
 
-function byContender<Value>(valueOf: (contender: Contender) => Value): Record<Contender, Value> {
-  return Object.fromEntries(CONTENDERS.map((contender) => [contender, valueOf(contender)])) as Record<Contender, Value>;
+function byContender<Value>(measure: (contender: Contender) => Value): Record<Contender, Value> {
+  return Object.fromEntries(CONTENDERS.map((contender) => [contender, measure(contender)])) as Record<Contender, Value>;
 }
