@@ -1,11 +1,9 @@
-import { ScoutError } from '../../model/errors.js';
 import { swapPorts } from '../../model/header.js';
 import type { MatchId } from '../../model/match-pool.js';
 import type { CompiledPolicy, ObjectIndex, ObjectKind, PolicyObject } from '../../model/policy.js';
 import { PolicyBuilder, type SiteId } from '../../model/policy-builder.js';
 import { PERMIT } from '../../model/rule-table.js';
-import { formatNumber } from '../../model/words.js';
-import { LIMITS } from './limits.js';
+import { LIMITS, pastLimit } from './limits.js';
 import { readMatch } from './match-fields.js';
 import type { SnapshotPolicy } from './policy-file.js';
 
@@ -110,9 +108,7 @@ function refuseIfTooLarge(relations: Relation[]): void {
   let rules = 0;
   for (const { consumers, providers, entries } of relations)
     rules += 2 * consumers.length * providers.length * entries.length;
-  if (rules <= LIMITS.expectedRules) return;
-  const limit = formatNumber(LIMITS.expectedRules);
-  throw new ScoutError('too-large', `The policy yields ${formatNumber(rules)} rules, more than the limit of ${limit}.`);
+  if (rules > LIMITS.expectedRules) throw pastLimit('The policy', LIMITS.expectedRules, 'expected rules');
 }
 
 function describe(

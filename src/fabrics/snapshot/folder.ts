@@ -1,6 +1,8 @@
+import type { Dirent } from 'node:fs';
 import { readdir, realpath } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { messageOf, ScoutError } from '../../model/errors.js';
+import { groupBy } from '../../model/lists.js';
 import { listOf } from '../../model/words.js';
 
 export const FILES = {
@@ -15,8 +17,8 @@ export function rulesFileName(switchId: string): string {
   return `${switchId}.jsonl`;
 }
 
-/** Files that people and their tools leave in any folder. */
-const BYSTANDER = /^\.|^(readme|license|thumbs\.db$|desktop\.ini$)|\.(md|ya?ml)$/i;
+/** Files that people and their tools leave in any folder, and the simulator's ground truth. */
+const BYSTANDER = /^\.|^(readme|license|thumbs\.db$|desktop\.ini$|truth\.json$)|\.(md|ya?ml)$/;
 
 /**
  * One folder of a snapshot. A file is found only by its name in the listing, and a link is followed only within
@@ -25,50 +27,47 @@ const BYSTANDER = /^\.|^(readme|license|thumbs\.db$|desktop\.ini$)|\.(md|ya?ml)$
 export class Listing {
   private constructor(
     private readonly folder: string,
-    private readonly root: string,
-    /** By wanted name, the name on disk. */
-    private readonly found: ReadonlyMap<string, string>,
+    private readonly snapshot: string,
+    /** By wanted name, the entry on disk. */
+    private readonly found: ReadonlyMap<string, Dirent>,
     private readonly unused: readonly string[],
   ) {}
 
   /** Looks for the `wanted` names, in any letter case where that leaves no doubt. */
   static async of(folder: string, wanted: readonly string[], snapshot = folder): Promise<Listing> {
-    const names = new Set((await orExplain(folder, readdir(folder))).sort());
-    const found = new Map(wanted.filter((name) => names.delete(name)).map((name) => [name, name]));
-    const absent = byLowerCase(wanted.filter((name) => !found.has(name)));
-    for (const [lowerCase, [name, rival]] of byLowerCase([...names])) {
-      const [claimant, otherClaimant] = absent.get(lowerCase) ?? [];
-      if (!claimant || otherClaimant || rival) continue;
-      found.set(claimant, name!);
-      names.delete(name!);
+    const entries = await orExplain(folder, readdir(folder, { withFileTypes: true }));
+    const exact = new Set(wanted);
+    const found = new Map(entries.filter(({ name }) => exact.has(name)).map((entry) => [entry.name, entry]));
+    const absent = groupBy(
+      wanted.filter((name) => !found.has(name)),
+      (name) => name.toLowerCase(),
+    );
+    const unused: string[] = [];
+    const others = entries.filter(({ name }) => !exact.has(name));
+    for (const [lowerCase, alike] of groupBy(others, ({ name }) => name.toLowerCase())) {
+      const claimants = absent.get(lowerCase) ?? [];
+      if (claimants.length === 1 && alike.length === 1) found.set(claimants[0]!, alike[0]!);
+      else if (!BYSTANDER.test(lowerCase)) unused.push(...alike.map(({ name }) => name));
     }
-    const unused = [...names].filter((name) => !BYSTANDER.test(name));
-    return new Listing(folder, await orExplain(snapshot, realpath(snapshot)), found, unused);
+    return new Listing(folder, snapshot, found, unused.sort());
   }
 
   /** Undefined when there is no such file. */
   async pathOf(name: string): Promise<string | undefined> {
-    const nameOnDisk = this.found.get(name);
-    if (nameOnDisk === undefined) return undefined;
-    const path = join(this.folder, nameOnDisk);
-    const target = await orExplain(path, realpath(path));
-    if (target !== this.root && !target.startsWith(join(this.root, sep))) {
-      throw new ScoutError('bad-input', `${path} is a link that leads out of the snapshot folder.`);
-    }
-    return path;
+    const entry = this.found.get(name);
+    if (!entry) return undefined;
+    const path = join(this.folder, entry.name);
+    if (!entry.isSymbolicLink()) return path;
+    const [root, target] = await orExplain(path, Promise.all([realpath(this.snapshot), realpath(path)]));
+    if (target === root || target.startsWith(join(root, sep))) return path;
+    throw new ScoutError('bad-input', `${path} is a link that leads out of the snapshot folder.`);
   }
 
   /** A note on the files that nothing asked for, since one of them may be misspelt. */
-  notesOnUnused(snapshot: string, hint: string): string[] {
-    const paths = this.unused.map((name) => relative(snapshot, join(this.folder, name)));
+  notesOnUnused(hint: string): string[] {
+    const paths = this.unused.map((name) => relative(this.snapshot, join(this.folder, name)));
     return paths.length > 0 ? [`Not used: ${listOf(paths, 10)}. ${hint}`] : [];
   }
-}
-
-function byLowerCase(names: readonly string[]): Map<string, string[]> {
-  const groups = new Map<string, string[]>();
-  for (const name of names) groups.set(name.toLowerCase(), [...(groups.get(name.toLowerCase()) ?? []), name]);
-  return groups;
 }
 
 async function orExplain<Result>(path: string, request: Promise<Result>): Promise<Result> {

@@ -3,7 +3,7 @@ import { fields, integer, word } from '../../io/forgiving.js';
 import { ACTIONS, ANY, type Rule } from '../../model/rule.js';
 import { parseJsonLine } from './json.js';
 import { matchFields, readMatch, writeMatch } from './match-fields.js';
-import { scope, tag } from './policy-file.js';
+import { scope, tag } from './policy-schema.js';
 
 const ruleLine = fields({
   priority: integer(-(2 ** 31), 2 ** 31 - 1),

@@ -1,10 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { decodeText, detectEncoding } from '../../io/text.js';
-import { ScoutError } from '../../model/errors.js';
 import type { MatchPool } from '../../model/match-pool.js';
 import { RuleTable } from '../../model/rule-table.js';
-import { formatNumber } from '../../model/words.js';
-import { LIMITS } from './limits.js';
+import { LIMITS, pastLimit } from './limits.js';
 import { isLineEnd, LineScanner } from './line-scanner.js';
 import { parseRuleLine } from './rule-line.js';
 
@@ -31,12 +29,8 @@ export function parseRulesFile(content: Buffer, path: string, matches: MatchPool
       while (!isLineEnd(bytes[scanner.at])) scanner.at++;
       addUnusualLine(file, bytes.toString('utf8', start, scanner.at), `${path}, line ${line}`);
     }
-    if (rules.length > LIMITS.rulesOnSwitch) {
-      throw new ScoutError(
-        'too-large',
-        `${path} has more rules than the limit of ${formatNumber(LIMITS.rulesOnSwitch)}.`,
-      );
-    }
+    if (rules.length > LIMITS.rulesOnSwitch) throw pastLimit(path, LIMITS.rulesOnSwitch, 'rules');
+    if (matches.size > LIMITS.distinctMatches) throw pastLimit(path, LIMITS.distinctMatches, 'distinct header matches');
     if (bytes[scanner.at++] === CARRIAGE_RETURN && bytes[scanner.at] === LINE_FEED) scanner.at++;
   }
   return file;

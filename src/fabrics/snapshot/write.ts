@@ -6,7 +6,7 @@ import type { SwitchRead } from '../../model/fabric-state.js';
 import type { Rule } from '../../model/rule.js';
 import { FILES, rulesFileName } from './folder.js';
 import type { ReadRecord } from './logs.js';
-import { isFileName, type SnapshotPolicy } from './policy-file.js';
+import { isFileName, type SnapshotPolicy } from './policy-schema.js';
 import { formatRuleLine } from './rule-line.js';
 
 /** A switch's rules, or a whole read with its gaps or its reason. Undefined leaves the switch without a file. */

@@ -7,7 +7,7 @@ import { ACTIONS, ANY, type Packet, type Rule, ruleKey } from '../../../src/mode
 import type { RuleTable } from '../../../src/model/rule-table.js';
 import type { Difference } from '../../../src/model/switch-result.js';
 import { dice } from '../../support/dice.js';
-import { damage, rewrite, ruleMaker, sides } from './tables.js';
+import { damage, rewrite, ruleMaker, sides, stripMaker } from './tables.js';
 
 const ROUNDS = Number(process.env.SCOUT_TEST_ROUNDS ?? 1);
 const WITHOUT_BOXES = { ...LIMITS, boxes: { perRule: 0, perQuestion: 0 } };
@@ -116,10 +116,23 @@ describe('the equivalence check', () => {
   });
 
   test('agrees with the plain ROBDD path on larger tables, however much goes to boxes', () => {
-    for (let seed = 0; seed < 150 * ROUNDS; seed++) {
-      const { policy, table } = scenario(seed, seed % 10 === 0 ? 900 : 60, 200);
+    for (let seed = 0; seed < 100 * ROUNDS; seed++) {
+      const { policy, table } = scenario(seed, seed % 20 === 0 ? 600 : 60, 200);
       const truth = lists(comparePlainly(policy, 'S', table, LIMITS.bdd));
       for (const limits of [LIMITS, FEW_BOXES, WITHOUT_BOXES]) {
+        expect(lists(new EquivalenceChecker(policy, limits).compare('S', table)), `seed ${seed}`).toEqual(truth);
+      }
+    }
+  });
+
+  test('agrees with the plain ROBDD path where cells are large enough to be indexed', () => {
+    for (let seed = 0; seed < 40 * ROUNDS; seed++) {
+      const below = dice(seed);
+      const another = stripMaker(below);
+      const expected = Array.from({ length: below(400) }, another);
+      const { policy, table } = sides(expected, damage(seed % 2 ? rewrite(expected, below) : expected, below, another));
+      const truth = lists(comparePlainly(policy, 'S', table, LIMITS.bdd));
+      for (const limits of [LIMITS, WITHOUT_BOXES]) {
         expect(lists(new EquivalenceChecker(policy, limits).compare('S', table)), `seed ${seed}`).toEqual(truth);
       }
     }

@@ -48,6 +48,29 @@ export function ruleMaker(below: (n: number) => number, lastPort: number, onlyBo
   });
 }
 
+/** Makes rules in two cells, mostly with a short range of one port field, so that they adjoin and overlap in runs. */
+export function stripMaker(below: (n: number) => number) {
+  const shapes = [['dstPort'], ['dstPort', 'srcPort'], ['dstPort', 'srcPort', 'both']][below(3)]!;
+  const lastPort = [30, 200][below(2)]!;
+  const ports = () => {
+    const low = below(lastPort);
+    if (below(30) === 0) return between(low, below(3) === 0 ? 65535 : lastPort);
+    return between(low, low + below(4));
+  };
+  return (): Rule => {
+    const shape = shapes[below(shapes.length)]!;
+    return rule({
+      priority: below(200),
+      src: below(2) ? 10 : ANY,
+      header: {
+        ...(below(4) > 0 && { protocol: oneOf(6) }),
+        ...(shape === 'both' ? { dstPort: ports(), srcPort: ports() } : { [shape]: ports() }),
+      },
+      action: below(20) === 0 ? 'unjudged' : (['permit', 'deny'] as const)[below(2)],
+    });
+  };
+}
+
 /** Another text with the same meaning: spread priorities, split ranges, repeats, a default deny, a new order. */
 export function rewrite(rules: Rule[], below: (n: number) => number) {
   const stretch = below(2) + 1;

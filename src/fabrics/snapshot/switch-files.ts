@@ -1,0 +1,71 @@
+import { statSync } from 'node:fs';
+import { readBytes } from '../../io/text.js';
+import { ScoutError } from '../../model/errors.js';
+import type { SwitchRead } from '../../model/fabric-state.js';
+import type { MatchPool } from '../../model/match-pool.js';
+import { shorten } from '../../model/words.js';
+import { FILES, Listing, rulesFileName } from './folder.js';
+import { LIMITS } from './limits.js';
+import { type ReadRecord, readReadRecords } from './logs.js';
+import type { SnapshotPolicy } from './policy-file.js';
+import { parseRulesFile } from './rules-file.js';
+
+/** A file's clock ticks coarsely, so a second write soon after the first can leave its times as they were. */
+const CLOCK_TICK_MS = 50;
+
+/** What a snapshot holds about each switch: its rules file, and its line in `reads.jsonl`. */
+export class SwitchFiles {
+  private constructor(
+    private readonly tables: Listing | undefined,
+    private readonly records: ReadonlyMap<string, ReadRecord>,
+    private readonly capacities: ReadonlyMap<string, number | undefined>,
+  ) {}
+
+  static async of(folder: string, top: Listing, switches: SnapshotPolicy['switches']): Promise<SwitchFiles> {
+    const capacities = new Map(switches.map(({ id, capacity }) => [id, capacity]));
+    const records = new Map<string, ReadRecord>();
+    const recordsPath = await top.pathOf(FILES.reads);
+    for (const record of recordsPath ? await readReadRecords(recordsPath) : []) {
+      // Losing a record would lose its gaps, and the switch would pass as healthy.
+      if (!capacities.has(record.switch) || records.has(record.switch)) {
+        const cause = records.has(record.switch) ? 'has two lines' : 'is not in the policy';
+        throw new ScoutError('bad-input', `${recordsPath}: switch "${shorten(record.switch, 60)}" ${cause}.`);
+      }
+      records.set(record.switch, record);
+    }
+    const rulesFolder = await top.pathOf(FILES.rules);
+    const names = switches.map(({ id }) => rulesFileName(id));
+    return new SwitchFiles(rulesFolder ? await Listing.of(rulesFolder, names, folder) : undefined, records, capacities);
+  }
+
+  notes(): string[] {
+    return this.tables?.notesOnUnused('A rules file is named <switch id>.jsonl, for a switch of the policy.') ?? [];
+  }
+
+  async read(id: string, matches: MatchPool): Promise<SwitchRead> {
+    const { notChecked, gaps, faults, capacity } = this.records.get(id) ?? {};
+    const path = await this.tables?.pathOf(rulesFileName(id));
+    if (notChecked || !path) {
+      const reason = notChecked ?? `the snapshot has no ${FILES.rules}/${rulesFileName(id)}`;
+      return { status: 'not-checked', reason, faults };
+    }
+    const { rules, labels } = parseRulesFile(await readBytes(path, LIMITS.rulesBytes), path, matches);
+    const limit = this.capacities.get(id);
+    return {
+      status: 'read',
+      rules,
+      gaps,
+      faults,
+      capacity: capacity ?? (limit === undefined ? undefined : { used: rules.length, limit }),
+      labelOf: labels.size > 0 ? (row) => labels.get(row) ?? `rule ${row + 1}` : undefined,
+    };
+  }
+
+  /** Goes by the time of the file's last change of status, which unlike that of its last write cannot be set back. */
+  async version(id: string): Promise<string | undefined> {
+    const path = await this.tables?.pathOf(rulesFileName(id));
+    const info = path && statSync(path, { throwIfNoEntry: false });
+    if (!info || Date.now() - info.ctimeMs < CLOCK_TICK_MS) return undefined;
+    return JSON.stringify([info.ino, info.size, info.mtimeMs, info.ctimeMs, this.records.get(id)]);
+  }
+}
