@@ -27,7 +27,7 @@ export function settingsPath(command: Command): string {
 export async function loadSurroundings(command: Command): Promise<{ settings?: Settings; env: Environment }> {
   const path = settingsPath(command);
   const settings = path === 'scout.yaml' && !existsSync(path) ? undefined : await loadSettings(path);
-  return { settings, env: await loadEnvironment([process.cwd(), settings?.baseFolder ?? process.cwd()]) };
+  return { settings, env: await loadEnvironment(settings?.baseFolder) };
 }
 
 /** Opens what SOURCE names for the length of `work`. */

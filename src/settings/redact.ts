@@ -6,7 +6,7 @@ const SECRET_NAME = /TOKEN|SECRET|PASSWORD/i;
 const MIN_SECRET_LENGTH = 6;
 
 /** A last line of defence: masks every known secret in text that is about to be logged, stored or posted. */
-export function redactor(settings: Settings, env: Environment): (text: string) => string {
+export function redactor(settings: Pick<Settings, 'fabrics'>, env: Environment): (text: string) => string {
   const namedInSettings = Object.values(settings.fabrics).flatMap(({ source }) =>
     Object.entries(source).flatMap(([key, name]) => (key.endsWith('Env') ? name : [])),
   );

@@ -28,7 +28,7 @@ export function addDemo(program: Command): void {
 
 /** One token is enough to mean the bot: a half-made setup must get its error, and not a demo. */
 async function start(flags: PortFlag, command: Command): Promise<void> {
-  const env = await loadEnvironment([process.cwd(), dirname(settingsPath(command))]);
+  const env = await loadEnvironment(dirname(settingsPath(command)));
   if (SLACK_VARIABLES.some((name) => env[name])) return serve(flags, command);
   console.log('SLACK_BOT_TOKEN is not set, so this is the demo.');
   return demo(flags);

@@ -1,0 +1,43 @@
+# Put the settings in ./config (`scout init config` writes them) and the secrets in ./config/.env.
+x-scout: &scout
+  build: .
+  restart: unless-stopped
+  init: true
+  read_only: true
+  env_file: config/.env
+  environment:
+    REDIS_URL: redis://redis:6379
+  volumes:
+    - ./config:/config:ro
+  # Longer than workers.drain.
+  stop_grace_period: 40s
+  depends_on:
+    redis:
+      condition: service_healthy
+
+services:
+  bot:
+    <<: *scout
+    command: serve --role bot
+    ports:
+      # Webhooks, metrics and Slack's HTTP mode. Put a proxy with TLS in front before opening it wider.
+      - 127.0.0.1:3000:3000
+
+  worker:
+    <<: *scout
+    command: serve --role worker
+    deploy:
+      replicas: 2
+
+  redis:
+    image: redis:7-alpine
+    restart: unless-stopped
+    command: redis-server --appendonly yes --appendfsync always --maxmemory-policy noeviction
+    volumes:
+      - redis:/data
+    healthcheck:
+      test: [CMD, redis-cli, ping]
+      interval: 5s
+
+volumes:
+  redis:

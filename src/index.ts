@@ -1,0 +1,29 @@
+// The analysis as a library. Nothing here loads Slack, BullMQ or Redis.
+import { resolve } from 'node:path';
+import type { Checker, CheckOptions } from './check/checker.js';
+import { openChecker } from './check/open-fabric.js';
+import type { Report } from './model/report.js';
+import { DEFAULT_RECENT_MS } from './settings/schema.js';
+
+export { type Check, Checker, type CheckOptions, type Knowledge } from './check/checker.js';
+export { type CapacityReport, capacity } from './check/questions/capacity.js';
+export { type Explanation, explain } from './check/questions/explain.js';
+export { type Trace, trace } from './check/questions/trace.js';
+export type { Collection, Fabric } from './fabrics/fabric.js';
+export { loadSignatures } from './io/signatures.js';
+export { ScoutError } from './model/errors.js';
+export { PolicyBuilder } from './model/policy-builder.js';
+export type * from './model/report.js';
+export { ANY, type Packet, type Rule } from './model/rule.js';
+export { RuleTable } from './model/rule-table.js';
+
+/** Opens a snapshot folder or a folder of saved ACI output, with the shipped signatures and any in `signatures`. */
+export function openFolder(path: string, { signatures }: { signatures?: string } = {}): Promise<Checker> {
+  const settings = { baseFolder: process.cwd(), recent: DEFAULT_RECENT_MS, signatures };
+  return openChecker({ type: 'snapshot', path: resolve(path) }, undefined, { settings, env: {} });
+}
+
+/** What `scout check FOLDER --json` prints. */
+export async function checkFolder(path: string, options?: CheckOptions): Promise<Report> {
+  return (await (await openFolder(path)).check(options)).report;
+}
