@@ -1,10 +1,10 @@
-# Put the settings in ./config (`scout init config` writes them) and the secrets in ./config/.env.
+# Put the settings in ./config and the secrets in ./.env: `scout init config && mv config/.env .`
 x-scout: &scout
   build: .
   restart: unless-stopped
   init: true
   read_only: true
-  env_file: config/.env
+  env_file: .env
   environment:
     REDIS_URL: redis://redis:6379
   volumes:

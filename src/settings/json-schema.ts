@@ -11,7 +11,7 @@ function toJsonSchema(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
     io: 'input',
     target: 'draft-7',
     override: ({ zodSchema, jsonSchema }) => {
-      if (zodSchema === sourceField) Object.assign(jsonSchema, { anyOf: toJsonSchema(anySource).anyOf });
+      if (Object.is(zodSchema, sourceField)) Object.assign(jsonSchema, { anyOf: toJsonSchema(anySource).anyOf });
     },
   });
 }
