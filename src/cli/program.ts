@@ -13,7 +13,18 @@ import { addServe } from './commands/serve.js';
 import { addSimulate } from './commands/simulate.js';
 
 /** A command imports what is heavy inside its action, so that `scout check` does not pay for Slack or BullMQ. */
-const COMMANDS: ((program: Command) => void)[] = [addCheck, addQuestions, addCollect, addReinstall, addServe, addInit, addDoctor, addDemo, addSimulate, addEval];
+const COMMANDS: ((program: Command) => void)[] = [
+  addCheck,
+  addQuestions,
+  addCollect,
+  addReinstall,
+  addServe,
+  addInit,
+  addDoctor,
+  addDemo,
+  addSimulate,
+  addEval,
+];
 
 export function createProgram(): Command {
   const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));

@@ -167,7 +167,7 @@ function describeSuspect(suspect: Suspect): string {
 }
 
 function tenantsOf(suspects: readonly Suspect[]): string[] {
-  return [...new Set(suspects.flatMap(({ tenant }) => tenant ?? []))];
+  return [...new Set(suspects.flatMap(({ tenants }) => tenants))];
 }
 
 function fewOf(lines: readonly string[]): string[] {

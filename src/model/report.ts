@@ -73,7 +73,8 @@ export interface ReportedExample extends Example {
 }
 
 export interface Suspect extends ObjectRef {
-  tenant?: string;
+  /** Its own tenant, and those of the EPGs that it fails. */
+  tenants: string[];
   /** Signature ids, or `unknown`. */
   causes: string[];
   /** One line that an operator can verify. */

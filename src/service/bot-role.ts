@@ -1,5 +1,5 @@
 import type { RequestListener } from 'node:http';
-import type { AcceptAlerts } from '../alerts/alert.js';
+import { inBatches } from '../alerts/batching.js';
 import { acceptAlerts } from '../alerts/routing.js';
 import { listenForSyslog } from '../alerts/syslog.js';
 import { alertRoutes } from '../alerts/webhooks.js';
@@ -43,7 +43,7 @@ export async function startBotRole(
   );
   lifetime.add('Slack connection', stop);
 
-  const accept: AcceptAlerts = (alerts) => inTime(bot, () => acceptAlerts(services, alerts));
+  const accept = inBatches((alerts) => inTime(bot, () => acceptAlerts(services, alerts)));
   if (settings.alerts.syslog) {
     const syslog = await listenForSyslog({
       ...settings.alerts.syslog,

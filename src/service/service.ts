@@ -6,6 +6,7 @@ import type { Environment } from '../settings/environment.js';
 import { redactor } from '../settings/redact.js';
 import type { Settings } from '../settings/schema.js';
 import { slackConnection } from '../slack/connection.js';
+import { startEmbeddedRedis } from '../store/embedded-redis.js';
 import { durabilityWarnings, REDIS_DOWN, whenConnected } from '../store/redis.js';
 import { type BotRole, startBotRole } from './bot-role.js';
 import { listen, type Route, reply } from './http.js';
@@ -64,7 +65,7 @@ export async function startService(options: ServiceOptions): Promise<Service> {
 async function startEmbedded(role: ServiceOptions['role'], log: Log, lifetime: Lifetime): Promise<string> {
   if (role !== 'all')
     throw new ScoutError('bad-input', `--role ${role} needs REDIS_URL, since bots and workers meet in Redis.`);
-  const embedded = await (await import('../store/embedded-redis.js')).startEmbeddedRedis();
+  const embedded = await startEmbeddedRedis();
   lifetime.add('embedded Redis', () => embedded.close());
   log.warn('REDIS_URL is not set, so Scout uses an embedded Redis: its state ends with this process.');
   return embedded.url;

@@ -1,17 +1,18 @@
 import { once } from 'node:events';
-import type { AddressInfo } from 'node:net';
-import { createRedisCommandExecutor, RedisServerState, Resp2Server } from 'js-redis-server/core';
+import { Worker } from 'node:worker_threads';
+import { packageFile } from '../io/package-file.js';
 
 export interface EmbeddedRedis {
   url: string;
-  close(): Promise<void>;
+  close(): Promise<unknown>;
 }
 
-/** An imitation of Redis in this process, for a first try and for tests. Its data ends with the process. */
+/**
+ * An imitation of Redis in this process, for a first try and for tests. Its data ends with the process.
+ * It has its own thread, because its Lua is slow enough to hold up Slack's acknowledgements.
+ */
 export async function startEmbeddedRedis(): Promise<EmbeddedRedis> {
-  const state = new RedisServerState();
-  const server = new Resp2Server({ server: state, executor: createRedisCommandExecutor() });
-  // The library's own `listen` takes no host, and would open the port to the network.
-  await once(server.server.listen(0, '127.0.0.1'), 'listening');
-  return { url: `redis://127.0.0.1:${(server.server.address() as AddressInfo).port}`, close: () => server.close() };
+  const thread = new Worker(packageFile('dist/store/embedded-redis-thread.js'));
+  const [port] = await once(thread, 'message');
+  return { url: `redis://127.0.0.1:${port}`, close: () => thread.terminate() };
 }

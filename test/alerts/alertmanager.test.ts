@@ -4,7 +4,8 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { expect, it, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
-import { ALERT_TOKEN, startBotOn, textOf } from '../support/bot.js';
+import { ALERT_TOKEN } from '../support/alerts.js';
+import { startBotOn, textOf } from '../support/bot.js';
 import { scratchFolder } from '../support/files.js';
 import { findProgram } from '../support/needs.js';
 

@@ -8,12 +8,12 @@ import { packageFile } from '../../src/io/package-file.js';
 import { Queues } from '../../src/jobs/queues.js';
 import { startService } from '../../src/service/service.js';
 import { parseSettings } from '../../src/settings/settings.js';
+import { ALERT_TOKEN, alerter } from './alerts.js';
 import { scratchFolder } from './files.js';
 
 export { textOf } from '../../src/demo/slack/reading.js';
 
 export const CHANNEL = 'C0NETOPS';
-export const ALERT_TOKEN = 'alert-token-for-tests';
 
 /** A copy of one of `examples/` that a test can break and mend. */
 export function exampleFabric(example = 'three-tier', folder = join(scratchFolder(), 'snapshot')) {
@@ -73,23 +73,6 @@ export async function startBotOn(example: string, fabricSettings = {}, options: 
   const fabric = exampleFabric(example);
   const fabrics = { dc1: { source: fabric.source, channel: CHANNEL, ...fabricSettings } };
   return { fabric, ...(await startBot({ ...options, settings: { fabrics, ...options.settings } })) };
-}
-
-/** Sends one alert as Alertmanager does. */
-export function alerter(url: string) {
-  return (name: string, { status = 'firing', labels = {} } = {}) => {
-    const alert = {
-      status,
-      labels: { alertname: name, fabric: 'dc1', ...labels },
-      fingerprint: name,
-      startsAt: '2026-03-01T12:00:00Z',
-    };
-    return fetch(`${url}/alerts/alertmanager`, {
-      method: 'POST',
-      headers: { authorization: `Bearer ${ALERT_TOKEN}`, 'content-type': 'application/json' },
-      body: JSON.stringify({ version: '4', status, alerts: [alert] }),
-    });
-  };
 }
 
 /** `settled` waits until no job is left, so that a test can assert that nothing more was posted. */

@@ -3,7 +3,7 @@ import type { Culprit } from '../../analysis/localization/localizer.js';
 import type { Change, Fault, Signature } from '../../model/events.js';
 import type { FabricState, Gap } from '../../model/fabric-state.js';
 import { sumOf } from '../../model/lists.js';
-import { type CompiledPolicy, type PairId, refOf } from '../../model/policy.js';
+import { type CompiledPolicy, type ObjectIndex, type PairId, refOf } from '../../model/policy.js';
 import {
   type Algorithm,
   REPORT_FORMAT,
@@ -28,6 +28,7 @@ type Correlation = ReturnType<typeof correlate>;
 const DETAILED_SUSPECTS = 50;
 const MAX_PAIRS_LISTED = 100;
 const MAX_WORKING_PAIRS_LISTED = 20;
+const MAX_TENANTS_LISTED = 50;
 const MAX_EVENTS_LISTED = 10;
 const MAX_REMARKS = 200;
 
@@ -106,11 +107,10 @@ function reportSuspect(
     policy,
     explained.map(({ missing }) => missing),
   );
-  const tenant = policy.objects[policy.indexOf(object.kind, object.id)]?.tenant;
   const [pairsListed, eventsListed] = working ? [MAX_PAIRS_LISTED, MAX_EVENTS_LISTED] : [0, 1];
   return {
     ...refOf(object),
-    ...(tenant !== undefined && { tenant }),
+    tenants: tenantsOf(policy, policy.indexOf(object.kind, object.id), failed),
     causes,
     reason,
     ...(confidence !== undefined && { confidence }),
@@ -130,6 +130,15 @@ function reportSuspect(
     workingPairs: [...(working ?? [])].slice(0, MAX_WORKING_PAIRS_LISTED).map((pair) => names.pair(pair)),
     pairsWorking: working?.size ?? 0,
   };
+}
+
+function tenantsOf(policy: CompiledPolicy, object: ObjectIndex, failed: readonly PairId[]): string[] {
+  const tenants = new Set([policy.objects[object]?.tenant]);
+  for (const pair of failed) {
+    const { a, b } = policy.pair(pair);
+    tenants.add(policy.objects[a]?.tenant).add(policy.objects[b]?.tenant);
+  }
+  return [...tenants].filter((tenant) => tenant !== undefined).slice(0, MAX_TENANTS_LISTED);
 }
 
 function reportRootCause({ signature, switch: switchId, fault }: Correlation['rootCauses'][number]): RootCause {

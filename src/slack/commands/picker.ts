@@ -3,6 +3,7 @@ import type { InputBlock, ModalView, PlainTextOption } from '@slack/types';
 import { z } from 'zod';
 import { capitalize, KIND_NAMES } from '../../check/report/wording.js';
 import { digestOf } from '../../io/digest.js';
+import { groupBy } from '../../model/lists.js';
 import { type ObjectRef, objectKey } from '../../model/policy.js';
 import { listOf } from '../../model/words.js';
 import { ACTION } from '../action-ids.js';
@@ -67,28 +68,26 @@ export function suggestions(objects: readonly ObjectRef[], { offers }: Parameter
     ({ kind, name }) => (offers === 'object' || kind === offers) && name.toLowerCase().includes(wanted),
   );
   const leads = ({ name }: ObjectRef): number => Number(`/${name.toLowerCase()}`.includes(`/${wanted}`));
-  const options = found
-    .sort((x, y) => leads(y) - leads(x))
-    .slice(0, MAX_OPTIONS)
-    .map((object) =>
-      option(
-        offers === 'object' ? `${object.name} (${KIND_NAMES[object.kind]})` : object.name,
-        optionValue(object, offers),
-      ),
-    );
+  const wordFor = ({ kind, name }: ObjectRef): string => (offers === 'object' ? `${kind}:${name}` : name);
+  const distinct = new Map(found.sort((x, y) => leads(y) - leads(x)).map((object) => [objectKey(object), object]));
+  const byWord = groupBy([...distinct.values()].slice(0, MAX_OPTIONS), wordFor);
+  const options = [...byWord].flatMap(([word, alike]) =>
+    alike.map((object) => {
+      const label = offers === 'object' ? `${object.name} (${KIND_NAMES[object.kind]})` : object.name;
+      return option(
+        label,
+        alike.length === 1 && word !== '' && word.length <= MAX_OPTION_VALUE ? word : digestValue(object),
+      );
+    }),
+  );
   const asTyped = typed.trim().slice(0, MAX_OPTION_VALUE);
   return options.length === 0 && asTyped !== '' ? [option(`Use "${asTyped}"`, asTyped)] : options;
 }
 
-/** The word for a chosen option. A name that is too long for an option's value travels as its digest. */
+/** The word for a chosen option. A name that is too long, or not unique, travels as its digest. */
 export function chosenWord(objects: readonly ObjectRef[], value: string): string {
   const object = value.startsWith('#') ? objects.find((candidate) => digestValue(candidate) === value) : undefined;
   return object ? objectKey(object) : value;
-}
-
-function optionValue(object: ObjectRef, offers: Parameter['offers']): string {
-  const word = offers === 'object' ? `${object.kind}:${object.name}` : object.name;
-  return word.length <= MAX_OPTION_VALUE ? word : digestValue(object);
 }
 
 function digestValue(object: ObjectRef): string {
