@@ -1,4 +1,4 @@
-import { onTestFinished } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { aciSource } from '../../src/fabrics/aci/live/settings.js';
 import { apicError, listing } from './apic-api.js';
 import { makeServerCertificate } from './apic-certificates.js';
@@ -20,7 +20,9 @@ export async function startApic(fabric = shopFabric()) {
 /** What it takes to reach a stand-in: a folder with `ca.pem` and `scout.yaml` (fabric `dc1`), and both parsed. */
 export async function accessTo(apic: ApicServer, settings: object = {}, fabricSettings: object = {}) {
   const login = { username: 'scout', passwordEnv: 'DC1_PASSWORD' };
-  const block = { type: 'aci', urls: [apic.url], ...login, caFile: 'ca.pem', settleTime: '10ms', ...settings };
+  // No time limit runs out by itself, however busy the machine is.
+  const waits = { connectTimeout: '5m', timeout: '5m', settleTime: '10ms' };
+  const block = { type: 'aci', urls: [apic.url], ...login, caFile: 'ca.pem', ...waits, ...settings };
   const folder = scratchFolder({
     'ca.pem': (await certificate!).ca,
     'scout.yaml': { fabrics: { dc1: { ...fabricSettings, source: block } } },
@@ -30,9 +32,28 @@ export async function accessTo(apic: ApicServer, settings: object = {}, fabricSe
   return { folder, env, block, source: aciSource.parse(block), context };
 }
 
-/** The ways in which a real APIC is known to go wrong. */
+/** Never answers. */
+export const hang: Misbehaviour = () => undefined;
+
+/** Takes time limits off the clock for the current test. The result ends the latest one, or the latest of `ms`. */
+export function controlTimeLimits() {
+  const limits: { ms: number; end: AbortController }[] = [];
+  const spy = vi.spyOn(AbortSignal, 'timeout').mockImplementation((ms) => {
+    limits.push({ ms, end: new AbortController() });
+    return limits.at(-1)!.end.signal;
+  });
+  onTestFinished(() => spy.mockRestore());
+  return (ms?: number) => limits.findLast((limit) => ms === undefined || limit.ms === ms)?.end.abort();
+}
+
+/** Never answers, and spares the test the wait for the time-out. For a client that sends one request at a time. */
+export function timeOut(): Misbehaviour {
+  const endLimit = controlTimeLimits();
+  return () => void endLimit();
+}
+
+/** The other ways in which a real APIC is known to go wrong. */
 export const misbehaviours = {
-  hang: () => undefined,
   reset: ({ response }) => void response.destroy(),
   cutOff: ({ response, usual }) => {
     const bytes = bytesOf(usual().body);

@@ -12,6 +12,8 @@ import { Secrets } from './secrets.js';
 import type { AciSource } from './settings.js';
 import { signWith } from './signature.js';
 
+const MAX_RENEWALS = 3;
+
 export interface ReadOptions {
   signal?: AbortSignal;
   /** The APIC passes this query on to a leaf, so silence is most likely the leaf's, and is not waited for twice. */
@@ -84,19 +86,17 @@ export class ApicClient {
     }
   }
 
+  /** A request with a dead token keeps its place at the gate, so that the new token is still fresh when it is used. */
   private async sendAuthenticated(controller: Controller, request: ApicRequest): Promise<ApicReply> {
-    const cookie = await this.authenticator.cookieFor(controller, request);
-    try {
-      return await controller.send(request, cookie);
-    } catch (error) {
-      const { authenticator } = this;
-      if (authenticator.forget) {
-        if (failedWith(error, 'session')) authenticator.forget(controller, cookie);
-      } else if (failedWith(error, 'session') || (failedWith(error, 'forbidden') && request.method === 'GET')) {
-        const mend = 'check username, certificateName and keyFile';
-        throw new ApicError('signature', `the request's signature was refused; ${mend}. ${error.message}`);
+    for (let renewals = 0; ; renewals++) {
+      const cookie = await this.authenticator.cookieFor(controller, request);
+      try {
+        return await controller.send(request, cookie);
+      } catch (error) {
+        if (!failedWith(error, 'session', 'forbidden')) throw error;
+        this.authenticator.onRefusal(error, { controller, request, cookie });
+        if (renewals === MAX_RENEWALS) throw error;
       }
-      throw error;
     }
   }
 

@@ -35,12 +35,12 @@ export class ClassReader {
   }
 
   async count(query: ClassQuery): Promise<number> {
-    return (await this.readPage(query, ['page=0', 'page-size=1'])).totalCount;
+    return (await this.readPage(query, inDnOrder(query, 0, 1))).totalCount;
   }
 
   /** The cheapest query that shows whether the APIC can be used at all. */
   async probe(): Promise<void> {
-    await this.client.get('/api/class/fabricNode.json?page=0&page-size=1');
+    await this.count({ className: 'fabricNode' });
   }
 
   /** Starts `read` over when its pages do not add up, and with smaller pages when the APIC finds them too big. */
@@ -70,8 +70,7 @@ export class ClassReader {
 
   /** Pages are no snapshot: when objects come or go in between, some are skipped or repeated. */
   private async readPages(query: ClassQuery, askedSize: number): Promise<ManagedObject[]> {
-    const read = (page: number, size: number): Promise<Page> =>
-      this.readPage(query, [`order-by=${query.className}.dn`, `page=${page}`, `page-size=${size}`]);
+    const read = (page: number, size: number): Promise<Page> => this.readPage(query, inDnOrder(query, page, size));
     const { objects, totalCount } = await read(0, askedSize);
     if (objects.length >= totalCount) return objects;
     if (totalCount > MAX_OBJECTS) {
@@ -88,4 +87,8 @@ export class ClassReader {
     if (byDn.size === totalCount) return [...byDn.values()];
     throw new ApicError('incomplete', `the APIC counts ${count(totalCount, 'object')} but sent ${byDn.size}`);
   }
+}
+
+function inDnOrder({ className }: ClassQuery, page: number, size: number): string[] {
+  return [`order-by=${className}.dn`, `page=${page}`, `page-size=${size}`];
 }

@@ -1,3 +1,4 @@
+import type { Instant } from '../../../model/events.js';
 import { count, listOf } from '../../../model/words.js';
 import type { Diagnosis, FabricContext } from '../../fabric.js';
 import { CAPACITY_CLASS } from '../classes.js';
@@ -7,6 +8,7 @@ import { type Leaf, registeredLeaves } from '../nodes.js';
 import { ApicError, type Failure, failedWith, reasonOf } from './apic-error.js';
 import type { ClassReader } from './class-query.js';
 import { type Apic, connect } from './connection.js';
+import { readHistory } from './history.js';
 import { hiddenDomains, READ_RIGHTS, readPolicy, unseenTargets } from './read-policy.js';
 import type { AciSource } from './settings.js';
 
@@ -27,8 +29,6 @@ const MENDS: Partial<Record<Failure, string>> = {
   oversized: 'Lower pageSize.',
 };
 
-/** The classes that explain a difference. A check does without them, but cannot name a cause. */
-const SUPPORTING = { 'Audit log': 'aaaModLR', Faults: 'faultInst', 'Policy CAM usage': CAPACITY_CLASS };
 /** One leaf that answers proves the right; a few are tried, in case the first is down. */
 const LEAVES_TRIED = 3;
 
@@ -43,7 +43,7 @@ export async function diagnose(source: AciSource, context: FabricContext): Promi
       apic = await connect(source, context, [url]);
       await apic.reader.probe();
       diagnoses.push(connected(url, source), { test: `Login to ${host}`, ok: true, detail: `as ${source.username}` });
-      rights ??= await testRights(apic);
+      rights ??= await testRights(apic, context.now() - context.recentMs);
     } catch (error) {
       if (!apic)
         return [{ test: 'Credentials and certificates', ok: false, detail: reasonOf(error), mend: MEND_FILES }];
@@ -76,9 +76,14 @@ function tooWeak(test: string, detail: string): Diagnosis {
   return { test, ok: false, detail, mend: READ_RIGHTS };
 }
 
-async function testRights({ client, reader }: Apic): Promise<Diagnosis[]> {
+async function testRights({ client, reader }: Apic, since: Instant): Promise<Diagnosis[]> {
   const { diagnosis, leaves } = await testPolicy(reader, client.securityDomains);
-  const supporting = Object.entries(SUPPORTING).map(([test, className]) => testClass(reader, test, className));
+  // A check does without these, but cannot name a cause then.
+  const supporting = [
+    testReadable('Audit log', () => readHistory(reader, { className: 'aaaModLR' }, since, 1)),
+    testReadable('Faults', () => reader.count({ className: 'faultInst' })),
+    testReadable('Policy CAM usage', () => reader.count({ className: CAPACITY_CLASS })),
+  ];
   return [diagnosis, ...(await Promise.all([...(leaves ? [testLeaves(reader, leaves)] : []), ...supporting]))];
 }
 
@@ -124,9 +129,10 @@ async function testLeaves(reader: ClassReader, leaves: readonly Leaf[]): Promise
   return diagnosis;
 }
 
-async function testClass(reader: ClassReader, test: string, className: string): Promise<Diagnosis> {
+async function testReadable(test: string, read: () => Promise<unknown>): Promise<Diagnosis> {
   try {
-    return { test, ok: true, detail: count(await reader.count({ className }), `${className} object`) };
+    await read();
+    return { test, ok: true, detail: 'readable' };
   } catch (error) {
     return failedWith(error, 'unknown-class')
       ? { test, ok: true, detail: 'not in this release' }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { integer } from '../../../io/forgiving.js';
 import { isRecord } from '../managed-object.js';
 import { ApicError, failedWith } from './apic-error.js';
-import type { Authenticator } from './authenticator.js';
+import type { Attempt, Authenticator } from './authenticator.js';
 import type { Controller } from './controller.js';
 import type { ApicReply } from './reply.js';
 import type { Secrets } from './secrets.js';
@@ -59,7 +59,8 @@ export class PasswordLogin implements Authenticator {
     return (await renewal).cookie;
   }
 
-  forget(controller: Controller, cookie: string): void {
+  onRefusal(error: ApicError, { controller, cookie }: Attempt): void {
+    if (error.failure !== 'session') throw error;
     if (this.#sessions.get(controller)?.cookie === cookie) this.#sessions.delete(controller);
   }
 

@@ -47,7 +47,7 @@ export function parseReply({ status, headers, text }: HttpReply, sender: string,
 function failureOf(status: number, error: { code: string; text: string } | undefined): Failure {
   const { code = '', text = '' } = error ?? {};
   if (/dataset is too big/i.test(text)) return 'too-big';
-  if (/un(resolved|known)( managed object)? class/i.test(text)) return 'unknown-class';
+  if (code === '122' || /un(resolved|known)( managed object)? class/i.test(text)) return 'unknown-class';
   if (status === 401 || status === 403) return !text || /token|cookie|session/i.test(text) ? 'session' : 'forbidden';
   if (status === 429) return 'throttled';
   if (status >= 500 || status === 405 || status === 408 || /^5\d\d$/.test(code)) return 'busy';

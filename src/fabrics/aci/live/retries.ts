@@ -35,10 +35,8 @@ export class Retries {
   /** Returns when it is time for the next try, and throws when there is to be none. */
   async after(controller: Controller, error: ApicError): Promise<void> {
     if (LASTING.includes(error.failure)) return this.giveUpOn(controller, error);
-    if (this.used === MAX_RETRIES) throw error;
-    if (error.failure === 'session') this.used++;
-    else if (PASSING.includes(error.failure)) await backOff(this.used++, this.signal, error.retryAfterMs);
-    else throw error;
+    if (!PASSING.includes(error.failure) || this.used === MAX_RETRIES) throw error;
+    await backOff(this.used++, this.signal, error.retryAfterMs);
   }
 
   private async giveUpOn(controller: Controller, error: ApicError): Promise<void> {

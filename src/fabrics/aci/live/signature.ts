@@ -1,6 +1,7 @@
 import { createPrivateKey, type KeyObject, sign } from 'node:crypto';
 import { MIB, readText } from '../../../io/text.js';
 import { ScoutError } from '../../../model/errors.js';
+import { ApicError } from './apic-error.js';
 import type { Authenticator } from './authenticator.js';
 import { tidyPem } from './route.js';
 
@@ -16,6 +17,12 @@ export async function signWith(keyFile: string, username: string, certificateNam
         'APIC-Certificate-Fingerprint=fingerprint',
         `APIC-Certificate-DN=uni/userext/user-${username}/usercert-${certificateName}`,
       ].join('; ');
+    },
+    onRefusal(error, { request }) {
+      // A write follows reads that were signed alike, so what it lacks is a right.
+      if (request.method === 'POST') throw error;
+      const mend = 'check username, certificateName and keyFile';
+      throw new ApicError('signature', `the request's signature was refused; ${mend}. ${error.message}`);
     },
   };
 }

@@ -22,6 +22,7 @@ const REMOVE_AND_RESTORE: Method = { id: 'remove-and-restore', title: 'Remove an
 
 /** A snapshot gets as long as this many requests. */
 const SNAPSHOT_TIMEOUTS = 4;
+const LOOK_AGAIN_MS = 250;
 
 /** How a relation compares with its saved form. `extended`: it has all of that, and more. */
 type Presence = 'same' | 'extended' | 'altered' | 'absent';
@@ -123,7 +124,7 @@ export class AciRepairer implements Repairer {
   private async awaitLateRemoval(client: ApicClient, relation: SavedRelation): Promise<void> {
     const deadline = AbortSignal.timeout(this.source.timeout);
     while (!deadline.aborted && (await presenceOf(client, relation)) !== 'absent') {
-      await sleep(this.source.timeout / 20);
+      await sleep(LOOK_AGAIN_MS);
     }
   }
 }

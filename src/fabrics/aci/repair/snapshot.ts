@@ -39,7 +39,7 @@ export async function takeSnapshot(
       const details = shorten(job.attributes.details || state, 200);
       throw new ScoutError('refused', `The configuration snapshot failed (${details}), so nothing was removed.`);
     }
-    await sleep(Math.min(POLL_MS, waitMs));
+    await sleep(POLL_MS);
   }
   const message = `The configuration snapshot did not finish within ${waitMs / 1000} s, so nothing was removed.`;
   throw new ScoutError('unavailable', message);

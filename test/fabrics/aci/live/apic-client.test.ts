@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import pLimit from 'p-limit';
 import { describe, expect, test } from 'vitest';
-import { accessTo, misbehaviours, startApic } from '../../../support/apic.js';
+import { accessTo, misbehaviours, startApic, timeOut } from '../../../support/apic.js';
 import { apicError } from '../../../support/apic-api.js';
 import { clientFor, failureOf } from './support.js';
 
@@ -52,9 +52,9 @@ describe('retries', () => {
     expect(apic.seen(/fvCtx/)).toHaveLength(1);
   });
 
-  test.for(['reset', 'resolveTimeout', 'hang'])('never repeat a write after a %s', async (name) => {
-    const { first, second, client } = await cluster({ timeout: '700ms' });
-    first.misbehave(/POST \/api\/mo/, misbehaviours[name], 1);
+  test.for(['reset', 'resolveTimeout', 'time-out'])('never repeat a write after a %s', async (name) => {
+    const { first, second, client } = await cluster();
+    first.misbehave(/POST \/api\/mo/, misbehaviours[name] ?? timeOut(), 1);
     expect((await failureOf(client.post(...TENANT))).code).toBe('unavailable');
     expect([...first.seen(/api\/mo/), ...second.seen(/api\/mo/)]).toHaveLength(1);
   });
@@ -77,9 +77,9 @@ describe('failover', () => {
     expect(second.requests.map(({ url }) => url)).toEqual(['/api/aaaLogin.json', VRFS, VRFS]);
   });
 
-  test.for(['hang', 'htmlError', 'reset'])('leaves a controller that answers with a %s', async (name) => {
-    const { first, client } = await cluster({ timeout: '700ms' });
-    first.misbehave(/./, misbehaviours[name]);
+  test.for(['time-out', 'htmlError', 'reset'])('leaves a controller that answers with a %s', async (name) => {
+    const { first, client } = await cluster();
+    first.misbehave(/./, misbehaviours[name] ?? timeOut());
     expect((await client.get(VRFS)).totalCount).toBe(1);
     expect(first.requests).toHaveLength(1);
   });
@@ -93,10 +93,10 @@ describe('failover', () => {
   });
 
   test('waits only once for a silent leaf', async () => {
-    const { first, second, client } = await cluster({ timeout: '700ms' });
-    first.misbehave(/node-101/, misbehaviours.hang);
+    const { first, second, client } = await cluster();
+    first.misbehave(/node-101/, timeOut());
     const read = client.get('/api/node/class/topology/pod-1/node-101/actrlRule.json', { viaLeaf: true });
-    await expect(read).rejects.toThrow('timed out after 0.7 s');
+    await expect(read).rejects.toThrow('timed out after 300 s');
     expect(second.requests).toEqual([]);
   });
 });
@@ -116,10 +116,11 @@ describe('limits', () => {
     expect(elsewhere.requests).toEqual([]);
   });
 
-  const spaces = Buffer.alloc(129 * 2 ** 20, ' ');
+  const mebibyte = Buffer.alloc(2 ** 20, ' ');
+  const past128 = (part) => Buffer.concat(Array(129).fill(part));
   test.each([
-    ['as it is', () => ({ body: spaces })],
-    ['once unpacked', () => ({ body: gzipSync(spaces, { level: 1 }), headers: { 'content-encoding': 'gzip' } })],
+    ['as it is', () => ({ body: past128(mebibyte) })],
+    ['once unpacked', () => ({ body: past128(gzipSync(mebibyte)), headers: { 'content-encoding': 'gzip' } })],
   ])('a reply that is too large %s is refused', async (_, answer) => {
     const { apic, client } = await single();
     apic.misbehave(/fvCtx/, { status: 200, ...answer() });

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packageFile } from '../../../../src/io/package-file.js';
-import { accessTo, misbehaviours, startApic } from '../../../support/apic.js';
+import { accessTo, hang, misbehaviours, startApic } from '../../../support/apic.js';
 import { apicError } from '../../../support/apic-api.js';
 
 /** The built command, in a folder whose scout.yaml names the stand-in as dc1. */
@@ -50,8 +50,8 @@ test('check ends with one line and status 2 when the policy cannot be read', asy
   const apic = await startApic();
   apic.misbehave(/vzEntry/, misbehaviours.unknownClass);
   // Nor does a query that is still under way keep the command from ending.
-  apic.misbehave(/faultInst/, misbehaviours.hang);
-  const { scout } = await scoutFor(apic, { timeout: '10m' });
+  apic.misbehave(/faultInst/, hang);
+  const { scout } = await scoutFor(apic);
   expect(await scout('check', 'dc1')).toEqual({
     status: 2,
     stdout: '',

@@ -19,9 +19,7 @@ test('passes a good account, and says what it saw', async () => {
     'as scout',
     '3 leaves, 1 VRF, 3 EPGs, 2 contracts',
     '6 rules on leaf 101',
-    '0 aaaModLR objects',
-    '0 faultInst objects',
-    '3 eqptcapacityPolUsage5min objects',
+    ...Array(3).fill('readable'),
   ]);
 });
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { POLICY_CLASSES } from '../../../../src/fabrics/aci/classes.js';
-import { misbehaviours, startApic } from '../../../support/apic.js';
+import { misbehaviours, startApic, timeOut } from '../../../support/apic.js';
 import { apicError } from '../../../support/apic-api.js';
 import { apicTime, epgDn, StandInFabric } from '../../../support/apic-fabric.js';
 import { checkerFor, failureOf, reportOn } from './support.js';
@@ -71,6 +71,16 @@ describe('a check', () => {
     expect(apic.mostAtOnce).toBe(3);
   });
 
+  test('gets through although the token keeps dying', async () => {
+    const apic = await startApic();
+    apic.misbehave(/GET/, ({ usual }) => {
+      if (apic.requests.length % 12 === 0) apic.account.endSessions();
+      return usual();
+    });
+    expect(await reportOn(apic)).toMatchObject({ verdict: 'consistent', notes: [] });
+    expect(apic.seen(/aaaLogin/).length).toBeGreaterThan(3);
+  });
+
   test('carries on at the next controller when the first dies halfway', async () => {
     const first = await startApic();
     const second = await startApic(first.fabric);
@@ -99,7 +109,7 @@ describe('a failed read is neither missing rules nor health', () => {
     for (const [index, way] of ways.entries()) {
       apic.misbehave(new RegExp(`node-${leaves[index]}/${className}`), misbehaviours[way]);
     }
-    const report = await reportOn(apic, { concurrency: 20, timeout: '2s' });
+    const report = await reportOn(apic, { concurrency: 15 });
     expect(statusOf(report)).toEqual({
       101: 'consistent',
       ...Object.fromEntries(leaves.map((id) => [id, 'not-checked'])),
@@ -112,9 +122,20 @@ describe('a failed read is neither missing rules nor health', () => {
     const failures = ways.map(async (way) => {
       const apic = await startApic();
       apic.misbehave(/class\/fvRsProv/, misbehaviours[way]);
-      return (await failureOf(reportOn(apic, { timeout: way === 'hang' ? '3s' : '30s' }))).message;
+      return (await failureOf(reportOn(apic, { concurrency: 1 }))).message;
     });
     for (const message of await Promise.all(failures)) expect(message).toMatch(/^dc1: fvRsProv could not be read: /);
+  });
+
+  test('when a leaf, and then the policy, times out', async () => {
+    const apic = await startApic();
+    const checker = await checkerFor(apic, { concurrency: 1 });
+    const silence = timeOut();
+    apic.misbehave(/node-102/, silence);
+    const { report } = await checker.check();
+    expect(statusOf(report)).toEqual({ 101: 'consistent', 102: 'not-checked', 103: 'consistent' });
+    apic.misbehave(/fvRsProv/, silence);
+    await expect(checker.check()).rejects.toThrow(/fvRsProv could not be read: .* timed out/);
   });
 
   test('whichever class of the policy is refused', async () => {
@@ -164,8 +185,12 @@ describe('a failed read is neither missing rules nor health', () => {
 
   test('when the APIC falls silent among the leaves, which then do not each wait for it', async () => {
     const apic = await startApic(new StandInFabric(Array.from({ length: 30 }, (_, index) => String(101 + index))));
-    apic.misbehave(/node-101/, () => void apic.misbehave(/./, misbehaviours.hang));
-    const report = await reportOn(apic, { concurrency: 1, timeout: '700ms' });
+    const silence = timeOut();
+    apic.misbehave(/node-101/, (exchange) => {
+      apic.misbehave(/./, silence);
+      return silence(exchange);
+    });
+    const report = await reportOn(apic, { concurrency: 1 });
     expect(new Set(Object.values(statusOf(report)))).toEqual(new Set(['not-checked']));
     expect(apic.seen(/actrlRule/)).toHaveLength(1);
   });

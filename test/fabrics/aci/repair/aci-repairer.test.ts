@@ -1,7 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { differs } from '../../../../src/model/switch-result.js';
-import { misbehaviours, startApic } from '../../../support/apic.js';
+import { controlTimeLimits, misbehaviours, startApic } from '../../../support/apic.js';
 import { apicError } from '../../../support/apic-api.js';
 import { epgDn, shopFabric } from '../../../support/apic-fabric.js';
 import { checkerFor } from '../live/support.js';
@@ -141,7 +141,7 @@ describe('removing and restoring', () => {
   });
 
   test('restores without waiting for a check that takes up the limit on requests', async () => {
-    const { apic, fabric, repairer, plan } = await broken(undefined, { settings: { concurrency: 1, timeout: '10m' } });
+    const { apic, fabric, repairer, plan } = await broken(undefined, { settings: { concurrency: 1 } });
     const [, , remove, restore] = (await plan(REMOVE)).steps;
     await repairer.apply(remove);
     const release = new EventEmitter();
@@ -172,7 +172,7 @@ describe('removing and restoring', () => {
   });
 
   test('waits for a removal that takes effect after its reply was lost, so that the restore comes after it', async () => {
-    const { apic, repairer, plan } = await broken(undefined, { settings: { timeout: '2s' } });
+    const { apic, repairer, plan } = await broken();
     const [, , remove, restore] = (await plan(REMOVE)).steps;
     const late = ({ response, usual: removeNow }) => {
       response.destroy();
@@ -189,7 +189,8 @@ describe('removing and restoring', () => {
     ['failed', 'snapshot failed (no space)'],
     ['running', 'did not finish'],
   ])('stops at a snapshot that is %s, whatever earlier ones did', async (operSt, message) => {
-    const { apic, fabric, repairer, plan } = await broken(undefined, { settings: { timeout: '700ms' } });
+    const { apic, fabric, repairer, plan } = await broken(undefined, { settings: { timeout: '1m' } });
+    const endLimit = controlTimeLimits();
     const [snapshot] = (await plan(REMOVE)).steps;
     expect(await repairer.apply(snapshot)).toContain('Snapshot');
     apic.misbehave(/POST/, () => {
@@ -198,6 +199,10 @@ describe('removing and restoring', () => {
         details: 'no space',
       });
       return misbehaviours.seesNothing();
+    });
+    apic.misbehave(/configJob/, ({ usual }) => {
+      if (apic.seen(/POST \/api\/mo/).length === 2) endLimit(4 * 60_000);
+      return usual();
     });
     await expect(repairer.apply(snapshot)).rejects.toThrow(message);
   });

@@ -14,7 +14,7 @@ import { redisServer, startRedis } from '../../../support/redis.js';
 import { checkerFor } from '../live/support.js';
 
 const RELATION = 'uni/tn-shop/brc-app-db/subj-main/rssubjFiltAtt-tcp-700';
-const SOURCE = { allowRemoveAndRestore: true, timeout: '5m' };
+const SOURCE = { allowRemoveAndRestore: true };
 const PATIENCE = { timeout: 120_000, interval: 100 };
 
 /** Where the worker dies: at the nth write of its plan, before or after that takes effect, or at a look in between. */
