@@ -11,7 +11,7 @@ const entry = z.object({
   at: z.number(),
   fabric: z.string(),
   planId: z.string(),
-  event: z.enum(['planned', 'confirmed', 'approved', 'step', 'ended']),
+  event: z.enum(['planned', 'confirmed', 'approved', 'started', 'writing', 'step', 'ended']),
   /** Left out for what Scout did by itself. */
   user: z.string().optional(),
   text: z.string(),

@@ -32,7 +32,7 @@ export class Journal {
       current.status = 'running';
       current.writer = writer;
       // A restore is tried until it succeeds, and its attempts must not crowd out the trail.
-      return current.debt === undefined ? { event: 'step', text } : 'nothing new';
+      return current.debt === undefined ? { event: 'started', text } : 'nothing new';
     });
     return run.writer === writer ? new Journal(ledger, plan, writer, run.journal) : undefined;
   }
@@ -68,7 +68,7 @@ export class Journal {
   private store(index: number, mark: Mark): Promise<Run> {
     return this.record((run) => {
       run.journal[index] = mark;
-      return { event: 'step', text: describeMark(this.plan.steps[index]!, mark) };
+      return { event: mark.state === 'begun' ? 'writing' : 'step', text: describeMark(this.plan.steps[index]!, mark) };
     });
   }
 
