@@ -1,4 +1,7 @@
-// pcTags with a fixed meaning.
+// pcTags and scopes with a fixed meaning.
+
+/** The built-in VRF that takes whatever has no VRF of its own. No fvCtx has this scope. */
+export const BLACK_HOLE_SCOPE = 16_777_200;
 
 /** In a provider's VRF, stands for all its consumers in other VRFs. */
 export const OTHER_VRFS_TAG = 14;

@@ -10,7 +10,7 @@ const OF_ENTRY =
 
 const OF_POLICY = words(
   'name id scope pcTag pcTagAllocSrc pcEnfPref prefGrMemb shutdown intent revFltPorts action priorityOverride',
-  'fwdId revId tDn state stateQual instrImedcy matchEpgDn mac ip addr fabricPathDn esgUsegDn',
+  'fwdId revId tDn state stateQual instrImedcy matchEpgDn mac lcC ip addr fabricPathDn esgUsegDn',
   'tnVzBrCPName tnVzCPIfName tnVzTabooName tnVzFilterName tnFvBDName tnFvCtxName',
 );
 

@@ -1,10 +1,9 @@
 import { bracketed, nodesOfPath, parentDn } from '../dn.js';
 import { append, type Inventory } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
-import { ownerOf } from '../owner.js';
 import type { Hosts } from './expectations.js';
 
-const NOWHERE: Hosts = { required: [], possible: [], unknown: [] };
+export const NOWHERE: Hosts = { required: [], possible: [], unknown: [] };
 
 /** What the data says about where EPGs are deployed, each by the DN of its EPG. */
 export class Bindings {
@@ -29,10 +28,8 @@ export class Bindings {
     for (const node of inventory.ofClass('l3extRsNodeL3OutAtt')) {
       for (const leaf of nodesOfPath(targetOf(node))) append(this.borderLeaves, parentDn(parentDn(node.dn)), leaf);
     }
-    for (const endpoint of inventory.ofClass('fvCEp', 'fvIp', 'fvRsCEpToPathEp')) {
-      for (const leaf of nodesOfPath(endpoint.attributes.fabricPathDn || targetOf(endpoint))) {
-        append(this.endpoints, ownerOf(endpoint.dn)?.id ?? '', leaf);
-      }
+    for (const endpoint of inventory.ofClass('fvCEp')) {
+      for (const leaf of leavesThatLearnt(inventory, endpoint)) append(this.endpoints, parentDn(endpoint.dn), leaf);
     }
   }
 
@@ -47,13 +44,13 @@ export class Bindings {
     return new Set([...[...this.locales.values(), ...this.borderLeaves.values()].flat(), ...bound]);
   }
 
-  /** An EPG's hosts among `leaves`. It must have its rules where a binding is immediate or an endpoint is attached. */
-  hostsOf(dn: string, leaves: ReadonlySet<string>): Hosts {
+  /** An EPG must have its rules where a binding is immediate or an endpoint is attached. Undefined: it can be anywhere. */
+  hostsOf(dn: string, leaves: ReadonlySet<string>): Hosts | undefined {
     const located = new Set(this.locales.get(dn) ?? (this.complete ? [] : this.borderLeaves.get(parentDn(dn))));
     const attached = new Set(this.endpoints.get(dn));
     const statics = this.statics.get(dn) ?? [];
     const placed = new Set([...located, ...attached, ...statics.map(({ leaf }) => leaf)]);
-    if (placed.size === 0) return this.couldBeAnywhere(dn) ? { ...NOWHERE, unknown: [...leaves] } : NOWHERE;
+    if (placed.size === 0) return this.couldBeAnywhere(dn) ? undefined : NOWHERE;
 
     const immediate = new Set(statics.filter(({ onDemand }) => !onDemand).map(({ leaf }) => leaf));
     const bound = new Set(statics.map(({ leaf }) => leaf));
@@ -75,11 +72,18 @@ export class Bindings {
 export function joinHosts(all: readonly Hosts[]): Hosts {
   const taken = new Set<string>();
   const take = (need: keyof Hosts): string[] => {
-    const leaves = [...new Set(all.flatMap((hosts) => hosts[need]))].filter((leaf) => !taken.has(leaf));
+    const leaves = [...new Set([...new Set(all)].flatMap((hosts) => hosts[need]))].filter((leaf) => !taken.has(leaf));
     for (const leaf of leaves) taken.add(leaf);
     return leaves.sort();
   };
   return { required: take('required'), possible: take('possible'), unknown: take('unknown') };
+}
+
+/** An endpoint that only a VM manager has reported has sent no packet yet. */
+function leavesThatLearnt(inventory: Inventory, endpoint: ManagedObject): string[] {
+  if (!(wordOf(endpoint, 'lcC') || 'learned').includes('learned')) return [];
+  const children = inventory.childrenOf(endpoint.dn, 'fvIp', 'fvRsCEpToPathEp');
+  return [endpoint, ...children].flatMap((object) => nodesOfPath(object.attributes.fabricPathDn || targetOf(object)));
 }
 
 export function targetOf({ dn, attributes }: ManagedObject): string {

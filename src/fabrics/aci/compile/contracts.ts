@@ -70,6 +70,8 @@ export class Contracts {
     const name = nameOfDn(dn);
     const doubt = `contract ${name} is not in the policy read`;
     const terms = state === 'doubtful' ? [] : bothWays(unknownFilter(NONE, doubt), 'permit', false);
+    if (state === 'unread')
+      this.compilation.gaps.push({ subject: `Contract ${name}`, reason: 'it is not in the policy read' });
     const index = this.compilation.expectations.object('contract', dn);
     const contract: Contract = { index, name, scope: 'global', terms, doubt };
     this.byDn.set(dn, contract);

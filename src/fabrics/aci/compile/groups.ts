@@ -4,7 +4,7 @@ import { bracketed, nameOfDn } from '../dn.js';
 import { append } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { DEFAULT_ROUTE_TAG, isGlobalTag, parseId } from '../tags.js';
-import { type Bindings, joinHosts } from './bindings.js';
+import { type Bindings, joinHosts, NOWHERE } from './bindings.js';
 import type { Compilation } from './compilation.js';
 import { type DefaultRoute, defaultRouteOf } from './default-route.js';
 import type { Hosts } from './expectations.js';
@@ -52,6 +52,7 @@ export function readGroups(
   const selected = new Set(
     inventory.ofClass('fvEPgSelector').map(({ dn, attributes }) => attributes.matchEpgDn ?? bracketed(dn)),
   );
+  const anywhere: Hosts = bindings.complete ? NOWHERE : { ...NOWHERE, unknown: [...leaves] };
   const members = new Map<Vrf, Draft[]>();
   for (const object of inventory.ofClass(...GROUP_CLASSES)) {
     const vrf = vrfs.of(object);
@@ -61,17 +62,17 @@ export function readGroups(
       ...describe(compilation, object),
       vrf,
       tag,
-      hosts: bindings.hostsOf(object.dn, leaves),
+      hosts: bindings.hostsOf(object.dn, leaves) ?? anywhere,
       selected: object.className === 'fvAEPg' && (selected.has(object.dn) || wordOf(object, 'pcTagAllocSrc') === 'esg'),
     });
   }
   const groups = vrfs.all.flatMap((vrf) => {
     const drafts = members.get(vrf) ?? [];
     const any = anyOf(vrf, drafts);
-    const anywhere: Hosts = { required: [], possible: [], unknown: bindings.complete ? [] : [...leaves] };
     const placed = Object.values(any.hosts).some((hosts) => hosts.length > 0);
-    if (!placed && drafts.some(({ kind }) => kind === 'esg')) any.hosts = anywhere;
-    return [...drafts.map((draft) => (draft.kind === 'esg' ? spread(draft, any.hosts) : draft)), any];
+    // An ESG has no bindings: its rules go to any leaf of the VRF on which one of its endpoints turns up.
+    const ofEsgs = placed ? onDemand(any.hosts) : anywhere;
+    return [...drafts.map((draft) => (draft.kind === 'esg' ? { ...draft, hosts: ofEsgs } : draft)), any];
   });
   return new Map(groups.map((draft) => [draft.dn, { ...draft, index: register(compilation, draft) }]));
 }
@@ -101,11 +102,6 @@ function anyOf(vrf: Vrf, members: readonly Draft[]): Draft {
     .map(({ kind, hosts }) => (kind === 'epg' ? hosts : onDemand(hosts)));
   const flags = { isolated: false, preferred: true, shutDown: false, selected: false };
   return { dn, name: nameOfDn(dn), kind: 'any', vrf, tag: ANY, hosts: joinHosts(hosts), defaultRoute: 'no', ...flags };
-}
-
-/** An ESG has no bindings: its rules go to any leaf of the VRF on which one of its endpoints turns up. */
-function spread(esg: Draft, vrfHosts: Hosts): Draft {
-  return { ...esg, hosts: onDemand(vrfHosts) };
 }
 
 function onDemand({ required, possible, unknown }: Hosts): Hosts {

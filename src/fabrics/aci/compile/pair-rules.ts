@@ -11,7 +11,7 @@ import type { Pair } from './pairs.js';
 import type { Vrf } from './vrfs.js';
 
 /** A VRF in which a pair has rules, and the leaves that hold them. */
-export interface Deployment {
+interface Deployment {
   vrf: Vrf;
   sites: readonly Site[];
 }

@@ -1,5 +1,6 @@
 import { parentDn, tenantOf } from '../dn.js';
 import { append } from '../inventory.js';
+import { isGlobalTag } from '../tags.js';
 import type { Contract } from './contracts.js';
 import type { Group } from './groups.js';
 import type { Party } from './parties.js';
@@ -52,6 +53,7 @@ function oddity(consumer: Group, provider: Group): string | undefined {
   const kinds = [consumer.kind, provider.kind];
   if (kinds.includes('epg') && kinds.includes('esg'))
     return 'ACI does not support a contract between an EPG and an ESG';
-  if (provider.kind === 'any' && consumer.vrf !== provider.vrf) return 'vzAny provides a contract to another VRF';
-  return undefined;
+  if (consumer.vrf === provider.vrf) return undefined;
+  if (provider.kind === 'any') return 'vzAny provides a contract to another VRF';
+  return isGlobalTag(provider.tag) ? undefined : `${provider.name} provides to another VRF, but has no global pcTag`;
 }

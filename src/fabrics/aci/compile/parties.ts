@@ -3,6 +3,7 @@ import { nameOfDn, parentDn } from '../dn.js';
 import { append } from '../inventory.js';
 import type { ManagedObject } from '../managed-object.js';
 import { byOwner } from '../owner.js';
+import { BLACK_HOLE_SCOPE } from '../tags.js';
 import { targetOf } from './bindings.js';
 import type { Compilation } from './compilation.js';
 import type { Contract, Contracts } from './contracts.js';
@@ -90,12 +91,17 @@ function contractOf(
   return contracts.at(link ? relations.follow(link, 'contract', owner) : imported);
 }
 
-/** A group with contracts is left out when it has no tag or no VRF. That is a gap, unless the APIC gave it none. */
-function explainAbsence({ inventory, gaps }: Compilation, dn: string): void {
-  const object = inventory.get(dn);
-  const tag = object?.attributes.pcTag;
-  if (dn === '' || tag === 'any' || tag === '0') return;
-  let reason = 'its VRF and scope are not in the policy read (fvRsBd, fvRsCtx, fvCtx)';
-  if (!dn.endsWith('/any') && !/^\d+$/.test(tag ?? '')) reason = 'its pcTag is not in the policy read';
-  gaps.push({ subject: `The contracts of ${nameOfDn(dn)}`, reason });
+/** A group with contracts is left out when it has no tag or no VRF: for a mistake in the policy, or a gap in the data. */
+function explainAbsence({ inventory, relations, gaps }: Compilation, dn: string): void {
+  const { pcTag = '', scope } = inventory.get(dn)?.attributes ?? {};
+  const owner: ObjectRef = { kind: 'epg', id: dn, name: nameOfDn(dn) };
+  const [link] = inventory.childrenOf(dn, 'fvRsBd', 'fvRsScope').filter(({ attributes }) => attributes.state);
+  const home = link && relations.follow(link, link.className === 'fvRsBd' ? 'bridge domain' : 'VRF', owner);
+  const undeployed = pcTag === 'any' || pcTag === '0' || scope === '0' || Number(scope) === BLACK_HOLE_SCOPE;
+  if (dn === '' || undeployed || home?.state === 'missing') return;
+  const reason =
+    dn.endsWith('/any') || /^\d+$/.test(pcTag)
+      ? 'its VRF and scope are not in the policy read (fvRsBd, fvRsCtx, fvCtx)'
+      : 'its pcTag is not in the policy read';
+  gaps.push({ subject: `The contracts of ${owner.name}`, reason });
 }

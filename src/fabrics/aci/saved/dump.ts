@@ -17,3 +17,9 @@ export interface Dump {
   host?: string;
   command?: string;
 }
+
+/** An empty table of rules counts too: it shows that the leaf has none. */
+export function holdsRules({ objects, form, command = '' }: Dump): boolean {
+  if (objects.length > 0) return objects.some(({ className }) => className === 'actrlRule');
+  return form !== 'reply' && /zoning-r|actrlRule/i.test(command);
+}

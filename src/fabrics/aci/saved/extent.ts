@@ -1,8 +1,6 @@
 import type { ZoningRule } from '../leaf/zoning-rule.js';
+import { BLACK_HOLE_SCOPE } from '../tags.js';
 import type { Dump } from './dump.js';
-
-/** The built-in VRF that every leaf has, so that a list with its rules was not narrowed to a scope. */
-const BLACK_HOLE_SCOPE = 16_777_200;
 
 /** For which scopes a dump shows every rule that the leaf has. */
 export interface Extent {
@@ -28,17 +26,17 @@ export function extentOf(dump: Dump, rules: readonly ZoningRule[]): Extent {
     return { whole: scope ? new Set([Number(scope)]) : NONE, excerpts: NONE };
   }
   if (dump.form === 'rows') return { whole: NONE, excerpts: NONE };
-  // With no command to tell, the implicit rules do: people leave them out when they pick rules.
-  const whole = new Set(rules.filter(({ implicit }) => implicit).map(({ scope }) => scope));
+  // With no command to tell, the implicit rules do: people leave them out when they pick rows from a table.
+  const whole = new Set(rules.filter(({ implicit }) => implicit || dump.form === 'reply').map(({ scope }) => scope));
   const excerpts = new Set(rules.map(({ scope }) => scope).filter((scope) => !whole.has(scope)));
+  // Every leaf has the built-in VRF, so a list with its rules was not narrowed to a scope.
   return { whole: whole.has(BLACK_HOLE_SCOPE) ? 'all' : whole, excerpts };
 }
 
 /** The part of the command that selects rules: empty when it asks for all, undefined when there is no command. */
-function narrowingOf({ form, command }: Dump): string | undefined {
-  if (form === 'reply') return /query-target-filter.*| -f .*/.exec(command ?? '')?.[0] ?? '';
+function narrowingOf({ command }: Dump): string | undefined {
   const plain = command?.replace(/["']/g, '').replace(PAGING, '').replace(/\s+/g, ' ').trim() ?? '';
   if (/^moquery /i.test(plain))
-    return plain.replace(/^moquery|-c actrl\.?Rule\b\S*|-d topology\/pod-\d+\/node-\d+(?= |$)/gi, '').trim();
-  return /\bzoning-r\w*(.*)/i.exec(plain)?.[1]?.trim();
+    return plain.replace(/^moquery|-c actrl\.?Rule\b\S*|-o \w+|-d topology\/pod-\d+\/node-\d+(?= |$)/gi, '').trim();
+  return /\bzoning-r\w*(.*)/i.exec(plain)?.[1]?.trim() ?? /query-target-filter.*/.exec(plain)?.[0];
 }

@@ -4,9 +4,8 @@ import type { LeafCapture } from '../leaf/capture.js';
 import { filterIdOf } from '../leaf/leaf-filters.js';
 import { parseZoningRule, type ZoningRule } from '../leaf/zoning-rule.js';
 import type { ManagedObject } from '../managed-object.js';
-import type { Dump } from './dump.js';
+import { type Dump, holdsRules } from './dump.js';
 import { type Extent, extentOf } from './extent.js';
-import { holdsRules } from './leaf-identity.js';
 
 interface Row {
   object: ManagedObject;

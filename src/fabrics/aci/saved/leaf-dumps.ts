@@ -1,11 +1,12 @@
 import { groupBy } from '../../../model/lists.js';
+import { listOf } from '../../../model/words.js';
 import { LEAF_RULE_CLASSES } from '../classes.js';
 import { nodeOf } from '../dn.js';
 import type { LeafCapture } from '../leaf/capture.js';
 import type { Leaf } from '../nodes.js';
-import type { Dump } from './dump.js';
+import { type Dump, holdsRules } from './dump.js';
 import { captureOf, soundEntries } from './leaf-capture.js';
-import { holdsRules, identifyLeaves } from './leaf-identity.js';
+import { identifyLeaves } from './leaf-identity.js';
 
 export interface SavedLeaves {
   /** Only leaves with rules. */
@@ -16,17 +17,16 @@ export interface SavedLeaves {
 /** Sorts the rules and filters in `dumps` by leaf. `known` are the leaves of the policy. */
 export function readSavedLeaves(dumps: readonly Dump[], known: readonly Leaf[]): SavedLeaves {
   const parts = dumps.flatMap(splitByNode);
-  const taken = new Set(parts.filter(holdsRules).flatMap(({ node }) => node ?? []));
-  const { ids, notes } = identifyLeaves(parts, known, taken);
+  const { ids, notes } = identifyLeaves(parts, known);
   // Filter ids are the same on every leaf, and people save `show zoning-filter` from one of them.
-  const shared = soundEntries(parts.filter(({ form, node }) => form !== 'reply' || !node || !taken.has(node)));
+  const shared = soundEntries(parts);
   const captures = new Map<string, LeafCapture>();
   for (const [id, ofLeaf] of groupBy(parts, (part) => ids.get(part))) {
     if (id !== undefined && ofLeaf.some(holdsRules)) captures.set(id, captureOf(ofLeaf, shared));
   }
   const narrowed = [...captures].filter(([, capture]) => 'coverage' in capture).map(([id]) => id);
   if (narrowed.length > 0) {
-    notes.push(`Only part of the table of leaf ${narrowed.join(', ')} was saved, so stale rules elsewhere go unseen.`);
+    notes.push(`Only part of the table of leaf ${listOf(narrowed, 10)} was saved, so stale rules elsewhere go unseen.`);
   }
   return { captures, notes };
 }

@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { groupBy } from '../../../model/lists.js';
 import { FIRST_SWITCH_ID, type Leaf } from '../nodes.js';
-import type { Dump } from './dump.js';
+import { type Dump, holdsRules } from './dump.js';
 
 /** `leaf101`, `node-101` or `L101` anywhere in a path, or a name that is only the number. */
 const LABELLED_NUMBER = /(?<![a-z])(?:leaf|node|switch|sw|lf|l)[-_ ]?(\d+)(?![\da-z])|(?:^|\/)(\d+)(?=[./]|$)/gi;
@@ -13,8 +13,8 @@ export interface Identities {
   notes: string[];
 }
 
-/** `known` are the policy's leaves, and `taken` those whose rules other dumps hold. */
-export function identifyLeaves(dumps: readonly Dump[], known: readonly Leaf[], taken: ReadonlySet<string>): Identities {
+/** `known` are the policy's leaves. */
+export function identifyLeaves(dumps: readonly Dump[], known: readonly Leaf[]): Identities {
   const ids = new Map<Dump, string>();
   for (const ofFile of groupBy(dumps, ({ file }) => file).values()) {
     const severalHosts = new Set(ofFile.flatMap((dump) => hostOf(dump) ?? [])).size > 1;
@@ -23,42 +23,46 @@ export function identifyLeaves(dumps: readonly Dump[], known: readonly Leaf[], t
       if (id !== undefined) ids.set(dump, id);
     }
   }
-
-  // A lab's `leaf3` is rarely node 3. With one leaf left on each side, they are the same.
-  const withRules = dumps.filter(holdsRules);
-  const isStray = (id: string | undefined): boolean =>
-    !known.some((leaf) => leaf.id === id) && !(Number(id) >= FIRST_SWITCH_ID);
-  const strays = withRules.filter((dump) => !dump.node && isStray(ids.get(dump)));
-  const strayIds = new Set(strays.flatMap((dump) => ids.get(dump) ?? []));
-  const free = known.filter(({ id }) => !taken.has(id) && !withRules.some((dump) => ids.get(dump) === id));
-  const [only, ...others] = known.length === 1 && strayIds.size === 0 ? known : free;
-  if (strays.length === 0 || !only || others.length > 0 || strayIds.size > 1) {
-    for (const dump of withRules) ids.set(dump, ids.get(dump) ?? lastResortId(dump));
-    return { ids, notes: [] };
-  }
-  for (const dump of dumps) if (strays.includes(dump) || strayIds.has(ids.get(dump)!)) ids.set(dump, only.id);
-  const note = `${strays[0]!.file} names no leaf of the policy, and was taken to be from leaf ${only.id}.`;
-  return { ids, notes: [note] };
+  const notes = adoptStrays(dumps, ids, known);
+  for (const dump of dumps) if (holdsRules(dump) && !ids.has(dump)) ids.set(dump, lastResortId(dump));
+  return { ids, notes };
 }
 
-/** The first clue that fits a known leaf, or else the first that is more than a bare number in a file's name. */
+/** A lab's `leaf3` is rarely node 3. When one leaf is left over on each side, they are the same. Returns the notes. */
+function adoptStrays(dumps: readonly Dump[], ids: Map<Dump, string>, known: readonly Leaf[]): string[] {
+  const withRules = dumps.filter(holdsRules);
+  const strays = withRules.filter((dump) => !dump.node && !isNodeId(ids.get(dump)) && !isKnown(ids.get(dump), known));
+  const strayIds = new Set(strays.flatMap((dump) => ids.get(dump) ?? []));
+  const taken = new Set(withRules.map((dump) => ids.get(dump)));
+  // Output that names no leaf at all can be a second file of the only one.
+  const [only, ...others] =
+    known.length === 1 && strayIds.size === 0 ? known : known.filter(({ id }) => !taken.has(id));
+  if (strays.length === 0 || strayIds.size > 1 || !only || others.length > 0) return [];
+  for (const dump of dumps) if (strays.includes(dump) || strayIds.has(ids.get(dump)!)) ids.set(dump, only.id);
+  return [`${strays[0]!.file} names no leaf of the policy, and was taken to be from leaf ${only.id}.`];
+}
+
+/** The first clue that fits a known leaf, or else the first that can be a node id. */
 function guessId(dump: Dump, known: readonly Leaf[], severalHosts: boolean): string | undefined {
   const host = hostOf(dump);
-  const path = dump.file.toLowerCase();
-  const byName = (text: string | undefined): string | undefined =>
+  const named = (text: string | undefined): string | undefined =>
     known.find(({ name }) => name.toLowerCase() === text)?.id;
-  const labelled = [...path.matchAll(LABELLED_NUMBER)].at(-1);
-  const fromFile = [byName(basename(path).replace(/\.\w+$/, '')), labelled?.[1] ?? labelled?.[2]];
-  const fromPrompt = [byName(host), host?.match(/\d+/g)?.at(-1)];
-  const clues = (severalHosts ? fromPrompt : [...fromFile, ...fromPrompt]).flatMap(
-    (clue) => clue?.replace(/^0+/, '') ?? [],
-  );
-  const bare = basename(path).match(/\d+/g) ?? [];
-  const valid = clues.find((clue) => Number(clue) >= FIRST_SWITCH_ID);
-  const fitting = [...clues, ...(valid || severalHosts ? [] : bare)].find((clue) =>
-    known.some(({ id }) => id === clue),
-  );
-  return fitting ?? valid ?? clues[0];
+  const labelled = [...dump.file.matchAll(LABELLED_NUMBER)].at(-1);
+  const fromFile = severalHosts ? [] : [named(stemOf(dump).toLowerCase()), labelled?.[1] ?? labelled?.[2]];
+  const fromPrompt = [named(host), host?.match(/\d+/g)?.at(-1)];
+  const clues = [...fromFile, ...fromPrompt].flatMap((clue) => clue?.replace(/^0+/, '') ?? []);
+  // Any other number in a file's name can be a step or a date, so it must fit a known leaf, and comes late.
+  const loose = severalHosts ? [] : (stemOf(dump).match(/\d+/g) ?? []);
+  const fits = (id: string): boolean => isKnown(id, known);
+  return clues.find(fits) ?? clues.find(isNodeId) ?? loose.find(fits) ?? clues[0];
+}
+
+function isKnown(id: string | undefined, known: readonly Leaf[]): boolean {
+  return known.some((leaf) => leaf.id === id);
+}
+
+function isNodeId(id: string | undefined): boolean {
+  return Number(id) >= FIRST_SWITCH_ID;
 }
 
 /** The prompt of an APIC or of a line card says nothing about the leaf. */
@@ -66,13 +70,10 @@ function hostOf({ host }: Dump): string | undefined {
   return host && !/apic|^module-/i.test(host) ? host.toLowerCase() : undefined;
 }
 
-function lastResortId({ file, host }: Dump): string {
-  const name = basename(file).replace(/\.\w+$/, '');
-  return /(?<!\d)\d{3,4}(?!\d)/.exec(name)?.[0] ?? host ?? name;
+function stemOf({ file }: Dump): string {
+  return basename(file).replace(/\.\w+$/, '');
 }
 
-/** An empty table of rules counts too: it shows that the leaf has none. */
-export function holdsRules({ objects, form, command = '' }: Dump): boolean {
-  if (objects.length > 0) return objects.some(({ className }) => className === 'actrlRule');
-  return form !== 'reply' && /zoning-r|actrlRule/i.test(command);
+function lastResortId(dump: Dump): string {
+  return /(?<!\d)\d{3,4}(?!\d)/.exec(stemOf(dump))?.[0] ?? hostOf(dump) ?? stemOf(dump);
 }

@@ -5,7 +5,7 @@ import { dumpOf, type Line, type Section } from './terminal.js';
 
 const TOTAL = /^Total Objects shown: *(\d+)$/i;
 /** `# fv.AEPg`, or `# aaaModLR` as some scripts write it. */
-const HEADING = /^# ?(\w+(?:\.\w+)?)$/i;
+const HEADING = /^# ?(\w+(?:\.\w+)?)$/;
 const ATTRIBUTE = /^(\w+) *:(?: +(.*))?$/;
 
 interface Block {
@@ -22,11 +22,7 @@ export function readMoquery(section: Section): Dump | undefined {
   if (blocks.length === 0 && (totals.length === 0 || section.command?.includes('|'))) return undefined;
 
   const dump = dumpOf(section, 'moquery');
-  const last = blocks.at(-1);
-  const model = blocks.find(({ className }) => className === last?.className);
-  const cutShort = last && model && last.attributes.size < model.attributes.size && model.attributes.has('status');
-  const broken =
-    blocks.find((block) => !dnOf(block)) ?? (cutShort && !last.attributes.has('status') ? last : undefined);
+  const broken = blocks.find((block) => !dnOf(block)) ?? cutBlockOf(blocks);
   if (broken) dump.damage ??= `${section.file}, line ${broken.line}: this ${broken.className} is not complete`;
   const whole = blocks.filter((block) => dnOf(block) && block !== broken);
   const trees = whole.map(({ className, attributes }) => ({
@@ -38,7 +34,15 @@ export function readMoquery(section: Section): Dump | undefined {
 }
 
 function dnOf({ attributes }: Block): string | undefined {
-  return attributes.get('dn') || attributes.get('DN') || attributes.get('Dn');
+  return attributes.get('dn') || attributes.get('DN');
+}
+
+/** The last block, if it stops partway through the lines that the first of its class has. */
+function cutBlockOf(blocks: readonly Block[]): Block | undefined {
+  const last = blocks.at(-1);
+  const names = [...(last?.attributes.keys() ?? [])];
+  const usual = [...(blocks.find(({ className }) => className === last?.className)?.attributes.keys() ?? [])];
+  return names.length < usual.length && names.every((name, place) => name === usual[place]) ? last : undefined;
 }
 
 function blocksOf(lines: readonly Line[]): Block[] {

@@ -3,18 +3,24 @@ import { formatNumber } from '../../../model/words.js';
 import { nodeOf } from '../dn.js';
 import type { Dump } from './dump.js';
 
+/** What the pages of one query have in common, from the surest to the least sure: a subtree query mixes classes. */
+const QUERY_TRAITS: readonly ((page: Dump) => unknown)[] = [
+  ({ count }) => count?.declared,
+  ({ objects }) => objects[0]?.className,
+  ({ objects, node, host }) => nodeOf(objects[0]?.dn ?? '') ?? node ?? host,
+];
+
 /** Joins the pages of each query into one dump. One that still has fewer objects than the APIC counted is damaged. */
 export function joinPages(dumps: readonly Dump[]): Dump[] {
   const short = new Set(dumps.filter(({ count }) => count && count.listed.length < count.declared));
-  const byQuery = groupBy(short, ({ objects, count }) => `${objects[0]?.className} ${count?.declared}`);
-  return [...dumps.filter((dump) => !short.has(dump)), ...[...byQuery.values()].flatMap(joinQueries)];
+  return [...dumps.filter((dump) => !short.has(dump)), ...joinQueries([...short], QUERY_TRAITS)];
 }
 
-/** Two leaves can have equally many rules, so pages that add up to too many are told apart by their leaf. */
-function joinQueries(pages: readonly Dump[]): Dump[] {
-  if (countListed(pages) === pages[0]!.count!.declared) return [join(pages)];
-  return [...groupBy(pages, ({ objects, host, node }) => nodeOf(objects[0]?.dn ?? '') ?? node ?? host).values()].map(
-    join,
+/** Two queries can count equally many objects, so pages that do not add up are told apart by the next trait. */
+function joinQueries(pages: readonly Dump[], [trait, ...finer]: typeof QUERY_TRAITS): Dump[] {
+  if (!trait) return [join(pages)];
+  return [...groupBy(pages, trait).values()].flatMap((alike) =>
+    countListed(alike) === alike[0]!.count!.declared ? [join(alike)] : joinQueries(alike, finer),
   );
 }
 

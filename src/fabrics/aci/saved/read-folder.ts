@@ -9,8 +9,7 @@ import { LEAF_RULE_CLASSES, OPTIONAL_POLICY_CLASSES, POLICY_CLASSES, USED_CLASSE
 import { Inventory } from '../inventory.js';
 import type { ManagedObject } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
-import type { Dump } from './dump.js';
-import { holdsRules } from './leaf-identity.js';
+import { type Dump, holdsRules } from './dump.js';
 import { LIMITS } from './limits.js';
 import { joinPages } from './pages.js';
 import { readSavedFile } from './read-file.js';
@@ -79,11 +78,11 @@ function latestTimeIn(objects: readonly ManagedObject[]): Instant {
 
 /** A damaged list of rules is its leaf's gap. With part of the policy lost, healthy rules would look stale. */
 function gapOf(dump: Dump): Gap[] {
-  if (!dump.damage || holdsRules(dump)) return [];
+  if (!dump.damage) return [];
   if (dump.objects.some(({ className }) => POLICY.has(className))) {
     throw new ScoutError('bad-input', `${dump.damage}. The policy must be whole: save it again, with every page.`);
   }
-  return [{ subject: dump.file, reason: dump.damage }];
+  return holdsRules(dump) ? [] : [{ subject: dump.file, reason: dump.damage }];
 }
 
 /** Tags change over time, so two files of different days can disagree. */

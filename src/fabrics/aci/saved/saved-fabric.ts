@@ -19,6 +19,13 @@ import { type FolderContent, readFolder } from './read-folder.js';
 /** One file is read while the last is compared. */
 const READ_AHEAD = 2;
 
+/** A policy with this many contracts has consumers and providers. */
+const MANY_CONTRACTS = 10;
+const RELATION_CLASSES = [
+  ['fvRsCons', 'fvRsConsIf', 'vzRsAnyToCons', 'vzRsAnyToConsIf'],
+  ['fvRsProv', 'vzRsAnyToProv'],
+];
+
 interface Saved {
   inventory: Inventory;
   reading: Reading;
@@ -54,6 +61,7 @@ async function load(folder: string, context: FabricContext): Promise<Saved> {
     others,
   );
   refuseWithoutPolicy(folder, content);
+  if (!manifest) refuseWithoutRelations(folder, content.inventory);
 
   const { inventory } = content;
   const known = leavesOf(inventory, [...collected.keys(), ...leavesInPolicy(inventory)]);
@@ -85,6 +93,15 @@ function refuseWithoutPolicy(folder: string, { inventory, gaps, notes }: FolderC
     'bad-input',
     [`${folder} holds no snapshot, and no ACI policy with a VRF.`, advice, ...hints].join(' '),
   );
+}
+
+/** With a class query forgotten, every rule of a healthy leaf would look stale. */
+function refuseWithoutRelations(folder: string, inventory: Inventory): void {
+  const contracts = inventory.ofClass('vzBrCP').length;
+  const lacking = RELATION_CLASSES.find((classNames) => inventory.ofClass(...classNames).length === 0);
+  if (contracts < MANY_CONTRACTS || !lacking) return;
+  const advice = `Add the reply to /api/class/${lacking[0]}.json.`;
+  throw new ScoutError('bad-input', `${folder} holds ${contracts} contracts, but not one ${lacking[0]}. ${advice}`);
 }
 
 function absenceOf(leaf: Leaf | undefined): LeafCapture {
