@@ -109,17 +109,20 @@ function toSignature(entry: Definition, claimedCodes: ReadonlySet<string>): Sign
   const verdicts = new WeakMap<Fault, boolean>();
   const judge = (fault: Fault): boolean => {
     const code = fault.code?.trim().toUpperCase() ?? '';
-    if (!codes.has(code) && claimedCodes.has(code)) return false;
-    const message = fault.message.slice(0, MAX_MESSAGE_LENGTH).replace(/\s+/g, ' ').trim();
+    const message = searchable(fault.message);
     // A code such as TCAM_FULL is wording too.
-    const spelt = /[_ -]/.test(code) && worded(code.slice(0, MAX_MESSAGE_LENGTH).replace(/[_-]/g, ' '));
-    return (codes.has(code) || spelt || worded(message)) && !excluded(message);
+    const texts = /[_-]/.test(code) ? [message, searchable(code.replace(/[_-]/g, ' '))] : [message];
+    return (codes.has(code) || (!claimedCodes.has(code) && texts.some(worded))) && !excluded(message);
   };
   return {
     ...described,
     controller: about === 'controller',
     matches: (fault) => verdicts.get(fault) ?? verdicts.set(fault, judge(fault)).get(fault)!,
   };
+}
+
+function searchable(text: string): string {
+  return text.slice(0, MAX_MESSAGE_LENGTH).replace(/\s+/g, ' ').trim();
 }
 
 function anyOf(patterns: readonly string[] = []): (text: string) => boolean {

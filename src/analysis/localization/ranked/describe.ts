@@ -1,3 +1,4 @@
+import { sumOf } from '../../../model/lists.js';
 import { type ObjectIndex, type ObjectRef, refOf } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { count, formatNumber, listOf } from '../../../model/words.js';
@@ -37,7 +38,7 @@ export function describeOutcome(
   const { footprints } = outcome;
   const refAt = (object: ObjectIndex): ObjectRef => refOf(policy.objects[object]!);
   const ofSwitches = footprints.failed.filter(({ object }) => refAt(object).kind === 'switch');
-  const observations = sumOf(
+  const observations = total(
     ofSwitches.flatMap(({ sites }) => [...sites.values()]),
     'failedPairs',
   );
@@ -59,8 +60,8 @@ export function describeOutcome(
       alternatives: alternatives.slice(0, MOST_ALTERNATIVES).map(refAt),
       reason: sentences.filter(Boolean).join(' '),
       confidence: Math.min(confidence, MOST_CONFIDENT),
-      hitRatio: sumOf(tallies, 'failedPairs') / sumOf(tallies, 'pairs'),
-      coverage: sumOf(tallies, 'failedPairs') / observations,
+      hitRatio: total(tallies, 'failedPairs') / total(tallies, 'pairs'),
+      coverage: total(tallies, 'failedPairs') / observations,
       explained: places.map((place) => ({
         switchId: switches[place]!.id,
         missing: losses
@@ -121,18 +122,15 @@ function blameSwitchIfSwamped(blames: Blame[], footprint: Footprint, alarmed: Re
 
 /** Such as "All 6 of its rules on S2 are missing, and it is intact on 2 other switches." */
 function describeLosses(tallies: Tally[], switchNames: string[], soundSwitches: number): string {
-  const [missing, rules] = [sumOf(tallies, 'missing'), sumOf(tallies, 'rules')];
-  const which =
-    missing === rules
-      ? `All ${formatNumber(rules)} of its rules`
-      : `${formatNumber(missing)} of its ${count(rules, 'rule')}`;
+  const [missing, rules] = [total(tallies, 'missing'), total(tallies, 'rules')];
+  const all = ['Its only rule', 'Both of its rules'][rules - 1] ?? `All ${formatNumber(rules)} of its rules`;
+  const which = missing === rules ? all : `${formatNumber(missing)} of its ${count(rules, 'rule')}`;
   const switches = switchNames.length > 3 ? count(switchNames.length, 'switch', 'switches') : listOf(switchNames);
-  const elsewhere =
+  const intact =
     soundSwitches > 0 ? `, and it is intact on ${count(soundSwitches, 'other switch', 'other switches')}` : '';
-  const subject = [rules === 1 ? 'Its only rule' : which, switches && `on ${switches}`].filter(Boolean).join(' ');
-  return `${subject} ${missing === 1 ? 'is' : 'are'} missing${elsewhere}.`;
+  return `${which}${switches && ` on ${switches}`} ${missing === 1 ? 'is' : 'are'} missing${intact}.`;
 }
 
-function sumOf(tallies: Tally[], field: 'missing' | 'rules' | 'pairs' | 'failedPairs'): number {
-  return tallies.reduce((sum, tally) => sum + tally[field], 0);
+function total(tallies: Tally[], field: 'missing' | 'rules' | 'pairs' | 'failedPairs'): number {
+  return sumOf(tallies, (tally) => tally[field]);
 }

@@ -120,7 +120,8 @@ export class Hypothesis {
     return this.terms.penalty - saving / fresh;
   }
 
-  private overlaps({ losses }: Explanation): number[] {
+  private overlaps({ losses, size }: Explanation): number[] {
+    if (this.picks.length === 0) return [size];
     const counts = new Array<number>(this.picks.length + 1).fill(0);
     const { ownerOfLoss } = this;
     for (const list of losses) for (let index = 0; index < list.length; index++) counts[ownerOfLoss[list[index]!]!]!++;

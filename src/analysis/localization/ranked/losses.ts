@@ -11,6 +11,10 @@ import type { Garbled } from './garbled.js';
 import { type Clues, Prior } from './prior.js';
 import { type Outcome, Search } from './search.js';
 
+/** Switches are tried as the whole story if only a few differ; else those with a fault, or nearly all rules missing. */
+const FEW_SWITCHES = 5;
+const NEARLY_ALL = 0.98;
+
 /** The likeliest objects behind the missing rules. */
 export function explainLosses(switches: CheckedSwitch[], garbled: Garbled[], evidence: Evidence): Culprit[] {
   if (switches.every(({ missing }) => missing.length === 0)) return [];
@@ -30,7 +34,15 @@ function search(footprints: Footprints, clues: Clues): Outcome {
   const keyOf = (object: ObjectIndex): string => objectKey(clues.objects[object]!);
   const failed = footprints.failed.toSorted((a, b) => (keyOf(a.object) < keyOf(b.object) ? -1 : 1));
   const explanations = new Map(failed.map((footprint) => [footprint.object, explanationsOf(footprint)]));
-  return new Search(footprints, explanations, new Prior(clues)).run();
+  const switches = failed.filter(({ object }) => clues.objects[object]!.kind === 'switch');
+  const suspicious = switches.filter(({ sites }) =>
+    [...sites].some(
+      ([place, { missing, rules }]) =>
+        switches.length <= FEW_SWITCHES || clues.alarmed.has(place) || missing >= rules * NEARLY_ALL,
+    ),
+  );
+  const wholly = suspicious.map(({ object }) => explanations.get(object)!.reduce((a, b) => (b.size > a.size ? b : a)));
+  return new Search(footprints, explanations, new Prior(clues)).run(wholly);
 }
 
 /** Whether a suspect has kept some rules of its failed pairs, and shares rules with another contract or filter. */

@@ -25,6 +25,8 @@ const GROUPS = { changed: { faulty: 1, sound: 2 }, unchanged: { faulty: 0.7, sou
 const BY_KIND = 0.3;
 /** How much likelier an active fault makes the object that it names, or a failure confined to its switch. */
 const ALARM_FACTOR = 10;
+/** How much likelier a changed object is to have failed if it fails only on switches with an active fault. */
+const SWALLOWED_FACTOR = 2;
 /** The odds of some switch failing with no fault logged, and of a given switch failing that has one. */
 const SWITCH_ODDS = { quiet: 0.3, alarmed: 1 };
 const SWITCH_EXTENTS: Record<'quiet' | 'alarmed', Record<Extent, number>> = {
@@ -95,7 +97,8 @@ export class Prior {
     const others = Math.max(0, this.groupSizes[group] - found - 1);
     const odds = (found + GROUPS[group].faulty) / (others + GROUPS[group].sound);
     const weight = this.kindWeights.get(this.clues.objects[object]!.kind)!;
-    return odds * weight * (this.clues.implicated.has(object) ? ALARM_FACTOR : 1);
+    const swallowed = group === 'changed' && this.alarmOn(explanation) === 'alarmed';
+    return odds * weight * (swallowed ? SWALLOWED_FACTOR : 1) * (this.clues.implicated.has(object) ? ALARM_FACTOR : 1);
   }
 
   private priorCost(reading: Reading, explanation: Explanation, lessons: Lessons): number {
@@ -128,7 +131,8 @@ export class Prior {
   }
 
   private alarmOn({ footprint }: Explanation): 'quiet' | 'alarmed' {
-    return [...footprint.sites.keys()].some((place) => this.clues.alarmed.has(place)) ? 'alarmed' : 'quiet';
+    for (const place of footprint.sites.keys()) if (!this.clues.alarmed.has(place)) return 'quiet';
+    return 'alarmed';
   }
 }
 

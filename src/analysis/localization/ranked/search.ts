@@ -1,7 +1,7 @@
 import type { ObjectIndex } from '../../../model/policy.js';
 import type { Footprints } from '../../risk/footprints.js';
 import type { Explanation } from './explanations.js';
-import { Hypothesis, MAX_PICKS, type Offer, type Picked } from './hypothesis.js';
+import { Hypothesis, MAX_PICKS, type Offer, type Picked, type Terms } from './hypothesis.js';
 import type { Prior } from './prior.js';
 
 /** A pick, and how it stands against the other accounts of its losses. */
@@ -17,11 +17,10 @@ export interface Outcome {
   verdicts: Verdict[];
 }
 
-/**
- * The cost of an unexplained loss rises in steps, so that close fits are found before a loose one can take their
- * losses. The last is so high that the least likely object is still a better account of a loss than none.
- */
-const PENALTIES = [0.4, 3, 40];
+/** For an unexplained loss: so high that the least likely object is still a better account of it than none. */
+const PENALTY = 40;
+/** The search starts with lower ones, so that close fits are found before a loose one can take their losses. */
+const EARLY_PENALTIES = [0.4, 3];
 const MAX_ROUNDS = 6;
 /** A smaller saving is rounding. */
 const WORTHWHILE = 0.01;
@@ -29,8 +28,6 @@ const WORTHWHILE = 0.01;
 const HOPELESS = 8;
 /** An alternative is at least a tenth as likely as the pick. */
 const CLOSE = Math.log(10);
-/** Whole faults get cheaper as the prior learns from the first of them, down to about this share of its cost. */
-const WHOLE_DISCOUNT = 0.15;
 
 /** Local search for the cheapest hypothesis: add what saves most, then try to do without each pick, and repeat. */
 export class Search {
@@ -44,8 +41,14 @@ export class Search {
     this.all = [...explanationsByObject.values()].flat();
   }
 
-  run(): Outcome {
-    let hypothesis = this.firstGuess();
+  /** No small step leads from a few VRFs failing on two switches to those switches failing, so that is a second start. */
+  run(switchesFailing: Explanation[]): Outcome {
+    const terms = { prior: this.prior, lossCount: this.footprints.marks.lossCount, penalty: PENALTY };
+    const starts = [this.anneal(terms)];
+    if (switchesFailing.length > 1 && switchesFailing.length <= MAX_PICKS) {
+      starts.push(this.grow(Hypothesis.of(switchesFailing, terms)));
+    }
+    let hypothesis = cheapest(starts)!;
     for (let round = 1; ; round++) {
       const start = hypothesis;
       const verdicts: Verdict[] = [];
@@ -61,16 +64,14 @@ export class Search {
     }
   }
 
-  private firstGuess(): Hypothesis {
-    const terms = { prior: this.prior, lossCount: this.footprints.marks.lossCount };
-    let hypothesis: Hypothesis | undefined;
-    for (const penalty of PENALTIES) {
-      const picked = hypothesis?.picks.map(({ explanation }) => explanation) ?? [];
-      const settled = hypothesis?.unexplained === 0;
-      hypothesis = Hypothesis.of(picked, { ...terms, penalty });
-      if (!settled) hypothesis = this.grow(hypothesis);
+  private anneal(terms: Terms): Hypothesis {
+    let picked: Explanation[] = [];
+    for (const penalty of EARLY_PENALTIES) {
+      const { picks, unexplained } = this.grow(Hypothesis.of(picked, { ...terms, penalty }));
+      picked = picks.map(({ explanation }) => explanation);
+      if (unexplained === 0) return Hypothesis.of(picked, terms);
     }
-    return hypothesis!;
+    return this.grow(Hypothesis.of(picked, terms));
   }
 
   /** Adds explanations while any saves cost. Offers only get worse as others are taken, so few need a second look. */
@@ -133,7 +134,7 @@ export class Search {
     let hypothesis = start;
     for (const offers of [preferred, all]) {
       const queue = offers.toSorted((a, b) => start.unitCost(b) - start.unitCost(a));
-      while (hypothesis.unexplained > 0 && queue.length > 0 && hypothesis.picks.length < MAX_PICKS) {
+      while (hypothesis.unexplained > 0 && queue.length > 0) {
         const offer = hypothesis.offer(queue.pop()!.explanation);
         if (offer.fresh === 0 || offer.saving <= 0) continue;
         const unitCost = start.unitCost(offer);
@@ -141,8 +142,7 @@ export class Search {
           queue.splice(queue.findLastIndex((other) => start.unitCost(other) >= unitCost) + 1, 0, offer);
           continue;
         }
-        const discount = offer.explanation.price === 0 ? WHOLE_DISCOUNT : 1;
-        if (hypothesis.costOfPicks + hypothesis.unexplained * unitCost * discount > limit) return hypothesis;
+        if (isHopeless(hypothesis, offer, limit)) return hypothesis;
         hypothesis = hypothesis.with(offer);
       }
     }
@@ -160,6 +160,14 @@ export class Search {
       objects.has(object) ? explanations : [],
     );
   }
+}
+
+/** Whether covering the rest by offers as good as this one would take too many picks, or cost more than `limit`. */
+function isHopeless(hypothesis: Hypothesis, offer: Offer, limit: number): boolean {
+  const { picks, unexplained, costOfPicks } = hypothesis;
+  // Whole faults cost only their prior, which falls with each one that it learns from.
+  const ahead = offer.explanation.price === 0 ? 0 : unexplained * hypothesis.unitCost(offer);
+  return picks.length + unexplained / offer.fresh > MAX_PICKS || costOfPicks + ahead > limit;
 }
 
 function cheapest(hypotheses: Hypothesis[]): Hypothesis | undefined {
