@@ -53,4 +53,22 @@ describe.skipIf(!program)('the demo', () => {
     await button('Heal').click();
     await channel.getByRole('article').first().getByText('resolved after').waitFor();
   });
+
+  it('reinstalls evicted rules once a second operator approves, and not for the viewer', async () => {
+    const { inject, type, button, channel, thread, page } = await start();
+    await inject('Rule eviction');
+    await type('/scout check');
+    await button(/^Viewer/).click();
+    await button('Reinstall missing rules', channel).click();
+    await page.getByText('Only an operator').waitFor();
+    await button(/^On-call operator/).click();
+    await button('Reinstall missing rules', channel).click();
+    await button('Ask for approval').click();
+    await button(/^Second operator/).click();
+    await channel.getByRole('link', { name: /^\d+ repl.*new$/ }).click();
+    await button('Review and approve', thread).click();
+    await button('Approve and apply').click();
+    await thread.getByText('Checked again').waitFor();
+    expect(await thread.innerText()).toContain('all 2 missing rules are back');
+  });
 });

@@ -7,12 +7,14 @@ import { FAILURES } from '../../src/demo/failures.js';
 const EXPECTED = {
   'tcam-overflow': { summary: { missing: 6 }, rootCauses: [{ signature: 'tcam-overflow', switch: 'S2' }] },
   'unresponsive-switch': { summary: { missing: 4 }, rootCauses: [{ signature: 'switch-unresponsive' }] },
-  'many-missing-rules': { summary: { missing: 316_800 }, hypothesis: [{ kind: 'switch', id: 'S2' }] },
   'rule-eviction': { summary: { missing: 2 }, rootCauses: [{ signature: 'rule-eviction', reinstallHelps: true }] },
   'stale-permit': { summary: { missing: 0, extra: 1, exposures: 1 } },
 };
 
-it.each(FAILURES)('$title shows in a check as its story says, until the fabric is healed', async (failure) => {
+// The large one takes seconds, and is tested with the paper's use cases.
+const SMALL = FAILURES.filter(({ id }) => id !== 'many-missing-rules');
+
+it.each(SMALL)('$title shows in a check as its story says, until the fabric is healed', async (failure) => {
   const fabric = await DemoFabric.create();
   onTestFinished(() => fabric.remove());
   const surroundings = { env: {}, settings: { baseFolder: fabric.scratch, recent: 86_400_000 } };

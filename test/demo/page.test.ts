@@ -65,6 +65,15 @@ describe.skipIf(!program)('the demo page', () => {
     ]);
     const tags = await channel.locator('.text *').evaluateAll((all) => all.map(({ localName }) => localName));
     expect(tags).toEqual(['strong', 'code', 'em', 'span']);
+
+    const bold = { type: 'rich_text_section', elements: [{ type: 'text', text: '*S2*', style: { bold: true } }] };
+    const rows = [[{ type: 'raw_text', text: 'Switch' }], [{ type: 'rich_text', elements: [bold] }]];
+    await post(
+      { type: 'image', image_url: 'https://example.com/a.png', alt_text: 'Not fetched' },
+      { type: 'table', rows },
+    );
+    expect(await channel.getByRole('cell').locator('strong').innerText()).toBe('*S2*');
+    expect(await channel.getByRole('figure').innerText()).toBe('Not fetched');
   });
 
   it('shows an ephemeral answer to its user only, and takes mentions but no commands in a thread', async () => {

@@ -18,8 +18,8 @@ function show(): void {
   const threadTs = openThread();
   document.body.dataset.pane = threadTs ? 'thread' : location.hash.slice(1) || 'channel';
   if (!state) return;
-  showChannel(byId('messages'), state);
   showThread(byId('replies'), state, threadTs ?? '');
+  showChannel(byId('messages'), state);
   showList(byId('home-view'), state.home ? [state.home] : [], drawBlocks, ({ hash }) => hash);
   showModals(state.modals);
   showFabric(state.fabric);

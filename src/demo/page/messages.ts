@@ -11,8 +11,12 @@ interface Entry {
   message: ShownMessage;
   files: SharedFile[];
   replies: number;
+  unread: number;
   inThread: boolean;
 }
+
+/** By thread: how many replies it had when it was last open. Much of the bot's work shows only there. */
+const repliesRead = new Map<string, number>();
 
 export function showChannel(list: HTMLElement, state: PageState): void {
   const shown = state.messages.filter(({ threadTs, broadcast }) => !threadTs || broadcast);
@@ -24,6 +28,7 @@ export function showChannel(list: HTMLElement, state: PageState): void {
 
 export function showThread(list: HTMLElement, state: PageState, parentTs: string): void {
   const shown = state.messages.filter(({ ts, threadTs }) => (threadTs ?? ts) === parentTs);
+  repliesRead.set(parentTs, shown.length - 1);
   showEntries(
     list,
     shown.map((message) => entryOf(message, state, true)),
@@ -31,10 +36,12 @@ export function showThread(list: HTMLElement, state: PageState, parentTs: string
 }
 
 function entryOf(message: ShownMessage, { messages, files }: PageState, inThread: boolean): Entry {
+  const replies = messages.filter(({ threadTs }) => threadTs === message.ts).length;
   return {
     message,
     files: files.filter(({ id }) => message.fileIds?.includes(id)),
-    replies: messages.filter(({ threadTs }) => threadTs === message.ts).length,
+    replies,
+    unread: replies - (repliesRead.get(message.ts) ?? 0),
     inThread,
   };
 }
@@ -46,10 +53,11 @@ function showEntries(list: HTMLElement, entries: Entry[]): void {
   if (grew) list.closest('.scroller')?.scrollTo({ top: 0 });
 }
 
-function drawEntry({ message, files, replies, inThread }: Entry): HTMLElement {
+function drawEntry({ message, files, replies, unread, inThread }: Entry): HTMLElement {
   const { ts, user, text, blocks, visibleTo, threadTs, edited } = message;
   const threadLink = `#thread/${threadTs ?? ts}`;
   const replyCount = `${replies} ${replies === 1 ? 'reply' : 'replies'}`;
+  const news = unread > 0 && el('span.unread', {}, `${unread} new`);
   const byline = el(
     'div.byline',
     {},
@@ -66,7 +74,8 @@ function drawEntry({ message, files, replies, inThread }: Entry): HTMLElement {
     byline,
     blocks.length > 0 ? drawBlocks({ id: ts, blocks }) : text.trim() && el('div.text', {}, ...drawMrkdwn(text)),
     ...files.map(drawFile),
-    replies > 0 && (inThread ? el('div.rule', {}, replyCount) : el('a.replies', { href: threadLink }, replyCount)),
+    replies > 0 &&
+      (inThread ? el('div.rule', {}, replyCount) : el('a.replies', { href: threadLink }, replyCount, news)),
   );
   const reply = !inThread && !visibleTo && el('a.reply.button', { href: threadLink }, 'Reply in thread');
   return el(`article.message.${visibleTo ? 'ephemeral' : ''}`, {}, drawAvatar(user), body, reply);

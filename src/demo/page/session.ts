@@ -31,14 +31,15 @@ export function nameOf(id: string): string {
 
 /** Acts go one at a time, so that a submission cannot overtake the typing before it. */
 export function send(act: Act): Promise<Outcome> {
-  const outcome = lastAct.then(() => post(act));
+  const url = `/act?${new URLSearchParams({ user })}`;
+  const outcome = lastAct.then(() => post(url, act));
   lastAct = outcome;
   return outcome;
 }
 
-async function post(act: Act): Promise<Outcome> {
+async function post(url: string, act: Act): Promise<Outcome> {
   const request = { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(act) };
-  const outcome: Outcome = await fetch(`/act?${new URLSearchParams({ user })}`, request)
+  const outcome: Outcome = await fetch(url, request)
     .then((response) => response.json())
     .catch(() => ({ notice: 'The demo does not answer. Is it still running?' }));
   if (outcome.notice) showNotice(outcome.notice);

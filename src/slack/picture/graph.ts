@@ -1,4 +1,5 @@
 // Chooses what the picture shows: the paper's bipartite risk graph, cut down to a size that a phone can show.
+import { countSwitches } from '../../check/report/wording.js';
 import type { Report, Suspect } from '../../model/report.js';
 import { count, formatNumber } from '../../model/words.js';
 
@@ -48,4 +49,10 @@ export function riskGraphOf({ hypothesis }: Report): RiskGraph {
     }
   }
   return { suspects, nodes: [...nodes.values()] };
+}
+
+/** Such as "36 pairs failed, 4 working". It gives no total, since pairs that other suspects explain are in neither count. */
+export function describeExtent({ pairs, pairsWorking, switches }: Suspect): string {
+  const failed = pairs > 0 ? `${count(pairs, 'pair')} failed` : `on ${countSwitches(switches.length)}`;
+  return pairsWorking > 0 ? `${failed}, ${formatNumber(pairsWorking)} working` : failed;
 }

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { headline, objectLabel } from '../../check/report/wording.js';
 import type { Report } from '../../model/report.js';
-import { count, shorten } from '../../model/words.js';
-import { riskGraphOf } from './graph.js';
+import { shorten } from '../../model/words.js';
+import { describeExtent, riskGraphOf } from './graph.js';
 import { riskGraphSvg } from './svg.js';
 
 /** Slack's limit for an upload's alt text. */
@@ -29,8 +29,7 @@ export async function drawRiskGraph(report: Report): Promise<Buffer> {
 /** The picture in words, as plain text for its alt text. */
 export function describeRiskGraph(report: Report): string {
   const suspects = riskGraphOf(report).suspects.map(
-    (suspect) =>
-      `${shorten(objectLabel(suspect), 100)} has ${count(suspect.pairs, 'failed EPG pair')} and ${count(suspect.pairsWorking, 'working one')}.`,
+    (suspect) => `${shorten(objectLabel(suspect), 100)}: ${describeExtent(suspect)}.`,
   );
   return shorten(
     [`Risk graph of ${shorten(report.fabric, 100)}: ${headline(report)}.`, ...suspects].join(' '),

@@ -1,8 +1,8 @@
 // Lays the risk graph out: EPG pairs on the left, suspects on the right. Units are half a point of a phone's screen.
-import { countSwitches, describeCauses, headline, KIND_NAMES } from '../../check/report/wording.js';
+import { describeCauses, headline, KIND_NAMES } from '../../check/report/wording.js';
 import type { Report, Suspect } from '../../model/report.js';
-import { count, formatNumber } from '../../model/words.js';
-import { type PairNode, type PairState, riskGraphOf } from './graph.js';
+import { count } from '../../model/words.js';
+import { describeExtent, type PairNode, type PairState, riskGraphOf } from './graph.js';
 import { type Font, fit, svgText, widthOf, wrap } from './svg-text.js';
 
 const WIDTH = 760;
@@ -104,14 +104,11 @@ function suspectCard(report: Report, suspect: Suspect, place: number): Box {
   const room = CARDS.width - 2 * PADDING;
   const names = wrap(suspect.name, /(?<=[/_ -])/g, room, NAME);
   const barY = 48 + names.length * LINE;
-  const { pairs, pairsWorking, alternatives, switches } = suspect;
-  const total = pairs + pairsWorking;
-  const extent =
-    total > 0 ? `${formatNumber(pairs)} of ${count(total, 'pair')} failed` : `on ${countSwitches(switches.length)}`;
+  const { hitRatio, alternatives } = suspect;
   const notes = [
-    ...wrap(extent, / (?=pair)/g, room, NOTE),
+    ...wrap(describeExtent(suspect), /(?<=,) /g, room, NOTE),
     describeCauses(report, suspect),
-    ...(alternatives.length > 0 ? [`or ${count(alternatives.length, 'other object')}`] : []),
+    ...(alternatives.length > 0 ? [`${count(alternatives.length, 'other fits', 'others fit')} as well`] : []),
   ];
   const height = barY + 24 + notes.length * LINE;
   const bar = (share: number, colour: string): string =>
@@ -121,7 +118,7 @@ function suspectCard(report: Report, suspect: Suspect, place: number): Box {
     svgText(`${place + 1}. ${KIND_NAMES[suspect.kind].toUpperCase()}`, PADDING, 30, CAPTION),
     ...names.map((name, row) => svgText(name, PADDING, 58 + row * LINE, NAME)),
     bar(1, '#dfe1e5'),
-    bar(pairs / total, LOOK.failed.line),
+    bar(hitRatio, LOOK.failed.line),
     ...notes.map((note, row) => svgText(fit(note, room, NOTE), PADDING, barY + 34 + row * LINE, NOTE)),
   ];
   return { height, svg: svg.join('') };

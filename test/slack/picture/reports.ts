@@ -8,6 +8,7 @@ export function suspect({ pairs = 1, pairsWorking = 0, pairName = (place) => `We
     causes: ['tcam-overflow'],
     alternatives: [],
     switches: ['S2'],
+    hitRatio: pairs / (pairs + pairsWorking || 1),
     pairs,
     pairsWorking,
     failedPairs: pairNames(pairs, pairName),

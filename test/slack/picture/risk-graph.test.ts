@@ -83,7 +83,7 @@ describe('the risk graph', () => {
 
   it('is told in words', () => {
     expect(describeRiskGraph(report([suspect({ pairs: 3000, pairsWorking: 1 })]))).toContain(
-      'Filter port700 has 3,000 failed EPG pairs and 1 working one.',
+      'Filter port700: 3,000 pairs failed, 1 working.',
     );
   });
 });
