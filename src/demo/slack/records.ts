@@ -58,7 +58,7 @@ export interface SharedFile {
   threadTs?: string;
 }
 
-/** A request from the app. `method` is a Web API method, `response_url`, or `ack` for a refused acknowledgement. */
+/** A request from the app. `method` is a Web API method, `response_url`, or `ack` for what an acknowledgement asks. */
 export interface Call {
   method: string;
   args: Record<string, unknown>;
