@@ -80,8 +80,7 @@ export class Controller {
     const detail = code.startsWith('ERR_SSL') ? 'it does not speak TLS' : this.secrets.mask(messageOf(error)) || code;
     if (code === 'ERR_BUFFER_TOO_LARGE') return this.oversized();
     if (CERTIFICATE_PROBLEM.test(code)) {
-      const mend = 'caFile must hold the certificate of its issuer, and urls a name that it is made out to';
-      return new ApicError('certificate', `the TLS certificate of ${this.name} is not trusted (${detail}): ${mend}`);
+      return new ApicError('certificate', `the TLS certificate of ${this.name} is not trusted (${detail})`);
     }
     if (BROKEN_CONNECTION.test(code) || name === 'HTTPParserError') {
       return new ApicError('garbled', `the connection to ${this.name} broke off (${detail})`);

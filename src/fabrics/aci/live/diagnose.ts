@@ -5,29 +5,15 @@ import { CAPACITY_CLASS } from '../classes.js';
 import { nameOfDn } from '../dn.js';
 import { Inventory } from '../inventory.js';
 import { type Leaf, registeredLeaves } from '../nodes.js';
-import { ApicError, type Failure, failedWith, reasonOf } from './apic-error.js';
+import { adviceOn, READ_RIGHTS } from './advice.js';
+import { failedWith, reasonOf } from './apic-error.js';
 import type { ClassReader } from './class-query.js';
 import { type Apic, connect } from './connection.js';
 import { readHistory } from './history.js';
-import { hiddenDomains, READ_RIGHTS, readPolicy, unseenTargets } from './read-policy.js';
+import { hiddenDomains, readPolicy, unseenTargets } from './read-policy.js';
 import type { AciSource } from './settings.js';
 
-const MEND_NETWORK = 'Check urls, and that this machine reaches the APIC on that port, through proxy if need be.';
 const MEND_FILES = 'Correct the variable or the file, or the setting that names it.';
-const MEND_LOAD = 'Check the health of the APIC cluster. If it is only slow, raise timeout or lower concurrency.';
-
-const MENDS: Partial<Record<Failure, string>> = {
-  unreachable: MEND_NETWORK,
-  redirected: MEND_NETWORK,
-  certificate:
-    "Set caFile to the certificate of the CA that issued the APIC's, and use a name in urls that the APIC's lists. " +
-    'In a lab, insecureSkipVerify: true turns the test off.',
-  login: 'Check username and the password in passwordEnv. A RADIUS, TACACS+ or LDAP user also needs loginDomain.',
-  signature: 'Check that the local user has a certificate named certificateName, and that keyFile is its key.',
-  session: READ_RIGHTS,
-  forbidden: READ_RIGHTS,
-  oversized: 'Lower pageSize.',
-};
 
 /** One leaf that answers proves the right; a few are tried, in case the first is down. */
 const LEAVES_TRIED = 3;
@@ -66,10 +52,7 @@ function connected(url: string, { insecureSkipVerify }: AciSource): Diagnosis {
 }
 
 function failure(test: string, error: unknown): Diagnosis {
-  const detail = reasonOf(error);
-  // Without an ApicError there was a reply, and what is wrong is what it lacks.
-  const mend = error instanceof ApicError ? (MENDS[error.failure] ?? MEND_LOAD) : READ_RIGHTS;
-  return { test, ok: false, detail: detail.replace(` ${mend}`, ''), mend };
+  return { test, ok: false, detail: reasonOf(error), mend: adviceOn(error) };
 }
 
 function tooWeak(test: string, detail: string): Diagnosis {

@@ -6,11 +6,13 @@ import { leafRules } from '../leaf-rules.js';
 import { registeredLeaves } from '../nodes.js';
 import { AciRepairer } from '../repair/aci-repairer.js';
 import { saveCollection } from '../saved/collection.js';
+import { adviceOn } from './advice.js';
+import { ApicError } from './apic-error.js';
 import { Connection } from './connection.js';
 import { diagnose } from './diagnose.js';
 import { LeafReader } from './leaf-reader.js';
 import { readFabric } from './read-fabric.js';
-import { hiddenDomains, READ_RIGHTS } from './read-policy.js';
+import { hiddenDomains } from './read-policy.js';
 import type { AciSource } from './settings.js';
 
 /** An ACI fabric, read through its APIC cluster. Sessions and connections last from one check to the next. */
@@ -25,13 +27,14 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
       const { objects, gaps, notes } = await readFabric(reader, context.now() - context.recentMs);
       const inventory = new Inventory(objects);
       const leaves = registeredLeaves(inventory);
-      if (leaves.length === 0) throw new ScoutError('denied', `the account sees no leaves. ${READ_RIGHTS}`);
+      if (leaves.length === 0) throw new ApicError('forbidden', 'the account sees no leaves');
       const hidden = hiddenDomains(client.securityDomains);
       if (hidden) gaps.push({ subject: 'Tenants that the account cannot see', reason: hidden });
       const reading = { name, takenAt: context.now(), gaps, notes };
       return { inventory, reading, leaves: new LeafReader(reader, leaves) };
     } catch (error) {
-      throw error instanceof ScoutError ? new ScoutError(error.code, `${name}: ${error.message}`) : error;
+      if (!(error instanceof ApicError)) throw error;
+      throw new ScoutError(error.code, `${name}: ${error.message}. ${adviceOn(error)}`);
     }
   }
 

@@ -92,8 +92,7 @@ export class PasswordLogin implements Authenticator {
       return this.sessionFrom(reply, controller);
     } catch (error) {
       if (!failedWith(error, 'session', 'forbidden')) throw error;
-      const mend = 'check username, loginDomain and the password in passwordEnv';
-      throw new ApicError('login', `the login of ${this.username} was refused; ${mend}. ${error.message}`);
+      throw new ApicError('login', `the login of ${this.username} was refused: ${error.message}`);
     }
   }
 

@@ -1,12 +1,10 @@
-import { ScoutError } from '../../../model/errors.js';
 import { listOf } from '../../../model/words.js';
 import { OPTIONAL_POLICY_CLASSES, POLICY_CLASSES } from '../classes.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
+import { ApicError } from './apic-error.js';
 import type { ClassReader } from './class-query.js';
 import { readClasses } from './read-classes.js';
-
-export const READ_RIGHTS = 'Give the account the role admin with read privilege in the security domain "all".';
 
 /** What relations point at, where Scout reads every object of that class. */
 const TARGET = /^uni\/tn-[^/]+\/(ctx|BD|brc|cif|taboo|flt)-[^/]+$/;
@@ -19,10 +17,7 @@ export async function readPolicy(reader: ClassReader): Promise<ManagedObject[]> 
     ['fvCtx', 'VRFs'],
   ]) {
     if (!objects.some((object) => object.className === className)) {
-      throw new ScoutError(
-        'denied',
-        `the account sees no ${what} (${className}), and every APIC has some. ${READ_RIGHTS}`,
-      );
+      throw new ApicError('forbidden', `the account sees no ${what} (${className}), and every APIC has some`);
     }
   }
   return objects;

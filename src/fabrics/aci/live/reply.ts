@@ -35,7 +35,7 @@ export function parseReply({ status, headers, text }: HttpReply, sender: string,
     return { ...body, cookieToken: /APIC-cookie=([^;,\s]+)/.exec(String(headers['set-cookie']))?.[1] };
   }
   if (status >= 300 && status < 400) {
-    throw new ApicError('redirected', `${sender} redirects (HTTP ${status}): put the APIC's own address in urls`);
+    throw new ApicError('redirected', `${sender} redirects (HTTP ${status})`);
   }
   const error = errorItem.safeParse(item).data?.error.attributes;
   const said = error?.text ? shorten(secrets.mask(error.text).replace(/\s+/g, ' '), 200) : describeBody(text);

@@ -23,6 +23,8 @@ export function environmentProxy(origin: string, env: FabricContext['env']): str
 export async function openRoute(origin: string, source: AciSource, context: FabricContext): Promise<Dispatcher> {
   const tls = {
     ca: source.caFile === undefined ? undefined : await readCertificates(resolve(context.baseFolder, source.caFile)),
+    // People have the certificate of the issuing CA at hand more often than that of the root.
+    allowPartialTrustChain: source.caFile !== undefined,
     rejectUnauthorized: !source.insecureSkipVerify,
     timeout: source.connectTimeout,
   };

@@ -21,8 +21,7 @@ export async function signWith(keyFile: string, username: string, certificateNam
     onRefusal(error, { request }) {
       // A write follows reads that were signed alike, so what it lacks is a right.
       if (request.method === 'POST') throw error;
-      const mend = 'check username, certificateName and keyFile';
-      throw new ApicError('signature', `the request's signature was refused; ${mend}. ${error.message}`);
+      throw new ApicError('signature', `the request's signature was refused: ${error.message}`);
     },
   };
 }

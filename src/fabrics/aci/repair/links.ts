@@ -1,3 +1,4 @@
+import { groupBy } from '../../../model/lists.js';
 import { type CompiledPolicy, NONE, type ObjectIndex, originsOf, type RuleId } from '../../../model/policy.js';
 import { nameOfDn, parentDn, splitDn } from '../dn.js';
 import { append, type Inventory } from '../inventory.js';
@@ -123,10 +124,4 @@ export class Links {
       .map((_, depth, rns) => this.inventory.get(rns.slice(0, depth + 1).join('/'))?.attributes.annotation)
       .find((annotation) => annotation?.toLowerCase().startsWith('orchestrator:'));
   }
-}
-
-export function groupBy<Key, Item>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) append(groups, keyOf(item), item);
-  return groups;
 }

@@ -1,8 +1,9 @@
+import { groupBy } from '../../../model/lists.js';
 import type { RuleId } from '../../../model/policy.js';
 import { count } from '../../../model/words.js';
 import type { Proposal, Step } from '../../repairer.js';
 import { nameOfDn } from '../dn.js';
-import { groupBy, type Link } from './links.js';
+import type { Link } from './links.js';
 import { countMissing, leftForLater, type Situation } from './situation.js';
 import { stepFor } from './steps.js';
 

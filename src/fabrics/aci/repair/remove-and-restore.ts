@@ -1,10 +1,11 @@
+import { groupBy } from '../../../model/lists.js';
 import type { RuleId } from '../../../model/policy.js';
 import { count, formatNumber } from '../../../model/words.js';
 import type { Blocker, Proposal, Step } from '../../repairer.js';
 import { tenantOf } from '../dn.js';
 import { append } from '../inventory.js';
 import { describeTraffic, type Footprint, footprintsOf } from './footprints.js';
-import { groupBy, type Link } from './links.js';
+import type { Link } from './links.js';
 import { countMissing, leftForLater, type Situation } from './situation.js';
 import { stepFor } from './steps.js';
 

@@ -1,3 +1,4 @@
+import { sumOf } from '../../../model/lists.js';
 import type { CompiledPolicy, RuleId } from '../../../model/policy.js';
 import type { SwitchResult } from '../../../model/switch-result.js';
 import { count } from '../../../model/words.js';
@@ -20,7 +21,7 @@ export interface Situation {
 
 /** Counts a rule once for each leaf that lacks it, as the report does. */
 export function countMissing({ missing }: Pick<Situation, 'missing'>, rules: readonly RuleId[]): number {
-  return rules.reduce((sum, rule) => sum + missing.get(rule)!.length, 0);
+  return sumOf(rules, (rule) => missing.get(rule)!.length);
 }
 
 /** A plan has to stay short enough for a person to read before confirming it. */

@@ -41,7 +41,7 @@ describe('with a password', () => {
     const client = await clientFor(await accessTo(first, { urls: [first.url, second.url] }));
     first.account.password = 'another';
     const error = await failureOf(client.get(VRFS));
-    expect(error).toMatchObject({ code: 'denied', message: expect.stringContaining('passwordEnv') });
+    expect(error).toMatchObject({ code: 'denied', message: expect.stringContaining('login of scout was refused') });
     expect([first.requests.length, second.requests.length]).toEqual([1, 0]);
   });
 
@@ -149,9 +149,9 @@ describe('with a certificate', () => {
     expect((await (await clientFor(access)).get(VRFS)).totalCount).toBe(1);
   });
 
-  test('says what to check when the signature is refused, and does not try again', async () => {
+  test('does not try a refused signature again', async () => {
     const { apic, access } = await signing(privateKey, 'misspelt');
-    await expect((await clientFor(access)).get(VRFS)).rejects.toThrow('check username, certificateName and keyFile');
+    await expect((await clientFor(access)).get(VRFS)).rejects.toThrow('signature was refused');
     expect(apic.requests).toHaveLength(1);
   });
 

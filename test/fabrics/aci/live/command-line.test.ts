@@ -46,6 +46,16 @@ test('collect saves a folder without secrets that gives the live report', async 
   for (const secret of ['hunter2', 'of-the-stand-in', ...apic.account.tokens]) expect(everything).not.toContain(secret);
 });
 
+test('doctor passes a good account, and tells how to mend a weak one', async () => {
+  const apic = await startApic();
+  const { scout } = await scoutFor(apic);
+  expect((await scout('doctor')).stdout).toMatch(/Zoning rules.*6 rules on leaf 101/);
+  apic.misbehave(/actrlRule/, misbehaviours.seesNothing);
+  const weak = await scout('doctor');
+  expect(weak.stdout).toMatch(/shows no rules[\s\S]*role admin with read privilege/);
+  expect(weak.status).not.toBe(0);
+});
+
 test('check ends with one line and status 2 when the policy cannot be read', async () => {
   const apic = await startApic();
   apic.misbehave(/vzEntry/, misbehaviours.unknownClass);

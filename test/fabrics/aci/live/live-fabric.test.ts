@@ -89,6 +89,12 @@ describe('a check', () => {
     expect(second.seen(/node-102/)).not.toEqual([]);
   });
 
+  test('says what to do about an APIC that it cannot use', async () => {
+    await expect(reportOn(await startApic(), { caFile: undefined })).rejects.toThrow(
+      /^dc1: .*not trusted.*\. Set caFile/,
+    );
+  });
+
   test('tells which EPG an address is in', async () => {
     const apic = await startApic();
     apic.fabric.put('fvIp', `${epgDn('db')}/cep-00:50:56:00:00:01/ip-[10.0.0.5]`, { addr: '10.0.0.5' });

@@ -17,17 +17,25 @@ const countVrfs = async (access) => (await (await clientFor(access)).get('/api/c
 describe('TLS', () => {
   test('an unknown CA is refused before the password is sent', async () => {
     const apic = await startApic();
-    await expect(countVrfs(await accessTo(apic, { caFile: undefined }))).rejects.toThrow(/not trusted.*caFile/);
+    await expect(countVrfs(await accessTo(apic, { caFile: undefined }))).rejects.toThrow('not trusted');
     expect(apic.requests).toEqual([]);
   });
 
-  test('a certificate for another address is refused', async () => {
-    const certificate = await makeServerCertificate('192.0.2.1');
+  async function trusting(which: 'ca' | 'cert', address?: string) {
+    const certificate = await makeServerCertificate(address);
     const apic = await new ApicServer(shopFabric(), certificate).start();
     onTestFinished(() => apic.stop());
     const access = await accessTo(await startApic(), { urls: [apic.url] });
-    writeFileSync(join(access.folder, 'ca.pem'), certificate.ca);
-    await expect(countVrfs(access)).rejects.toThrow(/not trusted.*altnames/);
+    writeFileSync(join(access.folder, 'ca.pem'), certificate[which]);
+    return access;
+  }
+
+  test('a certificate for another address is refused', async () => {
+    await expect(countVrfs(await trusting('ca', '192.0.2.1'))).rejects.toThrow(/not trusted.*altnames/);
+  });
+
+  test('the CA file need not reach up to a root', async () => {
+    expect(await countVrfs(await trusting('cert'))).toBe(1);
   });
 
   test('verification can be turned off', async () => {
