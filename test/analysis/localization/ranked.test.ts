@@ -145,6 +145,25 @@ describe('missing rules', () => {
     }
   });
 
+  test('with more faults than it may name, still explains every rule', () => {
+    const draft = new PolicyDraft('many', ['S1', 'S2']);
+    const epg = (id: string) => draft.epg(id, 'prod', ['S1', 'S2']);
+    draft.vrf('prod');
+    const web = draft.filter('web', [80]);
+    for (let n = 0; n < 400; n++)
+      draft.contract(
+        `c${n}`,
+        [web],
+        [0, 1, 2, 3, 4, 5, 6, 7].map((m) => epg(`e${n}-${m}`)),
+        [epg(`p${n}`)],
+      );
+    const { evidence } = new Lab(draft.policy, 'disjoint').trial(0, { changeLog: 'none' }, new Random(1));
+    for (const result of evidence.switches) result.missing = Int32Array.from({ length: 150 * 16 }, (_, rule) => rule);
+    const hypothesis = ranked(evidence);
+    expect(hypothesis.length).toBeLessThanOrEqual(120);
+    expect(new Set(hypothesis.flatMap(({ explained }) => [...explained[0].missing])).size).toBe(150 * 16);
+  });
+
   test('does not depend on the order of the input', () => {
     for (let seed = 0; seed < 6; seed++) {
       const random = new Random(seed);

@@ -94,8 +94,13 @@ function addOverriddenDenies(culprits: Culprit[], { id, shadowed, extra }: Check
 
 /** Whether two rules can apply to the same VRF and EPGs. */
 function meet(rules: RuleTable, rule: RuleId, extra: RuleTable, row: number): boolean {
-  return (['scope', 'src', 'dst'] as const).every((field) => {
-    const [expected, actual] = [rules[field][rule], extra[field][row]];
-    return expected === actual || expected === ANY || actual === ANY;
-  });
+  return (
+    agree(rules.src[rule]!, extra.src[row]!) &&
+    agree(rules.dst[rule]!, extra.dst[row]!) &&
+    agree(rules.scope[rule]!, extra.scope[row]!)
+  );
+}
+
+function agree(a: number, b: number): boolean {
+  return a === b || a === ANY || b === ANY;
 }

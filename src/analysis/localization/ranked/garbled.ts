@@ -19,6 +19,9 @@ export interface Garbled {
 const FIELDS = ['match', 'action', 'scope', 'src', 'dst'] as const;
 type Field = (typeof FIELDS)[number];
 
+/** Bounds the work where one pair of EPGs has a great many extra rules, which is no sign of corruption anyway. */
+const MOST_TRIED = 16;
+
 /** Pairs extra rules with missing ones, each at most once. */
 export function findGarbled(switches: readonly CheckedSwitch[], { policy }: Evidence): Garbled[] {
   return switches.flatMap((result) =>
@@ -39,9 +42,9 @@ function garbledOn({ id, missing, extra }: CheckedSwitch, policy: CompiledPolicy
     }
     for (const rule of missing.filter((candidate) => !taken.has(candidate))) {
       const rows = rowsByKey[keys.of(policy.rules, rule)] ?? [];
-      const at = rows.findLastIndex((row) => differsInOne(field, extra, row, policy.rules, rule));
-      if (at < 0) continue;
-      const [row] = rows.splice(at, 1) as [number];
+      const row = rows.slice(-MOST_TRIED).findLast((other) => differsInOne(field, extra, other, policy.rules, rule));
+      if (row === undefined) continue;
+      rows.splice(rows.lastIndexOf(row), 1);
       found.set(row, { switchId: id, row, rule, owners: ownersOf(field, rule, policy) });
       taken.add(rule);
     }

@@ -145,6 +145,10 @@ export class Hypothesis {
   }
 }
 
+export function cheapest(hypotheses: readonly Hypothesis[]): Hypothesis | undefined {
+  return hypotheses.toSorted((a, b) => a.cost - b.cost)[0];
+}
+
 function claim({ losses }: Explanation, owner: number, ownerOfLoss: Uint8Array): number {
   let owned = 0;
   for (const list of losses) {

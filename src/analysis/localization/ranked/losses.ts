@@ -42,7 +42,7 @@ function search(footprints: Footprints, clues: Clues): Outcome {
     ),
   );
   const wholly = suspicious.map(({ object }) => explanations.get(object)!.reduce((a, b) => (b.size > a.size ? b : a)));
-  return new Search(footprints, explanations, new Prior(clues)).run(wholly);
+  return new Search(footprints, [...explanations.values()].flat(), new Prior(clues)).run(wholly);
 }
 
 /** Whether a suspect has kept some rules of its failed pairs, and shares rules with another contract or filter. */

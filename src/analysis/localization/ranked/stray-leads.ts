@@ -45,6 +45,7 @@ const UNCHANGED: Partial<Record<ObjectKind, number>> = { epg: 0.6, vrf: 0.3 };
 export class LeadFinder {
   private readonly changed: Set<ObjectIndex>;
   private readonly deletions: Change[];
+  private readonly deletedByKind = new Map<StrayKind, Lead[]>();
   private readonly vrfByScope = new Map<number, ObjectIndex>();
   private readonly epgsByTag = new Map<number, ObjectIndex[]>();
   private readonly pairs = new TupleIndex();
@@ -83,7 +84,7 @@ export class LeadFinder {
       .flatMap((epg) => [...(this.changedOfEpg.get(epg) ?? [])])
       .filter((contract) => !joining.has(contract));
     const leads = [
-      ...this.deletedLeads(kind),
+      ...(this.deletedByKind.get(kind) ?? this.deletedByKind.set(kind, this.deletedLeads(kind)).get(kind)!),
       ...[...named, ...joining].map((object) => this.leadOf(object, 1)),
       ...[...new Set(adjoining)].map((contract) => this.leadOf(contract, 0.3)),
     ];

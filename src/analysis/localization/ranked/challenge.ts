@@ -1,0 +1,82 @@
+import { sumOf } from '../../../model/lists.js';
+import type { ObjectIndex } from '../../../model/policy.js';
+import type { Explanation } from './explanations.js';
+import { cheapest, type Hypothesis, MAX_PICKS, type Offer, type Picked } from './hypothesis.js';
+import { Queue } from './queue.js';
+
+/** A pick, and how it stands against the other accounts of its losses. */
+export interface Verdict extends Picked {
+  confidence: number;
+  /** Objects that account for the same losses about as well, best first. */
+  alternatives: ObjectIndex[];
+}
+
+/** An account that costs this much more than the pick's has no bearing on a confidence. */
+const HOPELESS = 8;
+/** An alternative is at least a tenth as likely as the pick. */
+const CLOSE = Math.log(10);
+/** Estimates can be a little off, so the best few rivals within this margin are costed exactly. */
+const PROMISING = { rivals: 2, margin: 1 };
+
+/**
+ * Takes a pick out and weighs the ways of doing without it: with nothing, with one rival, or with a team of them.
+ * Returns the pick's share of the likelihood, and the best of those ways.
+ */
+export function challenge(
+  hypothesis: Hypothesis,
+  pick: Picked,
+  rivalsOf: (rest: Hypothesis) => Explanation[],
+): { verdict: Verdict; best: Hypothesis } {
+  const { explanation } = pick;
+  const rest = hypothesis.without(explanation);
+  const own = rest.offer(explanation);
+  const offers = rivalsOf(rest).map((rival) => rest.offer(rival, own.saving - HOPELESS));
+  const isRival = (offer: Offer): boolean => offer.explanation.object !== explanation.object && offer.fresh > 0;
+  const close = offers
+    .filter((offer) => offer.explanation !== explanation && offer.saving > own.saving - HOPELESS)
+    .sort((a, b) => b.saving - a.saving);
+
+  const rivals = offers.filter(isRival);
+  const wholes = rivals.filter((offer) => offer.explanation.price === 0);
+  const teams = [[rivals], [wholes, rivals]].map((pools) => coverGreedily(rest, pools, hypothesis.cost + HOPELESS));
+  const promising = close.slice(0, PROMISING.rivals).filter(({ saving }) => saving > own.saving - PROMISING.margin);
+  const best = cheapest([rest, ...teams, ...promising.map((offer) => rest.with(offer))])!;
+
+  // Likelihoods relative to the pick's. Another explanation by the same object speaks for it.
+  const ofOffer = ({ saving }: Offer): number => Math.exp(saving - own.saving);
+  const ofWhole = (other?: Hypothesis): number => (other ? Math.exp(hypothesis.cost - other.cost) : 0);
+  const sameObject = close.filter((offer) => offer.explanation.object === explanation.object);
+  const team = cheapest(teams.filter(({ picks }) => picks.length > rest.picks.length + 1));
+  const inFavour = 1 + sumOf(sameObject, ofOffer);
+  const against = ofWhole(rest) + sumOf(close.filter(isRival), ofOffer) + ofWhole(team);
+
+  const nearby = close.filter((offer) => isRival(offer) && offer.saving > own.saving - CLOSE);
+  const alternatives = new Set(nearby.map((offer) => offer.explanation.object));
+  for (const other of rest.picks) alternatives.delete(other.explanation.object);
+  return { verdict: { ...pick, confidence: inFavour / (inFavour + against), alternatives: [...alternatives] }, best };
+}
+
+/** Covers the unexplained losses by least cost for each loss, from one pool after the other. Gives up past `limit`. */
+function coverGreedily(start: Hypothesis, pools: Offer[][], limit: number): Hypothesis {
+  let hypothesis = start;
+  for (const pool of pools) {
+    const queue = new Queue<Explanation>();
+    for (const offer of pool) queue.push(offer.explanation, -start.unitCost(offer));
+    for (let next = queue.pop(); next && hypothesis.unexplained > 0; next = queue.pop()) {
+      const offer = hypothesis.offer(next);
+      if (offer.fresh === 0 || offer.saving <= 0) continue;
+      if (-start.unitCost(offer) < queue.bestMerit) queue.push(next, -start.unitCost(offer));
+      else if (isHopeless(hypothesis, offer, limit)) return hypothesis;
+      else hypothesis = hypothesis.with(offer);
+    }
+  }
+  return hypothesis;
+}
+
+/** Whether covering the rest by offers as good as this one would take too many picks, or cost more than `limit`. */
+function isHopeless(hypothesis: Hypothesis, offer: Offer, limit: number): boolean {
+  const { picks, unexplained, costOfPicks } = hypothesis;
+  // Whole faults cost only their prior, which falls with each one that it learns from.
+  const ahead = offer.explanation.price === 0 ? 0 : unexplained * hypothesis.unitCost(offer);
+  return picks.length + unexplained / offer.fresh > MAX_PICKS || costOfPicks + ahead > limit;
+}
