@@ -35,7 +35,6 @@ export class ApicServer {
   /** The writes that took effect. */
   readonly writes: SeenRequest[] = [];
   latencyMs = 0;
-  compresses = false;
   bytesSent = 0;
   mostAtOnce = 0;
   private atOnce = 0;
@@ -90,8 +89,7 @@ export class ApicServer {
     const answer = odd ? await odd.act({ request, response, usual }) : usual();
     this.atOnce--;
     if (!answer) return;
-    const packs = this.compresses && headers['accept-encoding']?.includes('gzip');
-    const { status, body, headers: extra } = packs ? compressed(answer) : answer;
+    const { status, body, headers: extra } = answer;
     const bytes = bytesOf(body);
     this.bytesSent += bytes.length;
     response.writeHead(status, { 'content-type': 'application/json', ...extra }).end(bytes);

@@ -6,7 +6,7 @@ import type { Authenticator } from './authenticator.js';
 import { type ApicRequest, Controller } from './controller.js';
 import { PasswordLogin } from './password-login.js';
 import type { ApicReply } from './reply.js';
-import { CONTROLLER_TROUBLE, Retries } from './retries.js';
+import { CONTROLLER_GONE, Retries } from './retries.js';
 import { openRoute, secretIn } from './route.js';
 import { Secrets } from './secrets.js';
 import type { AciSource } from './settings.js';
@@ -14,9 +14,20 @@ import { signWith } from './signature.js';
 
 const MAX_RENEWALS = 3;
 
+interface Handling {
+  /** The failures after which the request is not sent again. */
+  final: readonly Failure[];
+  /** The failures after which the next controller takes over. */
+  failOver: readonly Failure[];
+}
+
+const READ: Handling = { final: [], failOver: [...CONTROLLER_GONE, ...UNCERTAIN] };
+const LEAF_READ: Handling = { final: ['timeout'], failOver: CONTROLLER_GONE };
+const WRITE: Handling = { ...READ, final: UNCERTAIN };
+
 export interface ReadOptions {
   signal?: AbortSignal;
-  /** The APIC passes this query on to a leaf, so silence is most likely the leaf's, and is not waited for twice. */
+  /** The APIC passes this query on to a leaf, so its silence or an error is not held against the controller. */
   viaLeaf?: boolean;
 }
 
@@ -41,6 +52,10 @@ export class ApicClient {
     return new ApicClient(controllers, authenticator, gate);
   }
 
+  get controllerInUse(): string {
+    return this.current.name;
+  }
+
   get securityDomains(): readonly string[] | undefined {
     return this.authenticator.securityDomains;
   }
@@ -51,20 +66,19 @@ export class ApicClient {
   }
 
   get(path: string, { signal, viaLeaf }: ReadOptions = {}): Promise<ApicReply> {
-    return this.request({ method: 'GET', path, signal }, viaLeaf ? ['timeout'] : []);
+    return this.request({ method: 'GET', path, signal }, viaLeaf ? LEAF_READ : READ);
   }
 
   /** Sends it again only when it cannot have taken effect. */
   async post(path: string, body: object): Promise<void> {
-    await this.request({ method: 'POST', path, body: JSON.stringify(body) }, UNCERTAIN);
+    await this.request({ method: 'POST', path, body: JSON.stringify(body) }, WRITE);
   }
 
   async close(): Promise<void> {
     await Promise.all(this.controllers.map((controller) => controller.close()));
   }
 
-  /** `final` are the failures after which this request must not be sent again. */
-  private async request(request: ApicRequest, final: readonly Failure[]): Promise<ApicReply> {
+  private async request(request: ApicRequest, { final, failOver }: Handling): Promise<ApicReply> {
     const retries = new Retries(this.controllers.length, request.signal);
     for (;;) {
       let controller = this.current;
@@ -78,8 +92,7 @@ export class ApicClient {
         });
       } catch (error) {
         if (!(error instanceof ApicError)) throw error;
-        if (this.current === controller && CONTROLLER_TROUBLE.includes(error.failure))
-          this.current = this.after(controller);
+        if (this.current === controller && failOver.includes(error.failure)) this.current = this.after(controller);
         if (final.includes(error.failure)) throw error;
         await retries.after(controller, error);
       }

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import type { Dispatcher } from 'undici';
@@ -63,11 +64,12 @@ export class Controller {
       if (size > MAX_REPLY_BYTES) throw this.oversized();
       chunks.push(chunk);
     }
-    const bytes = Buffer.concat(chunks);
-    const packed = headers['content-encoding'] === 'gzip';
-    return new TextDecoder().decode(
-      packed ? await promisify(gunzip)(bytes, { maxOutputLength: MAX_REPLY_BYTES, chunkSize: MIB }) : bytes,
-    );
+    let bytes: Buffer = Buffer.concat(chunks);
+    if (headers['content-encoding'] === 'gzip') {
+      bytes = await promisify(gunzip)(bytes, { maxOutputLength: MAX_REPLY_BYTES, chunkSize: MIB / 4 });
+    }
+    // Rules are plain ASCII, and decoding them as UTF-8 costs nearly as much as parsing them.
+    return isAscii(bytes) ? bytes.toString('latin1') : new TextDecoder().decode(bytes);
   }
 
   private oversized(): ApicError {

@@ -4,7 +4,7 @@ import type { LeafCapture } from '../leaf/capture.js';
 import type { ManagedObject } from '../managed-object.js';
 import type { Leaf } from '../nodes.js';
 import { failedWith, reasonOf } from './apic-error.js';
-import type { ClassReader } from './class-query.js';
+import type { Apic } from './connection.js';
 
 /** Reads the leaves of one check. Each is asked by itself: a fabric-wide query leaves out a silent leaf unremarked. */
 export class LeafReader {
@@ -12,7 +12,7 @@ export class LeafReader {
   private outage: string | undefined;
 
   constructor(
-    private readonly reader: ClassReader,
+    private readonly apic: Apic,
     private readonly leaves: readonly Leaf[],
   ) {}
 
@@ -20,18 +20,24 @@ export class LeafReader {
     const { dn: node, state } = this.leaves.find((leaf) => leaf.id === id) ?? {};
     if (node === undefined) return { reason: 'the APIC lists no such leaf' };
     if (state && state !== 'active') return { reason: `the APIC lists it as ${state}` };
+    return this.readNode(id, node, true);
+  }
+
+  private async readNode(id: string, node: string, mayRepeat: boolean): Promise<LeafCapture> {
     if (this.outage !== undefined) return { reason: this.outage };
+    const { client, reader } = this.apic;
+    const controller = client.controllerInUse;
     try {
-      let objects: ManagedObject[] = [];
-      for (const className of LEAF_RULE_CLASSES)
-        objects = objects.concat(await this.reader.readAll({ className, node }));
-      return { objects: objects.filter(({ dn }) => (nodeOf(dn) ?? id) === id) };
+      const lists: ManagedObject[][] = [];
+      for (const className of LEAF_RULE_CLASSES) lists.push(await reader.readAll({ className, node }));
+      return { objects: lists.flat().filter(({ dn }) => (nodeOf(dn) ?? id) === id) };
     } catch (error) {
       const reason = reasonOf(error);
       // A refused login is not tried again, because that could lock the account.
       if (failedWith(error, 'login')) this.outage = reason;
-      else await this.reader.probe().catch((again: unknown) => (this.outage = reasonOf(again)));
-      return { reason };
+      else await reader.probe().catch((again: unknown) => (this.outage = reasonOf(again)));
+      // If the probe had to go to another controller, the leaf was not at fault.
+      return mayRepeat && client.controllerInUse !== controller ? this.readNode(id, node, false) : { reason };
     }
   }
 }

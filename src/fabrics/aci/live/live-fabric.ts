@@ -31,7 +31,7 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
       const hidden = hiddenDomains(client.securityDomains);
       if (hidden) gaps.push({ subject: 'Tenants that the account cannot see', reason: hidden });
       const reading = { name, takenAt: context.now(), gaps, notes };
-      return { inventory, reading, leaves: new LeafReader(reader, leaves) };
+      return { inventory, reading, leaves: new LeafReader({ client, reader }, leaves) };
     } catch (error) {
       if (!(error instanceof ApicError)) throw error;
       throw new ScoutError(error.code, `${name}: ${error.message}. ${adviceOn(error)}`);

@@ -6,10 +6,10 @@ const MAX_RETRIES = 3;
 const FIRST_BACKOFF_MS = 200;
 const MAX_BACKOFF_MS = 5000;
 
-/** Failures that another controller may not have, and that a short wait will not mend. */
-const LASTING: readonly Failure[] = ['unreachable', 'certificate', 'timeout', 'redirected'];
-/** Failures that may be one controller's own. Throttling is not: it asks for less load, not for load elsewhere. */
-export const CONTROLLER_TROUBLE: readonly Failure[] = [...LASTING, 'garbled', 'busy'];
+/** Failures that can only be the controller's own. */
+export const CONTROLLER_GONE: readonly Failure[] = ['unreachable', 'certificate', 'redirected'];
+/** Failures that a short wait will not mend, and those that it may. */
+const LASTING: readonly Failure[] = [...CONTROLLER_GONE, 'timeout'];
 const PASSING: readonly Failure[] = ['garbled', 'busy', 'throttled'];
 
 /** Waits before retry number `retry`, counted from 0. The jitter keeps workers from coming back together. */

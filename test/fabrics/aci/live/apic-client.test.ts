@@ -3,6 +3,7 @@ import pLimit from 'p-limit';
 import { describe, expect, test } from 'vitest';
 import { accessTo, misbehaviours, startApic, timeOut } from '../../../support/apic.js';
 import { apicError } from '../../../support/apic-api.js';
+import { compressed } from '../../../support/apic-server.js';
 import { clientFor, failureOf } from './support.js';
 
 const VRFS = '/api/class/fvCtx.json';
@@ -91,14 +92,6 @@ describe('failover', () => {
     expect(code).toBe('unavailable');
     for (const { url } of [first, second]) expect(message).toContain(`${new URL(url).host} cannot be reached`);
   });
-
-  test('waits only once for a silent leaf', async () => {
-    const { first, second, client } = await cluster();
-    first.misbehave(/node-101/, timeOut());
-    const read = client.get('/api/node/class/topology/pod-1/node-101/actrlRule.json', { viaLeaf: true });
-    await expect(read).rejects.toThrow('timed out after 300 s');
-    expect(second.requests).toEqual([]);
-  });
 });
 
 describe('limits', () => {
@@ -127,10 +120,11 @@ describe('limits', () => {
     await expect(client.get(VRFS)).rejects.toThrow('more than 128 MiB');
   });
 
-  test('a compressed reply is read', async () => {
+  test('a compressed reply is read, with text that is not ASCII', async () => {
     const { apic, client } = await single();
-    apic.compresses = true;
-    expect((await client.get(VRFS)).totalCount).toBe(1);
+    apic.fabric.put('fvCtx', 'uni/tn-shop/ctx-prod', { descr: 'Größe' });
+    apic.misbehave(/fvCtx/, ({ usual }) => compressed(usual()));
+    expect((await client.get(VRFS)).imdata).toMatchObject([{ fvCtx: { attributes: { descr: 'Größe' } } }]);
   });
 
   test('clients of one cluster share its gate, logins included, in whatever order they list it', async () => {

@@ -89,6 +89,26 @@ describe('a check', () => {
     expect(second.seen(/node-102/)).not.toEqual([]);
   });
 
+  test.each(['time-out', 'htmlError'])("reads a leaf again elsewhere when the %s was the controller's", async (way) => {
+    const first = await startApic();
+    const second = await startApic(first.fabric);
+    const trouble = misbehaviours[way] ?? timeOut();
+    first.misbehave(/node-102/, (exchange) => {
+      first.misbehave(/./, trouble);
+      return trouble(exchange);
+    });
+    expect((await reportOn(first, { urls: [first.url, second.url], concurrency: 1 })).verdict).toBe('consistent');
+  });
+
+  test('stays with its controller when only a leaf fails', async () => {
+    const first = await startApic();
+    const second = await startApic(first.fabric);
+    first.misbehave(/node-101/, timeOut());
+    const report = await reportOn(first, { urls: [first.url, second.url], concurrency: 1 });
+    expect(statusOf(report)).toEqual({ 101: 'not-checked', 102: 'consistent', 103: 'consistent' });
+    expect(second.requests).toEqual([]);
+  });
+
   test('says what to do about an APIC that it cannot use', async () => {
     await expect(reportOn(await startApic(), { caFile: undefined })).rejects.toThrow(
       /^dc1: .*not trusted.*\. Set caFile/,
