@@ -6,6 +6,6 @@ export interface Layer {
   readonly topRank: number;
   /** The highest rule above `floor` whose box overlaps `box`, or NO_ROW. It may pass over rules that decide nothing there. */
   highest(box: Box, floor: number): number;
-  /** Offers at least one obstacle to `choice` if `highest` would find a rule in its target. */
+  /** Leaves `choice` with an obstacle, or with `sawOtherShape`, if `highest` would find a rule in its target. */
   offer(choice: ObstacleChoice, floor: number): void;
 }

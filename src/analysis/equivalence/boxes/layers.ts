@@ -5,7 +5,8 @@ import { type Actions, kindsOf, type MergedRules, type Side } from '../merged-ru
 import { BoxTree } from './box-tree.js';
 import type { Layer } from './layer.js';
 import { RowList } from './row-list.js';
-import { Skyline, SkylineLayer } from './skyline.js';
+import { Skyline } from './skyline.js';
+import { SkylineLayer } from './skyline-layer.js';
 
 /** Up to this many rules are quicker to go through than to index. */
 const MOST_IN_LIST = 48;
