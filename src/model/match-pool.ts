@@ -73,6 +73,17 @@ export class MatchPool {
     return this.ids.part(id, 0) !== NO_BOX;
   }
 
+  /** An order by content, which unlike that of the ids is the same in every pool. */
+  compare(a: MatchId, b: MatchId): number {
+    const { boxes } = this;
+    for (let end = 0; end < BOX_LENGTH; end++) {
+      const difference = boxes[a * BOX_LENGTH + end]! - boxes[b * BOX_LENGTH + end]!;
+      if (difference !== 0) return difference;
+    }
+    if (a === b) return 0;
+    return JSON.stringify(this.get(a)) < JSON.stringify(this.get(b)) ? -1 : 1;
+  }
+
   get(id: MatchId): HeaderMatch {
     this.matches[id] ??= matchOfBox(this.boxes.subarray(id * BOX_LENGTH, (id + 1) * BOX_LENGTH));
     return this.matches[id];

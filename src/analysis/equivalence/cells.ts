@@ -71,20 +71,19 @@ export class Cells {
   }
 
   private sort(cell: Cell): void {
-    const { rows } = this;
-    const { ranks } = this.rules;
+    const { rules, rows } = this;
     const start = this.starts[cell]!;
     const end = this.starts[cell + 1]!;
     this.isSorted[cell] = 1;
     if (end - start > LONGEST_INSERTION_SORT) {
-      this.rowsOf(cell).sort((a, b) => ranks[b]! - ranks[a]!);
+      this.rowsOf(cell).sort((a, b) => rules.compareInCell(a, b));
       return;
     }
     // Several times quicker than `sort` on the short lists that most cells have.
     for (let next = start + 1; next < end; next++) {
       const row = rows[next]!;
       let place = next;
-      for (; place > start && ranks[rows[place - 1]!]! < ranks[row]!; place--) rows[place] = rows[place - 1]!;
+      for (; place > start && rules.compareInCell(row, rows[place - 1]!) < 0; place--) rows[place] = rows[place - 1]!;
       rows[place] = row;
     }
   }

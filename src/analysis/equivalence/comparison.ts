@@ -33,10 +33,11 @@ export class Comparison {
 
   /** `expected` holds the RuleId of each expected row. */
   difference(expected: Int32Array): Difference {
-    const { table } = this.rules;
+    const { rules } = this;
+    const { table } = rules;
     const ids = (rows: number[]): Int32Array => new Int32Array(rows).map((row) => expected[row]!).sort();
     const blocking = new Int32Array(this.missing).filter((row) => table.action[row] === PERMIT).sort();
-    const extra = new Int32Array(this.extra).sort();
+    const extra = new Int32Array(this.extra.sort((a, b) => rules.compareKeys(a, b) || rules.compareInCell(a, b)));
     return {
       missing: ids(this.missing),
       shadowed: ids(this.shadowed),

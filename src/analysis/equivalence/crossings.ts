@@ -1,3 +1,4 @@
+import { groupBy } from '../../model/lists.js';
 import { ANY } from '../../model/rule.js';
 import type { Cell, Cells } from './cells.js';
 import type { WorkMeter } from './limits.js';
@@ -56,15 +57,13 @@ export class Crossings {
     const kind = 2 * sought + Number(shared);
     let rivals = this.rivalsByKind.get(kind);
     if (rivals) return rivals;
-    rivals = { all: [], bySrc: new Map(), byDst: new Map() };
+    const all: Rival[] = [];
     for (let cell = 0; cell < rules.keys.size; cell++) {
       const topRank = this.topRankIn(cell, sought, shared);
-      if (topRank === NO_RANK) continue;
-      const rival = { key: rules.keyOf(this.cells.rowsOf(cell)[0]!), topRank };
-      rivals.all.push(rival);
-      append(rivals.bySrc, rival.key.src, rival);
-      append(rivals.byDst, rival.key.dst, rival);
+      if (topRank > NO_RANK) all.push({ key: rules.keyOf(this.cells.rowsOf(cell)[0]!), topRank });
     }
+    all.sort(({ key: a }, { key: b }) => a.scope - b.scope || a.src - b.src || a.dst - b.dst);
+    rivals = { all, bySrc: groupBy(all, ({ key }) => key.src), byDst: groupBy(all, ({ key }) => key.dst) };
     this.rivalsByKind.set(kind, rivals);
     return rivals;
   }
@@ -89,10 +88,4 @@ function narrow(key: Key, by: Key): Key | undefined {
   const src = key.src === ANY ? by.src : key.src;
   const dst = key.dst === ANY ? by.dst : key.dst;
   return scope === key.scope && src === key.src && dst === key.dst ? undefined : { scope, src, dst };
-}
-
-function append(lists: Map<number, Rival[]>, tag: number, rival: Rival): void {
-  const list = lists.get(tag);
-  if (list) list.push(rival);
-  else lists.set(tag, [rival]);
 }

@@ -84,6 +84,18 @@ export class MergedRules {
     return this.table.matches.isBox(this.table.match[row]!);
   }
 
+  /** Orders rules by key alone. */
+  compareKeys(a: number, b: number): number {
+    const { scope, src, dst } = this.table;
+    return scope[a]! - scope[b]! || src[a]! - src[b]! || dst[a]! - dst[b]!;
+  }
+
+  /** Highest rank first. Ties go by content, so that not even an example depends on the order of a table's rows. */
+  compareInCell(a: number, b: number): number {
+    const { match, matches } = this.table;
+    return this.ranks[b]! - this.ranks[a]! || matches.compare(match[a]!, match[b]!);
+  }
+
   /**
    * Whether a rule with `action` on the side opposite `side` could decide a packet that `row` decides. Against a rule
    * that both sides hold, only a higher one can, and only one that `side` lacks.

@@ -11,7 +11,8 @@ export function parseJson<Value>(text: string, path: string, schema: z.ZodType<V
   try {
     data = JSON.parse(text);
   } catch (cause) {
-    throw notJson(`${path}, line ${lineAt(text, syntaxErrorOffset(text))}`, cause);
+    const offset = syntaxErrorOffset(text);
+    throw notJson(`${path}, line ${lineAt(text, offset)}`, text, offset, cause);
   }
   return validate(schema, data, path, (field) => lineAt(text, offsetOf(text, field)));
 }
@@ -36,13 +37,22 @@ export function parseJsonLine<Value>(line: string, place: string, schema: z.ZodT
     // Trimming also takes the byte order mark that joining two files leaves.
     data = JSON.parse(line.trim());
   } catch (cause) {
-    throw notJson(place, cause);
+    throw notJson(place, line.trim(), syntaxErrorOffset(line.trim()), cause);
   }
   return validate(schema, data, place);
 }
 
-function notJson(place: string, cause: unknown): ScoutError {
-  return new ScoutError('bad-input', `${place}: not valid JSON. Is it cut off or mistyped?`, { cause });
+function notJson(place: string, text: string, offset: number, cause: unknown): ScoutError {
+  const rest = text
+    .slice(offset, offset + 20)
+    .trim()
+    .replace(/\s+/g, ' ');
+  const comma = /^[\]}]/.test(rest) && text.slice(0, offset).trimEnd().endsWith(',');
+  let hint = rest ? `It goes wrong at ${JSON.stringify(rest)}.` : 'It ends too soon; was it cut off?';
+  if (comma || rest === ',') hint = 'Remove the last comma.';
+  else if (/^(\/[/*]|#)/.test(rest)) hint = 'JSON has no comments.';
+  else if (text === '[') hint = 'Write one object on each line, with no list around them.';
+  return new ScoutError('bad-input', `${place}: not valid JSON. ${hint}`, { cause });
 }
 
 /** Refuses, before it is parsed, JSON that would take far more memory than its size suggests. */

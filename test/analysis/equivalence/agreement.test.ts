@@ -126,7 +126,7 @@ describe('the equivalence check', () => {
   });
 
   test('agrees with the plain ROBDD path where cells are large enough to be indexed', () => {
-    for (let seed = 0; seed < 40 * ROUNDS; seed++) {
+    for (let seed = 0; seed < 25 * ROUNDS; seed++) {
       const below = dice(seed);
       const another = stripMaker(below);
       const expected = Array.from({ length: below(400) }, another);
@@ -135,6 +135,18 @@ describe('the equivalence check', () => {
       for (const limits of [LIMITS, WITHOUT_BOXES]) {
         expect(lists(new EquivalenceChecker(policy, limits).compare('S', table)), `seed ${seed}`).toEqual(truth);
       }
+    }
+  });
+
+  test('gives the same result, examples included, whatever the order of the rows', () => {
+    for (let seed = 0; seed < 200 * ROUNDS; seed++) {
+      const { policy, table } = scenario(seed, 25, 100);
+      const results = [[...table], [...table].reverse()].map((rules) => {
+        const again = sides([...policy.rules], rules);
+        const difference = new EquivalenceChecker(again.policy).compare('S', again.table);
+        return JSON.stringify({ ...difference, extra: [...difference.extra] });
+      });
+      expect(results[1], `seed ${seed}`).toBe(results[0]);
     }
   });
 

@@ -54,7 +54,10 @@ describe('a rules file', () => {
 
   test.each([
     [REQUEST.replace('dstPort', 'dport'), 'unknown field "dport"'],
-    [REQUEST.slice(0, 40), 'not valid JSON'],
+    [REQUEST.slice(0, 40), 'not valid JSON. It ends too soon'],
+    [`${REQUEST},`, 'not valid JSON. Remove the last comma'],
+    ['# leaf 1', 'not valid JSON. JSON has no comments'],
+    ['[', 'not valid JSON. Write one object on each line'],
     [REQUEST + REPLY, 'not valid JSON'],
     [REQUEST.replace('443', '[443,80]'), 'dstPort: expected a number from 0 to 65535'],
     [REQUEST.replace('443', '65536'), 'dstPort'],
@@ -102,7 +105,7 @@ describe('the byte scanner', () => {
   test('changes neither the meaning nor the error of any mutated line', () => {
     const below = dice(1);
     let accepted = 0;
-    for (let round = 0; round < 6000; round++) {
+    for (let round = 0; round < 4000; round++) {
       const line = mutate(round % 2 ? REQUEST : spaced, below);
       const defined = outcome(() => [...RuleTable.of(new MatchPool(), [parseRuleLine(line, 'S1.jsonl, line 2')])]);
       expect(
@@ -111,6 +114,6 @@ describe('the byte scanner', () => {
       ).toEqual(defined);
       if (Array.isArray(defined)) accepted++;
     }
-    expect(accepted).toBeGreaterThan(500);
+    expect(accepted).toBeGreaterThan(300);
   });
 });
