@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { count } from '../dist/model/words.js';
 import type { Row, Scenario, Workbench } from './scenario.js';
+import { acknowledgement } from './scenarios/acknowledgement.js';
 import { cold } from './scenarios/cold.js';
 import { diffFlows } from './scenarios/diff-flows.js';
 import { growth } from './scenarios/growth.js';
@@ -23,6 +24,7 @@ const SCENARIOS: Record<string, Scenario> = {
   'million-missing': millionMissing,
   'diff-flows': diffFlows,
   repeat,
+  acknowledgement,
   'plain-bdd': plainBdd,
 };
 

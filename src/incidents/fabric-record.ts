@@ -59,7 +59,7 @@ const fabricRecord = z.object({
   /** When the newest recorded check began: one that began earlier says nothing new. */
   newestStart: z.number().default(0),
   /** So that a job that runs twice is recorded once. */
-  recordedIds: z.array(z.string()).default([]),
+  recordedRuns: z.array(z.string()).default([]),
 });
 
 /** What Scout remembers of a fabric between checks. */

@@ -32,8 +32,9 @@ export type Occasion =
 
 export function recordCheck(view: FabricView, check: StoredCheck, occasion: Occasion, now: number): void {
   const { record } = view;
-  if (record.recordedIds.includes(check.id)) return;
-  record.recordedIds = [check.id, ...record.recordedIds].slice(0, MAX_HISTORY);
+  const run = `${check.id}@${check.startedAt}`;
+  if (record.recordedRuns.includes(run)) return;
+  record.recordedRuns = [run, ...record.recordedRuns].slice(0, MAX_HISTORY);
 
   if (check.startedAt >= record.newestStart) {
     record.newestStart = check.startedAt;

@@ -18,14 +18,14 @@ export function validate<Value>(
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0]!;
   const unknownKey = issue.code === 'unrecognized_keys' ? issue.keys[0] : undefined;
   const line = lineOf?.(unknownKey === undefined ? issue.path : [...issue.path, unknownKey]);
-  const cause =
-    unknownKey === undefined
-      ? issue.message
-          .replace(/^Invalid (input|option): /, '')
-          .replace(/^expected \w+, received undefined$/, 'is required')
-      : `unknown field "${shorten(unknownKey, 60)}"`;
+  const cause = unknownKey === undefined ? describeIssue(issue) : `unknown field "${shorten(unknownKey, 60)}"`;
   const parts = [line === undefined ? place : `${place}, line ${line}`, describePath(issue.path), cause];
   throw new ScoutError('bad-input', parts.filter(Boolean).join(': '));
+}
+
+function describeIssue(issue: z.core.$ZodIssue): string {
+  const { message } = issue.code === 'invalid_key' ? (issue.issues[0] ?? issue) : issue;
+  return message.replace(/^Invalid (input|option): /, '').replace(/^expected \w+, received undefined$/, 'is required');
 }
 
 function describePath(path: FieldPath): string {

@@ -31,6 +31,7 @@ const sourceType = z.looseObject({ type: word(Object.keys(SOURCES) as SourceType
 
 /** Picks the schema by `type` first, so that an error is about that kind of source and not about all of them. */
 const source = z.unknown().transform((value, context): Source => {
+  if (value === undefined) context.addIssue({ code: 'custom', message: 'is required' });
   const type = Object.entries(value ?? {}).find(([key]) => key.toLowerCase() === 'type')?.[1];
   const typed = sourceType.safeParse({ type });
   const result = typed.success ? SOURCES[typed.data.type].safeParse(value) : typed;
@@ -85,7 +86,7 @@ export const settingsFile = fields({
   operators: operators.default([]).describe('Slack users and user groups who may reinstall.'),
   signatures: identifier.optional().describe('A folder of fault signatures that add to the shipped ones.'),
   recent: duration.default(DEFAULT_RECENT_MS).describe('How long a policy change counts as recent.'),
-  retention: duration.default(14 * 24 * HOUR_MS).describe('How long reports and closed incidents are kept.'),
+  retention: lasting.default(14 * 24 * HOUR_MS).describe('How long reports and closed incidents are kept.'),
   commandsPerMinute: integer(1, 100_000).default(30).describe('For each user.'),
   alerts: fields({
     routes: z.array(route).default([]),
@@ -99,8 +100,8 @@ export const settingsFile = fields({
   workers: fields({
     concurrency: integer(1, 64).default(2).describe('Jobs at once in one worker, each on its own thread.'),
     batchSize: integer(1, 100_000).default(50).describe('Switches in one job, when several workers share a check.'),
-    timeout: duration.default(600_000).describe('How long one job may take.'),
-    lock: duration.default(10_000).describe('How long a dead process keeps its jobs.'),
+    timeout: lasting.default(600_000).describe('How long one job may take.'),
+    lock: lasting.default(10_000).describe('How long a dead process keeps its jobs.'),
     drain: duration.default(20_000).describe('How long running jobs get to finish after SIGTERM.'),
   }).prefault({}),
   fabrics: z

@@ -1,5 +1,5 @@
 import type { RequestListener } from 'node:http';
-import { App, HTTPReceiver, SocketModeReceiver } from '@slack/bolt';
+import { App, HTTPReceiver, type ReceiverEvent, SocketModeReceiver } from '@slack/bolt';
 import type { Services } from '../jobs/context.js';
 import { messageOf, ScoutError } from '../model/errors.js';
 import type { Bot } from './bot.js';
@@ -25,6 +25,15 @@ export interface SlackApp {
   stop(): Promise<void>;
 }
 
+/** Bolt acknowledges an event before any listener has seen it. A mention is a command, so it is stored first. */
+class MentionFirstApp extends App {
+  override async processEvent(received: ReceiverEvent): Promise<void> {
+    if (received.body.event?.type !== 'app_mention') return super.processEvent(received);
+    await super.processEvent({ ...received, ack: async () => {} });
+    await received.ack();
+  }
+}
+
 /** Signs in, and in Socket Mode connects. */
 export async function startSlackApp(services: Services, connection: SlackConnection): Promise<SlackApp> {
   const { log } = services;
@@ -36,7 +45,7 @@ export async function startSlackApp(services: Services, connection: SlackConnect
   };
   const identity = await client.auth.test().catch(refused('SLACK_BOT_TOKEN'));
   const receiver = createReceiver(connection, services);
-  const app = new App({
+  const app = new MentionFirstApp({
     receiver,
     logger: slackLogger(log),
     clientOptions: clientOptions(connection, log),

@@ -10,6 +10,7 @@ import { startService } from '../../src/service/service.js';
 import { parseSettings } from '../../src/settings/settings.js';
 import { ALERT_TOKEN, alerter } from './alerts.js';
 import { scratchFolder } from './files.js';
+import { unfinishedJobs } from './queues.js';
 
 export { textOf } from '../../src/demo/slack/reading.js';
 
@@ -30,6 +31,8 @@ export function exampleFabric(example = 'three-tier', folder = join(scratchFolde
       writeFileSync(rulesFile(id), lines.filter((line) => !pattern.test(line)).join('\n'));
     },
     addRule: (id: string, rule: object) => writeFileSync(rulesFile(id), `${JSON.stringify(rule)}\n`, { flag: 'a' }),
+    addFault: (fault: object) =>
+      writeFileSync(join(folder, 'faults.jsonl'), `${JSON.stringify(fault)}\n`, { flag: 'a' }),
     makeUnreadable: (id: string) => rmSync(rulesFile(id)),
     editPolicy(edit: (policy: SnapshotPolicy) => void) {
       const policy = JSON.parse(readFileSync(join(folder, 'policy.json'), 'utf8'));
@@ -80,11 +83,7 @@ export function watchQueues(redisUrl: string) {
   const redis = new Redis(redisUrl, { maxRetriesPerRequest: null }).on('error', () => {});
   const queues = new Queues(redis);
   onTestFinished(() => redis.disconnect());
-  const unfinished = async () => {
-    // In the order in which one hands work to the other.
-    const states = ['delayed', 'prioritized', 'waiting', 'waiting-children', 'active'] as const;
-    return (await queues.work.getJobCountByTypes(...states)) + (await queues.deliveries.getJobCountByTypes(...states));
-  };
-  const settled = () => vi.waitFor(async () => expect(await unfinished()).toBe(0), { timeout: 45_000, interval: 25 });
+  const settled = () =>
+    vi.waitFor(async () => expect(await unfinishedJobs(queues)).toBe(0), { timeout: 45_000, interval: 25 });
   return { redis, queues, settled };
 }

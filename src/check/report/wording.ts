@@ -110,7 +110,8 @@ export function pickExamples(report: Report): { type: Effect; text: string }[] {
 
 /** With no `cause`, the step for a difference that no fault explains. */
 export function nextStep(report: Report, cause: RootCause | undefined): string | undefined {
-  if (cause) return cause.nextStep;
+  const futile = cause?.reinstallHelps === false && report.summary.missing > 0;
+  if (cause) return futile ? `${cause.nextStep} Reinstalling will not help until then.` : cause.nextStep;
   if (report.verdict !== 'inconsistent') return undefined;
   return report.summary.missing > 0
     ? 'No logged fault explains this. Reinstalling may restore the traffic; if the rules vanish again, look at the switch and its agent.'

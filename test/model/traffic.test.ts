@@ -1,0 +1,33 @@
+import { describe, expect, it } from 'vitest';
+import { between, ETHER_TYPE, oneOf, TCP_FLAG, valuesWhere } from '../../src/model/header.js';
+import { describeMatch, parseTraffic } from '../../src/model/traffic.js';
+
+const tcp = { protocol: oneOf(6) };
+const ip = oneOf(ETHER_TYPE.ipv4, ETHER_TYPE.ipv6);
+
+describe('describeMatch', () => {
+  it.each([
+    [{}, 'any'],
+    [{ etherType: ip }, 'ip'],
+    [{ etherType: oneOf(ETHER_TYPE.arp), arpOp: oneOf(1) }, 'arp request'],
+    [{ ...tcp, etherType: ip, dstPort: oneOf(443) }, 'tcp/443'],
+    [{ ...tcp, etherType: oneOf(ETHER_TYPE.ipv6), dstPort: between(20, 21) }, 'ipv6 tcp/20-21'],
+    [
+      { ...tcp, tcpFlags: valuesWhere('tcpFlags', (flags) => (flags & (TCP_FLAG.ack | TCP_FLAG.rst)) !== 0) },
+      'tcp rst or ack',
+    ],
+    [{ ...tcp, tcpFlags: valuesWhere('tcpFlags', (flags) => (flags & 18) === 18) }, 'tcp syn+ack'],
+    [{ protocol: oneOf(1), icmpType: oneOf(8) }, 'icmp type 8'],
+  ])('puts %j as "%s"', (match, text) => expect(describeMatch(match)).toBe(text));
+});
+
+describe('parseTraffic', () => {
+  it('reads a protocol by name or number', () => {
+    expect(parseTraffic('UDP:53')).toEqual({ protocol: 17, srcPort: 40000, dstPort: 53 });
+    expect(parseTraffic('47')).toEqual({ protocol: 47, srcPort: 0, dstPort: 0 });
+  });
+
+  it.each(['tcp', 'tcp/65536', '443', 'icmp/8', 'constructor'])('refuses %s', (text) =>
+    expect(() => parseTraffic(text)).toThrow(/Write/),
+  );
+});
