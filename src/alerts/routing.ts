@@ -5,7 +5,7 @@ import type { Settings } from '../settings/schema.js';
 import type { Alert } from './alert.js';
 
 /** The first route whose labels the alert has decides; what it leaves open comes from the `fabric` label. */
-export function routeAlert(
+function routeAlert(
   { alerts, fabrics }: Settings,
   { labels }: Alert,
 ): { fabric: string; channel?: string } | undefined {

@@ -1,15 +1,15 @@
 // An incident's life, check by check. Pure: the caller loads, locks and saves.
-import { describeDuration, describeShare, groupCauses, headline, objectLabel } from '../check/report/wording.js';
+import { describeDuration, groupCauses, headline, objectLabel } from '../check/report/wording.js';
 import { digestOf } from '../io/digest.js';
 import { objectKey } from '../model/policy.js';
 import type { Report, Suspect, SwitchReport } from '../model/report.js';
-import { count, formatNumber, listOf } from '../model/words.js';
+import { listOf } from '../model/words.js';
 import type { StoredCheck } from '../store/checks.js';
 import { isAllMuted, type Mute, muteOf } from './fabric-record.js';
 import { addEvent, type FaultySwitch, type Incident } from './incident.js';
+import { describeSuspect, fewOf, newsOf } from './news.js';
 
 const MAX_SUSPECTS_TRACKED = 200;
-const MAX_LINES_OF_A_KIND = 3;
 
 /** Equal for two reports that show the same findings with the same explanation. */
 export function fingerprintOf({ switches, hypothesis, rootCauses, notChecked }: Report): string {
@@ -71,64 +71,37 @@ export function advanceIncident(incident: Incident, check: StoredCheck, mutes: r
 
 function noteFindings(
   incident: Incident,
-  { id, report }: StoredCheck,
+  check: StoredCheck,
   before: readonly FaultySwitch[],
   mutes: readonly Mute[],
   now: number,
 ): void {
-  const told = new Map(incident.suspects.map((suspect) => [suspect.key, suspect]));
+  const { report } = check;
   const suspects = unmuted(report, mutes);
-  const fresh = suspects.filter((suspect) => !told.has(objectKey(suspect)));
-  const worse = suspects.flatMap((suspect) => {
-    const [was, is] = [told.get(objectKey(suspect))?.rules, track(suspect).rules];
-    return was !== undefined && is > was
-      ? `Worse: ${objectLabel(suspect)} explains ${count(is, 'rule')}, up from ${formatNumber(was)}`
-      : [];
-  });
-  const causes = groupCauses(report).map(({ text }) => text);
-  const audible = !isAllMuted(report, mutes);
-  const knownSwitches = new Set(before.map((entry) => entry.id));
-  const spread = suspects
-    .flatMap((suspect) => (told.has(objectKey(suspect)) ? suspect.switches : []))
-    .filter((to) => !knownSwitches.has(to));
-  const news = [
-    ...fewOf(fresh.map((suspect) => `New: ${describeSuspect(suspect)}`)),
-    ...fewOf(worse),
-    ...(spread.length > 0
-      ? [`Spread to ${listOf(incident.switches.filter((entry) => spread.includes(entry.id)).map(({ name }) => name))}`]
-      : []),
-    ...(report.summary.unexplained > incident.unexplained
-      ? [`Worse: no suspect explains ${count(report.summary.unexplained, 'rule')}`]
-      : []),
-    ...causes.flatMap((cause) => (audible && !incident.causes.includes(cause) ? `Root cause: ${cause}` : [])),
-  ];
-
-  // A suspect on a switch that was not checked, or one under a mute, has not gone away.
-  const inDoubt = new Set(incident.switches.filter(({ unconfirmed }) => unconfirmed).map((entry) => entry.id));
-  const current = new Set(suspects.map(objectKey));
-  const muted = new Set(report.hypothesis.map(objectKey).filter((key) => !current.has(key)));
-  const kept = incident.suspects.filter(
-    ({ key, switches }) => !current.has(key) && (muted.has(key) || switches.some((on) => inDoubt.has(on))),
-  );
-  const cleared = incident.suspects.filter((suspect) => !current.has(suspect.key) && !kept.includes(suspect));
-
+  const news = isAllMuted(report, mutes) ? [] : newsOf(incident, before, report, suspects);
   const fingerprint = fingerprintOf(report);
   if (news.length === 0 && fingerprint === incident.fingerprint) return;
-  const lines = [...news, ...fewOf(cleared.map(({ label }) => `Cleared: ${label}`)), `Now: ${headline(report)}`];
-  addEvent(incident, {
-    at: now,
-    kind: news.length > 0 ? 'worse' : 'changed',
-    lines,
-    announce: news.length > 0,
-    tenants: tenantsOf(fresh),
-  });
-  Object.assign(incident, {
-    checkId: id,
-    fingerprint,
-    suspects: [...suspects.map(track), ...kept].slice(0, 2 * MAX_SUSPECTS_TRACKED),
-    causes: inDoubt.size > 0 ? [...new Set([...causes, ...incident.causes])] : causes,
-    unexplained: report.summary.unexplained,
-  } satisfies Partial<Incident>);
+
+  // A suspect on a switch that was not checked, or one under a mute, has not gone away.
+  const inDoubt = new Set(incident.switches.filter(({ unconfirmed }) => unconfirmed).map(({ id }) => id));
+  const [current, present] = [new Set(suspects.map(objectKey)), new Set(report.hypothesis.map(objectKey))];
+  const others = incident.suspects.filter(({ key }) => !current.has(key));
+  const kept = others.filter(({ key, switches }) => present.has(key) || switches.some((id) => inDoubt.has(id)));
+  const cleared = others.filter((suspect) => !kept.includes(suspect)).map(({ label }) => label);
+
+  const tenants = tenantsOf(suspects).filter(
+    (tenant) => !incident.events.some((event) => event.tenants?.includes(tenant)),
+  );
+  const lines = [...news, ...(cleared.length > 0 ? [`Cleared: ${listOf(cleared)}`] : []), `Now: ${headline(report)}`];
+  const announce = news.length > 0;
+  addEvent(incident, { at: now, kind: announce ? 'worse' : 'changed', lines, announce, ...(announce && { tenants }) });
+
+  const causes = groupCauses(report).map(({ text }) => text);
+  incident.checkId = check.id;
+  incident.fingerprint = fingerprint;
+  incident.suspects = [...suspects.map(track), ...kept].slice(0, 2 * MAX_SUSPECTS_TRACKED);
+  incident.causes = inDoubt.size > 0 ? [...new Set([...causes, ...incident.causes])] : causes;
+  incident.unexplained = report.summary.unexplained;
 }
 
 /** The switches that differ now, and those that differed before and have not been seen to recover. */
@@ -157,20 +130,12 @@ function track(suspect: Suspect): Incident['suspects'][number] {
   return {
     key: objectKey(suspect),
     label: objectLabel(suspect),
-    rules: suspect.missing + suspect.extra,
+    missing: suspect.missing,
+    extra: suspect.extra,
     switches: suspect.switches,
   };
 }
 
-function describeSuspect(suspect: Suspect): string {
-  return `${objectLabel(suspect)} ${describeShare(suspect)}`;
-}
-
 function tenantsOf(suspects: readonly Suspect[]): string[] {
   return [...new Set(suspects.flatMap(({ tenants }) => tenants))];
-}
-
-function fewOf(lines: readonly string[]): string[] {
-  const rest = lines.length - MAX_LINES_OF_A_KIND;
-  return rest > 1 ? [...lines.slice(0, MAX_LINES_OF_A_KIND), `and ${formatNumber(rest)} more like these`] : [...lines];
 }

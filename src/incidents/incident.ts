@@ -50,7 +50,9 @@ const incident = z.object({
   fingerprint: z.string(),
   switches: z.array(faultySwitch),
   /** The suspects that people have been told of. */
-  suspects: z.array(z.object({ key: z.string(), label: z.string(), rules: z.int(), switches: z.array(z.string()) })),
+  suspects: z.array(
+    z.object({ key: z.string(), label: z.string(), missing: z.int(), extra: z.int(), switches: z.array(z.string()) }),
+  ),
   causes: z.array(z.string()),
   unexplained: z.int(),
   acknowledged: z.object({ user: z.string(), at: z.number() }).optional(),

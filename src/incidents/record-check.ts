@@ -32,9 +32,8 @@ export type Occasion =
 
 export function recordCheck(view: FabricView, check: StoredCheck, occasion: Occasion, now: number): void {
   const { record } = view;
-  const run = `${check.id}@${check.startedAt}`;
-  if (record.recordedRuns.includes(run)) return;
-  record.recordedRuns = [run, ...record.recordedRuns].slice(0, MAX_HISTORY);
+  if (isRecorded(view, check)) return;
+  record.recordedRuns = [runOf(check), ...record.recordedRuns].slice(0, MAX_HISTORY);
 
   if (check.startedAt >= record.newestStart) {
     record.newestStart = check.startedAt;
@@ -53,6 +52,14 @@ export function recordCheck(view: FabricView, check: StoredCheck, occasion: Occa
   } else if (check.report.verdict !== 'inconsistent') {
     tellNoDifference(view, check, occasion, now);
   }
+}
+
+export function isRecorded({ record }: FabricView, check: StoredCheck): boolean {
+  return record.recordedRuns.includes(runOf(check));
+}
+
+function runOf({ id, startedAt }: StoredCheck): string {
+  return `${id}@${startedAt}`;
 }
 
 /** A fabric that cannot be read is said once in each channel, and not again until it has recovered. */
@@ -130,7 +137,8 @@ function addMessage(incident: Incident, to: Destination): void {
 
 function noteAlerts(incident: Incident, alerts: readonly PendingAlert[], now: number): void {
   if (alerts.length === 0) return;
-  const lines = [`${count(alerts.length, 'alert')}: ${listOf([...new Set(alerts.map(({ title }) => title))])}`];
+  const titles = listOf([...new Set(alerts.map(({ title }) => title))], 2);
+  const lines = [`${alerts.length === 1 ? 'Alert' : count(alerts.length, 'alert')}: ${titles}`];
   addEvent(incident, { at: now, kind: 'alert', lines, announce: false });
 }
 

@@ -1,5 +1,5 @@
 import { noteInTimeline } from '../incidents/actions.js';
-import { recordCheck } from '../incidents/record-check.js';
+import { isRecorded, recordCheck } from '../incidents/record-check.js';
 import { Ledger } from '../repair/ledger.js';
 import type { Plan } from '../repair/plan.js';
 import { planLines } from '../repair/plan-text.js';
@@ -98,7 +98,7 @@ async function conclude(services: Services, id: string): Promise<void> {
   log.info({ audit: { event: 'ended', planId: id, user: plan.askedBy, approvedBy, steps, ...outcome } }, 'audit');
   if (!check) return;
   await incidents.update(plan.fabric, (view) => {
-    if (view.record.recordedIds.includes(id)) return;
+    if (isRecorded(view, check)) return;
     noteInTimeline(view, `${planTitle(plan)}. ${outcomeTitle(plan, outcome)}`, plan.askedBy, now());
     recordCheck(view, check, { trigger: 'person' }, now());
   });

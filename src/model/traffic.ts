@@ -46,12 +46,12 @@ export function protocolName(protocol: number): string | undefined {
   return PROTOCOL_NAMES.get(protocol);
 }
 
-/** Such as `tcp/443`, `udp from 53`, `icmp` or `any`. */
+/** Such as `tcp/443`, `udp from port 53`, `icmp` or `any`. */
 export function describeMatch(match: HeaderMatch): string {
   const { dstPort, srcPort, tcpFlags, icmpType, arpOp, fragment, dscp } = match;
   return [
     describeCarrier(match) + (dstPort ? `/${describeValues(dstPort)}` : ''),
-    srcPort && `from ${describeValues(srcPort)}`,
+    srcPort && `from port ${describeValues(srcPort)}`,
     tcpFlags && describeFlags(tcpFlags),
     icmpType && `type ${describeValues(icmpType)}`,
     arpOp && (includes(arpOp, 1) ? 'request' : 'reply'),

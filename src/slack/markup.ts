@@ -76,6 +76,14 @@ export function when(at: string | number): Markup {
   return new Markup(seconds < 0 ? utcTime(at) : `<!date^${seconds}^{date_short_pretty} {time}|${utcTime(at)}>`);
 }
 
+/** Shows the UTC times of a plain sentence in each reader's own zone. */
+export function withLocalTimes({ text }: Markup): Markup {
+  const isTime = (found: string): boolean => !Number.isNaN(Date.parse(found));
+  return new Markup(
+    text.replace(/\b\d{4}-\d\d-\d\d \d\d:\d\d UTC\b/g, (found) => (isTime(found) ? when(found).text : found)),
+  );
+}
+
 function toMarkup(part: Part): Markup {
   if (part instanceof Markup) return part;
   return part === false || part === undefined ? new Markup('') : literal(String(part));

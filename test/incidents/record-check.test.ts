@@ -55,6 +55,16 @@ describe('an incident', () => {
     });
   });
 
+  it('announces an exposure that takes the place of many missing rules', async () => {
+    const { fabric, check, announced } = watched('three-tier');
+    fabric.dropRules('S2', /permit/);
+    await check();
+    fabric.become('three-tier');
+    fabric.addRule('S2', { priority: 100, action: 'permit' });
+    await check();
+    expect(announced()).toEqual([expect.stringContaining('1 extra rule')]);
+  });
+
   it('is resolved in spite of a gap that was there all along, but not behind a new one', async () => {
     const { fabric, view, check } = watched('missing-rule');
     await check(withGap('A and B'));

@@ -103,7 +103,7 @@ describe('an incident', () => {
     await slack.waitForModal('Mute findings');
     expect((await user.submit({ Why: '  ' })).body).toHaveProperty('errors.reason');
     await user.submit({ Why: 'CHG-1234', For: '1 day' });
-    await slack.waitForMessage(/Muted .* CHG-1234 \(<@U0ONCALL>\)/);
+    await slack.waitForMessage(/Muted .* CHG-1234 +· +by <@U0ONCALL>/);
 
     fabric.become('three-tier');
     await fire(bot);

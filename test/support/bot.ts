@@ -14,6 +14,9 @@ import { unfinishedJobs } from './queues.js';
 
 export { textOf } from '../../src/demo/slack/reading.js';
 
+/** A busy test machine must not fail a test; the real three seconds are tested on a deployment, and benchmarked. */
+const PATIENCE_MS = 20_000;
+
 export const CHANNEL = 'C0NETOPS';
 
 /** A copy of one of `examples/` that a test can break and mend. */
@@ -53,7 +56,7 @@ export interface BotOptions {
 
 /** The whole service in this process, against the Slack stand-in. Without REDIS_URL it uses the embedded Redis. */
 export async function startBot({ settings, env, transport = 'socket' }: BotOptions) {
-  const slack = await startSlackStandIn();
+  const slack = await startSlackStandIn({ ackWithinMs: PATIENCE_MS, triggerLifeMs: PATIENCE_MS });
   onTestFinished(() => slack.close());
   const logs: string[] = [];
   const service = await startService({

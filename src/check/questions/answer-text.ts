@@ -2,7 +2,7 @@
 import type { ObjectKind } from '../../model/policy.js';
 import type { ReportedChange } from '../../model/report.js';
 import { count, formatNumber, listOf, percent } from '../../model/words.js';
-import { CHANGE_VERBS, countSwitches, KIND_NAMES, objectLabel, utcTime } from '../report/wording.js';
+import { CHANGE_VERBS, capitalize, countSwitches, KIND_NAMES, objectLabel, utcTime } from '../report/wording.js';
 import { type CapacityReport, fullness, type SwitchUse } from './capacity.js';
 import type { Diff, ObjectChange } from './diff.js';
 import type { Explanation, Sample } from './explain.js';
@@ -59,8 +59,9 @@ function switchLine(
   if (actual === 'not-checked') return { text: `${name} was not checked: ${reason}`, tone: 'unsure' };
   if (replyBlocked) return { text: `${name} permits it, but drops the reply`, tone: 'bad' };
   const judged = actual === intended ? 'good' : 'bad';
+  const lacking = intended === 'permit' && actual === 'deny' ? ', so the permit is missing or overridden there' : '';
   return {
-    text: `${name} ${VERBS[actual]} it: ${rule ?? 'no rule matches'}`,
+    text: `${name} ${VERBS[actual]} it: ${rule ?? 'no rule matches'}${lacking}`,
     tone: intended === 'not-checked' ? 'unsure' : judged,
   };
 }
@@ -88,7 +89,9 @@ export function explanationText(explanation: Explanation): AnswerText {
       ]),
       part(
         'Last changes',
-        changes.map((change) => `${CHANGE_VERBS[change.action]}${byWhomAndWhen(change)}`),
+        changes.map((change) =>
+          [capitalize(CHANGE_VERBS[change.action]) + byWhomAndWhen(change), change.detail].filter(Boolean).join(': '),
+        ),
       ),
     ],
   };
@@ -164,7 +167,7 @@ function describeObjectChange({ action, gained, lost, logged, ...object }: Objec
 }
 
 function byWhomAndWhen({ user, at }: ReportedChange): string {
-  return `${user ? ` by ${user}` : ''} at ${utcTime(at)}`;
+  return `${user ? ` by ${user}` : ''}, ${utcTime(at)}`;
 }
 
 function nounOf(kind: ObjectKind): string {

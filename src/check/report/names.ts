@@ -7,6 +7,9 @@ import { describeMatch, describePacket } from '../../model/traffic.js';
 export class Names {
   private readonly vrfs = new Map<number, PolicyObject>();
   private readonly epgs = new Map<string, PolicyObject>();
+  private readonly globalEpgs = new Map<number | undefined, PolicyObject>();
+  /** For rules that match any scope: the EPG with a tag, where only one has it. */
+  private readonly soleEpgs = new Map<number | undefined, PolicyObject | undefined>();
 
   constructor(private readonly policy: CompiledPolicy) {
     for (const object of policy.objects) {
@@ -15,7 +18,8 @@ export class Names {
       for (const tag of [object.dstTag, object.tag]) {
         if (tag !== undefined) this.epgs.set(`${object.scope} ${tag}`, object);
       }
-      if (object.globalTag) this.epgs.set(`${ANY} ${object.tag}`, object);
+      if (object.globalTag) this.globalEpgs.set(object.tag, object);
+      this.soleEpgs.set(object.tag, this.soleEpgs.has(object.tag) ? undefined : object);
     }
   }
 
@@ -65,7 +69,8 @@ export class Names {
   }
 
   private epg(scope: number, tag: number): PolicyObject | undefined {
-    return tag === ANY ? undefined : (this.epgs.get(`${scope} ${tag}`) ?? this.epgs.get(`${ANY} ${tag}`));
+    if (tag === ANY) return undefined;
+    return (scope === ANY ? this.soleEpgs.get(tag) : this.epgs.get(`${scope} ${tag}`)) ?? this.globalEpgs.get(tag);
   }
 
   private epgName(scope: number, tag: number): string {

@@ -59,5 +59,10 @@ export function surveyReliance(
     if (failed[pair]) suspected[object] = 1;
     else pairsOfWatched[object]?.add(pair);
   });
+  for (const [object, working] of workingPairs) {
+    const { kind, id = '' } = policy.objects[object] ?? {};
+    if (kind !== 'switch') continue;
+    for (const pair of pairsOfRules(policy, [policy.rulesOn(id)])) if (!failed[pair]) working.add(pair);
+  }
   return { suspectSet: suspected.reduce((sum, flag) => sum + flag, 0), workingPairs };
 }

@@ -96,7 +96,7 @@ export function describeShare({ missing, extra, pairs }: Suspect): string {
 
 /** Never "100%": the evidence does not allow certainty. */
 export function describeConfidence(confidence: number): string {
-  return `${Math.min(99, Math.round(confidence * 100))}% confident`;
+  return `${Math.min(99, Math.round(confidence * 100))}%`;
 }
 
 /** One packet of each effect, such as "App to DB, tcp/700, on leaf 102". */

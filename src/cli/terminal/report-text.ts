@@ -10,10 +10,7 @@ const TONES = { consistent: 'good', inconsistent: 'bad', incomplete: 'unsure' } 
 export function reportText(report: Report, elapsedMs: number): string {
   const { hypothesis, summary, findings, problems, notes } = report;
   const next = words.nextStep(report, report.rootCauses[0]);
-  const footer = [
-    words.describeReduction(report),
-    `${count(summary.rules, 'rule')} checked in ${words.describeDuration(elapsedMs)}`,
-  ];
+  const footer = [words.describeReduction(report), `Checked in ${words.describeDuration(elapsedMs)}`];
   const paragraphs = [
     [paint(TONES[report.verdict], `${report.fabric}: ${words.headline(report)}`), ...causeLines(report)],
     listed('Suspects', hypothesis, hypothesis.length, (suspect, place) => suspectLines(report, suspect, place)),
@@ -62,7 +59,7 @@ function suspectLines(report: Report, suspect: Suspect, place: number): string[]
     words.describeCauses(report, suspect),
     change &&
       `${words.CHANGE_VERBS[change.action]} ${words.utcTime(change.at)}${change.user ? ` by ${change.user}` : ''}`,
-    confidence !== undefined && words.describeConfidence(confidence),
+    confidence !== undefined && `${words.describeConfidence(confidence)} confident`,
   ];
   return [
     `${place + 1}. ${words.objectLabel(suspect)}: ${facts.filter(Boolean).join('; ')}`,

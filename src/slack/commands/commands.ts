@@ -31,7 +31,7 @@ export const COMMANDS: readonly Command[] = [
   {
     name: 'trace',
     about: 'one fabric',
-    summary: 'Can one EPG or address reach another? What the policy intends, and what each switch does',
+    summary: 'Whether one EPG or address can reach another, as in: trace Web App tcp/443',
     parameters: [
       { name: 'from', label: 'From', offers: 'epg' },
       { name: 'to', label: 'To', offers: 'epg' },
@@ -51,7 +51,7 @@ export const COMMANDS: readonly Command[] = [
   {
     name: 'explain',
     about: 'one fabric',
-    summary: 'What depends on an EPG, contract, filter, VRF or switch, and what would break with it',
+    summary: 'What depends on a policy object or a switch, and what would break with it',
     parameters: [{ name: 'object', label: 'Object', offers: 'object' }],
     tidy: (words) => glue(words, /^(switch|vrf|epg|contract|filter|leaf)$/i, ' '),
     run: (bot, request, fabric, [object = '']) =>
@@ -60,7 +60,7 @@ export const COMMANDS: readonly Command[] = [
   {
     name: 'diff',
     about: 'one fabric',
-    summary: 'What changed in policy and findings since an earlier check, such as that of 2h ago',
+    summary: 'What changed in policy and findings since an earlier check, as in: diff 2h',
     parameters: [{ name: 'age', label: 'Since', optional: true }],
     run: (bot, request, fabric, [age]) => {
       const agoMs = age === undefined ? undefined : parseDuration(age);

@@ -8,7 +8,7 @@ export function helpMessage(fabrics: readonly string[], defaultFabric: string | 
   const summary = 'Scout finds where switches differ from the policy, and why.';
   return message(`${summary} Try /scout check.`, [
     section(md`*${summary}*`),
-    section(lines(...COMMANDS.map((command) => md`\`/scout ${usageOf(command)}\`  ${command.summary}`))),
+    ...COMMANDS.map((command) => section(lines(md`\`/scout ${usageOf(command)}\``, command.summary))),
     context(
       fabrics.length > 0 ? `Fabrics: ${listOf(fabrics, 10)}` : 'No fabric is open to you here',
       fabrics.length > 1 && defaultFabric !== undefined && `Here the default is ${defaultFabric}`,

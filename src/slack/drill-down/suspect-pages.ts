@@ -90,9 +90,9 @@ function evidence({ reason, hitRatio, coverage, confidence, alternatives }: Susp
   return [
     section(literal(words.capitalize(reason), 1000)),
     fieldSection([
-      md`*Hit ratio*\n${percent(hitRatio)} of what relies on it fails`,
-      md`*Coverage*\n${percent(coverage)} of all that fails`,
-      confidence !== undefined && md`*Confidence*\n${words.describeConfidence(confidence)}`,
+      md`*Hit ratio*\n${percent(hitRatio)} of its EPG pairs fail`,
+      md`*Coverage*\n${percent(coverage)} of the failed pairs`,
+      confidence !== undefined && md`*Confidence*\n${words.describeConfidence(confidence)} that it is at fault`,
       md`*What else would explain it*\n${literal(others, 800)}`,
     ]),
   ];

@@ -4,7 +4,7 @@ import { count, listOf } from '../../model/words.js';
 import type { FabricSettings } from '../../settings/schema.js';
 import type { StoredCheck } from '../../store/checks.js';
 import { context, type Message, message, notice, section } from '../blocks.js';
-import { lines, literal, md, mention } from '../markup.js';
+import { lines, literal, md, mention, withLocalTimes } from '../markup.js';
 import { checkedLine, ownersOf } from './report-message.js';
 import { causeLines, gapLine, MARKS, nextStepLine, summaryOf, VERDICT_MARKS } from './report-parts.js';
 
@@ -22,7 +22,7 @@ export function eventMessage(event: IncidentEvent, mentions: FabricSettings['men
   const [first = '', ...rest] = event.lines;
   const owners = ownersOf(event.tenants ?? [], mentions);
   const text = lines(
-    md`${EVENT_MARKS[event.kind]} ${literal(first, 600)}${event.user && md` (${mention(event.user)})`}`,
+    md`${EVENT_MARKS[event.kind]} ${withLocalTimes(literal(first, 600))}${event.user && md`  ·  by ${mention(event.user)}`}`,
     ...rest,
     owners,
   );

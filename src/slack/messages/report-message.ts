@@ -52,7 +52,7 @@ export function reportMessage(view: ReportView): Message {
     section(lines(gapLine(report), problems.length > 0 && problemLine(report))),
     incident && incidentLine(incident, mentions),
     buttonsFor(view),
-    context(words.describeReduction(report), checkedLine(check)),
+    context(incident && firstAlerts(incident), words.describeReduction(report), checkedLine(check)),
   ]);
 }
 
@@ -103,6 +103,11 @@ function incidentLine(
   );
 }
 
+/** Only the alerts that opened it: later ones would cost an edit each, and are in the timeline. */
+function firstAlerts({ events, openedAt }: Incident): string | undefined {
+  return events.find(({ kind, at }) => kind === 'alert' && at === openedAt)?.lines[0];
+}
+
 /** The Slack groups that the settings name for these tenants. */
 export function ownersOf(tenants: readonly string[], mentions: FabricSettings['mentions']): Markup | undefined {
   const groups = new Set(
@@ -145,6 +150,5 @@ function problemLine({ problems }: Report): Markup {
 export function checkedLine({ report, startedAt, elapsedMs }: StoredCheck): Markup {
   // A snapshot can be far older than the check of it.
   const isOld = Math.abs(Date.parse(report.takenAt) - startedAt) > 10 * 60_000 + elapsedMs;
-  const timing = `${count(report.summary.rules, 'rule')} checked in ${words.describeDuration(elapsedMs)}`;
-  return md`${timing}, ${when(startedAt)}${isOld && md`, from data of ${when(report.takenAt)}`}`;
+  return md`Checked ${when(startedAt)} in ${words.describeDuration(elapsedMs)}${isOld && md`, from data of ${when(report.takenAt)}`}`;
 }

@@ -57,7 +57,7 @@ function suspectFacts(report: Report, suspect: Suspect): Markup {
       words.capitalize(words.describeCauses(report, suspect)),
       change &&
         md`${words.CHANGE_VERBS[change.action]} ${when(change.at)}${change.user && md` by ${literal(change.user, 60)}`}`,
-      confidence !== undefined && words.describeConfidence(confidence),
+      confidence !== undefined && `${words.describeConfidence(confidence)} confident`,
     ],
     '  ·  ',
   );

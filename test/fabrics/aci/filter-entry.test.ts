@@ -13,7 +13,7 @@ describe('a filter entry', () => {
     [{ etherT: 'ipv6', prot: 'udp', dFromPort: 'dns', dToPort: 'dns' }, 'ipv6 udp/53'],
     [{ ...tcp, dFromPort: 'ftpData', dToPort: 'ssh' }, 'tcp/20-22'],
     [{ ...tcp, dFromPort: 'unspecified', dToPort: '1023' }, 'tcp/0-1023'],
-    [{ ...tcp, sFromPort: 'HTTPS', sToPort: '443' }, 'tcp from 443'],
+    [{ ...tcp, sFromPort: 'HTTPS', sToPort: '443' }, 'tcp from port 443'],
     [{ etherT: 'ip', prot: 'ospfigp' }, 'ospf'],
     [{ etherT: 'ip', prot: '47' }, 'gre'],
     [{ etherT: 'ip', prot: 'icmp', icmpv4T: 'echo-rep' }, 'icmp type 0'],

@@ -32,7 +32,7 @@ export const SQL_ROWS = bothWays(WEB, DB, 5432);
 export const SHOP_ROWS = [...IMPLICIT, ...SQL_ROWS];
 
 export const SQL_MISSING = [
-  '101 missing shop/app/db > shop/app/web tcp from 5432 permit',
+  '101 missing shop/app/db > shop/app/web tcp from port 5432 permit',
   '101 missing shop/app/web > shop/app/db tcp/5432 permit',
 ];
 

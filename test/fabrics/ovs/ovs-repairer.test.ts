@@ -130,7 +130,7 @@ describe.skipIf(!vswitchd)('repairing real Open vSwitch bridges', () => {
 
   it("shows the traffic that only a default bridge's NORMAL flow carries, before removing it", async () => {
     const { steps, warnings } = await (await bridgeWith(BROKEN, { standalone: true })).plan(EXTRA_RULES);
-    expect(steps[0]!.interrupts).toEqual(['App to DB, tcp/700, on S2', 'DB to App, tcp from 700, on S2']);
+    expect(steps[0]!.interrupts).toEqual(['App to DB, tcp/700, on S2', 'DB to App, tcp from port 700, on S2']);
     expect(warnings).toEqual([expect.stringContaining('ARP')]);
   });
 });

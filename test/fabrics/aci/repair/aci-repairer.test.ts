@@ -95,8 +95,8 @@ describe('removing and restoring', () => {
     expect(proposal.steps[2].interrupts).toEqual([
       'shop/app/app to shop/app/db, tcp/5432',
       'shop/app/app to shop/app/db, tcp/700 (partly broken now)',
-      'shop/app/db to shop/app/app, tcp from 5432',
-      'shop/app/db to shop/app/app, tcp from 700 (partly broken now)',
+      'shop/app/db to shop/app/app, tcp from port 5432',
+      'shop/app/db to shop/app/app, tcp from port 700 (partly broken now)',
     ]);
   });
 
