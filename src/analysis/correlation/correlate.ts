@@ -1,7 +1,8 @@
 // The paper's event correlation engine (section V-A).
 import { type Change, type Fault, type Signature, UNKNOWN_CAUSE } from '../../model/events.js';
 import { objectKey } from '../../model/policy.js';
-import type { Culprit, Evidence, Explained } from '../localization/localizer.js';
+import type { SwitchResult } from '../../model/switch-result.js';
+import { type Culprit, differencesIn, type Evidence, type Explained } from '../localization/localizer.js';
 import { CLOCK_SKEW_MS, isRecent } from '../localization/recent-changes.js';
 import { isActive, type KnownFault, knownFaults } from './known-faults.js';
 import { bestTimed } from './timing.js';
@@ -35,9 +36,12 @@ interface Link extends Cause {
   reach: Explained[];
 }
 
+const OVERFLOW = 'tcam-overflow';
+
 export function correlate(hypothesis: readonly Culprit[], evidence: Evidence): Correlation {
   const known = knownFaults(evidence);
   const changeLog = changesByObject(evidence);
+  const full = new Set(evidence.switches.filter(isFull).map(({ id }) => id));
   const links: Link[] = [];
 
   const suspects = hypothesis.map((culprit): SuspectEvents => {
@@ -49,7 +53,7 @@ export function correlate(hypothesis: readonly Culprit[], evidence: Evidence): C
     const faults = bestTimed(nearby, culprit, changes, evidence);
     const own = [
       ...faults.map((fault) => ({ ...causeOf(fault), reach: reachOf(fault, culprit, evidence) })),
-      ...inferredLinks(culprit, evidence),
+      ...inferredLinks(culprit, full, evidence),
     ];
     for (const link of own) links.push(link);
     return { causes: causesOf(culprit, own), changes, faults };
@@ -81,12 +85,24 @@ function causeOf({ fault, signature }: KnownFault): Cause {
   return { signature, fault, ...(fault.switch !== undefined && !signature.controller && { switch: fault.switch }) };
 }
 
-function inferredLinks({ inferredCause, explained }: Culprit, { signatures }: Evidence): Link[] {
-  const signature = signatures.find(({ id }) => id === inferredCause);
-  if (!signature) return [];
-  return explained
-    .filter(({ extra }) => extra.length > 0)
-    .map((part) => ({ signature, switch: part.switchId, reach: [part] }));
+/** Causes that need no log: rules that look corrupted, and a table that is full by the switch's own count. */
+function inferredLinks(
+  { inferredCause, explained }: Culprit,
+  full: ReadonlySet<string>,
+  { signatures }: Evidence,
+): Link[] {
+  const linksTo = (cause: string | undefined, parts: Explained[]): Link[] => {
+    const signature = signatures.find(({ id }) => id === cause);
+    return signature ? parts.map((part) => ({ signature, switch: part.switchId, reach: [part] })) : [];
+  };
+  const garbled = explained.filter(({ extra }) => extra.length > 0);
+  const crowdedOut = explained.filter(({ switchId, missing }) => full.has(switchId) && missing.length > 0);
+  return [...linksTo(inferredCause, garbled), ...linksTo(OVERFLOW, crowdedOut)];
+}
+
+function isFull(result: SwitchResult): boolean {
+  const capacity = result.status === 'checked' ? result.capacity : undefined;
+  return capacity !== undefined && capacity.limit > 0 && capacity.used >= capacity.limit;
 }
 
 /** A fault on one of a suspect's many switches does not account for the rest, so `unknown` then stands beside it. */
@@ -117,8 +133,4 @@ function weightiestFirst(links: readonly Link[]): Cause[] {
     .map(({ cause, reach }) => ({ cause, weight: differencesIn(reach) }))
     .sort((a, b) => b.weight - a.weight)
     .map(({ cause }) => cause);
-}
-
-function differencesIn(parts: Iterable<Explained>): number {
-  return [...parts].reduce((sum, { missing, extra }) => sum + missing.length + extra.length, 0);
 }

@@ -1,4 +1,5 @@
 import type { Change, Fault, Instant, Signature } from '../../model/events.js';
+import { sumOf } from '../../model/lists.js';
 import type { CompiledPolicy, ObjectRef } from '../../model/policy.js';
 import type { SwitchResult } from '../../model/switch-result.js';
 
@@ -39,5 +40,6 @@ export interface Culprit {
   inferredCause?: string;
 }
 
-/** Returns the hypothesis, most likely first. */
-export type Localizer = (evidence: Evidence) => Culprit[];
+export function differencesIn(parts: Iterable<Explained>): number {
+  return sumOf(parts, ({ missing, extra }) => missing.length + extra.length);
+}

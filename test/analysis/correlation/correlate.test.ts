@@ -121,6 +121,15 @@ test("a fault on one of a suspect's switches leaves the rest unknown", () => {
   ]);
 });
 
+test.each([
+  [100, 'tcam-overflow'],
+  [99, 'unknown'],
+])('with no fault logged, a switch that uses %d of 100 entries gives %s', (used, expected) => {
+  const evidence = threeTier({ table: lostOn('S2') });
+  evidence.switches[1].capacity = { used, limit: 100 };
+  expect(diagnose(evidence).causes).toEqual([expected]);
+});
+
 test('a garbled rule gives corruption with no fault logged', () => {
   const garble = (rule) =>
     usesPort(rule, 700) && rule.src === APP ? { ...rule, header: { ...rule.header, dstPort: oneOf(701) } } : rule;

@@ -1,6 +1,6 @@
 import { DENY } from '../../../model/rule-table.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
-import type { Culprit, Evidence } from '../localizer.js';
+import { type Culprit, differencesIn, type Evidence } from '../localizer.js';
 import { addExposures } from './exposures.js';
 import { findGarbled } from './garbled.js';
 import { explainLosses } from './losses.js';
@@ -14,7 +14,9 @@ export function ranked(evidence: Evidence): Culprit[] {
   const garbled = findGarbled(withLosses, evidence);
   const culprits = addExposures(explainLosses(withLosses, garbled, evidence), switches, garbled, evidence);
   const percentOf = ({ confidence = 0 }: Culprit): number => Math.round(confidence * 100);
-  return culprits.sort((a, b) => percentOf(b) - percentOf(a) || differencesOf(b) - differencesOf(a));
+  return culprits.sort(
+    (a, b) => percentOf(b) - percentOf(a) || differencesIn(b.explained) - differencesIn(a.explained),
+  );
 }
 
 /** A deny that an extra permit overrides has not been lost. It says nothing of its objects, and goes with the permit. */
@@ -26,8 +28,4 @@ function withoutOverriddenDenies(result: CheckedSwitch, { policy }: Evidence): C
     missing: result.missing.filter((rule) => !overridden.has(rule)),
     covered: Int32Array.from([...result.covered, ...overridden]).sort(),
   };
-}
-
-function differencesOf({ explained }: Culprit): number {
-  return explained.reduce((sum, { missing, extra }) => sum + missing.length + extra.length, 0);
 }
