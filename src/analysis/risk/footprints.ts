@@ -161,8 +161,9 @@ class Tracer implements Visitor {
 
 function addCounts(counts: Int32Array, places: IntList, rules: number): void {
   for (let index = 0; index < places.length; index++) {
-    counts[places.at(index) * 2]! += rules;
-    counts[places.at(index) * 2 + 1]!++;
+    const at = places.at(index) * 2;
+    counts[at]! += rules;
+    counts[at + 1]!++;
   }
 }
 

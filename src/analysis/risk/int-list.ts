@@ -1,14 +1,14 @@
 /** A growing list of 32-bit integers, at half the memory of an array and with nothing for the collector to visit. */
 export class IntList {
   length = 0;
-  private values = new Int32Array(16);
+  private values: Int32Array;
+
+  constructor(capacity = 16) {
+    this.values = new Int32Array(capacity);
+  }
 
   push(value: number): void {
-    if (this.length === this.values.length) {
-      const wider = new Int32Array(this.length * 2);
-      wider.set(this.values);
-      this.values = wider;
-    }
+    if (this.length === this.values.length) this.grow();
     this.values[this.length++] = value;
   }
 
@@ -24,5 +24,11 @@ export class IntList {
   /** Shares memory with the list. */
   view(): Int32Array {
     return this.values.subarray(0, this.length);
+  }
+
+  private grow(): void {
+    const wider = new Int32Array(Math.max(16, this.length * 2));
+    wider.set(this.values);
+    this.values = wider;
   }
 }

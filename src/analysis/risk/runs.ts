@@ -12,10 +12,12 @@ export type Place = number;
 export class Runs {
   /** By PairId plus one, so that the rules of no pair have their turn too. */
   private readonly lastOfPair: Int32Array;
-  private readonly earlier = new IntList();
+  private readonly earlier: IntList;
   /** The first rule of each run, and the end of the last. */
-  private readonly starts = new IntList();
-  private readonly placesOfSite: Place[][];
+  private readonly starts: IntList;
+  /** The covered switches of all sites in one list, and where each site's begin. */
+  private readonly hosts: Int32Array;
+  private readonly startOfSite: Int32Array;
   private readonly visitOfPlace: Int32Array;
   private visit = 0;
 
@@ -24,9 +26,19 @@ export class Runs {
     switchIds: readonly string[],
   ) {
     const placeOf = new Map(switchIds.map((id, place) => [id, place]));
-    this.placesOfSite = policy.placements.sites.map((ids) => ids.flatMap((id) => placeOf.get(id) ?? []));
+    const hosts = new IntList();
+    const { sites } = policy.placements;
+    this.startOfSite = new Int32Array(sites.length + 1);
+    for (const [site, ids] of sites.entries()) {
+      for (const id of ids) if (placeOf.has(id)) hosts.push(placeOf.get(id)!);
+      this.startOfSite[site + 1] = hosts.length;
+    }
+    this.hosts = hosts.view();
     this.visitOfPlace = new Int32Array(switchIds.length);
     this.lastOfPair = new Int32Array(policy.pairCount + 1).fill(NONE);
+    // Room for the worst case costs nothing until it is used.
+    this.earlier = new IntList(policy.rules.length);
+    this.starts = new IntList(policy.rules.length + 1);
     this.findRuns();
   }
 
@@ -54,14 +66,15 @@ export class Runs {
   /** Fills `places` with the placement's covered switches, each once. */
   findPlaces(placement: Placement, places: IntList): void {
     const { placements } = this.policy;
+    const { hosts, startOfSite, visitOfPlace } = this;
     const visit = ++this.visit;
     places.length = 0;
     for (let at = placement; at !== NOWHERE; at = placements.rest(at)) {
-      const hosts = this.placesOfSite[placements.site(at)]!;
-      for (let index = 0; index < hosts.length; index++) {
+      const site = placements.site(at);
+      for (let index = startOfSite[site]!, end = startOfSite[site + 1]!; index < end; index++) {
         const place = hosts[index]!;
-        if (this.visitOfPlace[place] !== visit) places.push(place);
-        this.visitOfPlace[place] = visit;
+        if (visitOfPlace[place] !== visit) places.push(place);
+        visitOfPlace[place] = visit;
       }
     }
   }
