@@ -55,9 +55,12 @@ function generateTenant(number: number): object[] {
   ];
 }
 
+/** In seconds of CPU, which other work on the machine changes little. */
 async function timed<Result>(work: () => Result | Promise<Result>): Promise<[Result, number]> {
-  const start = performance.now();
-  return [await work(), (performance.now() - start) / 1000];
+  const start = process.cpuUsage();
+  const result = await work();
+  const { user, system } = process.cpuUsage(start);
+  return [result, (user + system) / 1e6];
 }
 
 const filters = PORTS.map((port) => aci.filter({ name: port, fwdId: port, revId: port + 1 }, aci.tcp(port)));
