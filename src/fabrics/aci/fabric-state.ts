@@ -57,6 +57,6 @@ function versionOf(inventory: Inventory, { policy, groups }: AciPolicy): string 
   const hash = createHash('sha256').update(JSON.stringify(policy.switches));
   const classes = [...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES].filter((className) => className !== 'fabricNode');
   for (const object of inventory.ofClass(...classes)) hash.update(JSON.stringify(usedPart(object)));
-  for (const { hosts } of groups.values()) hash.update(`${hosts.required};${hosts.possible};${hosts.unknown.length};`);
+  for (const { hosts } of groups.values()) hash.update(`${hosts.required};${hosts.possible};${hosts.unknown};`);
   return hash.digest('hex');
 }

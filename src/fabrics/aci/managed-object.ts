@@ -89,24 +89,34 @@ function respell(name: string, spellings: ReadonlyMap<string, string>): string {
 
 /** The APIC spells each name one way and writes every value as a string; people and their scripts do not. */
 function tidy(attributes: Record<string, unknown>): Attributes {
-  const isTidy = (name: string): boolean =>
-    typeof attributes[name] === 'string' && respell(name, ATTRIBUTE_SPELLINGS) === name;
-  if (Object.keys(attributes).every(isTidy)) return attributes as Attributes;
+  if (isTidy(attributes)) return attributes;
   return Object.fromEntries(
     Object.entries(attributes).flatMap(([name, value]) => {
       const text = typeof value === 'boolean' ? (value ? 'yes' : 'no') : value;
       return typeof text === 'string' || typeof text === 'number'
-        ? [[respell(name, ATTRIBUTE_SPELLINGS), String(text)]]
+        ? [[respell(name, ATTRIBUTE_SPELLINGS), String(text).trim()]]
         : [];
     }),
   );
 }
 
+function isTidy(attributes: Record<string, unknown>): attributes is Attributes {
+  for (const name in attributes) {
+    const value = attributes[name];
+    if (typeof value !== 'string' || value.trim() !== value || respell(name, ATTRIBUTE_SPELLINGS) !== name)
+      return false;
+  }
+  return true;
+}
+
+/** For the root of a tree that has no DN. */
+const USUAL_PARENTS = new Map(Object.entries({ fvTenant: 'uni', actrlRule: 'sys/actrl', actrlFlt: 'sys/actrl' }));
+
 function dnOf(className: string, attributes: Attributes, parent: string | undefined): string | undefined {
-  if (attributes.dn) return attributes.dn.trim();
+  if (attributes.dn) return attributes.dn;
   const rn = attributes.rn || rnOf(className, attributes);
   if (rn === undefined || className === 'polUni') return rn;
-  const above = parent ?? (className === 'fvTenant' ? 'uni' : undefined);
+  const above = parent ?? USUAL_PARENTS.get(className);
   return above === undefined ? undefined : `${above}/${rn}`;
 }
 

@@ -2,6 +2,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { startBot, textOf } from '../../support/bot.js';
+import { scratchFolder } from '../../support/files.js';
 import { findAciCaptures } from '../../support/needs.js';
 import { check, type Files, findingsOf, gapsOf } from './checking.js';
 import {
@@ -96,6 +98,16 @@ describe.skipIf(!captures)('01: one TCP contract with a filter from common', () 
     expect(findingsOf(report)).toEqual(['103 missing tenant1/app1/app1-app > tenant1/app1/app1-db tcp/1521 permit']);
     const suspects = report.hypothesis.flatMap((suspect) => [suspect, ...suspect.alternatives]).map(({ id }) => id);
     expect(suspects).toContain('uni/tn-tenant1/brc-db');
+  });
+
+  it('posts the deleted rule and its suspects in Slack', async () => {
+    const files = filesOf('01');
+    const table = files['show-zoning-rule.txt']!.replace(/^4682.*\n/m, '');
+    const path = scratchFolder({ ...files, 'show-zoning-rule.txt': table, 'policy.json': policy([on(103)]) });
+    const { slack, user } = await startBot({ settings: { fabrics: { lab: { source: { type: 'snapshot', path } } } } });
+    await user.command('/scout check lab');
+    const answer = textOf(await slack.waitForMessage('1 rule missing'));
+    for (const part of ['tenant1/app1/app1-app', 'tcp/1521', 'tenant1/db']) expect(answer).toContain(part);
   });
 
   it("needs no show zoning-filter, because the policy's moquery output has the filter's ids", async () => {

@@ -28,9 +28,7 @@ export class Bindings {
     for (const node of inventory.ofClass('l3extRsNodeL3OutAtt')) {
       for (const leaf of nodesOfPath(targetOf(node))) append(this.borderLeaves, parentDn(parentDn(node.dn)), leaf);
     }
-    for (const endpoint of inventory.ofClass('fvCEp')) {
-      for (const leaf of leavesThatLearnt(inventory, endpoint)) append(this.endpoints, parentDn(endpoint.dn), leaf);
-    }
+    for (const endpoint of inventory.ofClass('fvCEp')) this.addEndpoint(inventory, endpoint);
   }
 
   /** With fvLocale the APIC says where it wants each EPG, so one that has none is nowhere. */
@@ -47,7 +45,7 @@ export class Bindings {
   /** An EPG must have its rules where a binding is immediate or an endpoint is attached. Undefined: it can be anywhere. */
   hostsOf(dn: string, leaves: ReadonlySet<string>): Hosts | undefined {
     const located = new Set(this.locales.get(dn) ?? (this.complete ? [] : this.borderLeaves.get(parentDn(dn))));
-    const attached = new Set(this.endpoints.get(dn));
+    const attached = this.leavesWithEndpoints([dn]);
     const statics = this.statics.get(dn) ?? [];
     const placed = new Set([...located, ...attached, ...statics.map(({ leaf }) => leaf)]);
     if (placed.size === 0) return this.couldBeAnywhere(dn) ? undefined : NOWHERE;
@@ -63,12 +61,27 @@ export class Bindings {
     return { ...NOWHERE, required: hosts.filter(isRequired), possible: hosts.filter((leaf) => !isRequired(leaf)) };
   }
 
+  /** The leaves that have learnt an endpoint of any of these EPGs or ESGs. */
+  leavesWithEndpoints(dns: readonly string[]): Set<string> {
+    return new Set(dns.flatMap((dn) => this.endpoints.get(dn) ?? []));
+  }
+
+  private addEndpoint(inventory: Inventory, endpoint: ManagedObject): void {
+    // An endpoint that only a VM manager has reported has sent no packet yet.
+    if (!(wordOf(endpoint, 'lcC') || 'learned').includes('learned')) return;
+    const parts = [endpoint, ...inventory.childrenOf(endpoint.dn, 'fvIp', 'fvRsCEpToPathEp')];
+    const groups = [parentDn(endpoint.dn), ...parts.flatMap(({ attributes }) => attributes.esgUsegDn || [])];
+    for (const leaf of parts.flatMap((part) => nodesOfPath(part.attributes.fabricPathDn || targetOf(part)))) {
+      for (const group of groups) append(this.endpoints, group, leaf);
+    }
+  }
+
   private couldBeAnywhere(dn: string): boolean {
     return !this.complete && (this.statics.size === 0 || this.domains.has(dn));
   }
 }
 
-/** Hosts of several EPGs together, where the surest need of a leaf counts. */
+/** Hosts of several EPGs together, with each leaf in the first list that names it. */
 export function joinHosts(all: readonly Hosts[]): Hosts {
   const taken = new Set<string>();
   const take = (need: keyof Hosts): string[] => {
@@ -77,13 +90,6 @@ export function joinHosts(all: readonly Hosts[]): Hosts {
     return leaves.sort();
   };
   return { required: take('required'), possible: take('possible'), unknown: take('unknown') };
-}
-
-/** An endpoint that only a VM manager has reported has sent no packet yet. */
-function leavesThatLearnt(inventory: Inventory, endpoint: ManagedObject): string[] {
-  if (!(wordOf(endpoint, 'lcC') || 'learned').includes('learned')) return [];
-  const children = inventory.childrenOf(endpoint.dn, 'fvIp', 'fvRsCEpToPathEp');
-  return [endpoint, ...children].flatMap((object) => nodesOfPath(object.attributes.fabricPathDn || targetOf(object)));
 }
 
 export function targetOf({ dn, attributes }: ManagedObject): string {

@@ -1,7 +1,9 @@
 import { ScoutError } from '../../../model/errors.js';
 import type { ConfigProblem, Gap } from '../../../model/fabric-state.js';
+import { sumOf } from '../../../model/lists.js';
 import type { CompiledPolicy } from '../../../model/policy.js';
 import { SCOPE_BITS } from '../../../model/rule.js';
+import { formatNumber } from '../../../model/words.js';
 import type { Inventory } from '../inventory.js';
 import { type Leaf, leavesOf } from '../nodes.js';
 import { parseId } from '../tags.js';
@@ -15,12 +17,15 @@ import { expectInsideContract, expectInsideRules } from './inside-group.js';
 import { expectInterVrfRules } from './inter-vrf.js';
 import { expectNonMemberDenies, expectWidePermit } from './open-vrf.js';
 import { deploymentInVrf, expectPairRules } from './pair-rules.js';
-import { pairsOf } from './pairs.js';
+import { countPairs, pairsOf } from './pairs.js';
 import { type Party, readParties } from './parties.js';
 import { Relations } from './relations.js';
 import { expectTaboo } from './taboo.js';
 import { TagDirectory } from './tag-directory.js';
 import { Vrfs } from './vrfs.js';
+
+/** In the whole fabric, however many leaves hold each. */
+const MAX_CONTRACT_RULES = 10_000_000;
 
 /** The compiled policy, with what it takes to judge a leaf's zoning rules by it. */
 export interface AciPolicy {
@@ -46,9 +51,9 @@ export function compilePolicy(inventory: Inventory, moreLeaves: readonly string[
   const vrfs = new Vrfs(compilation);
   const groups = readGroups(compilation, vrfs, bindings, new Set(leaves.map(({ id }) => id)));
   const filters = readFilters(compilation);
-  for (const [contract, parties] of readParties(compilation, new Contracts(compilation, filters), groups)) {
-    expectContract(expectations, contract, parties);
-  }
+  const partiesByContract = readParties(compilation, new Contracts(compilation, filters), groups);
+  refuseTooManyRules(partiesByContract);
+  for (const [contract, parties] of partiesByContract) expectContract(expectations, contract, parties);
   for (const group of groups.values()) {
     if (group.kind === 'any') expectWidePermit(expectations, group);
     expectNonMemberDenies(expectations, group, groups.get(`${group.vrf.dn}/any`)!);
@@ -79,6 +84,19 @@ function expectContract(expectations: Expectations, contract: Contract, parties:
     if (party.role === 'inside') expectInsideContract(expectations, contract, party);
     if (party.role === 'protected') expectTaboo(expectations, contract, party.group);
   }
+}
+
+function refuseTooManyRules(partiesByContract: ReadonlyMap<Contract, readonly Party[]>): void {
+  const rules = sumOf(
+    partiesByContract,
+    ([contract, parties]) => countPairs(contract, parties) * sumOf(contract.terms, ({ matches }) => matches.length),
+  );
+  if (rules <= MAX_CONTRACT_RULES) return;
+  const limit = formatNumber(MAX_CONTRACT_RULES);
+  throw new ScoutError(
+    'too-large',
+    `The contracts give ${formatNumber(rules)} rules, more than the limit of ${limit}.`,
+  );
 }
 
 function refuseWithoutTags(inventory: Inventory): void {

@@ -1,21 +1,16 @@
-import { ScoutError } from '../../../model/errors.js';
 import type { Gap } from '../../../model/fabric-state.js';
 import type { ObjectIndex, ObjectKind, PolicyObject, RuleId } from '../../../model/policy.js';
 import { PolicyBuilder, type Provenance, type SiteId } from '../../../model/policy-builder.js';
 import { ACTIONS, type Rule } from '../../../model/rule.js';
 import { TupleIndex } from '../../../model/tuple-index.js';
-import { formatNumber } from '../../../model/words.js';
 import { nameOfDn, tenantOf } from '../dn.js';
 import { append } from '../inventory.js';
 
-/** Distinct rules in the whole fabric, however many leaves hold each. */
-export const MAX_EXPECTED_RULES = 10_000_000;
-
 /**
- * How surely rules belong on a leaf, surest first. `possible`: they are deployed on demand, or no source confirms
- * their place. `unknown`: the data does not say where their EPG is.
+ * How surely rules belong on a leaf, surest first. `unknown`: the data cannot tell, so their absence is a gap.
+ * `possible`: they are deployed on demand, or no source confirms their place, so their absence is no fault.
  */
-const NEEDS = ['required', 'possible', 'unknown'] as const;
+const NEEDS = ['required', 'unknown', 'possible'] as const;
 export type Need = (typeof NEEDS)[number];
 
 /** The leaves that hold an EPG or a VRF. */
@@ -75,10 +70,6 @@ export class Expectations {
       from,
       sites.map((site) => site.id),
     );
-    if (id >= MAX_EXPECTED_RULES) {
-      const limit = formatNumber(MAX_EXPECTED_RULES);
-      throw new ScoutError('too-large', `The policy gives more than the limit of ${limit} distinct rules.`);
-    }
     if (id === this.effectOfRule.length) {
       const key = this.keys.intern(rule.scope, rule.src, rule.dst);
       const effect = this.effects.intern(key, this.builder.matches.intern(rule.header), ACTIONS.indexOf(rule.action));

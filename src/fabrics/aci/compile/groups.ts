@@ -1,7 +1,7 @@
 import type { ObjectIndex } from '../../../model/policy.js';
 import { ANY, TAG_BITS } from '../../../model/rule.js';
 import { bracketed, nameOfDn } from '../dn.js';
-import { append } from '../inventory.js';
+import { append, type Inventory } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { DEFAULT_ROUTE_TAG, isGlobalTag, parseId } from '../tags.js';
 import { type Bindings, joinHosts, NOWHERE } from './bindings.js';
@@ -49,9 +49,7 @@ export function readGroups(
   leaves: ReadonlySet<string>,
 ): Map<string, Group> {
   const { inventory } = compilation;
-  const selected = new Set(
-    inventory.ofClass('fvEPgSelector').map(({ dn, attributes }) => attributes.matchEpgDn ?? bracketed(dn)),
-  );
+  const selected = new Set(inventory.ofClass('fvEPgSelector').map(selectedBy));
   const anywhere: Hosts = bindings.complete ? NOWHERE : { ...NOWHERE, unknown: [...leaves] };
   const members = new Map<Vrf, Draft[]>();
   for (const object of inventory.ofClass(...GROUP_CLASSES)) {
@@ -70,9 +68,11 @@ export function readGroups(
     const drafts = members.get(vrf) ?? [];
     const any = anyOf(vrf, drafts);
     const placed = Object.values(any.hosts).some((hosts) => hosts.length > 0);
-    // An ESG has no bindings: its rules go to any leaf of the VRF on which one of its endpoints turns up.
-    const ofEsgs = placed ? onDemand(any.hosts) : anywhere;
-    return [...drafts.map((draft) => (draft.kind === 'esg' ? { ...draft, hosts: ofEsgs } : draft)), any];
+    const place = (draft: Draft): Draft =>
+      draft.kind === 'esg'
+        ? { ...draft, hosts: hostsOfEsg(inventory, bindings, draft.dn, placed ? any.hosts : anywhere) }
+        : draft;
+    return [...drafts.map(place), any];
   });
   return new Map(groups.map((draft) => [draft.dn, { ...draft, index: register(compilation, draft) }]));
 }
@@ -102,6 +102,24 @@ function anyOf(vrf: Vrf, members: readonly Draft[]): Draft {
     .map(({ kind, hosts }) => (kind === 'epg' ? hosts : onDemand(hosts)));
   const flags = { isolated: false, preferred: true, shutDown: false, selected: false };
   return { dn, name: nameOfDn(dn), kind: 'any', vrf, tag: ANY, hosts: joinHosts(hosts), defaultRoute: 'no', ...flags };
+}
+
+/**
+ * An ESG has no bindings: its rules go to any leaf of the VRF on which one of its endpoints turns up.
+ * No source confirms that they must be there even then, so that makes their absence only a gap.
+ */
+function hostsOfEsg(inventory: Inventory, bindings: Bindings, dn: string, ofVrf: Hosts): Hosts {
+  const { possible, unknown } = onDemand(ofVrf);
+  const active = bindings.leavesWithEndpoints([dn, ...inventory.childrenOf(dn, 'fvEPgSelector').map(selectedBy)]);
+  return {
+    required: [],
+    unknown: [...unknown, ...possible.filter((leaf) => active.has(leaf))],
+    possible: possible.filter((leaf) => !active.has(leaf)),
+  };
+}
+
+function selectedBy({ dn, attributes }: ManagedObject): string {
+  return attributes.matchEpgDn ?? bracketed(dn) ?? '';
 }
 
 function onDemand({ required, possible, unknown }: Hosts): Hosts {

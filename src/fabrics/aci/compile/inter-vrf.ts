@@ -18,17 +18,17 @@ export function expectInterVrfRules(expectations: Expectations, contract: Contra
   });
   if (!isGlobalTag(provider.tag)) return;
 
-  const plainConsumer = consumer.kind === 'epg' || consumer.kind === 'any';
-  const plainProvider = provider.kind === 'epg' || provider.kind === 'external';
   const predicted = !pair.unmodelled && contract.terms.length > 0 && !contract.terms.some((term) => term.unmodelled);
-  const confirmed = predicted && plainConsumer && plainProvider && provider.defaultRoute === 'no';
+  const plain = consumer.kind === 'epg' && (provider.kind === 'epg' || provider.kind === 'external');
+  // Real leaves show these two forms. Of any other, the implicit rules are allowed but never required.
+  const confirmed = predicted && plain && provider.defaultRoute === 'no';
+  const confirmedForEsg = provider.kind === 'esg' && consumer.kind === 'external';
 
   /** On the leaves of `host`, in its VRF. With no witness, a leaf need never hold the rule. */
   function expectImplicit(host: Group, rule: Rule, witness: Witness): void {
     const pairId = expectations.builder.pair(host.vrf.index, consumer.index, provider.index);
-    const sure = confirmed && host.kind !== 'any';
-    const sites =
-      host.vrf.enforced && !pair.optional ? expectations.sitesOf(host.hosts, sure ? 'required' : 'possible') : [];
+    const deployed = host.vrf.enforced && !pair.optional;
+    const sites = deployed ? expectations.sitesOf(host.hosts, confirmed ? 'required' : 'possible') : [];
     expectations.expect(rule, { pair: pairId, contract: contract.index, filter: NONE }, sites, witness);
   }
 
@@ -40,21 +40,17 @@ export function expectInterVrfRules(expectations: Expectations, contract: Contra
   }
 
   fence(consumer, provider);
-  if (consumer.kind !== 'any' && !(plainConsumer && plainProvider)) {
-    // In this VRF, a consumer's local tag can be another EPG's.
-    const visible = isGlobalTag(consumer.tag);
-    const sites = visible ? expectations.sitesOf(provider.hosts, 'possible') : [];
+  // In the provider's VRF, a consumer's local tag can be another EPG's.
+  const inBothVrfs = !plain && isGlobalTag(consumer.tag);
+  if (isGlobalTag(consumer.tag) || consumer.kind === 'external' || consumer.kind === 'management') {
+    const sites = inBothVrfs ? expectations.sitesOf(provider.hosts, 'possible') : [];
     expectPairRules(expectations, contract, pair, { vrf: provider.vrf, sites });
-    if (visible) fence(provider, consumer);
   }
+  if (inBothVrfs) fence(provider, consumer);
   if (predicted) {
     const outsiders = { name: 'its consumers in other VRFs', scope: provider.vrf.scope, dstTag: OTHER_VRFS_TAG };
     expectations.object('epg', `${provider.vrf.dn}/other-vrfs`, outsiders);
     const exit = implicitRule(provider.vrf, provider.tag, OTHER_VRFS_TAG, 'permit', 'src_dst_any');
-    expectImplicit(
-      provider,
-      exit,
-      confirmed || (provider.kind === 'esg' && consumer.kind === 'external') ? 'group' : 'none',
-    );
+    expectImplicit(provider, exit, confirmed || confirmedForEsg ? 'group' : 'none');
   }
 }

@@ -4,7 +4,7 @@ import type { Provenance } from '../../../model/policy-builder.js';
 import type { Rule } from '../../../model/rule.js';
 import { contractLevel, priorityOf } from '../priorities.js';
 import type { Contract, Term } from './contracts.js';
-import { tagUses } from './default-route.js';
+import { type TagUse, tagUses } from './default-route.js';
 import type { Expectations, RuleKey, Site } from './expectations.js';
 import type { Group } from './groups.js';
 import type { Pair } from './pairs.js';
@@ -27,7 +27,8 @@ export function deploymentInVrf(expectations: Expectations, { consumer, provider
  * a VRF hold the rules between vzAny and one EPG. Management EPGs are deployed in ways of their own.
  */
 export function sitesOf(expectations: Expectations, group: Group, peer: Group): readonly Site[] {
-  const sure = group.kind === 'epg' || (group.kind === peer.kind && group.kind !== 'management');
+  const amongItsLike = group.kind === peer.kind && group.vrf === peer.vrf && group.kind !== 'management';
+  const sure = group.kind === 'epg' || amongItsLike;
   return expectations.sitesOf(group.hosts, sure ? 'required' : 'possible');
 }
 
@@ -60,7 +61,7 @@ export function expectPairRules(
 
 /** A source tag and a destination tag that traffic from one group to another can have. */
 interface Route extends RuleKey {
-  role: 'required' | 'tolerated' | 'stand-in';
+  role: TagUse['role'];
 }
 
 function routesOf({ scope }: Vrf, from: Group, to: Group): Route[] {

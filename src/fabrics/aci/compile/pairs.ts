@@ -1,9 +1,9 @@
+import { groupBy, sumOf } from '../../../model/lists.js';
 import { parentDn, tenantOf } from '../dn.js';
-import { append } from '../inventory.js';
 import { isGlobalTag } from '../tags.js';
 import type { Contract } from './contracts.js';
 import type { Group } from './groups.js';
-import type { Party } from './parties.js';
+import type { Party, Role } from './parties.js';
 
 export interface Pair {
   consumer: Group;
@@ -16,16 +16,23 @@ export interface Pair {
 
 /** The consumers and providers that a contract joins: those within its scope of each other. */
 export function* pairsOf(contract: Contract, parties: readonly Party[]): Generator<Pair> {
-  const providers = new Map<string, Party[]>();
-  for (const party of parties) {
-    if (party.role === 'provider') append(providers, reachOf(contract, party.group), party);
-  }
-  for (const consumer of parties.filter(({ role }) => role === 'consumer')) {
-    for (const provider of providers.get(reachOf(contract, consumer.group)) ?? []) {
+  for (const [consumer, providers] of candidatesOf(contract, parties)) {
+    for (const provider of providers) {
       const pair = pairOf(contract, consumer, provider);
       if (pair) yield pair;
     }
   }
+}
+
+/** At most how many pairs the contract has, without listing them. */
+export function countPairs(contract: Contract, parties: readonly Party[]): number {
+  return sumOf(candidatesOf(contract, parties), ([, providers]) => providers.length);
+}
+
+function candidatesOf(contract: Contract, parties: readonly Party[]): [consumer: Party, providers: Party[]][] {
+  const inRole = (wanted: Role): Party[] => parties.filter(({ role }) => role === wanted);
+  const providers = groupBy(inRole('provider'), ({ group }) => reachOf(contract, group));
+  return inRole('consumer').map((consumer) => [consumer, providers.get(reachOf(contract, consumer.group)) ?? []]);
 }
 
 function reachOf({ scope }: Contract, { dn, vrf }: Group): string {

@@ -7,6 +7,8 @@ import type { Coverage } from './capture.js';
 import type { LeafTable } from './leaf-table.js';
 import type { Sightings } from './sightings.js';
 
+const UNPLACED = 'the leaf has none of their rules, and no fvLocale says whether it should';
+
 /** Fills in `table` for each expected rule whose absence proves nothing. What is left absent is missing. */
 export function excuseAbsentRules(table: LeafTable, sightings: Sightings, coverage: Coverage | undefined): void {
   const { expectations, policy, tags } = table.aci;
@@ -23,7 +25,7 @@ export function excuseAbsentRules(table: LeafTable, sightings: Sightings, covera
     }
     if (expectations.standInsOf(rule).some((other) => table.listed.has(expectations.effectOf(other)))) return true;
     if (need === 'required' || sightings.prove(witness, key)) return false;
-    if (need === 'unknown') table.addPairGap(key, 'the policy read does not say which leaves they are on (fvLocale)');
+    if (need === 'unknown') table.addPairGap(key, UNPLACED);
     return true;
   }
 

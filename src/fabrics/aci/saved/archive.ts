@@ -7,7 +7,7 @@ import { messageOf, ScoutError } from '../../../model/errors.js';
 import { formatNumber, shorten } from '../../../model/words.js';
 import { LIMITS } from './limits.js';
 
-export interface Member {
+interface Member {
   /** The archive's own name, and the path inside it. */
   file: string;
   bytes: Buffer;

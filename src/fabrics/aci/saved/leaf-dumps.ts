@@ -8,7 +8,7 @@ import { type Dump, holdsRules } from './dump.js';
 import { captureOf, soundEntries } from './leaf-capture.js';
 import { identifyLeaves } from './leaf-identity.js';
 
-export interface SavedLeaves {
+interface SavedLeaves {
   /** Only leaves with rules. */
   captures: ReadonlyMap<string, LeafCapture>;
   notes: string[];

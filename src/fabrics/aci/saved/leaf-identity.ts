@@ -7,7 +7,7 @@ import { type Dump, holdsRules } from './dump.js';
 /** `leaf101`, `node-101` or `L101` anywhere in a path, or a name that is only the number. */
 const LABELLED_NUMBER = /(?<![a-z])(?:leaf|node|switch|sw|lf|l)[-_ ]?(\d+)(?![\da-z])|(?:^|\/)(\d+)(?=[./]|$)/gi;
 
-export interface Identities {
+interface Identities {
   /** Left out for filters that could be any leaf's. */
   ids: Map<Dump, string>;
   notes: string[];

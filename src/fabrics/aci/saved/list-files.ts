@@ -4,7 +4,7 @@ import { messageOf, ScoutError } from '../../../model/errors.js';
 import { formatNumber } from '../../../model/words.js';
 import { LIMITS } from './limits.js';
 
-export interface FolderListing {
+interface FolderListing {
   /** Relative to the folder, with forward slashes, in order. */
   files: string[];
   /** Pipes, devices, and links to folders or to nothing. */

@@ -9,7 +9,7 @@ import { readTables } from './tables.js';
 import { type Section, splitSections } from './terminal.js';
 import { xmlToJson } from './xml.js';
 
-export interface FileContent {
+interface FileContent {
   dumps: Dump[];
   /** Files that hold nothing which Scout reads. */
   unused: string[];

@@ -68,6 +68,25 @@ describe("a pair's rules", () => {
   });
 });
 
+describe('an ESG pair with no rules on a leaf', () => {
+  const policy = (...ofWeb: object[]) => {
+    const front = esg('front', 30, 'prod', consumes('sql'), mo('fvEPgSelector', { matchEpgDn: WEB_DN }));
+    const selected = epgWith({ name: 'web', pcTag: 30 }, 'prod', on(101), ...ofWeb);
+    return shop(...prod(), app('app', selected, front, esg('back', 31, 'prod', provides('sql'))));
+  };
+
+  it('is no fault while the leaf has none of their endpoints', async () => {
+    expect((await checkLeaves(policy(), { 101: [] })).verdict).toBe('consistent');
+  });
+
+  it('is not checked once it has one', async () => {
+    expect(gapsOf(await checkLeaves(policy(endpoint(101)), { 101: [] }))).toEqual([
+      expect.stringContaining('shop/app/back and shop/app/front: the leaf has none of their rules'),
+    ]);
+    expect((await checkLeaves(policy(endpoint(101)), { 101: bothWays(30, 31, 5432) })).verdict).toBe('consistent');
+  });
+});
+
 describe.each([
   ['an on-demand path', withWeb(on(101, 'lazy'))],
   ['an endpoint that has sent nothing yet', withWeb(on(101, 'lazy'), endpoint(101, 'vmm'))],

@@ -74,6 +74,10 @@ describe("a leaf's rules are read", () => {
         ),
       }),
     ],
+    [
+      'as JSON without DNs',
+      (rows) => ({ 'node-101.json': JSON.stringify(ruleReply(101, rows)).replace(/"dn":"[^"]*",/g, '') }),
+    ],
     ['from a table without borders', (rows) => ({ 'leaf101.txt': plainRuleTable(rows) })],
     ['from a table without priorities', (rows) => ({ 'leaf101.txt': plainRuleTable(rows, false) })],
     [

@@ -5,6 +5,8 @@ import { describe, expect, it } from 'vitest';
 import { LIMITS } from '../../../../src/fabrics/aci/saved/limits.js';
 import { scratchFolder } from '../../../support/files.js';
 import { check, checkFolder, type Files } from '../checking.js';
+import { app, consumes, epg, provides } from '../policy-builders.js';
+import { prod, shop } from '../shop.js';
 import { archiveOf } from './forms.js';
 
 describe('saved output past a limit is refused', async () => {
@@ -12,7 +14,12 @@ describe('saved output past a limit is refused', async () => {
   const nested = (open: string, close: string) => open.repeat(5000) + close.repeat(5000);
   const empty = Object.fromEntries(Array.from({ length: LIMITS.files + 1 }, (_, name) => [`f${name}`, '']));
 
+  const crowd = Array.from({ length: 2500 }, (_, n) =>
+    epg(`g${n}`, 20_000 + n, 'prod', consumes('sql'), provides('sql')),
+  );
+
   it.each<[string, Files, string]>([
+    ['a contract between thousands of EPGs', { 'a.json': shop(...prod(), app('app', ...crowd)) }, '12,500,000 rules'],
     [
       'an archive that unpacks to too much',
       { 'a.gz': Buffer.concat(Array(300).fill(megabyte)) },
