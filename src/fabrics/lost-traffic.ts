@@ -12,7 +12,7 @@ export function lostTraffic(policy: CompiledPolicy, switchId: string, before: Ru
 }
 
 /** Such as "Web to App, tcp/80". */
-export function describeTraffic(policy: CompiledPolicy, id: RuleId): string {
+function describeTraffic(policy: CompiledPolicy, id: RuleId): string {
   const { src, dst, header } = policy.rules.at(id);
   const pair = policy.pairOfRule[id] === NONE ? undefined : policy.pair(policy.pairOfRule[id]!);
   const ends = pair ? [policy.objects[pair.a], policy.objects[pair.b]] : [];

@@ -23,7 +23,8 @@ export function ruleStep(change: RuleChange, effect: Pick<Step, 'mends' | 'inter
   return {
     title: change.verb === 'add' ? `Add ${rules} to ${change.switch}` : `Remove ${rules} from ${change.switch}`,
     switches: [change.switch],
-    writes: change.lines.map((line) => `${change.verb} ${line}`),
+    // With spaces, so that a long line wraps between its fields.
+    writes: change.lines.map((line) => `${change.verb} ${line.replaceAll(',"', ', "')}`),
     ...effect,
     data: change,
   };

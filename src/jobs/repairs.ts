@@ -2,7 +2,7 @@ import { noteInTimeline } from '../incidents/actions.js';
 import { isRecorded, recordCheck } from '../incidents/record-check.js';
 import { Ledger } from '../repair/ledger.js';
 import type { Plan } from '../repair/plan.js';
-import { planLines } from '../repair/plan-text.js';
+import { planLines, resultLines } from '../repair/plan-text.js';
 import { outcomeTitle, planTitle } from '../repair/wording.js';
 import { refuse } from '../repair/workshop.js';
 import type { Destination } from '../store/destination.js';
@@ -27,18 +27,16 @@ export async function planFailed({ queues }: Services, data: WorkOf<'plan-repair
   else await queues.deliver({ type: 'plan', id, viewId, failure: text });
 }
 
-export async function sendPlanFile(
-  { store, queues }: Services,
-  id: string,
-  plan: Plan,
-  to: Destination,
-): Promise<void> {
+/** The plan with every write, and its result once it has one. */
+export async function sendPlanFile(services: Services, id: string, plan: Plan, to: Destination): Promise<void> {
   const name = `plan-${plan.fabric}-${plan.id.slice(0, 8)}.txt`;
-  const base64 = Buffer.from(`${planLines(plan).join('\n')}\n`).toString('base64');
+  const run = await new Ledger(services).run(plan.id);
+  const lines = [...planLines(plan), ...(run.outcome ? ['', ...resultLines(plan, run, run.outcome)] : [])];
+  const base64 = Buffer.from(lines.map((line) => `${line.replace(/\p{Cc}+/gu, ' ')}\n`).join('')).toString('base64');
   // The comment is mrkdwn, so it holds nothing that came from the fabric.
   const comment = ['The plan, with every write.', plan.readOnly].filter(Boolean).join(' ');
-  await store.files.set(id, { comment, files: [{ name, base64 }] });
-  await queues.deliver({ type: 'files', id, to });
+  await services.store.files.set(id, { comment, files: [{ name, base64 }] });
+  await services.queues.deliver({ type: 'files', id, to });
 }
 
 /** Applies an approved plan, or with `recover` finishes one whose process died. Safe to run any number of times. */
@@ -54,8 +52,14 @@ export async function applyRepair(services: WorkerServices, data: WorkOf<'apply-
 /** A plan that has not begun is refused. One that has is left to the next recovery, and its message says how it stands. */
 export async function applyFailed(services: Services, { id }: WorkOf<'apply-repair'>, message: string): Promise<void> {
   const ledger = new Ledger(services);
-  await refuse(ledger, await ledger.plan(id), message);
+  const plan = await ledger.plan(id);
+  const { debt, reply } = await refuse(ledger, plan, message);
   await showRun(services, id);
+  // An edit notifies nobody, and this must be heard.
+  const channel = reply?.channel ?? services.settings.fabrics[plan.fabric]?.channel;
+  if (debt === undefined || channel === undefined) return;
+  const text = `Scout has stopped working traffic on ${plan.fabric}, and keeps trying to bring it back. ${debt} See plan ${id}.`;
+  await services.queues.post(id, { key: `debt-${id}`, channel }, { type: 'failure', text });
 }
 
 /** Brings the run's message in Slack up to date. */

@@ -8,6 +8,8 @@ import { causeReminder, describeMark, outcomeRemarks, outcomeTitle, planTitle } 
 export function planLines(plan: Plan, most: number = Number.POSITIVE_INFINITY): string[] {
   const { steps, blockers, warnings, method, nextMethod, readOnly } = plan;
   const interrupted = interruptedBy(plan);
+  // What an undo stops is among its warnings.
+  const isHarmless = steps.length > 0 && interrupted.length === 0 && plan.intent.action !== 'undo';
   const notes = [
     ...warnings,
     causeReminder(plan),
@@ -23,9 +25,7 @@ export function planLines(plan: Plan, most: number = Number.POSITIVE_INFINITY): 
       most,
     ),
     ...steps.flatMap(({ title, writes }, index) => part(`Step ${index + 1}: ${title}`, writes, most)),
-    ...(steps.length > 0
-      ? part('Working traffic that stops', interrupted.length > 0 ? interrupted : [trafficUnharmed(plan)], most)
-      : []),
+    ...part('Working traffic that stops', isHarmless ? ['None that the policy permits.'] : interrupted, most),
     ...part(
       'Notes',
       notes.flatMap((note) => note ?? []),
@@ -42,10 +42,6 @@ export function resultLines(plan: Plan, { journal }: Run, outcome: Outcome): str
     ...part('Steps', hasStarted ? plan.steps.map((step, index) => describeMark(step, journal[index]!)) : []),
     ...part('What remains', outcome.check?.remaining ?? []),
   ];
-}
-
-function trafficUnharmed({ intent }: Plan): string {
-  return intent.action === 'undo' ? 'See the notes.' : 'None that the policy permits.';
 }
 
 function part(heading: string, entries: readonly string[], most = Number.POSITIVE_INFINITY): string[] {

@@ -32,12 +32,17 @@ export function planTitle(plan: Plan): string {
   return `${verbOf(plan)} ${rules}${intent.scope.suspect ? ` of ${subject}` : ''} on ${where}`;
 }
 
-/** That reinstalling treats the symptom, and what treats the cause. */
-export function causeReminder({ intent, steps, causes }: Plan): string | undefined {
+/** That reinstalling treats the symptom. Beforehand, it also says what treats the cause. */
+export function causeReminder(
+  { intent, steps, causes }: Plan,
+  when: 'before' | 'after' = 'before',
+): string | undefined {
   if (intent.action !== 'reinstall' || steps.length === 0) return undefined;
-  const known = causes.slice(0, 2).map(({ text, nextStep }) => `${text}: ${nextStep}`);
-  const rest = known.length > 0 ? known.join(' ') : 'No logged fault explains the loss, so it may happen again.';
-  return `Reinstalling does not remove the cause. ${rest}`;
+  const reminder = 'Reinstalling does not remove the cause';
+  const [first] = causes;
+  if (!first) return `${reminder}. No logged fault explains the loss, so it may happen again.`;
+  const known = listOf(causes.map(({ text }) => text));
+  return `${reminder}: ${known}. ${when === 'before' ? first.nextStep : 'While that lasts, the rules can vanish again.'}`;
 }
 
 const MARK_WORDS: Record<Mark['state'], string> = {

@@ -67,9 +67,22 @@ export class Workshop {
     });
   }
 
-  /** Finishes the plan whose process died, if there is one, and returns its id. */
-  recover(watcher: Watcher = {}, waitMs?: number): Promise<string | undefined> {
-    return this.asOnlyWriter(() => this.finishInterrupted(watcher), waitMs);
+  /** Finishes the plan whose process died, if there is one, and returns its id. It waits for a writer that lives. */
+  recover(watcher: Watcher = {}): Promise<string | undefined> {
+    return this.asOnlyWriter(() => this.finishInterrupted(watcher));
+  }
+
+  /** Like `recover`, but does nothing while the fabric has a writer. */
+  async recoverIfAbandoned(watcher: Watcher): Promise<void> {
+    let isAbandoned = false;
+    try {
+      await this.asOnlyWriter(() => {
+        isAbandoned = true;
+        return this.finishInterrupted(watcher);
+      }, 0);
+    } catch (error) {
+      if (isAbandoned) throw error;
+    }
   }
 
   private asOnlyWriter<Result>(work: () => Promise<Result>, waitMs?: number): Promise<Result> {

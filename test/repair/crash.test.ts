@@ -3,9 +3,11 @@ import { delimiter, join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openChecker } from '../../src/check/open-fabric.js';
 import { Queues } from '../../src/jobs/queues.js';
+import type { Ledger } from '../../src/repair/ledger.js';
 import type { Intent } from '../../src/repair/plan.js';
 import { loadSettings } from '../../src/settings/settings.js';
 import { accessTo, misbehaviours, startApic } from '../support/apic.js';
+import { CHANNEL, startBot } from '../support/bot.js';
 import { scratchFolder } from '../support/files.js';
 import { findProgram } from '../support/needs.js';
 import { startOvs, vswitchd } from '../support/ovs.js';
@@ -26,6 +28,11 @@ function everyDeath(steps: number): Death[] {
     { record: 2 * step + 3, stored: true },
   ];
   return [{ record: 1, stored: true }, ...Array.from({ length: steps }, (_, step) => ofStep(step)).flat()];
+}
+
+async function ended(ledger: Ledger, planId: string) {
+  await vi.waitUntil(async () => (await ledger.run(planId)).status === 'ended', { timeout: 60_000, interval: 50 });
+  return ledger.run(planId);
 }
 
 async function openFabric(fabric: object, folder: string, env: Record<string, string | undefined>, redisUrl?: string) {
@@ -50,8 +57,7 @@ async function withWorkers(fabric: object, folder: string, env: Record<string, s
     expect((await ledger.run(made.id)).status).toBe('running');
     await whileDead();
     workers.start();
-    await vi.waitUntil(async () => (await ledger.run(made.id)).status === 'ended', { timeout: 60_000, interval: 50 });
-    return { plan: made, ...(await ledger.run(made.id)) };
+    return { plan: made, ...(await ended(ledger, made.id)) };
   };
 }
 
@@ -119,10 +125,11 @@ describe('removing and restoring a relation', () => {
   });
 
   it.skipIf(!redisServer)(
-    'stays owed while the APIC refuses the restore, and holds every other plan back',
+    'stays owed while the APIC refuses the restore, holds other plans back, and is taken up at the next start',
     async () => {
       const { apic, fabric, folder, env } = await brokenAci();
-      const { plan, confirmed, workshop, ledger } = await openFabric(fabric, folder, env, (await startRedis()).url);
+      const { url } = await startRedis();
+      const { plan, confirmed, workshop, ledger } = await openFabric(fabric, folder, env, url);
       const [made, other] = [await confirmed(await plan(REMOVE_AND_RESTORE)), await confirmed(await plan())];
       apic.misbehave(/^POST .*rssubjFiltAtt/, ({ usual }) =>
         apic.fabric.get(RELATION) ? usual() : misbehaviours.htmlError(),
@@ -131,9 +138,14 @@ describe('removing and restoring a relation', () => {
       await expect(workshop.apply(other.id)).rejects.toThrow('traffic is stopped');
       expect(await ledger.run(made.id)).toMatchObject({ status: 'running', debt: expect.stringContaining('Restore') });
 
+      // No job is queued for it, and writing has been turned off since.
+      const source = { ...fabric.source, caFile: join(folder, 'ca.pem'), allowRemoveAndRestore: false };
+      const settings = { workers: { lock: '2s' }, fabrics: { dc1: { source, channel: CHANNEL } } };
+      const { slack } = await startBot({ settings, env: { ...env, REDIS_URL: url } });
+      await slack.waitForMessage('Scout has stopped working traffic on dc1');
       apic.behave();
-      expect(await workshop.recover()).toBe(made.id);
-      expect((await ledger.run(made.id)).outcome!.result).toBe('fixed');
+      expect((await ended(ledger, made.id)).outcome!.result).toBe('fixed');
+      expect(slack.posts).toHaveLength(1);
     },
   );
 

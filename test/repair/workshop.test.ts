@@ -40,7 +40,7 @@ describe('a plan', () => {
     const made = await plan();
     expect(planTitle(made)).toBe('Reinstall 4 missing rules on S2 and S3');
     expect(made.steps.map(({ title }) => title)).toEqual(['Add 2 rules to S2', 'Add 2 rules to S3']);
-    expect(made.steps[0]!.writes[0]).toContain('"src":11,"dst":12,"protocol":"tcp","dstPort":700');
+    expect(made.steps[0]!.writes[0]).toContain('"src":11, "dst":12, "protocol":"tcp", "dstPort":700');
     expect(causeReminder(made)).toContain('does not remove the cause');
     expect(apply).not.toHaveBeenCalled();
   });

@@ -1,6 +1,9 @@
+import { ScoutError } from '../../model/errors.js';
 import { ETHER_TYPE } from '../../model/header.js';
 import { ANY, type Rule } from '../../model/rule.js';
+import { formatNumber } from '../../model/words.js';
 import { PERMIT_PRIORITY } from '../snapshot/compile.js';
+import { LIMITS } from '../snapshot/limits.js';
 import { type Flow, MAX_PRIORITY, permits } from './flow.js';
 import { type FlowMatch, readMatch } from './read-match.js';
 import type { KeyFields } from './settings.js';
@@ -32,13 +35,16 @@ export function readFlowTable(flows: readonly Flow[], fields: KeyFields): FlowTa
     const { etherType = ETHER_TYPE.ipv4 } = match;
     if (etherType === ETHER_TYPE.ipv4) rules.push(...rulesOf(flow, match));
     else if (etherType === ETHER_TYPE.ipv6 && permits(flow)) ipv6.push(...rulesOf(flow, match));
+    if (rules.length + ipv6.length > LIMITS.rulesOnSwitch) {
+      throw new ScoutError('too-large', `its flows make more than ${formatNumber(LIMITS.rulesOnSwitch)} rules`);
+    }
   }
   return { rules, ipv6Only: withoutTwin(ipv6, rules), permitPriority: permitPriorityOf(rules) };
 }
 
 /** The rule on the policy's scale of priorities, on which every permit stands at PERMIT_PRIORITY. */
-export function onPolicyScale(rule: Rule, { permitPriority }: FlowTable): Rule {
-  return { ...rule, priority: rule.priority - permitPriority + PERMIT_PRIORITY };
+export function onPolicyScale({ priority, scope, src, dst, header, action }: Rule, table: FlowTable): Rule {
+  return { priority: priority - table.permitPriority + PERMIT_PRIORITY, scope, src, dst, header, action };
 }
 
 /** A permit between two named EPGs, as the policy yields them. */
@@ -52,20 +58,23 @@ export function isDefaultDrop({ action, src, dst, header }: Rule): boolean {
 }
 
 /** Of equally common values, the first. */
-export function commonest<Value>(values: readonly Value[]): Value | undefined {
+function commonest<Value>(values: readonly Value[]): Value | undefined {
   const counts = new Map<Value, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
-function rulesOf(flow: Flow, match: FlowMatch): FlowRule[] {
+function* rulesOf(flow: Flow, match: FlowMatch): Generator<FlowRule> {
+  const { priority } = flow;
   const { header } = match;
   const doubt = doubtOn(flow, match);
   const verdict = permits(flow) ? 'permit' : 'deny';
-  const common = { priority: flow.priority, header, action: doubt ? 'unjudged' : verdict, flow, doubt } as const;
-  return match.scope.flatMap((scope) =>
-    match.src.flatMap((src) => match.dst.map((dst) => ({ ...common, scope, src, dst }))),
-  );
+  const action = doubt ? 'unjudged' : verdict;
+  for (const scope of match.scope) {
+    for (const src of match.src) {
+      for (const dst of match.dst) yield { priority, scope, src, dst, header, action, flow, doubt };
+    }
+  }
 }
 
 function doubtOn({ actions }: Flow, { unmodelled }: FlowMatch): string | undefined {

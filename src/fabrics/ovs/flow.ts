@@ -28,7 +28,7 @@ export function parseFlows(dump: string): Flow[] {
     .map(parseFlow);
 }
 
-export function parseFlow(line: string): Flow {
+function parseFlow(line: string): Flow {
   const [, head = '', actions] = /^(?:(.*?)[ ,])?actions=(.+)$/.exec(line) ?? [];
   let priority = DEFAULT_PRIORITY;
   const match: string[] = [];

@@ -91,6 +91,7 @@ function readHeaderTerm(name: string, value: string): [HeaderField, ValueSet | u
 }
 
 function readKey(text: string, bits: number): number[] | undefined {
+  if (isNumber(text)) return Number(text) < 2 ** bits ? [Number(text)] : [];
   const ranges = readMasked(text, bits, MAX_FREE_KEY_BITS);
   return ranges?.flatMap(([low, high]) => Array.from({ length: high - low + 1 }, (_, offset) => low + offset));
 }

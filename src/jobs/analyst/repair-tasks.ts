@@ -22,9 +22,8 @@ export async function applyRepair(
   await (await workshopOf(desk, fabric)).apply(id, watcherOf(desk, onProgress));
 }
 
-/** Does nothing while the fabric's writer is alive. */
 export async function recoverRepair(desk: Desk, { fabric }: { fabric: string }, onProgress: OnProgress): Promise<void> {
-  await (await workshopOf(desk, fabric)).recover(watcherOf(desk, onProgress), 0);
+  await (await workshopOf(desk, fabric)).recoverIfAbandoned(watcherOf(desk, onProgress));
 }
 
 /** The check afterwards is stored under the plan's id. */

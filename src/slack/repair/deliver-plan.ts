@@ -21,7 +21,7 @@ export async function deliverPlan(bot: Bot, { id, viewId, failure }: DeliveryOf<
 
 export async function renderRun(bot: Bot, planId: string): Promise<Message> {
   const ledger = new Ledger(bot);
-  return runMessage(await ledger.plan(planId), await ledger.run(planId));
+  return runMessage(await ledger.plan(planId), await ledger.run(planId), bot.settings.operators);
 }
 
 async function viewForAsker(bot: Bot, planId: string): Promise<ModalView> {

@@ -2,9 +2,10 @@ import type { App, ViewResponseAction } from '@slack/bolt';
 import { sendPlanFile, showRun } from '../../jobs/repairs.js';
 import { ScoutError } from '../../model/errors.js';
 import type { Report } from '../../model/report.js';
-import { approve, cancel, confirm, type Decision, requireApprovable } from '../../repair/approvals.js';
+import { approve, cancel, confirm, requireApprovable } from '../../repair/approvals.js';
 import { Ledger } from '../../repair/ledger.js';
 import { type Intent, interruptedBy, type Plan } from '../../repair/plan.js';
+import type { Run } from '../../repair/run.js';
 import { checkFor, requireAccess, requireAllowance } from '../access.js';
 import { type Bot, inTime } from '../bot.js';
 import {
@@ -21,6 +22,11 @@ import { isRepeat } from '../handlers/report-handlers.js';
 import { checkRef, followUpRequest, type PlanRequest, planRef, planRequest, REPAIR } from './buttons.js';
 import { decisionBy, isOperator } from './operators.js';
 import { CONSENT, planningView, planView } from './plan-view.js';
+
+const WHAT_NOW: Partial<Record<Run['status'], string>> = {
+  'awaiting-approval': "Your request for approval is in the report's thread.",
+  approved: "The plan is under way. Its progress and result are in the report's thread.",
+};
 
 /** Every step from the button to the write. Each checks the person's rights anew, and trusts no value but an id. */
 export function handleRepairs(app: App, bot: Bot): void {
@@ -111,19 +117,27 @@ async function decide(
 ): Promise<ViewResponseAction | undefined> {
   const ledger = new Ledger(bot);
   const plan = await ledger.plan(trust(planRef, interaction.metadata).planId);
-  const [decision]: [Decision, unknown] = await Promise.all([
-    decisionBy(bot, interaction, plan.fabric),
-    precondition?.(plan),
-  ]);
+  const [decision] = await Promise.all([decisionBy(bot, interaction, plan.fabric), precondition?.(plan)]);
   if (interruptedBy(plan).length > 0 && !interaction.fields[CONSENT]?.length) {
     return {
       response_action: 'errors',
       errors: { [CONSENT]: 'This plan stops working traffic. Tick the box to go on.' },
     };
   }
-  const { status } = await ledger.update(plan, (run) => act(plan, run, decision));
+  const { user } = decision;
+  const { status, reply } = await ledger.update(plan, (run) => act(plan, run, decision));
   await showRun(bot, plan.id);
   if (status === 'approved') await bot.queues.request({ type: 'apply-repair', id: plan.id, fabric: plan.fabric });
+  // The modal closes onto the channel, where a new reply in a thread is easy to miss.
+  const text = WHAT_NOW[status];
+  if (text && reply?.threadTs && user === plan.askedBy) {
+    await bot.queues.deliver({
+      type: 'whisper',
+      id: plan.id,
+      to: { key: `confirmed-${plan.id}`, channel: reply.channel, user },
+      text,
+    });
+  }
   return undefined;
 }
 

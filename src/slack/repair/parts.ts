@@ -38,10 +38,11 @@ export function bulleted(items: readonly string[], most: number): Markup {
   return firstOf(items, most, (item) => md`• ${literal(item, 200)}`);
 }
 
-export function blockerLines({ blockers }: Plan): Markup {
+export function blockerLines({ blockers, steps }: Plan): Markup {
+  const label = steps.length > 0 ? 'Left out' : 'Why';
   return firstOf(
     blockers,
     MAX_BLOCKERS,
-    ({ reason, mend }) => md`⛔ ${literal(reason, 400)}\n*First:* ${literal(mend, 250)}`,
+    ({ reason, mend }) => md`*${label}:* ${literal(reason, 400)}\n*First:* ${literal(mend, 250)}`,
   );
 }

@@ -65,7 +65,7 @@ function effects(plan: Plan): Maybe<KnownBlock>[] {
   const { intent, examples, steps, nextMethod } = plan;
   const interrupted = interruptedBy(plan);
   const isSample = intent.action === 'undo' || sumOf(steps, ({ mends }) => mends) > examples.length;
-  const heading = { reinstall: 'Brings back', 'remove-extra': 'Removes', undo: 'Concerns' }[intent.action];
+  const heading = { reinstall: 'To bring back', 'remove-extra': 'To remove', undo: 'Rules concerned' }[intent.action];
   const reminder = causeReminder(plan);
   return [
     examples.length > 0 &&

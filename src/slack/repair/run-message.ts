@@ -5,12 +5,13 @@ import type { Mark, Outcome, Run } from '../../repair/run.js';
 import { causeReminder, describeMark, outcomeRemarks, outcomeTitle, planTitle } from '../../repair/wording.js';
 import { variant } from '../action-ids.js';
 import { actions, button, context, type Maybe, type Message, message, section } from '../blocks.js';
-import { lines, literal, type Markup, md, when } from '../markup.js';
+import { joined, lines, literal, type Markup, md, mention, mentionGroup, when } from '../markup.js';
 import { REPAIR } from './buttons.js';
 import { blockerLines, bulleted, firstOf, person, RESULT_MARKS } from './parts.js';
 
 const MAX_STEPS = 6;
 const MAX_REMAINING = 5;
+const MAX_MENTIONS = 5;
 const STEP_MARKS: Record<Mark['state'], string> = {
   waiting: '○',
   begun: '◐',
@@ -21,19 +22,25 @@ const STEP_MARKS: Record<Mark['state'], string> = {
 };
 
 /** The one message of a plan, in the incident's thread. It is edited from the request for approval to the result. */
-export function runMessage(plan: Plan, run: Run): Message {
+export function runMessage(plan: Plan, run: Run, operators: readonly string[]): Message {
   if (run.outcome) return resultMessage(plan, run, run.outcome);
-  return run.status === 'awaiting-approval' ? approvalMessage(plan) : progressMessage(plan, run);
+  return run.status === 'awaiting-approval' ? approvalMessage(plan, operators) : progressMessage(plan, run);
 }
 
-function approvalMessage(plan: Plan): Message {
+/** It mentions those who can approve, since nobody watches a thread at night. */
+function approvalMessage(plan: Plan, operators: readonly string[]): Message {
+  const others = operators.filter((id) => id !== plan.askedBy).slice(0, MAX_MENTIONS);
+  const approvers = joined(
+    others.map((id) => (id.startsWith('S') ? mentionGroup(id) : mention(id))),
+    ' ',
+  );
   const ref = { planId: plan.id };
   const stopped = interruptedBy(plan).length;
   return message(`Approval needed on ${plan.fabric}: ${planTitle(plan)}`, [
     section(
       lines(
-        md`✋ *A second operator must approve*`,
-        md`${person(plan.askedBy)} asks, for ${plan.fabric}: ${planTitle(plan)}`,
+        md`✋ *${plan.fabric}: ${planTitle(plan)}*`,
+        joined([md`${person(plan.askedBy)} asks for a second operator's approval`, approvers], ': '),
         stopped > 0 && md`🚨 It stops the working traffic of ${count(stopped, 'rule')}.`,
       ),
     ),
@@ -62,14 +69,14 @@ function resultMessage(plan: Plan, run: Run, outcome: Outcome): Message {
   const { result, check } = outcome;
   const title = outcomeTitle(plan, outcome);
   const hasStarted = result !== 'refused' && result !== 'cancelled';
-  const reminder = (check?.mended ?? 0) > 0 && causeReminder(plan);
+  const reminder = (check?.mended ?? 0) > 0 && causeReminder(plan, 'after');
   const remaining = check?.remaining ?? [];
   return message(`${plan.fabric}: ${title}`, [
     section(
       lines(
         md`${RESULT_MARKS[result]} *${title}*`,
         ...outcomeRemarks(outcome).map((remark) => literal(remark, 700)),
-        check && md`*Checked again:* ${plan.fabric}: ${check.headline}`,
+        check && md`A new check of ${plan.fabric} says: ${check.headline}.`,
       ),
     ),
     remaining.length > 0 && section(lines(md`*What remains*`, bulleted(remaining, MAX_REMAINING))),

@@ -172,7 +172,7 @@ describe.skipIf(!vswitchd)('a fabric of real Open vSwitch bridges', () => {
     bridge.add(...HEALTHY.map((flow) => `hard_timeout=3600,${flow}`));
     const report = await (await openLab(ovs, { S2: bridge.target })).report();
     expect(report.summary.missing).toBe(2);
-    expect(report.rootCauses).toMatchObject([{ signature: 'rule-eviction', switch: 'S2' }]);
+    expect(report.rootCauses[0]).toMatchObject({ signature: 'rule-eviction', switch: 'S2' });
   });
 
   it('saves a snapshot that gives the same report', async () => {

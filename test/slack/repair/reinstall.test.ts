@@ -95,6 +95,9 @@ describe('the Reinstall button', () => {
     const { slack, user, report, writes } = await simulatedBot();
     await slack.as({ user: 'U0VIEWER' }).click(report, REINSTALL);
     expect((await slack.waitForMessage('Only an operator')).visibleTo).toBe('U0VIEWER');
+    slack.workspace.groups.clear();
+    await slack.as({ user: 'U0SECOND' }).click(report, REINSTALL);
+    await slack.waitForMessage('would not tell me who is in the group');
     const { checkId } = JSON.parse(
       JSON.parse(/"value":("[^}]*reinstall[^}]*}")/.exec(JSON.stringify(report.blocks))![1]!),
     );
