@@ -85,7 +85,7 @@ describe.skipIf(!redisServer)('on a deployment that has worked and failed', () =
     expect(tokens).not.toEqual([]);
     for (const [place, content] of Object.entries(places)) {
       const text = JSON.stringify(content);
-      expect(text).toContain('102');
+      expect(text).toContain('dc1');
       expect([place, secrets.filter((secret) => text.includes(secret))]).toEqual([place, []]);
     }
 
