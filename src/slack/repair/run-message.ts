@@ -76,7 +76,7 @@ function resultMessage(plan: Plan, run: Run, outcome: Outcome): Message {
       lines(
         md`${RESULT_MARKS[result]} *${title}*`,
         ...outcomeRemarks(outcome).map((remark) => literal(remark, 700)),
-        check && md`A new check of ${plan.fabric} says: ${check.headline}.`,
+        check && md`*Checked again:* ${check.headline}`,
       ),
     ),
     remaining.length > 0 && section(lines(md`*What remains*`, bulleted(remaining, MAX_REMAINING))),
