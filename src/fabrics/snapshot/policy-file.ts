@@ -1,6 +1,4 @@
-import { readText } from '../../io/text.js';
 import { parseJson, refuseIfTooIntricate } from './json.js';
-import { LIMITS } from './limits.js';
 import { inconsistencies } from './policy-consistency.js';
 import { policyShape, type SnapshotPolicy } from './policy-schema.js';
 
@@ -10,10 +8,6 @@ const policyFile = policyShape.superRefine((policy, context) => {
   const [first] = inconsistencies(policy);
   if (first) context.addIssue({ code: 'custom', path: [...first.path], message: first.message });
 });
-
-export async function readPolicyFile(path: string): Promise<SnapshotPolicy> {
-  return parsePolicyFile(await readText(path, LIMITS.policyBytes), path);
-}
 
 export function parsePolicyFile(text: string, path: string): SnapshotPolicy {
   refuseIfTooIntricate(text, path);

@@ -1,7 +1,7 @@
 import { rmSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { readPolicyFile } from '../../../src/fabrics/snapshot/policy-file.js';
+import { parsePolicyFile } from '../../../src/fabrics/snapshot/policy-file.js';
 import { openSnapshot } from '../../../src/fabrics/snapshot/snapshot-fabric.js';
 import { writeSnapshot } from '../../../src/fabrics/snapshot/write.js';
 import { ScoutError } from '../../../src/model/errors.js';
@@ -119,7 +119,7 @@ describe('staying inside the folder', () => {
   test('an id that is a path is neither read nor written', async () => {
     const folder = sampleFolder(LOGS);
     expect((await (await collect(folder)).readSwitch('../changes')).status).toBe('not-checked');
-    const policy = { ...(await readPolicyFile(join(folder, 'policy.json'))), switches: [{ id: '../changes' }] };
+    const policy = { ...parsePolicyFile(JSON.stringify(samplePolicy()), ''), switches: [{ id: '../changes' }] };
     await expect(
       writeSnapshot(scratchFolder(), { policy, changes: [], faults: [], rulesOf: () => [] }),
     ).rejects.toThrow('cannot name a file');
