@@ -29,9 +29,9 @@ export class PolicyBuilder {
   private readonly objects: PolicyObject[] = [];
   private readonly objectIndexes = new Map<string, ObjectIndex>();
   private readonly hosts = new Map<ObjectIndex, readonly string[]>();
-  private readonly pairs = new TupleIndex();
-  private readonly rules = new RuleTable(this.matches);
-  private readonly ruleIds = new RuleIndex(this.rules);
+  private pairs = new TupleIndex();
+  private rules = new RuleTable(this.matches);
+  private ruleIds = new RuleIndex(this.rules, 0);
   private pairOfRule: Int32Array = new Int32Array();
   private originSetOfRule: Int32Array = new Int32Array();
   private placementOfRule: Int32Array = new Int32Array();
@@ -41,6 +41,17 @@ export class PolicyBuilder {
   /** By site, the first RuleId and the one past the last of each run of its rules. */
   private readonly runsOfSite: RuleId[][] = [];
   private readonly sitesOfSwitch = new Map<string, SiteId[]>();
+
+  /** Makes room at once for about this many pairs and rules, which saves copying. Only before the first of them. */
+  reserve(pairs: number, rules: number): void {
+    if (this.pairs.size + this.rules.length > 0) return;
+    this.pairs = new TupleIndex(pairs);
+    this.rules = new RuleTable(this.matches, rules);
+    this.ruleIds = new RuleIndex(this.rules, 2 * pairs);
+    this.pairOfRule = new Int32Array(rules);
+    this.originSetOfRule = new Int32Array(rules);
+    this.placementOfRule = new Int32Array(rules);
+  }
 
   /** Adds a policy object or a switch, or finds it again. `hosts` are an EPG's switches. */
   object(object: PolicyObject, hosts?: readonly string[]): ObjectIndex {

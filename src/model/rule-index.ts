@@ -12,16 +12,21 @@ const LONGEST_CHAIN = 16;
  */
 export class RuleIndex {
   /** Numbers the distinct triples of scope, source and destination. */
-  private readonly keys = new TupleIndex();
+  private readonly keys: TupleIndex;
   /** By key, its last chained row plus one, so that zero is none. */
-  private heads: Int32Array = new Int32Array(16);
+  private heads: Int32Array;
   /** By row, the same for the row before it in its chain. */
   private links: Int32Array;
   private readonly overflow = new TupleIndex();
   private readonly overflowRows: number[] = [];
 
   /** `table` must be empty. */
-  constructor(private readonly table: RuleTable) {
+  constructor(
+    private readonly table: RuleTable,
+    expectedKeys: number,
+  ) {
+    this.keys = new TupleIndex(expectedKeys);
+    this.heads = new Int32Array(expectedKeys);
     this.links = new Int32Array(table.priority.length);
   }
 

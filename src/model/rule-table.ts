@@ -7,6 +7,8 @@ export const PERMIT = 0;
 export const DENY = 1;
 export const UNJUDGED = 2;
 
+const COLUMNS = ['priority', 'scope', 'src', 'dst', 'match', 'action'] as const;
+
 /** A rule as a table stores it. */
 export interface PackedRule extends Pick<Rule, 'priority' | 'scope' | 'src' | 'dst'> {
   match: MatchId;
@@ -79,13 +81,15 @@ export class RuleTable {
     return this.priority[row]! * ACTIONS.length + this.action[row]!;
   }
 
-  /** A new table of the given rows, in that order. */
-  select(rows: ArrayLike<number>): RuleTable {
-    const table = new RuleTable(this.matches, rows.length);
-    const { priority, scope, src, dst, match, action } = this;
-    for (let index = 0; index < rows.length; index++) {
-      const row = rows[index]!;
-      table.push(priority[row]!, scope[row]!, src[row]!, dst[row]!, match[row]!, action[row]!);
+  /** A new table of the given rows, in that order, with room for `more`. */
+  select(rows: ArrayLike<number>, more = 0): RuleTable {
+    const table = new RuleTable(this.matches, rows.length + more);
+    table.length = rows.length;
+    // Column by column, so that the processor can wait for many scattered rows at once.
+    for (const column of COLUMNS) {
+      const from = this[column];
+      const to = table[column];
+      for (let index = 0; index < rows.length; index++) to[index] = from[rows[index]!]!;
     }
     return table;
   }
@@ -101,7 +105,7 @@ export class RuleTable {
   }
 
   private grow(): void {
-    for (const column of ['priority', 'scope', 'src', 'dst', 'match', 'action'] as const) {
+    for (const column of COLUMNS) {
       this[column] = widened(this[column]);
     }
   }

@@ -1,6 +1,6 @@
 import { BOX_LENGTH } from '../../model/box.js';
 import { ACTIONS } from '../../model/rule.js';
-import { RuleTable } from '../../model/rule-table.js';
+import type { RuleTable } from '../../model/rule-table.js';
 import { TupleIndex } from '../../model/tuple-index.js';
 import type { Key } from './packet-space.js';
 
@@ -33,7 +33,7 @@ export class MergedRules {
   /** The expected rules come first, in the order given. */
   readonly table: RuleTable;
   /** Numbers the distinct keys. A wildcard is a value like any other here. */
-  readonly keys = new TupleIndex(1024);
+  readonly keys: TupleIndex;
   /** By row. */
   readonly ranks: Float64Array;
   readonly kinds: Uint8Array;
@@ -42,15 +42,18 @@ export class MergedRules {
   private readonly top = new Float64Array(2 * ACTIONS.length).fill(NO_RANK);
   private readonly topUnshared = new Float64Array(2 * ACTIONS.length).fill(NO_RANK);
 
+  /** `expected` holds distinct rows of `policy`. */
   constructor(policy: RuleTable, expected: Int32Array, actual: RuleTable) {
     const most = expected.length + actual.length;
-    this.table = new RuleTable(policy.matches, most);
+    this.table = policy.select(expected, actual.length);
+    this.keys = new TupleIndex(most / 4);
     this.rows = new TupleIndex(Math.max(expected.length, actual.length) + 1);
     this.ranks = new Float64Array(most);
     this.kinds = new Uint8Array(most);
-    for (let index = 0; index < expected.length; index++) this.add(policy, expected[index]!, POLICY);
+    for (let row = 0; row < expected.length; row++) this.add(this.table, row, POLICY);
     for (let row = 0; row < actual.length; row++) this.add(actual, row, SWITCH);
     for (let row = 0; row < this.table.length; row++) {
+      this.ranks[row] = this.table.rank(row);
       if (this.isOn(POLICY, row)) this.noteRank(row, POLICY);
       if (this.isOn(SWITCH, row)) this.noteRank(row, SWITCH);
     }
@@ -114,10 +117,7 @@ export class MergedRules {
     const match = from.match[source]!;
     const action = from.action[source]!;
     const row = this.rows.intern(this.keys.intern(scope, src, dst), priority, match * ACTIONS.length + action);
-    if (row === table.length) {
-      table.push(priority, scope, src, dst, match, action);
-      this.ranks[row] = table.rank(row);
-    }
+    if (row === table.length) table.push(priority, scope, src, dst, match, action);
     this.kinds[row]! |= kindsOf(side, 1 << action);
   }
 

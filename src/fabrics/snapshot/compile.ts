@@ -1,4 +1,5 @@
 import { swapPorts } from '../../model/header.js';
+import { sumOf } from '../../model/lists.js';
 import type { MatchId } from '../../model/match-pool.js';
 import type { CompiledPolicy, ObjectIndex, ObjectKind, PolicyObject } from '../../model/policy.js';
 import { PolicyBuilder, type SiteId } from '../../model/policy-builder.js';
@@ -37,7 +38,9 @@ export function compilePolicy(policy: SnapshotPolicy): CompiledPolicy {
   const builder = new PolicyBuilder();
   for (const item of policy.switches) builder.object(describe('switch', item));
   const relations = relate(policy, builder);
-  refuseIfTooLarge(relations);
+  const rules = sumOf(relations, (relation) => 2 * pairsOf(relation) * relation.entries.length);
+  if (rules > LIMITS.expectedRules) throw pastLimit('The policy', LIMITS.expectedRules, 'expected rules');
+  builder.reserve(sumOf(relations, pairsOf), rules);
   for (const relation of relations) {
     for (const consumer of relation.consumers) {
       for (const provider of relation.providers)
@@ -104,11 +107,8 @@ function relate(policy: SnapshotPolicy, builder: PolicyBuilder): Relation[] {
     .filter(({ entries }) => entries.length > 0);
 }
 
-function refuseIfTooLarge(relations: Relation[]): void {
-  let rules = 0;
-  for (const { consumers, providers, entries } of relations)
-    rules += 2 * consumers.length * providers.length * entries.length;
-  if (rules > LIMITS.expectedRules) throw pastLimit('The policy', LIMITS.expectedRules, 'expected rules');
+function pairsOf({ consumers, providers }: Relation): number {
+  return consumers.length * providers.length;
 }
 
 function describe(

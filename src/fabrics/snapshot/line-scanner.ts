@@ -24,6 +24,7 @@ const MOST = Int32Array.of(
   2 ** TAG_BITS - 1,
   2 ** TAG_BITS - 1,
 );
+const LINE_START = ACTION + 1;
 const REQUIRED = (1 << PRIORITY) | (1 << ACTION);
 
 const PROTOCOL_NAMES = new Vocabulary([...PROTOCOLS]);
@@ -40,25 +41,30 @@ export class LineScanner {
   /** By field. */
   private readonly values = new Int32Array(ACTION + 1);
 
-  constructor(private readonly bytes: Uint8Array) {}
+  /** By the field before it, the last lead that was read: where it starts, its length, and the field that it names. */
+  private readonly leads = new Int32Array(3 * (LINE_START + 1));
+  private readonly words: DataView;
+
+  constructor(private readonly bytes: Uint8Array) {
+    this.words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
 
   /** Adds the rule at `at` to `table` if nothing else is on its line. Otherwise `at` is left anywhere in the line. */
   scanInto(table: RuleTable): boolean {
     const { box, values } = this;
-    if (this.take() !== OPEN) return false;
     values[SCOPE] = values[SRC] = values[DST] = ANY;
     box[0] = box[2] = box[4] = 0;
     box[1] = 255;
     box[3] = box[5] = 65535;
     let seen = 0;
-    let separator = COMMA;
-    while (separator === COMMA) {
-      const field = this.word(KEYS);
-      if (field === UNUSUAL || seen & (1 << field) || this.take() !== COLON || !this.value(field)) return false;
+    let field = LINE_START;
+    do {
+      field = this.lead(field);
+      if (field === UNUSUAL || seen & (1 << field) || !this.value(field)) return false;
       seen |= 1 << field;
-      separator = this.take();
-    }
-    if (separator !== CLOSE || (seen & REQUIRED) !== REQUIRED || !isLineEnd(this.peek())) return false;
+    } while (this.peek() !== CLOSE);
+    this.at++;
+    if ((seen & REQUIRED) !== REQUIRED || !isLineEnd(this.peek())) return false;
     table.push(
       values[PRIORITY]!,
       values[SCOPE],
@@ -75,6 +81,33 @@ export class LineScanner {
     let byte = this.bytes[this.at];
     while (byte === SPACE || byte === TAB) byte = this.bytes[++this.at];
     return byte;
+  }
+
+  /** Reads what leads to a value, such as `,"src":`, and returns its field. It is mostly as on the line before. */
+  private lead(previous: number): number {
+    const { leads, at } = this;
+    const length = leads[3 * previous + 1]!;
+    if (length > 0 && this.repeats(leads[3 * previous]!, length)) {
+      this.at += length;
+      return leads[3 * previous + 2]!;
+    }
+    const field = this.take() === (previous === LINE_START ? OPEN : COMMA) ? this.word(KEYS) : UNUSUAL;
+    if (field === UNUSUAL || this.take() !== COLON) return UNUSUAL;
+    leads[3 * previous] = at;
+    leads[3 * previous + 1] = this.at - at;
+    leads[3 * previous + 2] = field;
+    return field;
+  }
+
+  /** Whether the next `length` bytes, at least four, are the same as those at `earlier`. */
+  private repeats(earlier: number, length: number): boolean {
+    const { words, at } = this;
+    if (at + length > this.bytes.length) return false;
+    const last = length - 4;
+    for (let offset = 0; offset < last; offset += 4) {
+      if (words.getInt32(at + offset, true) !== words.getInt32(earlier + offset, true)) return false;
+    }
+    return words.getInt32(at + last, true) === words.getInt32(earlier + last, true);
   }
 
   private take(): number {

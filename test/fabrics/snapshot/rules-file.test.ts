@@ -106,10 +106,11 @@ describe('the byte scanner', () => {
     const below = dice(1);
     let accepted = 0;
     for (let round = 0; round < 4000; round++) {
-      const line = mutate(round % 2 ? REQUEST : spaced, below);
+      const original = round % 2 ? REQUEST : spaced;
+      const line = mutate(original, below);
       const defined = outcome(() => [...RuleTable.of(new MatchPool(), [parseRuleLine(line, 'S1.jsonl, line 2')])]);
       expect(
-        outcome(() => read(` \n${line}`)),
+        outcome(() => read(`${original}\n${line}`).slice(1)),
         line,
       ).toEqual(defined);
       if (Array.isArray(defined)) accepted++;
