@@ -4,15 +4,17 @@ import type { PackedRule, RuleTable } from './rule-table.js';
 import { TupleIndex } from './tuple-index.js';
 
 const NO_ROW = -1;
-const LONGEST_CHAIN = 16;
+const LONGEST_CHAIN = 12;
 
 /**
  * Keeps a table free of repeated rules. The rules of one key form a chain: they are few and mostly added together,
- * so they lie close in memory, where a hash of millions would miss the cache each time. Only the rest are hashed.
+ * so they lie close in memory, where a hash of them all would miss the cache each time. Only the rest are hashed.
  */
 export class RuleIndex {
   /** Numbers the distinct triples of scope, source and destination. */
-  private readonly keys: TupleIndex;
+  readonly keys: TupleIndex;
+  /** By row, its number in `keys`. The array is replaced as the table grows. */
+  keyOfRow: Int32Array;
   /** By key, its last chained row plus one, so that zero is none. */
   private heads: Int32Array;
   /** By row, the same for the row before it in its chain. */
@@ -20,7 +22,7 @@ export class RuleIndex {
   private readonly overflow = new TupleIndex();
   private readonly overflowRows: number[] = [];
 
-  /** `table` must be empty. */
+  /** The rules that `table` already holds must be distinct. */
   constructor(
     private readonly table: RuleTable,
     expectedKeys: number,
@@ -28,10 +30,19 @@ export class RuleIndex {
     this.keys = new TupleIndex(expectedKeys);
     this.heads = new Int32Array(expectedKeys);
     this.links = new Int32Array(table.priority.length);
+    this.keyOfRow = new Int32Array(table.priority.length);
+    for (let row = 0; row < table.length; row++) this.findOrEnter(table.packedAt(row), row);
   }
 
   /** The row of `rule`, which is added to the table if it is new. */
-  intern({ priority, scope, src, dst, match, action }: PackedRule): number {
+  intern(rule: PackedRule): number {
+    const { table } = this;
+    const row = this.findOrEnter(rule, table.length);
+    if (row === table.length) table.push(rule.priority, rule.scope, rule.src, rule.dst, rule.match, rule.action);
+    return row;
+  }
+
+  private findOrEnter({ priority, scope, src, dst, match, action }: PackedRule, newRow: number): number {
     const { table } = this;
     const key = this.keys.intern(scope, src, dst);
     if (key === this.heads.length) this.heads = widened(this.heads);
@@ -39,16 +50,18 @@ export class RuleIndex {
     for (let row = this.heads[key]! - 1; row !== NO_ROW; row = this.links[row]! - 1, chained++) {
       if (table.match[row] === match && table.priority[row] === priority && table.action[row] === action) return row;
     }
-    const row = table.length;
-    if (row === this.links.length) this.links = widened(this.links);
-    if (chained < LONGEST_CHAIN) {
-      this.links[row] = this.heads[key]!;
-      this.heads[key] = row + 1;
-    } else {
-      const place = this.overflow.intern(key, priority, match * ACTIONS.length + action);
-      if (place < this.overflowRows.length) return this.overflowRows[place]!;
-      this.overflowRows.push(row);
+    if (newRow === this.links.length) {
+      this.links = widened(this.links);
+      this.keyOfRow = widened(this.keyOfRow);
     }
-    return table.push(priority, scope, src, dst, match, action);
+    this.keyOfRow[newRow] = key;
+    if (chained < LONGEST_CHAIN) {
+      this.links[newRow] = this.heads[key]!;
+      this.heads[key] = newRow + 1;
+      return newRow;
+    }
+    const place = this.overflow.intern(key, priority, match * ACTIONS.length + action);
+    if (place === this.overflowRows.length) this.overflowRows.push(newRow);
+    return this.overflowRows[place]!;
   }
 }

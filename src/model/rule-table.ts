@@ -72,6 +72,17 @@ export class RuleTable {
     };
   }
 
+  packedAt(row: number): PackedRule {
+    return {
+      priority: this.priority[row]!,
+      scope: this.scope[row]!,
+      src: this.src[row]!,
+      dst: this.dst[row]!,
+      match: this.match[row]!,
+      action: this.action[row]!,
+    };
+  }
+
   *[Symbol.iterator](): Iterator<Rule> {
     for (let row = 0; row < this.length; row++) yield this.at(row);
   }
@@ -81,9 +92,17 @@ export class RuleTable {
     return this.priority[row]! * ACTIONS.length + this.action[row]!;
   }
 
-  /** A new table of the given rows, in that order, with room for `more`. */
-  select(rows: ArrayLike<number>, more = 0): RuleTable {
-    const table = new RuleTable(this.matches, rows.length + more);
+  /** A new table of the same rules, with room for `more`. */
+  copy(more: number): RuleTable {
+    const table = new RuleTable(this.matches, this.length + more);
+    table.length = this.length;
+    for (const column of COLUMNS) table[column].set(this[column].subarray(0, this.length));
+    return table;
+  }
+
+  /** A new table of the given rows, in that order. */
+  select(rows: ArrayLike<number>): RuleTable {
+    const table = new RuleTable(this.matches, rows.length);
     table.length = rows.length;
     // Column by column, so that the processor can wait for many scattered rows at once.
     for (const column of COLUMNS) {

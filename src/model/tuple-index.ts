@@ -38,8 +38,7 @@ export class TupleIndex {
   private slotOf(a: number, b: number, c: number): number {
     const { slots, tuples } = this;
     const mask = slots.length - 1;
-    const hash = Math.imul(Math.imul(Math.imul(a, 0x9e3779b1) + b, 0x85ebca6b) + c, 0xc2b2ae35);
-    for (let slot = (hash ^ (hash >>> 15)) & mask; ; slot = (slot + 1) & mask) {
+    for (let slot = hashOf(a, b, c) & mask; ; slot = (slot + 1) & mask) {
       const at = (slots[slot]! - 1) * 3;
       if (at < 0 || (tuples[at] === a && tuples[at + 1] === b && tuples[at + 2] === c)) return slot;
     }
@@ -52,4 +51,9 @@ export class TupleIndex {
       this.slots[this.slotOf(this.part(id, 0), this.part(id, 1), this.part(id, 2))] = id + 1;
     }
   }
+}
+
+export function hashOf(a: number, b: number, c: number): number {
+  const mixed = Math.imul(Math.imul(Math.imul(a, 0x9e3779b1) + b, 0x85ebca6b) + c, 0xc2b2ae35);
+  return mixed ^ (mixed >>> 15);
 }

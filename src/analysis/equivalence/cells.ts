@@ -27,16 +27,16 @@ export class Cells {
   private readonly patterns: number[];
 
   constructor(private readonly rules: MergedRules) {
-    const { keys, table } = rules;
+    const { keys, table, cellOfRow } = rules;
     const starts = new Int32Array(keys.size + 1);
     const rows = new Int32Array(table.length);
     this.kinds = new Uint8Array(keys.size);
     for (let row = 0; row < table.length; row++) {
-      starts[rules.cellOf(row)]!++;
-      this.kinds[rules.cellOf(row)]! |= rules.kinds[row]!;
+      starts[cellOfRow[row]!]!++;
+      this.kinds[cellOfRow[row]!]! |= rules.kinds[row]!;
     }
     for (let cell = 0; cell < keys.size; cell++) starts[cell + 1]! += starts[cell]!;
-    for (let row = table.length - 1; row >= 0; row--) rows[--starts[rules.cellOf(row)]!] = row;
+    for (let row = table.length - 1; row >= 0; row--) rows[--starts[cellOfRow[row]!]!] = row;
     this.starts = starts;
     this.rows = rows;
     this.isSorted = new Uint8Array(keys.size);

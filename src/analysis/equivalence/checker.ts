@@ -4,6 +4,7 @@ import { RuleTable } from '../../model/rule-table.js';
 import type { Difference } from '../../model/switch-result.js';
 import { Cells } from './cells.js';
 import { Comparison } from './comparison.js';
+import { disputedRules } from './disputed-rules.js';
 import { KeyValues } from './key-values.js';
 import { LIMITS, type Limits, tooIntricate } from './limits.js';
 import { MergedRules } from './merged-rules.js';
@@ -34,18 +35,18 @@ export class EquivalenceChecker {
   compare(switchId: string, actual: RuleTable): Difference {
     const { policy, limits, space } = this;
     const { matches } = policy.rules;
-    const expected = policy.rulesOn(switchId);
-    const rules = new MergedRules(
-      policy.rules,
-      expected,
-      actual.matches === matches ? actual : RuleTable.of(matches, actual),
-    );
+    const ids = policy.rulesOn(switchId);
+    const sides = disputedRules({
+      ids,
+      expected: policy.rules.select(ids),
+      actual: actual.matches === matches ? actual : RuleTable.of(matches, actual),
+    });
+    const rules = new MergedRules(sides.expected, sides.actual);
     const cells = new Cells(rules);
     try {
       space.sets.renewSteps();
-      return new Comparison(rules, cells, new WitnessFinder(rules, cells, space, this.values, limits)).difference(
-        expected,
-      );
+      const witnesses = new WitnessFinder(rules, cells, space, this.values, limits);
+      return new Comparison(rules, cells, witnesses).difference(sides.ids);
     } catch (error) {
       throw error instanceof BddLimitError ? tooIntricate(limits.bdd[error.exceeded], `BDD ${error.exceeded}`) : error;
     } finally {

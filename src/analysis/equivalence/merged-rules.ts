@@ -1,7 +1,8 @@
 import { BOX_LENGTH } from '../../model/box.js';
 import { ACTIONS } from '../../model/rule.js';
+import { RuleIndex } from '../../model/rule-index.js';
 import type { RuleTable } from '../../model/rule-table.js';
-import { TupleIndex } from '../../model/tuple-index.js';
+import type { TupleIndex } from '../../model/tuple-index.js';
 import type { Key } from './packet-space.js';
 
 /** The two sides of a comparison. */
@@ -37,23 +38,28 @@ export class MergedRules {
   /** By row. */
   readonly ranks: Float64Array;
   readonly kinds: Uint8Array;
-  private readonly rows: TupleIndex;
+  /** By row, the number of its key. */
+  readonly cellOfRow: Int32Array;
   /** By side and action, the highest rank of all rules, and of those that the other side lacks. */
   private readonly top = new Float64Array(2 * ACTIONS.length).fill(NO_RANK);
   private readonly topUnshared = new Float64Array(2 * ACTIONS.length).fill(NO_RANK);
 
-  /** `expected` holds distinct rows of `policy`. */
-  constructor(policy: RuleTable, expected: Int32Array, actual: RuleTable) {
-    const most = expected.length + actual.length;
-    this.table = policy.select(expected, actual.length);
-    this.keys = new TupleIndex(most / 4);
-    this.rows = new TupleIndex(Math.max(expected.length, actual.length) + 1);
-    this.ranks = new Float64Array(most);
-    this.kinds = new Uint8Array(most);
-    for (let row = 0; row < expected.length; row++) this.add(this.table, row, POLICY);
-    for (let row = 0; row < actual.length; row++) this.add(actual, row, SWITCH);
-    for (let row = 0; row < this.table.length; row++) {
-      this.ranks[row] = this.table.rank(row);
+  /** The `expected` rules must be distinct. */
+  constructor(expected: RuleTable, actual: RuleTable) {
+    const table = expected.copy(actual.length);
+    const index = new RuleIndex(table, expected.length >> 1);
+    const kinds = new Uint8Array(expected.length + actual.length);
+    for (let row = 0; row < expected.length; row++) kinds[row] = kindsOf(POLICY, 1 << table.action[row]!);
+    for (let row = 0; row < actual.length; row++) {
+      kinds[index.intern(actual.packedAt(row))]! |= kindsOf(SWITCH, 1 << actual.action[row]!);
+    }
+    this.table = table;
+    this.keys = index.keys;
+    this.cellOfRow = index.keyOfRow;
+    this.kinds = kinds;
+    this.ranks = new Float64Array(table.length);
+    for (let row = 0; row < table.length; row++) {
+      this.ranks[row] = table.rank(row);
       if (this.isOn(POLICY, row)) this.noteRank(row, POLICY);
       if (this.isOn(SWITCH, row)) this.noteRank(row, SWITCH);
     }
@@ -71,11 +77,6 @@ export class MergedRules {
   keyOf(row: number): Key {
     const { scope, src, dst } = this.table;
     return { scope: scope[row]!, src: src[row]!, dst: dst[row]! };
-  }
-
-  /** The number of the rule's key in `keys`. */
-  cellOf(row: number): number {
-    return this.rows.part(row, 0);
   }
 
   /** Where the rule's box starts in the pool's `boxes`. */
@@ -106,19 +107,6 @@ export class MergedRules {
   hasRival(row: number, side: Side, action: number): boolean {
     const at = otherSide(side) * ACTIONS.length + action;
     return this.isShared(row) ? this.topUnshared[at]! > this.ranks[row]! : this.top[at]! > NO_RANK;
-  }
-
-  private add(from: RuleTable, source: number, side: Side): void {
-    const { table } = this;
-    const priority = from.priority[source]!;
-    const scope = from.scope[source]!;
-    const src = from.src[source]!;
-    const dst = from.dst[source]!;
-    const match = from.match[source]!;
-    const action = from.action[source]!;
-    const row = this.rows.intern(this.keys.intern(scope, src, dst), priority, match * ACTIONS.length + action);
-    if (row === table.length) table.push(priority, scope, src, dst, match, action);
-    this.kinds[row]! |= kindsOf(side, 1 << action);
   }
 
   private noteRank(row: number, side: Side): void {

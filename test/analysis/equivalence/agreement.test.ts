@@ -138,6 +138,21 @@ describe('the equivalence check', () => {
     }
   });
 
+  test('agrees with the plain ROBDD path where few keys are disputed and wildcards are few', () => {
+    for (let seed = 0; seed < 300 * ROUNDS; seed++) {
+      const below = dice(seed);
+      const wild = ruleMaker(below, 5, true);
+      const exact = (): Rule => ({ ...wild(), scope: 1, src: below(4), dst: below(4) });
+      const expected = Array.from({ length: below(30) }, exact).filter(
+        ({ action }) => action !== 'unjudged' || seed % 5 === 0,
+      );
+      const wildcards = Array.from({ length: below(3) }, () => ({ ...wild(), src: ANY, priority: below(2) - 1 }));
+      const { policy, table } = sides(expected, [...damage(expected, below, exact), ...wildcards]);
+      const truth = lists(comparePlainly(policy, 'S', table, LIMITS.bdd));
+      expect(lists(new EquivalenceChecker(policy).compare('S', table)), `seed ${seed}`).toEqual(truth);
+    }
+  });
+
   test('gives the same result, examples included, whatever the order of the rows', () => {
     for (let seed = 0; seed < 200 * ROUNDS; seed++) {
       const { policy, table } = scenario(seed, 25, 100);
