@@ -4,6 +4,7 @@ import { startEmbeddedRedis } from '../../src/store/embedded-redis.js';
 import { Locks } from '../../src/store/locks.js';
 import { Records } from '../../src/store/records.js';
 import { connectRedis } from '../../src/store/redis.js';
+import { freePort } from '../support/redis.js';
 
 async function connect() {
   const server = await startEmbeddedRedis();
@@ -54,6 +55,12 @@ describe('Locks', () => {
     };
     await Promise.all(Array.from({ length: 12 }, (_, number) => gates[number % 2]!(request)));
     expect(most).toBe(2);
+  });
+
+  it('let a request through the gate while Redis is away', async () => {
+    const redis = connectRedis(`redis://127.0.0.1:${await freePort()}`, 'wait');
+    onTestFinished(() => redis.disconnect());
+    expect(await new Locks(redis, 5000).gate('apic', 1)(async () => 'restored')).toBe('restored');
   });
 
   it('give up on a lock that stays taken, and release one whose work throws', async () => {
