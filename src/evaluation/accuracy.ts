@@ -13,7 +13,10 @@ export type Contender = (typeof CONTENDERS)[number];
 
 export interface Experiment extends Condition {
   title: string;
-  /** With faults on one switch, the paper's algorithms always get that switch's risk model. This gives it to ranked too. */
+  /**
+   * With faults on one switch, the paper's algorithms always get that switch's risk model. This gives it
+   * to ranked too.
+   */
   toldSwitch?: boolean;
 }
 

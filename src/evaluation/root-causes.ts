@@ -66,7 +66,10 @@ function findsCause(lab: Lab, { cause, blocks, message }: Cause, random: Random)
   return rootCauses.length === 1 && rootCauses[0]!.signature.id === cause && rootCauses[0]!.switch === place;
 }
 
-/** Known faults on other switches, known faults that cleared days ago, and faults of no bearing on the struck switch. */
+/**
+ * Known faults on other switches, known faults that cleared days ago, and faults of no bearing on the
+ * struck switch.
+ */
 function decoys({ evidence: { policy, now } }: Trial, struck: string, random: Random): Fault[] {
   const others = policy.switches.map(({ id }) => id).filter((id) => id !== struck);
   const known = CAUSES.filter(({ cause }) => cause !== 'controller-degraded').map(({ message }) => message);

@@ -21,7 +21,10 @@ export class Placements {
     this.switchesOfSite.push(switchIds);
   }
 
-  /** A compiler adds the rules of a pair together, so remembering the last answer shares nearly all there is to share. */
+  /**
+   * A compiler adds the rules of a pair together, so remembering the last answer shares nearly all there
+   * is to share.
+   */
   widen(from: Placement, sites: readonly SiteId[]): Placement {
     const { last } = this;
     const sameSites =

@@ -5,7 +5,10 @@ import type { Random } from './random.js';
 
 /** The paper's fault model leaves room for several readings. The defaults are the plainest. */
 export interface FaultModel {
-  /** `everywhere`: on all the object's switches. `one-switch`: all faults on the same one. `scattered`: each on a few. */
+  /**
+   * `everywhere`: on all the object's switches. `one-switch`: all faults on the same one. `scattered`:
+   * each on a few.
+   */
   spread?: 'everywhere' | 'one-switch' | 'scattered';
   /** What a partial fault takes a share of. */
   unit?: 'pair' | 'triplet' | 'direction' | 'rule';

@@ -6,7 +6,10 @@ import { Random } from './random.js';
 const SWITCHES = 4;
 const EPGS = 36;
 const PORTS = [22, 25, 53, 80, 443, 700, 3306, 5432, 8080];
-/** The consumers and providers of each of the 24 contracts. They make 100 pairs, and four in five make fewer than ten. */
+/**
+ * The consumers and providers of each of the 24 contracts. They make 100 pairs, and four in five make
+ * fewer than ten.
+ */
 const SIDES: readonly (readonly [contracts: number, consumers: number, providers: number])[] = [
   [1, 6, 3],
   [1, 4, 3],

@@ -1,16 +1,17 @@
 // The paper's three-tier web service (Figures 1 and 2) and its three failures (section V-B).
 import { compilePolicy } from '../fabrics/snapshot/compile.js';
 import type { SnapshotPolicy } from '../fabrics/snapshot/policy-file.js';
-import { type SnapshotContent, writeSnapshot } from '../fabrics/snapshot/write.js';
+import type { SnapshotContent } from '../fabrics/snapshot/write.js';
 import type { Change, Fault, Instant } from '../model/events.js';
 import { ANY, type Rule } from '../model/rule.js';
-import { PolicyDraft, SIMULATED_NOW } from './policy-draft.js';
+import { PolicyDraft } from './policy-draft.js';
 
 const MINUTE_MS = 60_000;
 /** The switch under test. It hosts App, so it holds the rules of both contracts. */
 const FAILING = 'S2';
 const DENY_ALL: Rule = { priority: 0, scope: ANY, src: ANY, dst: ANY, header: {}, action: 'deny' };
 
+/** Each gives a snapshot whose events lead up to `now`. `examples/` holds them as folders. */
 export const USE_CASES = {
   'three-tier': (now) => snapshotOf(threeTier(now)),
   'missing-rule': (now) => snapshotOf(threeTier(now), (rules) => rules.slice(1)),
@@ -19,11 +20,6 @@ export const USE_CASES = {
   'many-missing-rules': manyMissingRules,
 } satisfies Record<string, (now: Instant) => SnapshotContent>;
 export type UseCase = keyof typeof USE_CASES;
-
-/** Writes a use case as a snapshot folder whose events lead up to `now`. */
-export function writeUseCase(folder: string, useCase: UseCase, now: Instant = SIMULATED_NOW): Promise<void> {
-  return writeSnapshot(folder, USE_CASES[useCase](now));
-}
 
 function threeTier(now: Instant): PolicyDraft {
   const draft = new PolicyDraft('three-tier', ['S1', 'S2', 'S3'], now);

@@ -4,15 +4,17 @@ import { describe, expect, test } from 'vitest';
 import { measureSharing } from '../../src/evaluation/sharing.js';
 import { compilePolicy } from '../../src/fabrics/snapshot/compile.js';
 import { parsePolicyFile } from '../../src/fabrics/snapshot/policy-file.js';
+import { writeSnapshot } from '../../src/fabrics/snapshot/write.js';
 import { packageFile } from '../../src/io/package-file.js';
 import { sumOf } from '../../src/model/lists.js';
 import { objectsOf } from '../../src/model/policy.js';
 import { generateCluster } from '../../src/simulation/cluster.js';
 import { FaultInjector } from '../../src/simulation/faults.js';
+import { SIMULATED_NOW } from '../../src/simulation/policy-draft.js';
 import { Random } from '../../src/simulation/random.js';
 import { writeSimulation } from '../../src/simulation/simulation.js';
 import { generateTestbed } from '../../src/simulation/testbed.js';
-import { USE_CASES, writeUseCase } from '../../src/simulation/use-cases.js';
+import { USE_CASES } from '../../src/simulation/use-cases.js';
 import { scratchFolder } from '../support/files.js';
 
 const sizesOf = ({ switches, vrfs, epgs, contracts, filters }) =>
@@ -91,6 +93,6 @@ test('a seed fixes every byte of a simulation', async () => {
 
 test.each(Object.keys(USE_CASES))('examples/%s is the use case of that name', async (name) => {
   const folder = scratchFolder();
-  await writeUseCase(folder, name);
+  await writeSnapshot(folder, USE_CASES[name](SIMULATED_NOW));
   expect(contentOf(packageFile(`examples/${name}`))).toEqual(contentOf(folder));
 });

@@ -1,7 +1,7 @@
 import { type ObjectIndex, objectsOf, refOf } from '../../model/policy.js';
 import type { Algorithm } from '../../model/report.js';
 import { differs } from '../../model/switch-result.js';
-import { formatNumber } from '../../model/words.js';
+import { count, formatNumber } from '../../model/words.js';
 import { buildRiskModel, coverageRatio, hitRatio, type RiskModel, type SharedRisk } from '../risk/risk-model.js';
 import type { Culprit, Evidence, Explained } from './localizer.js';
 import { score, scout } from './paper.js';
@@ -29,11 +29,11 @@ export function localize(evidence: Evidence, { algorithm, scoreThreshold = 1 }: 
 
 function toCulprits(risks: SharedRisk[], remark: string, model: RiskModel, evidence: Evidence): Culprit[] {
   const explained = missingByObject(risks, evidence);
-  const elements = evidence.switches.length === 1 ? 'EPG pairs' : 'EPG pairs, counted per switch';
+  const ending = `${evidence.switches.length > 1 ? ', counted per switch' : ''}${remark}.`;
   return risks.map((risk) => ({
     object: refOf(evidence.policy.objects[risk.object]!),
     alternatives: [],
-    reason: `Rules are missing for ${formatNumber(risk.failed.length)} of its ${formatNumber(risk.dependents)} ${elements}${remark}.`,
+    reason: `Rules are missing for ${formatNumber(risk.failed.length)} of its ${count(risk.dependents, 'EPG pair')}${ending}`,
     hitRatio: hitRatio(risk),
     coverage: coverageRatio(risk, model),
     explained: explained.get(risk.object)!,

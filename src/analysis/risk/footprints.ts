@@ -177,6 +177,19 @@ function totalOf(counts: Int32Array): Footprint['total'] {
   return total;
 }
 
+export function sumOfTallies(tallies: readonly Tally[]): Omit<Tally, 'lossesInDeadPairs' | 'otherLosses'> {
+  const sum = emptyTally();
+  for (const tally of tallies) {
+    sum.rules += tally.rules;
+    sum.missing += tally.missing;
+    sum.pairs += tally.pairs;
+    sum.failedPairs += tally.failedPairs;
+    sum.deadPairs += tally.deadPairs;
+    sum.rulesInFailedPairs += tally.rulesInFailedPairs;
+  }
+  return sum;
+}
+
 function emptyTally(): Tally {
   return {
     rules: 0,

@@ -1,8 +1,7 @@
-import { sumOf } from '../../../model/lists.js';
 import { type ObjectIndex, type ObjectRef, refOf } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { count, formatNumber, listOf } from '../../../model/words.js';
-import type { Tally } from '../../risk/footprints.js';
+import { sumOfTallies, type Tally } from '../../risk/footprints.js';
 import type { Culprit, Evidence } from '../localizer.js';
 import { blamesOf } from './blame.js';
 import type { Clues } from './prior.js';
@@ -22,15 +21,13 @@ export function describeOutcome(
   const { footprints } = outcome;
   const refAt = (object: ObjectIndex): ObjectRef => refOf(policy.objects[object]!);
   const ofSwitches = footprints.failed.filter(({ object }) => refAt(object).kind === 'switch');
-  const observations = total(
-    ofSwitches.flatMap(({ sites }) => [...sites.values()]),
-    'failedPairs',
-  );
+  const observations = sumOfTallies(ofSwitches.flatMap(({ sites }) => [...sites.values()])).failedPairs;
 
   return blamesOf(outcome, ofSwitches, clues.alarmed).map(
     ({ footprint, confidence, alternatives, hidden, losses }): Culprit => {
       const places = [...losses.keys()].sort((a, b) => a - b);
       const tallies = places.map((place) => footprint.sites.get(place)!);
+      const { failedPairs, pairs } = sumOfTallies(tallies);
       const object = refAt(footprint.object);
       const names = places.map((place) => refAt(policy.indexOf('switch', switches[place]!.id)).name);
       const sentences = [
@@ -43,8 +40,8 @@ export function describeOutcome(
         alternatives: alternatives.slice(0, MOST_ALTERNATIVES).map(refAt),
         reason: sentences.filter(Boolean).join(' '),
         confidence: Math.min(confidence, MOST_CONFIDENT),
-        hitRatio: total(tallies, 'failedPairs') / total(tallies, 'pairs'),
-        coverage: total(tallies, 'failedPairs') / observations,
+        hitRatio: failedPairs / pairs,
+        coverage: failedPairs / observations,
         explained: places.map((place) => ({
           switchId: switches[place]!.id,
           missing: Int32Array.from(losses.get(place)!)
@@ -59,15 +56,11 @@ export function describeOutcome(
 
 /** Such as "All 6 of its rules on S2 are missing, and it is intact on 2 other switches." */
 function describeLosses(tallies: Tally[], switchNames: string[], soundSwitches: number): string {
-  const [missing, rules] = [total(tallies, 'missing'), total(tallies, 'rules')];
+  const { missing, rules } = sumOfTallies(tallies);
   const all = ['Its only rule', 'Both of its rules'][rules - 1] ?? `All ${formatNumber(rules)} of its rules`;
   const which = missing === rules ? all : `${formatNumber(missing)} of its ${count(rules, 'rule')}`;
   const switches = switchNames.length > 3 ? count(switchNames.length, 'switch', 'switches') : listOf(switchNames);
   const intact =
     soundSwitches > 0 ? `, and it is intact on ${count(soundSwitches, 'other switch', 'other switches')}` : '';
   return `${which}${switches && ` on ${switches}`} ${missing === 1 ? 'is' : 'are'} missing${intact}.`;
-}
-
-function total(tallies: Tally[], field: 'missing' | 'rules' | 'pairs' | 'failedPairs'): number {
-  return sumOf(tallies, (tally) => tally[field]);
 }

@@ -1,11 +1,14 @@
 import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex } from '../../../model/policy.js';
-import type { Footprint, Tally } from '../../risk/footprints.js';
+import { type Footprint, sumOfTallies, type Tally } from '../../risk/footprints.js';
 import type { Loss } from '../../risk/marks.js';
 import type { Place } from '../../risk/runs.js';
 import { type Draw, drawCost } from './likelihood.js';
 
-/** What a fault takes from its object: every rule, all the rules of some pairs, some rules of some pairs, or odd rules. */
+/**
+ * What a fault takes from its object: every rule, all the rules of some pairs, some rules of some
+ * pairs, or odd rules.
+ */
 export type Extent = 'whole' | 'pairs' | 'patches' | 'rules';
 
 /** On which of the object's switches it struck. */
@@ -56,15 +59,14 @@ export function explanationsOf(footprint: Footprint): Explanation[] {
     byKey.get(key)!.readings.push(...readings);
   };
   const addReadings = (tallies: Tally[], scope: Scope, size?: Footprint['total'], inStep?: boolean): void => {
-    const sum = (field: Exclude<keyof Tally, `${string}osses${string}`>): number =>
-      sumOf(tallies, (tally) => tally[field]);
-    const { rules, pairs } = size ?? { rules: sum('rules'), pairs: sum('pairs') };
-    const missing = sum('missing');
+    const sum = sumOfTallies(tallies);
+    const { rules, pairs } = size ?? sum;
+    const { missing } = sum;
     const dead = tallies.map((tally) => tally.lossesInDeadPairs);
     const others = tallies.map((tally) => tally.otherLosses);
     const [deadDigest, otherDigest] = [sumOf(dead, digest), sumOf(others, digest)];
-    const patches = [draw(sum('failedPairs'), pairs), draw(missing, sum('rulesInFailedPairs'))];
-    add(dead, deadDigest, [{ extent: 'pairs', scope, inStep, draws: [draw(sum('deadPairs'), pairs)] }]);
+    const patches = [draw(sum.failedPairs, pairs), draw(missing, sum.rulesInFailedPairs)];
+    add(dead, deadDigest, [{ extent: 'pairs', scope, inStep, draws: [draw(sum.deadPairs, pairs)] }]);
     add([...dead, ...others], deadDigest + otherDigest, [
       { extent: 'patches', scope, inStep, draws: patches },
       { extent: 'rules', scope, inStep, draws: [draw(missing, rules)] },
@@ -97,7 +99,10 @@ function priceOf({ readings, size }: Explanation): number {
   return sumOf(best.draws, ({ lost, intact }) => lost * Math.log((lost + intact) / lost)) / size;
 }
 
-/** The worst switches one by one, and as sets: those that lack all of it, those that stand out, and all that lack any. */
+/**
+ * The worst switches one by one, and as sets: those that lack all of it, those that stand out, and all
+ * that lack any.
+ */
 function narrowerScopes({ sites }: Footprint): Scope[] {
   const worstFirst = [...sites].sort(
     ([, a], [, b]) => b.missing / b.rules - a.missing / a.rules || b.missing - a.missing,
@@ -122,10 +127,8 @@ function narrowerScopes({ sites }: Footprint): Scope[] {
 
 /** How many of the worst switches stand out from the rest, whose losses other faults may have caused. */
 function bestSplit(worstFirst: Tally[]): number {
-  const all = draw(
-    sumOf(worstFirst, ({ missing }) => missing),
-    sumOf(worstFirst, ({ rules }) => rules),
-  );
+  const sum = sumOfTallies(worstFirst);
+  const all = draw(sum.missing, sum.rules);
   const head = { lost: 0, intact: 0 };
   const costs = worstFirst.slice(0, -1).map(({ missing, rules }) => {
     head.lost += missing;

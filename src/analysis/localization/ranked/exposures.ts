@@ -41,7 +41,10 @@ export function addExposures(
   return all;
 }
 
-/** Garbled copies suggest corruption if they stand for most of the loss, and no change explains them as old versions. */
+/**
+ * Garbled copies suggest corruption if they stand for most of the loss, and no change explains them as
+ * old versions.
+ */
 function noteCorruption(culprits: Culprit[], garbled: Garbled[], evidence: Evidence): Culprit[] {
   if (garbled.length === 0) return culprits;
   const changed = recentlyChanged(evidence);

@@ -23,7 +23,8 @@ export function explainLosses(switches: CheckedSwitch[], garbled: Garbled[], evi
     const footprints = traceFootprints(evidence.policy, switches, reliance);
     return search(footprints, { ...clues, deployed: footprints.deployed });
   };
-  // Whether a rule goes with the first of its origins to fail, or with the last, depends on the fault. The evidence decides.
+  // Whether a rule goes with the first of its origins to fail, or with the last, depends on the fault.
+  // The evidence decides.
   const first = attempt('any');
   const second = sharedRulesMatter(first, evidence) ? attempt('every') : first;
   return describeOutcome(second.hypothesis.cost < first.hypothesis.cost ? second : first, switches, clues, evidence);

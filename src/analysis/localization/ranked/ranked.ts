@@ -19,7 +19,10 @@ export function ranked(evidence: Evidence): Culprit[] {
   );
 }
 
-/** A deny that an extra permit overrides has not been lost. It says nothing of its objects, and goes with the permit. */
+/**
+ * A deny that an extra permit overrides has not been lost. It says nothing of its objects, and goes
+ * with the permit.
+ */
 function withoutOverriddenDenies(result: CheckedSwitch, { policy }: Evidence): CheckedSwitch {
   const overridden = new Set(result.shadowed.filter((rule) => policy.rules.action[rule] === DENY));
   if (overridden.size === 0 || result.extra.length === 0) return result;

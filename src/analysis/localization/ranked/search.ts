@@ -34,7 +34,10 @@ export class Search {
     this.terms = { prior, lossCount: footprints.marks.lossCount, penalty: PENALTY };
   }
 
-  /** No small step leads from a few VRFs failing on two switches to those switches failing, so that is a second start. */
+  /**
+   * No small step leads from a few VRFs failing on two switches to those switches failing, so that is a
+   * second start.
+   */
   run(switchesFailing: Explanation[]): Outcome {
     const starts = [this.anneal()];
     if (switchesFailing.length > 1 && switchesFailing.length <= MAX_PICKS) {
