@@ -11,6 +11,8 @@ export interface Dump {
   count?: { declared: number; listed: readonly string[] };
   /** Where and how it is cut off or garbled. */
   damage?: string;
+  /** Where it has a value that is not understood, which spoils only that one filter. */
+  oddity?: string;
   /** From a `Node 101` banner. */
   node?: string;
   /** From the prompt. */

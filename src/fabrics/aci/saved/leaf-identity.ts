@@ -67,7 +67,7 @@ function isNodeId(id: string | undefined): boolean {
 
 /** The prompt of an APIC or of a line card says nothing about the leaf. */
 function hostOf({ host }: Dump): string | undefined {
-  return host && !/apic|^module-/i.test(host) ? host.toLowerCase() : undefined;
+  return host && (/leaf/i.test(host) || !/apic|^module-/i.test(host)) ? host.toLowerCase() : undefined;
 }
 
 function stemOf({ file }: Dump): string {

@@ -65,8 +65,12 @@ export async function readFolder(
     dumps,
     latest: latest || undefined,
     gaps: [...dumps.flatMap(gapOf), ...conflictsIn(objects)],
-    notes: unused.length > 0 ? [`Not recognised as ACI output, and not used: ${listOf(unused.sort(), 50)}.`] : [],
+    notes: [...dumps.flatMap(({ oddity }) => oddity ?? []).slice(0, 10), ...noteOn(unused)],
   };
+}
+
+function noteOn(unused: readonly string[]): string[] {
+  return unused.length > 0 ? [`Not recognised as ACI output, and not used: ${listOf(unused.toSorted(), 50)}.`] : [];
 }
 
 function latestTimeIn(objects: readonly ManagedObject[]): Instant {

@@ -11,8 +11,9 @@ export interface Layout {
   marks: readonly [string, string];
   /** Reads a row by its shape, for tables without borders and rows without a header. */
   readWords(words: readonly string[]): Attributes | undefined;
-  /** Throws a ScoutError for a value that makes no sense. */
   objectOf(attributes: Attributes): ManagedObject;
+  /** Throws a ScoutError for a value that makes no sense. */
+  verify(object: ManagedObject): unknown;
 }
 
 const RULE_ROW =
@@ -47,10 +48,10 @@ export const RULE_LAYOUT: Layout = {
   objectOf(row) {
     const [sPcTag, dPcTag] = [row.sPcTag, row.dPcTag].map((tag) => (tag === '0' ? 'any' : tag));
     const dn = `sys/actrl/scope-${row.scopeId}/rule-${row.scopeId}-s-${sPcTag}-d-${dPcTag}-f-${row.fltId}`;
-    const rule = { className: 'actrlRule', dn, attributes: { ...row, sPcTag, dPcTag } };
-    parseZoningRule(rule);
-    return rule;
+    return { className: 'actrlRule', dn, attributes: { ...row, sPcTag, dPcTag } };
   },
+
+  verify: parseZoningRule,
 };
 
 const FILTER_COLUMNS =
@@ -73,8 +74,8 @@ export const FILTER_LAYOUT: Layout = {
   },
 
   objectOf(row) {
-    const entry = { className: 'actrlEntry', dn: `sys/actrl/filt-${row.filterId}/ent-${row.name}`, attributes: row };
-    matchOfEntry(entry);
-    return entry;
+    return { className: 'actrlEntry', dn: `sys/actrl/filt-${row.filterId}/ent-${row.name}`, attributes: row };
   },
+
+  verify: matchOfEntry,
 };

@@ -51,6 +51,10 @@ class TableReader {
 
   finish(): Dump[] {
     this.endTable();
+    const { node, command = '', lines } = this.section;
+    const printed = lines.some(({ text }) => !UNDERLINE.test(text));
+    const unanswered = node !== undefined && printed && /zoning-r[^|]*$/i.test(command) && this.dumps.size === 0;
+    if (unanswered) this.damage(RULE_LAYOUT, this.lastLine, `node ${node} printed no table`);
     return [...this.dumps.values()];
   }
 
@@ -78,10 +82,19 @@ class TableReader {
   }
 
   private add(layout: Layout, row: Attributes, line: number): void {
+    const dump = this.dumpFor(layout);
+    const object = layout.objectOf(row);
     try {
-      this.dumpFor(layout).objects.push(layout.objectOf(row));
+      layout.verify(object);
+      dump.objects.push(object);
     } catch (error) {
-      this.damage(layout, line, messageOf(error));
+      if (layout === RULE_LAYOUT) {
+        this.damage(layout, line, messageOf(error));
+      } else {
+        // The entry stays, so that its filter is unknown rather than narrower.
+        dump.objects.push(object);
+        dump.oddity ??= `${this.section.file}, line ${line}: ${messageOf(error)}.`;
+      }
     }
   }
 

@@ -192,6 +192,24 @@ describe('a part of a table proves no rule missing', () => {
     expect((await check({ ...POLICY, ...FILTERS, 'a.txt': text })).summary).toMatchObject({ missing: 0, extra: 1 });
   });
 
+  it('a node that answered with an error is not checked', async () => {
+    const text = `apic1# fabric 101-102 show zoning-rule\nNode 101 (a)\n${table}Node 102 (b)\nError: timed out\n`;
+    expect(gapsOf(await check({ ...POLICY, ...FILTERS, 'a.txt': text })).join()).toContain('node 102 printed no table');
+  });
+
+  it('a filter with an unknown value spoils only the pairs that use it', async () => {
+    const withOdd = (port: number) => ({
+      ...POLICY,
+      'a.txt': session(101, SHOP_ROWS).replace(`${port} | ${port} | dport`, 'gopher | gopher | dport'),
+    });
+    const report = await check(withOdd(22));
+    expect([report.verdict, report.notes]).toEqual([
+      'consistent',
+      ['a.txt, line 16: dFromPort "gopher" is not understood.'],
+    ]);
+    expect((await check(withOdd(5432))).verdict).toBe('incomplete');
+  });
+
   it('nor does a table of filters that is cut off', async () => {
     const report = await check({ ...POLICY, 'a.txt': session(101, SHOP_ROWS).slice(0, -400) });
     expect(report.verdict).toBe('incomplete');
