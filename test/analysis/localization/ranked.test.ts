@@ -206,6 +206,12 @@ describe("the paper's use cases", () => {
     expect(hypothesis.map(({ object }) => object.kind)).toEqual(Array(expected).fill('filter'));
   });
 
+  test('many objects that did not change are the one switch, if it has a fault', () => {
+    const evidence = { ...filtersAdded(60, 40), changes: [] };
+    expect(keysOf(ranked(evidence))).toEqual(['switch:S2']);
+    expect(ranked({ ...evidence, faults: [] })).toHaveLength(20);
+  });
+
   test('too many filters to list are the one switch', () => {
     expect(keysOf(ranked(filtersAdded(200, 10)))).toEqual(['switch:S2']);
   });

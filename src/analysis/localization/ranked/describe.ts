@@ -3,8 +3,7 @@ import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { count, formatNumber, listOf } from '../../../model/words.js';
 import { sumOfTallies, type Tally } from '../../risk/footprints.js';
 import type { Culprit, Evidence } from '../localizer.js';
-import { blamesOf } from './blame.js';
-import type { Clues } from './prior.js';
+import { blamesOf, type SwitchClues } from './blame.js';
 import type { Outcome } from './search.js';
 
 /** The model is a simplification, so it never claims certainty. */
@@ -15,7 +14,7 @@ export const MOST_ALTERNATIVES = 8;
 export function describeOutcome(
   outcome: Outcome,
   switches: CheckedSwitch[],
-  clues: Pick<Clues, 'changed' | 'alarmed'>,
+  clues: SwitchClues,
   { policy }: Evidence,
 ): Culprit[] {
   const { footprints } = outcome;
@@ -23,7 +22,7 @@ export function describeOutcome(
   const ofSwitches = footprints.failed.filter(({ object }) => refAt(object).kind === 'switch');
   const observations = sumOfTallies(ofSwitches.flatMap(({ sites }) => [...sites.values()])).failedPairs;
 
-  return blamesOf(outcome, ofSwitches, clues.alarmed).map(
+  return blamesOf(outcome, ofSwitches, clues).map(
     ({ footprint, confidence, alternatives, hidden, losses }): Culprit => {
       const places = [...losses.keys()].sort((a, b) => a - b);
       const tallies = places.map((place) => footprint.sites.get(place)!);
