@@ -1,4 +1,6 @@
 import type { Gap } from '../../../model/fabric-state.js';
+import type { HeaderMatch } from '../../../model/header.js';
+import type { MatchId } from '../../../model/match-pool.js';
 import type { ObjectIndex, ObjectKind, PolicyObject, RuleId } from '../../../model/policy.js';
 import { PolicyBuilder, type Provenance, type SiteId } from '../../../model/policy-builder.js';
 import { ACTIONS, type Rule } from '../../../model/rule.js';
@@ -37,6 +39,7 @@ export type EffectId = number;
 /** The expected rules, with what ACI adds to them: where a leaf may lack a rule, and which pairs are in doubt. */
 export class Expectations {
   readonly builder = new PolicyBuilder();
+  private readonly matchIds = new WeakMap<HeaderMatch, MatchId>();
   private readonly keys = new TupleIndex();
   private readonly effects = new TupleIndex();
   private readonly effectOfRule: EffectId[] = [];
@@ -65,14 +68,13 @@ export class Expectations {
 
   /** With no sites, the rule is intended but required nowhere. A rule of the policy is never extra on any leaf. */
   expect(rule: Rule, from: Provenance, sites: readonly Site[], witness: Witness): RuleId {
-    const id = this.builder.rule(
-      rule,
-      from,
-      sites.map((site) => site.id),
-    );
+    const { priority, scope, src, dst } = rule;
+    const match = this.matchOf(rule.header);
+    const action = ACTIONS.indexOf(rule.action);
+    const siteIds = sites.map((site) => site.id);
+    const id = this.builder.packedRule({ priority, scope, src, dst, match, action }, from, siteIds);
     if (id === this.effectOfRule.length) {
-      const key = this.keys.intern(rule.scope, rule.src, rule.dst);
-      const effect = this.effects.intern(key, this.builder.matches.intern(rule.header), ACTIONS.indexOf(rule.action));
+      const effect = this.effects.intern(this.keys.intern(scope, src, dst), match, action);
       this.effectOfRule.push(effect);
       this.ruleOfEffect[effect] ??= id;
     }
@@ -126,6 +128,16 @@ export class Expectations {
       }
     }
     return needs;
+  }
+
+  /** A filter's matches come back for each of its pairs, and spelling one out costs more than adding a rule. */
+  private matchOf(header: HeaderMatch): MatchId {
+    let match = this.matchIds.get(header);
+    if (match === undefined) {
+      match = this.builder.matches.intern(header);
+      this.matchIds.set(header, match);
+    }
+    return match;
   }
 
   private site(leaves: readonly string[], need: Need): Site {
