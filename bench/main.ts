@@ -1,6 +1,6 @@
 // Prints the speed figures as a Markdown table. docs/performance.md has the method.
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
+import { cpus, loadavg, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
@@ -72,6 +72,7 @@ try {
   print(
     `Node ${process.versions.node} on ${cpus().length} cores of ${cpus()[0]?.model}; the best of ${count(runs, 'run')}.\n`,
   );
+  print(`Load average at the start: ${loadavg()[0]!.toFixed(1)}.\n`);
   print('| Work | Measured | Result | Target |\n|---|---|---|---|');
   for (const name of positionals.length > 0 ? positionals : Object.keys(SCENARIOS)) {
     for (const row of await SCENARIOS[name]!(workbench)) {

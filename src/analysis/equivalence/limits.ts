@@ -13,7 +13,7 @@ export interface Limits {
 }
 
 export const LIMITS: Limits = {
-  bdd: { nodes: 2 ** 23, steps: 50_000_000 },
+  bdd: { nodes: 2 ** 23, steps: 25_000_000 },
   rounds: 20_000_000,
   boxes: { perRule: 16, perQuestion: 16 },
 };
