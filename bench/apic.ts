@@ -72,7 +72,7 @@ async function check(apic: ApicServer, folder: string, { latencyMs, concurrency 
   Object.assign(apic, { latencyMs, bytesSent: 0 });
   apic.requests.length = 0;
 
-  const command = ['--import', PRINT_USAGE, packageFile('dist/cli/main.js'), 'check', 'bench', '--json'];
+  const command = ['--import', PRINT_USAGE, packageFile('dist/bin/scout.js'), 'check', 'bench', '--json'];
   const options = { cwd: folder, env: { APIC_PASSWORD: apic.account.password } };
   const start = performance.now();
   // Any verdict but "consistent" has another exit status, and so ends the benchmark.

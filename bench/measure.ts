@@ -11,7 +11,7 @@ export interface ColdCheck {
   report: Report;
 }
 
-const SCOUT = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
+const SCOUT = fileURLToPath(new URL('../dist/bin/scout.js', import.meta.url));
 const PARSE_TIME = fileURLToPath(new URL('parse-time.mjs', import.meta.url));
 const PEAK_MEMORY = new URL('peak-memory.mjs', import.meta.url).href;
 

@@ -1,6 +1,10 @@
-// Compiles src/ into dist/ and copies the files that the compiler leaves out.
+// Compiles src/ into dist/, copies the files that the compiler leaves out, and bundles the command line.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, rmSync } from 'node:fs';
+import { build } from 'esbuild';
+
+/** What every `scout check` loads. As hundreds of files, that would take longer than checking a switch. */
+const BUNDLED = ['commander', 'fastest-levenshtein', 'p-limit', 'yaml', 'zod'];
 
 rmSync('dist', { recursive: true, force: true });
 // The demo page is a project of its own, so that only it sees the browser's globals.
@@ -8,4 +12,20 @@ for (const project of ['.', 'src/demo/page']) {
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project], { stdio: 'inherit' });
 }
 cpSync('src', 'dist', { recursive: true, filter: (path) => !/\.ts$|tsconfig\.json$/.test(path) });
-chmodSync('dist/cli/main.js', 0o755);
+
+const { bin, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+await build({
+  entryPoints: { scout: 'dist/cli/main.js' },
+  // As deep as io/package-file.js, which finds the package's files from its own place.
+  outdir: 'dist/bin',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+  // The bundled CommonJS packages need `require` for Node's own modules.
+  banner: {
+    js: "import { createRequire as requireAt } from 'node:module'; const require = requireAt(import.meta.url);",
+  },
+});
+chmodSync(bin.scout, 0o755);

@@ -1,5 +1,5 @@
 // Each sender's JSON as alerts. Only the fields that Scout uses are read, so a sender may add others.
-import { z } from 'zod';
+import * as z from 'zod';
 import { fields, identifier, parseInstant, word } from '../io/forgiving.js';
 import { validate } from '../io/validate.js';
 import { type Alert, makeAlert } from './alert.js';

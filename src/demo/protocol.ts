@@ -1,5 +1,5 @@
 // What the demo page and its server tell each other. The page imports only the types.
-import { z } from 'zod';
+import * as z from 'zod';
 import { markedOption, type Option } from './slack/block-elements.js';
 import type { Message, SharedFile, View } from './slack/records.js';
 

@@ -1,6 +1,6 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { Relations, type TargetKind } from '../fabrics/aci/compile/relations.js';
 import { parentDn, tenantOf } from '../fabrics/aci/dn.js';
 import { matchOfEntry } from '../fabrics/aci/filter-entry.js';

@@ -1,5 +1,5 @@
 // Plans in the snapshot format's terms, for a fabric with no language of its own.
-import { z } from 'zod';
+import * as z from 'zod';
 import { validate } from '../io/validate.js';
 import type { CheckedSwitch } from '../model/switch-result.js';
 import { count, formatNumber } from '../model/words.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { objectKey } from '../model/policy.js';
 import type { Report, Suspect } from '../model/report.js';
 import { destination } from '../store/destination.js';

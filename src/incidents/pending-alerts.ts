@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { digestOf } from '../io/digest.js';
 import { commit } from '../store/records.js';
 import { redisKey } from '../store/redis.js';

@@ -1,5 +1,5 @@
 // Schemas for values as people write them. They forgive spelling, never meaning: an unknown field is an error.
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** A strict object whose keys may be in any letter case. */
 export function fields<Shape extends z.ZodRawShape>(shape: Shape): z.ZodPreprocess<z.ZodObject<Shape, z.core.$strict>> {

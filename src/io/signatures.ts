@@ -2,7 +2,7 @@ import { readdir } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { RE2JS } from 're2js';
-import { z } from 'zod';
+import * as z from 'zod';
 import { messageOf, ScoutError } from '../model/errors.js';
 import { type Fault, type Signature, UNKNOWN_CAUSE } from '../model/events.js';
 import { fields, flag, identifier, integer, word } from './forgiving.js';

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { ScoutError } from '../model/errors.js';
 import { shorten } from '../model/words.js';
 

@@ -1,5 +1,5 @@
 import { type Document, isNode, LineCounter, parseDocument } from 'yaml';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { messageOf, ScoutError } from '../model/errors.js';
 import { MIB, readText } from './text.js';
 import { type FieldPath, validate } from './validate.js';

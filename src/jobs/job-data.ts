@@ -1,7 +1,7 @@
 // What jobs carry: references and short text, never tables and never secrets.
 
 import type { KnownBlock } from '@slack/types';
-import { z } from 'zod';
+import * as z from 'zod';
 import { intent } from '../repair/plan.js';
 import { destination } from '../store/destination.js';
 

@@ -1,5 +1,5 @@
 import type { ChainableCommander, Redis } from 'ioredis';
-import { z } from 'zod';
+import * as z from 'zod';
 import { validate } from '../io/validate.js';
 import { redisKey } from '../store/redis.js';
 

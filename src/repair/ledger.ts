@@ -1,5 +1,5 @@
 import type { ChainableCommander } from 'ioredis';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Log } from '../io/log.js';
 import { ScoutError } from '../model/errors.js';
 import type { Settings } from '../settings/schema.js';

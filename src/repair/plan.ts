@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Step } from '../fabrics/repairer.js';
 import { OBJECT_KINDS } from '../model/policy.js';
 import type { RecordKind } from '../store/records.js';

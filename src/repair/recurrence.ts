@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Check } from '../check/checker.js';
 import { switchName, utcTime } from '../check/report/wording.js';
 import { differs } from '../model/switch-result.js';

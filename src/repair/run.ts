@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { destination } from '../store/destination.js';
 import type { RecordKind } from '../store/records.js';
 

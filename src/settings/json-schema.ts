@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { anySource, settingsFile, sourceField } from './schema.js';
 
 /** The settings as JSON Schema, for completion in editors. */

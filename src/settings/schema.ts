@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { aciSource } from '../fabrics/aci/live/settings.js';
 import { ovsSource } from '../fabrics/ovs/settings.js';
 import { snapshotSource } from '../fabrics/snapshot/settings.js';

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { parseDuration } from '../io/forgiving.js';
 import { validate } from '../io/validate.js';
 import { readYaml } from '../io/yaml.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** The ids of buttons, menus and forms. Messages stay in Slack for good, so an id never changes its meaning. */
 export const ACTION = {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** Where in Slack something was asked. A modal carries it in its metadata, since its own events name no channel. */
 export const place = z.object({ channel: z.string(), threadTs: z.string().optional() });

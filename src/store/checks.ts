@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { OutlinedObject } from '../check/questions/outline.js';
 import { OBJECT_KINDS } from '../model/policy.js';
 import { REPORT_FORMAT, type Report } from '../model/report.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** One Slack message, whether or not it exists yet. Whatever is sent to the same `key` edits that message. */
 export const destination = z.object({

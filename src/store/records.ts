@@ -1,7 +1,7 @@
 import { promisify } from 'node:util';
 import { gunzip, gzip } from 'node:zlib';
 import type { ChainableCommander, Redis } from 'ioredis';
-import { z } from 'zod';
+import * as z from 'zod';
 import { validate } from '../io/validate.js';
 import { ScoutError } from '../model/errors.js';
 import { redisKey } from './redis.js';

@@ -12,7 +12,7 @@ function project(fabric: object = { allowReinstall: true }, env: Record<string, 
   const cwd = scratchFolder({ ...threeTierFiles(), 'scout.yaml': settings });
   const reinstall = (...args: string[]) =>
     new Promise<{ status: unknown; out: string; err: string }>((resolve) => {
-      const argv = [packageFile('dist/cli/main.js'), 'reinstall', ...args];
+      const argv = [packageFile('dist/bin/scout.js'), 'reinstall', ...args];
       execFile(process.execPath, argv, { cwd, env }, (error, out, err) =>
         resolve({ status: error?.code ?? 0, out, err }),
       );

@@ -8,7 +8,7 @@ import { scratchFolder } from '../support/files.js';
 
 function scout(args, { files = {}, env = {} } = {}) {
   const temporary = scratchFolder();
-  const child = spawn(process.execPath, [packageFile('dist/cli/main.js'), ...args], {
+  const child = spawn(process.execPath, [packageFile('dist/bin/scout.js'), ...args], {
     cwd: scratchFolder(files),
     env: { TMPDIR: temporary, ...env },
   });

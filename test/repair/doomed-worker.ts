@@ -32,7 +32,7 @@ export async function startDoomedWorkers(redisUrl: string, folder: string, env: 
   await once(relay.listen(0, '127.0.0.1'), 'listening');
 
   function start() {
-    worker = spawn(process.execPath, [packageFile('dist/cli/main.js'), 'serve', '--role', 'worker'], {
+    worker = spawn(process.execPath, [packageFile('dist/bin/scout.js'), 'serve', '--role', 'worker'], {
       cwd: folder,
       env: { ...env, REDIS_URL: `redis://127.0.0.1:${(relay.address() as AddressInfo).port}` },
       stdio: ['ignore', 'ignore', 'inherit'],

@@ -1,5 +1,5 @@
 // Block Kit's text objects and elements, with the limits of https://docs.slack.dev/reference/block-kit.
-import { z } from 'zod';
+import * as z from 'zod';
 
 export function chars(most: number): z.ZodString {
   return z.string().min(1).max(most);

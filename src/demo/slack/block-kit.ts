@@ -1,5 +1,5 @@
 // Checks messages and views against Slack's limits. Kinds of block that the demo page cannot draw are refused too.
-import { z } from 'zod';
+import * as z from 'zod';
 import { type Control, chars, optionList, plainText } from './block-elements.js';
 import { type Block, block } from './blocks.js';
 import { controlsIn, optionsOf, textOf } from './reading.js';

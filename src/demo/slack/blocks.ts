@@ -1,5 +1,5 @@
 // The kinds of block that the demo page can draw, with Slack's limits on each.
-import { z } from 'zod';
+import * as z from 'zod';
 import {
   accessory,
   actionElement,

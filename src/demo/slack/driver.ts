@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { type ControlState, type Option, optionList } from './block-elements.js';
 import { suggestionProblems } from './block-kit.js';
 import { type Entry, type Found, findControl, stateAfter, type Target } from './controls.js';

@@ -1,5 +1,5 @@
 // The Web API methods that Scout calls.
-import { z } from 'zod';
+import * as z from 'zod';
 import { BOT, type Call, type Message, Refusal, TEAM_ID } from './records.js';
 import type { Upload, Workspace } from './workspace.js';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { validate } from '../../io/validate.js';
 import { count } from '../../model/words.js';
 import type { Step, StepState } from '../repairer.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { duration, fields, identifier, integer, word } from '../../io/forgiving.js';
 
 const MAX_WAIT_MS = 600_000;

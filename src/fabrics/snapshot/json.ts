@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { readText } from '../../io/text.js';
 import { validate } from '../../io/validate.js';
 import { ScoutError } from '../../model/errors.js';

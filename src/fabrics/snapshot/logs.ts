@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { fields, identifier, instant, integer, word } from '../../io/forgiving.js';
 import type { Change, Fault } from '../../model/events.js';
 import { OBJECT_KINDS } from '../../model/policy.js';

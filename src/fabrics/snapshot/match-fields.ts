@@ -1,5 +1,5 @@
 // How filter entries and rule lines write the headers that they match.
-import { z } from 'zod';
+import * as z from 'zod';
 import {
   HEADER_FIELDS,
   type HeaderField,

@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { z } from 'zod';
+import * as z from 'zod';
 import { fields, identifier, instant, integer } from '../../io/forgiving.js';
 import { SCOPE_BITS, TAG_BITS } from '../../model/rule.js';
 import { matchFields } from './match-fields.js';

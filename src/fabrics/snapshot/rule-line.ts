@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { fields, integer, word } from '../../io/forgiving.js';
 import { ACTIONS, ANY, type Rule } from '../../model/rule.js';
 import { parseJsonLine } from './json.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { fields, word } from '../../io/forgiving.js';
 
 export const snapshotSource = fields({

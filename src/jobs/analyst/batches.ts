@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { MatchPool } from '../../model/match-pool.js';
 import type { Rule } from '../../model/rule.js';
 import { RuleTable } from '../../model/rule-table.js';

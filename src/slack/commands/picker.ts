@@ -1,6 +1,6 @@
 // The form that asks for what a command lacks: first its fabric, then its other arguments.
 import type { InputBlock, ModalView, PlainTextOption } from '@slack/types';
-import { z } from 'zod';
+import * as z from 'zod';
 import { capitalize, KIND_NAMES } from '../../check/report/wording.js';
 import { digestOf } from '../../io/digest.js';
 import { groupBy } from '../../model/lists.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { digestOf } from '../../io/digest.js';
 import { FINAL_STAGE } from '../../jobs/job-data.js';
 import type { Destination } from '../../store/destination.js';

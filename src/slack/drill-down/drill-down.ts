@@ -1,5 +1,5 @@
 import type { ModalView } from '@slack/types';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Mute } from '../../incidents/fabric-record.js';
 import { ScoutError } from '../../model/errors.js';
 import type { Report } from '../../model/report.js';

@@ -1,5 +1,5 @@
 import type { Button } from '@slack/types';
-import { z } from 'zod';
+import * as z from 'zod';
 import { ACTION, variant } from '../action-ids.js';
 import { button } from '../blocks.js';
 

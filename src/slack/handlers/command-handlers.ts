@@ -1,5 +1,5 @@
 import type { App } from '@slack/bolt';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { OutlinedObject } from '../../check/questions/outline.js';
 import { digestOf } from '../../io/digest.js';
 import { ScoutError } from '../../model/errors.js';

@@ -1,5 +1,5 @@
 import type { App } from '@slack/bolt';
-import { z } from 'zod';
+import * as z from 'zod';
 import { objectLabel } from '../../check/report/wording.js';
 import { acknowledge, closeIncident, liftMute, mute } from '../../incidents/actions.js';
 import type { FabricView } from '../../incidents/record-check.js';

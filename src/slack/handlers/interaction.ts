@@ -1,7 +1,7 @@
 // The door for clicks and forms: each payload is parsed here, and every failure is told to the person.
 import type { App, ViewResponseAction } from '@slack/bolt';
 import type { ModalView } from '@slack/types';
-import { z } from 'zod';
+import * as z from 'zod';
 import { digestOf } from '../../io/digest.js';
 import { ScoutError } from '../../model/errors.js';
 import type { Destination } from '../../store/destination.js';

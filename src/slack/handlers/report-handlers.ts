@@ -1,5 +1,5 @@
 import type { App } from '@slack/bolt';
-import { z } from 'zod';
+import * as z from 'zod';
 import { activeMutes } from '../../incidents/fabric-record.js';
 import { digestOf } from '../../io/digest.js';
 import { checkFor, requireAllowance } from '../access.js';

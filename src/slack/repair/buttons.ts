@@ -1,5 +1,5 @@
 import type { Button } from '@slack/types';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Report } from '../../model/report.js';
 import { variant } from '../action-ids.js';
 import { button, type Maybe } from '../blocks.js';

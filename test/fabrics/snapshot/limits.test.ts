@@ -7,7 +7,7 @@ import { packageFile } from '../../../src/io/package-file.js';
 import { sampleFolder, samplePolicy } from './sample.js';
 
 function checkInSmallHeap(folder: string) {
-  const args = ['--max-old-space-size=160', packageFile('dist/cli/main.js'), 'check', folder];
+  const args = ['--max-old-space-size=160', packageFile('dist/bin/scout.js'), 'check', folder];
   const { status, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8' });
   return { status, stderr };
 }

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { integer } from '../../../io/forgiving.js';
 import { isRecord } from '../managed-object.js';
 import { ApicError, failedWith } from './apic-error.js';

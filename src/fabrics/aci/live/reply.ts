@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { integer } from '../../../io/forgiving.js';
 import { shorten } from '../../../model/words.js';
 import { ApicError, type Failure } from './apic-error.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { validate } from '../../../io/validate.js';
 import type { ApicClient } from '../live/apic-client.js';
 import { ApicError } from '../live/apic-error.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { validate } from '../../../io/validate.js';
 import type { Step } from '../../repairer.js';
 import { postingAgain, removing, restoring, savedRelation, type Write } from './saved-relation.js';

@@ -2,7 +2,7 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import pLimit from 'p-limit';
-import { z } from 'zod';
+import * as z from 'zod';
 import { fields, identifier, instant, integer } from '../../../io/forgiving.js';
 import { readText } from '../../../io/text.js';
 import { ScoutError } from '../../../model/errors.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { decodeText } from '../../../io/text.js';
 import { parseJson } from '../../snapshot/json.js';
 import { isArchive, unpack } from './archive.js';

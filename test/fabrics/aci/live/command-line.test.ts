@@ -11,7 +11,7 @@ async function scoutFor(apic, source = {}) {
   const { folder, env } = await accessTo(apic, source, { allowReinstall: true });
   const scout = (...words) =>
     new Promise((resolve) => {
-      const command = [packageFile('dist/cli/main.js'), ...words];
+      const command = [packageFile('dist/bin/scout.js'), ...words];
       execFile(process.execPath, command, { cwd: folder, env }, (error, stdout, stderr) =>
         resolve({ status: error?.code ?? 0, stdout, stderr }),
       );

@@ -48,7 +48,7 @@ async function fabricThatHolds({ name, at, writesBefore, lands, skip = 0 }) {
 }
 
 function startWorker(folder, env) {
-  const command = [packageFile('dist/cli/main.js'), 'serve', '--role', 'worker', '--port', '0'];
+  const command = [packageFile('dist/bin/scout.js'), 'serve', '--role', 'worker', '--port', '0'];
   const worker = spawn(process.execPath, command, { cwd: folder, env, stdio: 'ignore' });
   const kill = async () => {
     if (worker.kill('SIGKILL')) await once(worker, 'exit');
