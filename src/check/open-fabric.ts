@@ -1,5 +1,5 @@
-import { existsSync, statSync } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { statSync } from 'node:fs';
+import { open, readdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import pLimit from 'p-limit';
 import type { Fabric, FabricContext } from '../fabrics/fabric.js';
@@ -56,9 +56,16 @@ async function openFolder(folder: string, context: FabricContext): Promise<Fabri
 
 /** People also give the name policy.json to a saved APIC reply, so its start is looked at. */
 async function holdsSnapshot(folder: string): Promise<boolean> {
-  const path = join(folder, 'policy.json');
-  if (!existsSync(path)) return ['changes.jsonl', 'faults.jsonl'].some((name) => existsSync(join(folder, name)));
-  const file = await open(path);
+  const names = await readdir(folder);
+  const policy = names.find((name) => name.toLowerCase() === 'policy.json');
+  if (policy === undefined)
+    return names.some((name) => /^(changes|faults)\.jsonl$/i.test(name)) || holdsRuleLines(folder);
+  const file = await open(join(folder, policy));
   const { buffer } = await file.read({ buffer: Buffer.alloc(4096) }).finally(() => file.close());
   return !/"(imdata|attributes)"\s*:/.test(buffer.toString('latin1').replaceAll('\0', ''));
+}
+
+async function holdsRuleLines(folder: string): Promise<boolean> {
+  const names = await readdir(join(folder, 'rules')).catch(() => []);
+  return names.some((name) => name.toLowerCase().endsWith('.jsonl'));
 }

@@ -54,7 +54,7 @@ export class Queues {
   }
 }
 
-export function openQueue<Data>(name: string, redis: Redis, options: JobsOptions): Queue<Data> {
+function openQueue<Data>(name: string, redis: Redis, options: JobsOptions): Queue<Data> {
   const queue = new Queue<Data>(name, {
     connection: redis,
     prefix: KEY_PREFIX,

@@ -15,7 +15,7 @@ import { planTitle } from './wording.js';
 const UNUSED_PLAN_MS = 3_600_000;
 
 /** By fabric, the plan that is being applied, or was when its process died. Empty when there is none. */
-const UNFINISHED: RecordKind<string> = { name: 'unfinished-plan', format: 1, schema: z.string() };
+export const UNFINISHED: RecordKind<string> = { name: 'unfinished-plan', format: 1, schema: z.string() };
 
 /** What a change to a run adds to the audit trail. `nothing new` stores the change without an entry. */
 export type Recorded = AuditEvent | 'nothing new';

@@ -2,7 +2,8 @@ import { isActive, knownFaults } from '../analysis/correlation/known-faults.js';
 import type { Check, Knowledge } from '../check/checker.js';
 import { switchName } from '../check/report/wording.js';
 import type { Blocker } from '../fabrics/repairer.js';
-import type { Signature } from '../model/events.js';
+import type { Fault, Signature } from '../model/events.js';
+import { objectKey } from '../model/policy.js';
 import type { Selection, Side } from './targets.js';
 
 /** What rules a write out on any kind of fabric: a switch that cannot be read, or an active fault that would defeat it. */
@@ -17,7 +18,7 @@ export function obstacles(check: Check, knowledge: Knowledge, selection: Selecti
     changes: [],
     faults,
     now,
-  }).filter(({ fault, signature }) => isActive(fault, now) && defeats(signature, side));
+  }).filter(({ fault, signature }) => isActive(fault, now) && defeats(signature, side) && isInTheWay(fault, check));
   const differing = new Set(selection.targets.map(({ result }) => result.id));
 
   const blockers = new Map<string | undefined, Blocker>();
@@ -39,6 +40,16 @@ export function obstacles(check: Check, knowledge: Knowledge, selection: Selecti
     });
   }
   return [...blockers.values()];
+}
+
+/** A fault about one policy object stands in the way only of that object's rules. */
+function isInTheWay({ object }: Fault, { report }: Check): boolean {
+  return (
+    !object ||
+    report.hypothesis.some((suspect) =>
+      [suspect, ...suspect.alternatives].some((ref) => objectKey(ref) === objectKey(object)),
+    )
+  );
 }
 
 /** A full TCAM is no reason against removing a rule. */

@@ -19,7 +19,11 @@ const reinstalls = z.array(
 );
 
 /** By fabric, the rules that its latest reinstalls brought back. Newest first. */
-const REINSTALLS: RecordKind<z.output<typeof reinstalls>> = { name: 'reinstalls', format: 1, schema: reinstalls };
+export const REINSTALLS: RecordKind<z.output<typeof reinstalls>> = {
+  name: 'reinstalls',
+  format: 1,
+  schema: reinstalls,
+};
 
 /** Notices rules that were reinstalled and have vanished again. */
 export class Recurrence {

@@ -88,6 +88,14 @@ describe('a plan', () => {
     expect((await plan()).blockers).toEqual([]);
   });
 
+  it.each([
+    ['another object', { kind: 'epg', id: 'Web' }, 0],
+    ['the suspect', { kind: 'filter', id: 'port700' }, 1],
+  ])('heeds a fault about %s accordingly', async (_, object, blockers) => {
+    const { plan } = await simulated(fault({ switch: 'S2', code: 'F0467', object }));
+    expect((await plan()).blockers).toHaveLength(blockers);
+  });
+
   it('names a switch that cannot be read', async () => {
     const { plan, rulesOf } = await simulated();
     rmSync(rulesOf('S3'));

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { OBJECT_KINDS } from '../../src/model/policy.js';
 import type { Report } from '../../src/model/report.js';
 
-export const HOSTILE = [
+const HOSTILE = [
   '<!channel>',
   '<!here|here>',
   '@here @everyone',

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { packageFile } from '../../src/io/package-file.js';
 
-export const MAIN = packageFile('dist/bin/scout.js');
+const MAIN = packageFile('dist/bin/scout.js');
 
 /** Nothing of the developer's own settings reaches a process under test. */
 export const BARE_ENV = { PATH: process.env.PATH };

@@ -55,7 +55,7 @@ export function flowsOf(id: SwitchId, priority = 100, actions = 'output:LOCAL') 
   ]);
 }
 
-export function ruleLinesOf(id: SwitchId) {
+function ruleLinesOf(id: SwitchId) {
   const common = { priority: 100, scope: 101, protocol: 'tcp', action: 'permit' };
   return SESSIONS[id].flatMap(([client, server, port]) => [
     JSON.stringify({ ...common, src: client, dst: server, dstPort: port }),

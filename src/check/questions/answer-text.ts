@@ -29,7 +29,7 @@ export function traceText(trace: Trace): AnswerText {
   const [tone, outcome] = traceOutcome(trace);
   const intent =
     intended === 'not-checked'
-      ? 'Not checked: Scout does not model the policy for this traffic.'
+      ? 'Not checked: its rules are deployed on demand, or come from a feature that Scout does not model.'
       : `${intended === 'permit' ? 'Permits' : 'Denies'} it${contracts.length > 0 ? `, by contract ${listOf(contracts)}` : ''}` +
         (rule ? ` (rule: ${rule})` : ': no contract allows it');
   const lines = switches.map((entry) => switchLine(entry, intended));

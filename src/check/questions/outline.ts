@@ -1,5 +1,12 @@
 import { swapPorts } from '../../model/header.js';
-import { type CompiledPolicy, NONE, type ObjectIndex, type ObjectRef, refOf } from '../../model/policy.js';
+import {
+  type CompiledPolicy,
+  NONE,
+  type ObjectIndex,
+  type ObjectRef,
+  type PolicyObject,
+  refOf,
+} from '../../model/policy.js';
 import { ACTIONS } from '../../model/rule.js';
 import { DENY, UNJUDGED } from '../../model/rule-table.js';
 import { describeMatch } from '../../model/traffic.js';
@@ -37,7 +44,11 @@ export function outlinePolicy(policy: CompiledPolicy): OutlinedObject[] {
       for (const { contract } of origins) note(contract, `EPG ${objects[epg]!.name}`);
     }
   }
-  return objects.map((object, index) => ({ ...refOf(object), facts: [...facts[index]!].sort() }));
+  // A fabric may name a tag that only ever is a destination, such as a default route; nobody configured that.
+  const isConfigured = ({ tag, dstTag }: PolicyObject): boolean => tag !== undefined || dstTag === undefined;
+  return objects.flatMap((object, index) =>
+    isConfigured(object) ? { ...refOf(object), facts: [...facts[index]!].sort() } : [],
+  );
 }
 
 function noteTraffic(policy: CompiledPolicy, rule: number, facts: readonly Set<string>[]): void {

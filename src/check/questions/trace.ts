@@ -102,7 +102,7 @@ async function traceSwitch(
   const row = read.rules.lookup(packet);
   const actual = treatment(read.rules, row);
   if (actual === 'not-checked')
-    return { id, name, actual, reason: read.gaps?.[0]?.reason ?? 'a rule that is not modelled decides it' };
+    return { id, name, actual, reason: read.gaps?.[0]?.reason ?? 'Scout cannot judge the rule that decides it' };
   if (row === undefined) return { id, name, actual };
   const label = read.labelOf?.(row) ?? `priority ${read.rules.priority[row]}`;
   const replyBlocked = reply && actual === 'permit' && treatment(read.rules, read.rules.lookup(reply)) === 'deny';

@@ -1,4 +1,4 @@
-import type { correlate } from '../../analysis/correlation/correlate.js';
+import type { Cause, Correlation, SuspectEvents } from '../../analysis/correlation/correlate.js';
 import type { Culprit } from '../../analysis/localization/localizer.js';
 import type { Change, Fault, Signature } from '../../model/events.js';
 import type { FabricState, Gap } from '../../model/fabric-state.js';
@@ -21,8 +21,6 @@ import { Findings } from './findings.js';
 import { Names } from './names.js';
 import { pairsOfRules, surveyReliance } from './pairs.js';
 import { boundGaps, reportSwitches } from './switch-report.js';
-
-type Correlation = ReturnType<typeof correlate>;
 
 /** Suspects past this place in the hypothesis get their counts, but no lists. */
 const DETAILED_SUSPECTS = 50;
@@ -100,7 +98,7 @@ function reportSuspect(
   policy: CompiledPolicy,
   names: Names,
   { object, alternatives, explained, reason, confidence, hitRatio, coverage }: Culprit,
-  { causes, changes, faults }: Correlation['suspects'][number],
+  { causes, changes, faults }: SuspectEvents,
   working: ReadonlySet<PairId> | undefined,
 ): Suspect {
   const failed = pairsOfRules(
@@ -141,7 +139,7 @@ function tenantsOf(policy: CompiledPolicy, object: ObjectIndex, failed: readonly
   return [...tenants].filter((tenant) => tenant !== undefined).slice(0, MAX_TENANTS_LISTED);
 }
 
-function reportRootCause({ signature, switch: switchId, fault }: Correlation['rootCauses'][number]): RootCause {
+function reportRootCause({ signature, switch: switchId, fault }: Cause): RootCause {
   const { id, title, explanation, nextStep, reinstallHelps } = signature;
   return {
     signature: id,

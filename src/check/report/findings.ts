@@ -5,7 +5,7 @@ import { type CheckedSwitch, differs, type SwitchResult } from '../../model/swit
 import { Names } from './names.js';
 
 /** A report lists at most this many findings; an export has them all. */
-export const MAX_FINDINGS = 1000;
+const MAX_FINDINGS = 1000;
 
 /** A rule on one switch: a RuleId when it is missing, a row of the switch's extra rules otherwise. */
 type Spot = readonly [result: CheckedSwitch, type: Finding['type'], rule: number];

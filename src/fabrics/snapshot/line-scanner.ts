@@ -6,7 +6,7 @@ import { PROTOCOLS } from '../../model/traffic.js';
 import { Vocabulary } from './vocabulary.js';
 
 /** The answer to anything unusual, right or wrong. */
-export const UNUSUAL = -1;
+const UNUSUAL = -1;
 
 const [TAB, SPACE, QUOTE, COMMA, ZERO, COLON, OPEN_LIST, CLOSE_LIST, OPEN, CLOSE] = [
   9, 32, 34, 44, 48, 58, 91, 93, 123, 125,

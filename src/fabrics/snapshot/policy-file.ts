@@ -1,4 +1,5 @@
-import { parseJson, refuseIfTooIntricate } from './json.js';
+import { parseJson } from '../../io/json.js';
+import { refuseIfTooIntricate } from './json.js';
 import { inconsistencies } from './policy-consistency.js';
 import { policyShape, type SnapshotPolicy } from './policy-schema.js';
 

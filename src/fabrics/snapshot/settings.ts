@@ -6,5 +6,3 @@ export const snapshotSource = fields({
   /** A snapshot folder, or a folder of saved ACI output. */
   path: z.string().min(1),
 });
-
-export type SnapshotSource = z.output<typeof snapshotSource>;

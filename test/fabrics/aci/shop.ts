@@ -6,7 +6,7 @@ import { app, consumes, contract, epg, filter, on, provides, tcp, tenant, vrf } 
 export const [WEB, DB, OPS] = [32771, 32772, 32773];
 export const VRF_TAG = 16386;
 
-export const FILTERS = [
+const FILTERS = [
   filter({ name: 'ssh' }, tcp('ssh')),
   filter({ name: 'http' }, tcp('http')),
   filter({ name: 'https' }, tcp(443)),

@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import { parseJson } from '../../../io/json.js';
 import { decodeText } from '../../../io/text.js';
-import { parseJson } from '../../snapshot/json.js';
 import { isArchive, unpack } from './archive.js';
 import type { Dump } from './dump.js';
 import { readMoquery } from './moquery.js';

@@ -1,5 +1,5 @@
 // Finds the place of an error in JSON text, which JSON.parse does not keep. Used only once there is an error.
-import type { FieldPath } from '../../io/validate.js';
+import type { FieldPath } from './validate.js';
 
 /** A key with its colon, a string, another plain value, or one sign. */
 const TOKEN = /"([^"\\]*)"\s*:|"[^"\\]*(?:\\.[^"\\]*)*"|[^\s",:[\]{}]+|\S/g;
