@@ -7,5 +7,9 @@ const modifiedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs 
 const installed =
   modifiedAt('node_modules/typescript') > 0 &&
   modifiedAt('node_modules/.package-lock.json') >= modifiedAt('package-lock.json');
-if (!installed) execSync('npm ci --include=dev --ignore-scripts', { stdio: 'inherit' });
+if (!installed) {
+  console.log('Installing dependencies…');
+  // Quietly, because the embedded Redis asks for Node 22 and runs well on 20.
+  execSync('npm ci --include=dev --ignore-scripts --loglevel=error', { stdio: 'inherit' });
+}
 await import('./build.mjs');

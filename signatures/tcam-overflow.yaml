@@ -14,4 +14,4 @@ match:
     - '\brules? (programming )?failed\b.{0,30}\b(hardware|programming)\b|\bnumber of rules failed\b'
     - '\beqptcapacityPol(Entry|Usage)\w*:.{0,60}\babove threshold'
   unless:
-    - '\b(fell|back|dropped|is|now) below\b|\bback to normal\b|\bparity\b|\bno tcam (errors?|faults?)\b'
+    - '\b(fell|back|dropped|is|now) below\b|\bback to normal\b|\b(parity|partition|disk)\b|\bno tcam (errors?|faults?)\b'

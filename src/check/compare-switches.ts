@@ -56,12 +56,13 @@ async function compareSwitch(
   const faults = read.faults ?? [];
   if (read.status === 'not-checked') return { id, status: 'not-checked', reason: read.reason, faults };
   try {
-    const { rules, gaps = [], capacity } = read;
+    const { rules, gaps = [], notes, capacity } = read;
     return {
       id,
       status: 'checked',
       ruleCount: read.listed ?? rules.length,
       gaps,
+      notes,
       faults,
       capacity,
       ...equivalence.compare(id, rules),

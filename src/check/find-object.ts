@@ -36,8 +36,14 @@ export function didYouMean(text: string, names: readonly string[]): string {
   let least = Math.ceil(typed.length / 3) + 1;
   for (const name of names) {
     const lower = name.toLowerCase();
-    const apart = Math.min(distance(typed, lower), distance(typed, lower.slice(lower.lastIndexOf('/') + 1)));
+    const apart = Math.min(slips(typed, lower), slips(typed, lower.slice(lower.lastIndexOf('/') + 1)));
     if (apart < least) [best, least] = [name, apart];
   }
   return best === undefined ? '' : ` Did you mean ${best}?`;
+}
+
+/** The edit distance, with two swapped letters as one slip. */
+function slips(typed: string, name: string): number {
+  const edits = distance(typed, name);
+  return edits === 2 && [...typed].sort().join() === [...name].sort().join() ? 1 : edits;
 }

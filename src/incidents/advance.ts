@@ -35,6 +35,7 @@ export function openIncident(fabric: string, check: StoredCheck, mutes: readonly
     causes: groupCauses(report).map(({ text }) => text),
     unexplained: report.summary.unexplained,
     messages: [],
+    answers: [],
     events: [],
   };
   const lines = [

@@ -58,6 +58,8 @@ const incident = z.object({
   acknowledged: z.object({ user: z.string(), at: z.number() }).optional(),
   /** The incident's message in each channel, and the last event before it was posted. */
   messages: z.array(z.object({ to: destination, after: z.int() })),
+  /** Further answers to /scout check that show it. They are edited once, when it ends. */
+  answers: z.array(destination).default([]),
   events: z.array(event),
 });
 

@@ -45,7 +45,7 @@ export function recordCheck(view: FabricView, check: StoredCheck, occasion: Occa
   const muted = isAllMuted(check.report, activeMutes(record, now));
   if (occasion.trigger === 'person') {
     const { reply } = occasion;
-    if (open && reply && !reply.threadTs && check.report.verdict === 'inconsistent') addMessage(open, reply);
+    if (open && reply && check.report.verdict === 'inconsistent') addAnswer(open, reply);
   } else if (open && !muted) {
     for (const channel of occasion.channels) addMessage(open, { key: `incident-${open.id}-${channel}`, channel });
     if (occasion.trigger === 'alert') noteAlerts(open, occasion.alerts, now);
@@ -126,6 +126,13 @@ function addToHistory(record: FabricRecord, check: StoredCheck, { trigger }: Occ
     notChecked,
   };
   record.history = [{ ...entry, headline: headline(report) }, ...record.history].slice(0, MAX_HISTORY);
+}
+
+/** The first answer in a channel becomes the incident's message there. */
+function addAnswer(incident: Incident, reply: Destination): void {
+  if (reply.threadTs === undefined) addMessage(incident, reply);
+  if (incident.messages.some(({ to }) => to.key === reply.key)) return;
+  incident.answers = [...incident.answers, reply].slice(-MAX_MESSAGES_OF_AN_INCIDENT);
 }
 
 function addMessage(incident: Incident, to: Destination): void {

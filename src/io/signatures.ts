@@ -108,7 +108,7 @@ function toSignature(entry: Definition, claimedCodes: ReadonlySet<string>): Sign
   const excluded = anyOf(match.unless);
   const verdicts = new WeakMap<Fault, boolean>();
   const judge = (fault: Fault): boolean => {
-    const code = fault.code?.trim().toUpperCase() ?? '';
+    const code = (fault.code ?? fault.likeCode)?.trim().toUpperCase() ?? '';
     const message = searchable(fault.message);
     // A code such as TCAM_FULL is wording too.
     const texts = /[_-]/.test(code) ? [message, searchable(code.replace(/[_-]/g, ' '))] : [message];

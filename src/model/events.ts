@@ -25,6 +25,8 @@ export interface Fault {
   /** Set when the fault concerns one policy object only; it then explains no other. */
   object?: { kind: ObjectKind; id: string };
   code?: string;
+  /** For a state that Scout saw and no log has: the code under which the fabric would log it. Signatures match it. */
+  likeCode?: string;
   severity: string;
   message: string;
 }

@@ -52,6 +52,8 @@ export type SwitchRead =
       listed?: number;
       /** Why some of the packets are unjudged. */
       gaps?: readonly Gap[];
+      /** What was assumed in reading it. Switches with the same note are told together. */
+      notes?: readonly string[];
       faults?: readonly Fault[];
       capacity?: Capacity;
       /** The switch's own name for a row, such as a rule id or a flow. */

@@ -37,6 +37,8 @@ export interface Summary {
   /** Rules read from the switches. */
   rules: number;
   missing: number;
+  /** Those of `missing` that another rule overrides. */
+  shadowed: number;
   extra: number;
   /** Missing denies and extra permits. */
   exposures: number;

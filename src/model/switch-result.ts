@@ -33,6 +33,7 @@ export interface CheckedSwitch extends Difference {
   /** How many rules the switch holds. */
   ruleCount: number;
   gaps: readonly Gap[];
+  notes?: readonly string[];
   faults: readonly Fault[];
   capacity?: Capacity;
 }

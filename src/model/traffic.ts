@@ -67,7 +67,8 @@ export function describePacket(packet: Packet): string {
   const match: HeaderMatch = {};
   for (const field of HEADER_FIELDS) {
     const value = packet[field];
-    if (value !== undefined && value !== USUAL_HEADER[field]) match[field] = oneOf(value);
+    const isAbsentPort = value === 0 && field.endsWith('Port') && !hasPorts(packet.protocol);
+    if (value !== undefined && value !== USUAL_HEADER[field] && !isAbsentPort) match[field] = oneOf(value);
   }
   const etherType = packet.etherType ?? ETHER_TYPE.ipv4;
   if (etherType !== ETHER_TYPE.ipv4 && etherType !== ETHER_TYPE.ipv6) return describeMatch(match);

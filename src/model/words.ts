@@ -15,7 +15,8 @@ export function listOf(items: readonly string[], most = 3): string {
 }
 
 export function percent(share: number): string {
-  return share > 0 && share < 0.005 ? '<1%' : `${Math.round(share * 100)}%`;
+  if (share < 1 && share >= 0.995) return 'over 99%';
+  return share > 0 && share < 0.005 ? 'under 1%' : `${Math.round(share * 100)}%`;
 }
 
 /** Cuts `text` to at most `most` UTF-16 units, never inside a surrogate pair. */

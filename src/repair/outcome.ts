@@ -41,14 +41,18 @@ export function judge(plan: Plan, check: Check, found: readonly Standing[], stop
   const unplanned = plan.wanted - sumOf(plan.targets, ({ rules }) => rules.length);
   const isUndo = plan.intent.action === 'undo';
   const remaining = found.flatMap((standing) => describeRest(standing, sideOf(plan.intent)));
+  const newDifferences = isUndo ? 0 : Math.max(0, missing + extra - differing - unplanned - plan.others);
+  const result = isUndo ? resultOfUndo(plan, stopped) : resultOf(mended, differing, plan.wanted);
+  // Permitted traffic may have depended on a rule that was too wide.
+  const didHarm = plan.intent.action === 'remove-extra' && newDifferences > 0;
   return {
-    result: isUndo ? resultOfUndo(plan, stopped) : resultOf(mended, differing, plan.wanted),
+    result: result === 'fixed' && didHarm ? 'partly-fixed' : result,
     reason: stopped,
     check: {
       headline: headline(check.report),
       mended,
       remaining: unplanned > 0 ? [...remaining, `${count(unplanned, 'rule')} beyond the limit of one plan`] : remaining,
-      newDifferences: isUndo ? 0 : Math.max(0, missing + extra - differing - unplanned - plan.others),
+      newDifferences,
     },
   };
 }

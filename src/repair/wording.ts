@@ -63,8 +63,11 @@ export function outcomeTitle({ intent, wanted }: Plan, { result, check }: Outcom
   const state = intent.action === 'remove-extra' ? 'gone' : 'back';
   const rules = count(wanted, NOUNS[intent.action]);
   const mended = check?.mended ?? 0;
+  const all = [`the ${NOUNS[intent.action]} is`, `both ${NOUNS[intent.action]}s are`][wanted - 1] ?? `all ${rules} are`;
+  if (result === 'partly-fixed' && mended === wanted)
+    return `Partly fixed: ${all} ${state}, but other rules are now missing`;
   return {
-    fixed: `Fixed: ${wanted === 1 ? `the ${NOUNS[intent.action]} is` : `all ${rules} are`} ${state}`,
+    fixed: `Fixed: ${all} ${state}`,
     'partly-fixed': `Partly fixed: ${formatNumber(mended)} of ${rules} ${mended === 1 ? 'is' : 'are'} ${state}`,
     'not-fixed': `Not fixed: no ${NOUNS[intent.action]} is ${state}`,
     unverified: 'Not verified: no new check could show the result',

@@ -33,7 +33,7 @@ export async function diagnoseSlack(env: Environment, settings: Settings | undef
       'Copy the Bot User OAuth Token from "OAuth & Permissions" to SLACK_BOT_TOKEN. Behind a proxy, set SLACK_PROXY_URL.',
     ];
     const { user, team, response_metadata: metadata } = await new WebClient(connection.botToken, options).auth.test();
-    remarks.push({ test, ok: true, detail: `signed in as ${user} in ${team}` });
+    remarks.push({ test, ok: true, detail: `signed in as ${user ?? 'the bot'} in ${team ?? 'its workspace'}` });
     if (metadata?.scopes) remarks.push(...judgeScopes(metadata.scopes, settings));
     if ('appToken' in connection.transport) {
       [test, mend] = [

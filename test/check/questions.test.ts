@@ -123,6 +123,10 @@ describe('findObject', () => {
     ['Leaf 101', 2],
   ])('finds %s', (text, place) => expect(findObject(objects, text, 'object')).toBe(objects[place]));
 
+  it('suggests a name with two letters swapped', () => {
+    expect(() => findObject(objects, 'epg:wbe', 'object')).toThrow('Did you mean shop/app/web?');
+  });
+
   it('does not guess between two', () => {
     expect(() => findObject(objects, 'web', 'object')).toThrow('could be epg:shop/app/web and contract:shop/web');
   });

@@ -5,6 +5,7 @@ import { packageFile } from '../../src/io/package-file.js';
 import { exampleFabric } from '../support/bot.js';
 import { scratchFolder } from '../support/files.js';
 import { scout } from '../support/processes.js';
+import { threeTierFiles } from '../support/three-tier.js';
 
 const example = (name: string) => packageFile(`examples/${name}`);
 
@@ -35,6 +36,22 @@ describe('scout check', () => {
           examples: [{ type: 'blocked', packet: { scope: 101, src: 10, dst: 11, protocol: 6, dstPort: 80 } }],
         },
       ],
+    });
+  });
+
+  it('does not advise reinstalling rules that a deny overrides', async () => {
+    const files = threeTierFiles([]);
+    files['rules/S3.jsonl'] += '{"priority":200,"scope":101,"protocol":"tcp","dstPort":700,"action":"deny"}\n';
+    const { stdout } = await scout(['check', scratchFolder(files)]);
+    expect(stdout.replace(/\s+/g, ' ')).toContain('overrides the policy, so reinstalling will not help');
+  });
+
+  it('mentions an active fault that names no switch, without taking it as the cause', async () => {
+    const fault = { raisedAt: '2020-01-01T00:00:00Z', severity: 'major', message: 'TCAM full' };
+    const folder = scratchFolder({ ...threeTierFiles(), 'faults.jsonl': JSON.stringify(fault) });
+    expect(JSON.parse((await scout(['check', folder, '--json'])).stdout)).toMatchObject({
+      rootCauses: [],
+      notes: expect.arrayContaining([expect.stringContaining('An active fault names no switch')]),
     });
   });
 

@@ -7,9 +7,13 @@ import { scratchFolder } from '../support/files.js';
 import { freePort, redisServer, startRedis } from '../support/redis.js';
 import { threeTierFiles } from '../support/three-tier.js';
 
-function project(fabric: object = { allowReinstall: true }, env: Record<string, string> = {}) {
+function project(
+  fabric: object = { allowReinstall: true },
+  env: Record<string, string> = {},
+  files = threeTierFiles(),
+) {
   const settings = { fabrics: { dc1: { source: { type: 'simulated', path: '.' }, ...fabric } } };
-  const cwd = scratchFolder({ ...threeTierFiles(), 'scout.yaml': settings });
+  const cwd = scratchFolder({ ...files, 'scout.yaml': settings });
   const reinstall = (...args: string[]) =>
     new Promise<{ status: unknown; out: string; err: string }>((resolve) => {
       const argv = [packageFile('dist/bin/scout.js'), 'reinstall', ...args];
@@ -47,6 +51,20 @@ describe('scout reinstall', () => {
       err: expect.stringContaining(reason),
     });
     expect(mended()).toEqual([]);
+  });
+
+  it('removes a wide permit that traffic depends on only with --stop-traffic, and does not call that fixed', async () => {
+    const files = threeTierFiles(['S3']);
+    files['rules/S3.jsonl'] += '{"priority":50,"scope":101,"action":"permit"}\n';
+    const { reinstall } = project(undefined, undefined, files);
+    expect(await reinstall('dc1', '--remove-extra', '--yes')).toMatchObject({
+      status: 2,
+      err: expect.stringContaining('add --stop-traffic'),
+    });
+    expect(await reinstall('dc1', '--remove-extra', '--yes', '--stop-traffic')).toMatchObject({
+      status: 1,
+      out: expect.stringMatching(/Partly fixed: .* gone, but other rules are now missing/),
+    });
   });
 
   it('does not write when the Redis that holds the lock is away', async () => {

@@ -69,6 +69,6 @@ describe.skipIf(!program)('the demo', () => {
     await button('Review and approve', thread).click();
     await button('Approve and apply').click();
     await thread.getByText('Checked again').waitFor();
-    expect(await thread.innerText()).toContain('all 2 missing rules are back');
+    expect(await thread.innerText()).toContain('both missing rules are back');
   });
 });

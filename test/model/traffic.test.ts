@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { between, ETHER_TYPE, oneOf, TCP_FLAG, valuesWhere } from '../../src/model/header.js';
-import { describeMatch, parseTraffic } from '../../src/model/traffic.js';
+import { describeMatch, describePacket, parseTraffic } from '../../src/model/traffic.js';
 
 const tcp = { protocol: oneOf(6) };
 const ip = oneOf(ETHER_TYPE.ipv4, ETHER_TYPE.ipv6);
@@ -19,6 +19,12 @@ describe('describeMatch', () => {
     [{ ...tcp, tcpFlags: valuesWhere('tcpFlags', (flags) => (flags & 18) === 18) }, 'tcp syn+ack'],
     [{ protocol: oneOf(1), icmpType: oneOf(8) }, 'icmp type 8'],
   ])('puts %j as "%s"', (match, text) => expect(describeMatch(match)).toBe(text));
+});
+
+describe('describePacket', () => {
+  it.each(['tcp/80', 'udp/53', 'icmp'])('puts %s back as it was asked', (text) =>
+    expect(describePacket({ scope: 1, src: 1, dst: 2, ...parseTraffic(text) })).toBe(text),
+  );
 });
 
 describe('parseTraffic', () => {

@@ -48,7 +48,7 @@ describe('a plan', () => {
   it('keeps to one switch, or to one suspect', async () => {
     const { plan, checker } = await simulated({ 'rules/S1.jsonl': '' });
     expect(planTitle(await plan({ action: 'reinstall', scope: { switch: 's3' } }))).toBe(
-      'Reinstall 2 missing rules on S3',
+      'Reinstboth missing rules on S3',
     );
     expect((await checker.check()).report.summary.missing).toBe(6);
     const suspect = { kind: 'filter', id: 'port700' } as const;
@@ -223,12 +223,12 @@ describe('applying', () => {
     await repair({ action: 'reinstall', scope: { switch: 'S2' } });
     const trail = (await ledger.audit.latest('dc1', 99, Date.now())).reverse();
     expect(trail.map(({ user, text }) => [user, text].filter(Boolean).join(': '))).toEqual([
-      'U0ONCALL: Reinstall 2 missing rules on S2',
+      'U0ONCALL: Reinstboth missing rules on S2',
       'U0ONCALL: Confirmed',
       'Started',
       'Add 2 rules to S2: under way',
       'Add 2 rules to S2: done',
-      'Fixed: all 2 missing rules are back.',
+      'Fixed: both missing rules are back.',
     ]);
     for (const key of await redis.keys('*')) expect(await redis.pttl(key), key).toBeGreaterThan(24 * HOUR_MS);
   });

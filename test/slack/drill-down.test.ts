@@ -50,7 +50,7 @@ describe('the drill-down', () => {
     await user.click(answer, 'Details');
     await slack.waitForModal('Page 1 of 167');
     await user.click(user.modal!, 'Next ›');
-    expect(textOf(await slack.waitForModal('Page 2 of 167'))).toContain('The report keeps 1,000 rules');
+    expect(textOf(await slack.waitForModal('Page 2 of 167'))).toContain('a sample of 1,000 rules');
 
     await user.click(answer, 'Export');
     const csv = await slack.waitFor(

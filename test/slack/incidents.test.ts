@@ -118,6 +118,19 @@ describe('an incident', () => {
     expect(slack.posts).toHaveLength(postsBefore + 1);
   });
 
+  it('also marks a later answer to /scout check as resolved', async () => {
+    const bot = await startBotOn('missing-rule');
+    await fire(bot);
+    await bot.user.command('/scout check');
+    await bot.settled();
+    bot.fabric.become('three-tier');
+    await fire(bot);
+    expect(bot.slack.posts.slice(0, 2).map(({ text }) => text)).toEqual(
+      Array(2).fill(expect.stringContaining('resolved')),
+    );
+    expect(bot.slack.repliesTo(bot.slack.posts[1]!)).toEqual([]);
+  });
+
   it('answers Check again to the clicker alone, and resolves in place', async () => {
     const { slack, user, fabric, settled } = await startBotOn('missing-rule');
     await user.command('/scout check');

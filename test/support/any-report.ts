@@ -138,6 +138,7 @@ export const anyReport: fc.Arbitrary<Report> = fc
       rules: amount,
       missing: amount,
       extra: amount,
+      shadowed: amount,
       exposures: amount,
       affectedPairs: amount,
       suspectSet: amount,

@@ -29,6 +29,8 @@ export interface Correlation {
   suspects: SuspectEvents[];
   /** Distinct by signature and switch; the one behind most differences first. */
   rootCauses: Cause[];
+  /** Active faults of some switch that do not say which, where a suspect's cause is unknown. */
+  unplaced: KnownFault[];
 }
 
 /** A cause, and the part of a suspect's differences that lies within its reach. */
@@ -59,7 +61,10 @@ export function correlate(hypothesis: readonly Culprit[], evidence: Evidence): C
     return { causes: causesOf(culprit, own), changes, faults };
   });
 
-  return { suspects, rootCauses: weightiestFirst([...links, ...downSwitches(known, evidence)]) };
+  const isUnplaced = ({ fault, signature }: KnownFault): boolean =>
+    fault.switch === undefined && !fault.object && !signature.controller && isActive(fault, evidence.now);
+  const unplaced = suspects.some(({ causes }) => causes.includes(UNKNOWN_CAUSE)) ? known.filter(isUnplaced) : [];
+  return { suspects, rootCauses: weightiestFirst([...links, ...downSwitches(known, evidence)]), unplaced };
 }
 
 function changesByObject({ changes, now }: Evidence): Map<string, Change[]> {

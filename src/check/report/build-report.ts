@@ -2,7 +2,7 @@ import type { Cause, Correlation, SuspectEvents } from '../../analysis/correlati
 import type { Culprit } from '../../analysis/localization/localizer.js';
 import type { Change, Fault, Signature } from '../../model/events.js';
 import type { FabricState, Gap } from '../../model/fabric-state.js';
-import { sumOf } from '../../model/lists.js';
+import { groupBy, sumOf } from '../../model/lists.js';
 import { type CompiledPolicy, type ObjectIndex, type PairId, refOf } from '../../model/policy.js';
 import {
   type Algorithm,
@@ -17,6 +17,7 @@ import {
 } from '../../model/report.js';
 import { DENY } from '../../model/rule-table.js';
 import { differs, type SwitchResult } from '../../model/switch-result.js';
+import { listOf } from '../../model/words.js';
 import { Findings } from './findings.js';
 import { Names } from './names.js';
 import { pairsOfRules, surveyReliance } from './pairs.js';
@@ -69,6 +70,7 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
     summary: {
       rules: sumOf(switches, ({ rules = 0 }) => rules),
       missing: sumOf(differing, ({ missing }) => missing.length),
+      shadowed: sumOf(differing, ({ shadowed }) => shadowed.length),
       extra,
       exposures: extra + lostDenies,
       affectedPairs: failedPairs.length,
@@ -85,8 +87,24 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
     findings: findings.sample(),
     notChecked: boundGaps(gaps, MAX_REMARKS),
     problems: state.problems.slice(0, MAX_REMARKS),
-    notes: state.notes.slice(0, MAX_REMARKS),
+    notes: [...state.notes, ...switchNotes(results, switches), ...unplacedNotes(correlation)].slice(0, MAX_REMARKS),
   };
+}
+
+function switchNotes(results: readonly SwitchResult[], switches: readonly SwitchReport[]): string[] {
+  const notes = results.flatMap((result, place) =>
+    (result.status === 'checked' ? (result.notes ?? []) : []).map((note) => ({ note, name: switches[place]!.name })),
+  );
+  return [...groupBy(notes, ({ note }) => note)].map(
+    ([note, alike]) => `On ${listOf(alike.map(({ name }) => name))}, ${note}.`,
+  );
+}
+
+function unplacedNotes({ unplaced }: Correlation): string[] {
+  return unplaced.map(
+    ({ fault, signature }) =>
+      `An active fault names no switch, so it is not taken as a cause: ${signature.title}, "${fault.message}".`,
+  );
 }
 
 function verdictOf(switches: readonly SwitchReport[], gaps: readonly Gap[]): Verdict {

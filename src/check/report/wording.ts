@@ -47,16 +47,16 @@ export function describeDamage({ missing, extra }: { missing: number; extra: num
 
 /** The verdict in one line, without the fabric's name. */
 export function headline(report: Report): string {
-  const { summary, switches, onlySwitch } = report;
+  const { summary, switches } = report;
   const among = (amount: number): string =>
-    onlySwitch === undefined ? `${amount} of ${countSwitches(switches.length)}` : switchName(report, onlySwitch);
+    switches.length === 1 ? switches[0]!.name : `${amount} of ${countSwitches(switches.length)}`;
   if (report.verdict === 'inconsistent') {
     const where = among(switches.filter(({ status }) => status === 'inconsistent').length);
     const pairs = summary.affectedPairs > 0 ? `, ${count(summary.affectedPairs, 'EPG pair')} affected` : '';
     return `${describeDamage(summary)} on ${where}${pairs}`;
   }
   if (report.verdict === 'consistent') {
-    const where = switches.length === 1 ? switches[0]!.name : `all ${countSwitches(switches.length)}`;
+    const where = [switches[0]?.name, 'both switches'][switches.length - 1] ?? `all ${countSwitches(switches.length)}`;
     return `policy is deployed correctly on ${where}`;
   }
   const read = switches.filter(({ rules }) => rules !== undefined).length;
@@ -68,18 +68,26 @@ export function headline(report: Report): string {
 export interface CauseGroup extends RootCause {
   /** Such as "TCAM full on leaf 102". */
   text: string;
+  /** When its fault began, unless all that is known is that it was there during the check. */
+  since?: string;
 }
 
 export function groupCauses(report: Report): CauseGroup[] {
   return [...groupBy(report.rootCauses, ({ signature }) => signature).values()].map((causes) => {
     const places = causes.flatMap((cause) => (cause.switch === undefined ? [] : [switchName(report, cause.switch)]));
     const first = causes[0]!;
-    return { ...first, text: places.length > 0 ? `${first.title} on ${listOf(places)}` : first.title };
+    const where = places.length > 0 ? `${first.title} on ${listOf(places)}` : first.title;
+    const text = causes.some(({ fault }) => fault) ? where : `${where}, probably (no fault is logged)`;
+    const since = first.fault?.raisedAt;
+    return { ...first, text, since: since === report.takenAt ? undefined : since };
   });
 }
 
 export function describeCauses(report: Report, { causes }: Suspect): string {
-  const titleOf = (id: string): string => report.rootCauses.find(({ signature }) => signature === id)?.title ?? id;
+  const titleOf = (id: string): string => {
+    const alike = report.rootCauses.filter(({ signature }) => signature === id);
+    return `${alike[0]?.title ?? id}${alike.some(({ fault }) => fault) ? '' : ', probably'}`;
+  };
   const known = causes.filter((id) => id !== UNKNOWN_CAUSE);
   return known.length > 0 ? known.map(titleOf).join(', ') : 'cause unknown';
 }
@@ -113,6 +121,9 @@ export function nextStep(report: Report, cause: RootCause | undefined): string |
   const futile = cause?.reinstallHelps === false && report.summary.missing > 0;
   if (cause) return futile ? `${cause.nextStep} Reinstalling will not help until then.` : cause.nextStep;
   if (report.verdict !== 'inconsistent') return undefined;
+  if (report.summary.missing > 0 && report.summary.shadowed === report.summary.missing) {
+    return 'Another rule on the switch overrides the policy, so reinstalling will not help. Trace the traffic to see that rule.';
+  }
   return report.summary.missing > 0
     ? 'No logged fault explains this. Reinstalling may restore the traffic; if the rules vanish again, look at the switch and its agent.'
     : 'No logged fault explains this. Find out who added the extra rules, then remove them or add them to the policy.';
@@ -139,7 +150,9 @@ export function describeGaps(report: Report): string[] {
 
 /** Such as "permit App to DB, tcp/700". */
 export function describeRule({ action, from, to, traffic }: RuleText): string {
-  return `${action} ${from} to ${to}, ${traffic}`;
+  return from === 'any' && to === 'any' && traffic === 'any'
+    ? `${action} everything`
+    : `${action} ${from} to ${to}, ${traffic}`;
 }
 
 export function describeState({ type, shadowed }: Finding): string {

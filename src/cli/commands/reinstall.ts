@@ -8,6 +8,7 @@ export function addReinstall(program: Command): void {
     .description('print the plan that restores missing rules, and with --yes carry it out')
     .argument('<source>', SOURCE_HELP)
     .option('--yes', 'apply the plan, check again, and exit as that check does')
+    .option('--stop-traffic', 'with --yes, also apply a plan that stops working traffic')
     .option('--switch <id>', 'only the rules of one switch')
     .option('--suspect <object>', 'only the rules that one suspect explains')
     .option('--method <id>', 'how to reinstall, where the fabric has several ways (default: the least disruptive)')

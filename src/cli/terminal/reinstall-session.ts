@@ -5,7 +5,7 @@ import { findObject } from '../../check/find-object.js';
 import { headline } from '../../check/report/wording.js';
 import { ScoutError } from '../../model/errors.js';
 import { confirm } from '../../repair/approvals.js';
-import type { Intent, Plan } from '../../repair/plan.js';
+import { type Intent, interruptedBy, type Plan } from '../../repair/plan.js';
 import { planLines, resultLines } from '../../repair/plan-text.js';
 import { type Watcher, Workshop } from '../../repair/workshop.js';
 import { redactor } from '../../settings/redact.js';
@@ -23,6 +23,7 @@ const READ_ONLY = { allowReinstall: false, secondApprover: false };
 
 export interface ReinstallFlags {
   yes?: boolean;
+  stopTraffic?: boolean;
   switch?: string;
   suspect?: string;
   method?: string;
@@ -67,18 +68,28 @@ export async function reinstall(opened: OpenSource, fabric: string, flags: Reins
       print(['', `${fabric}: ${headline(check.report)}. Nothing was written.${hint}`]);
       return EXIT[check.report.verdict];
     }
-    if (rights.secondApprover) {
-      throw new ScoutError(
-        'denied',
-        `Nothing was written. ${fabric} needs a second approver, which only Slack can ask for.`,
-      );
-    }
+    requireConsent(plan, rights, flags);
     await workshop.ledger.add(plan);
     await workshop.ledger.update(plan, (run) =>
       confirm(plan, run, { user: plan.askedBy, fabric: rights, now: Date.now() }),
     );
     return apply(workshop, plan, !!sharedUrl);
   });
+}
+
+function requireConsent(plan: Plan, { secondApprover }: typeof READ_ONLY, { stopTraffic }: ReinstallFlags): void {
+  if (secondApprover) {
+    throw new ScoutError(
+      'denied',
+      `Nothing was written. ${plan.fabric} needs a second approver, which only Slack can ask for.`,
+    );
+  }
+  if (interruptedBy(plan).length > 0 && !stopTraffic) {
+    throw new ScoutError(
+      'refused',
+      'Nothing was written. This plan stops working traffic; add --stop-traffic to accept that.',
+    );
+  }
 }
 
 async function apply(workshop: Workshop, plan: Plan, isKept: boolean): Promise<number> {

@@ -40,10 +40,14 @@ export function reportText(report: Report, elapsedMs: number): string {
 }
 
 function causeLines(report: Report): string[] {
-  const lines = words.groupCauses(report).map(({ text, fault }) => {
-    const since = fault ? ` since ${words.utcTime(fault.raisedAt)}${fault.code ? ` (${fault.code})` : ''}` : '';
-    return paint('bold', `Root cause: ${text}${since}`);
-  });
+  const lines = words
+    .groupCauses(report)
+    .map(({ text, since, fault }) =>
+      paint(
+        'bold',
+        `Root cause: ${text}${since ? ` since ${words.utcTime(since)}` : ''}${fault?.code ? ` (${fault.code})` : ''}`,
+      ),
+    );
   return lines.length === 0 && report.verdict === 'inconsistent' ? ['Root cause: unknown'] : lines;
 }
 

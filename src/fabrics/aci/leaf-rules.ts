@@ -13,6 +13,8 @@ import { Sightings } from './leaf/sightings.js';
 import { parseZoningRule, type ZoningRule } from './leaf/zoning-rule.js';
 import type { ManagedObject } from './managed-object.js';
 
+const SIMULATED = 'every rule is disabled with no reason, as on a simulator, so they are taken to be in force';
+
 /** One leaf's zoning rules as the check compares them. Its CAM usage can be in `capture` or in the inventory. */
 export function leafRules(state: AciState, leaf: string, capture: LeafCapture): SwitchRead {
   if ('reason' in capture) return { status: 'not-checked', reason: capture.reason };
@@ -34,12 +36,13 @@ export function leafRules(state: AciState, leaf: string, capture: LeafCapture): 
   }
   const refused = refusedRules(rules);
   addListedRules(table, rules, refused, new LeafFilters(ofClass('actrlEntry'), aci.filters, table.rules.matches));
-  excuseAbsentRules(table, new Sightings(rules, aci.tags), capture.coverage);
+  const notes = excuseAbsentRules(table, new Sightings(rules, aci.tags), capture.coverage);
   return {
     status: 'read',
     rules: table.rules,
     listed: rules.length,
     gaps: [...(capture.coverage?.gaps ?? []), ...table.gaps()],
+    notes: rules.some((rule) => !rule.enabled && !refused.has(rule)) ? [...notes, SIMULATED] : notes,
     faults: refusalFaults(leaf, refused, takenAt),
     capacity: capacityOf(ofClass(CAPACITY_CLASS)[0] ?? state.camUsage.get(leaf)),
     labelOf: (row) => table.labelOf(row),

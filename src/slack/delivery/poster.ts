@@ -60,6 +60,12 @@ export class Poster {
     });
   }
 
+  /** Like `show`, but only for a message that has been posted with its final content. */
+  async edit(to: Destination, message: Message): Promise<void> {
+    const known = await this.posts.get(to.key);
+    if (known?.at && known.stage === FINAL_STAGE) await this.show(to, message);
+  }
+
   /** Does something that cannot be edited, such as an upload, unless it has been done under this key. */
   once(key: string, work: () => Promise<unknown>): Promise<void> {
     return this.bot.store.locks.hold(`post:${key}`, async () => {

@@ -1,5 +1,6 @@
 import { activeMutes, type Mute, type Notice } from '../../incidents/fabric-record.js';
 import type { Incident } from '../../incidents/incident.js';
+import type { Destination } from '../../store/destination.js';
 import type { Message } from '../blocks.js';
 import type { Bot } from '../bot.js';
 import {
@@ -38,9 +39,10 @@ export function syncFabric(bot: Bot, poster: Poster, fabric: string, id: string)
       ...incidents
         .filter((incident) => incident !== undefined)
         .filter(({ ended }) => !ended || isNews(ended.at))
-        .flatMap((incident) =>
-          incident.messages.map((message) => () => syncIncident(bot, poster, { id, incident, mutes, ...message })),
-        ),
+        .flatMap((incident) => [
+          ...incident.messages.map((message) => () => syncIncident(bot, poster, { id, incident, mutes, ...message })),
+          ...(incident.ended ? incident.answers : []).map((to) => () => endAnswer(bot, poster, incident, to)),
+        ]),
       ...record.notices
         .filter(({ at }) => isNews(at))
         .reverse()
@@ -77,6 +79,12 @@ async function syncIncident(
   for (const event of incident.events.filter(({ number, announce }) => announce && number > after)) {
     await poster.show({ key: `${to.key}-${event.number}`, ...thread }, eventMessage(event, mentions));
   }
+}
+
+/** So that no red answer with a Reinstall button outlasts its incident. */
+async function endAnswer({ store }: Bot, poster: Poster, incident: Incident, to: Destination): Promise<void> {
+  const check = await store.requireCheck(incident.checkId);
+  await poster.edit(to, reportMessage({ check, mutes: [], incident }));
 }
 
 async function noticeMessage({ store }: Bot, fabric: string, content: Notice['content']): Promise<Message> {

@@ -54,7 +54,7 @@ export function ruleList(
   return [
     section(md`*Rules*${total !== undefined && md` (${formatNumber(total)})`}`),
     ...paged(places, RULES_PER_PAGE, here, (shown) => shown.map((place) => ruleRow(report, place))),
-    isSample && context(`The report keeps ${count(places.length, 'rule')} of these. Export has them all.`),
+    isSample && context(`This is a sample of ${count(places.length, 'rule')}. Export has them all.`),
   ];
 }
 

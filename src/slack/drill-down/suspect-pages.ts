@@ -62,7 +62,7 @@ export function pairsPage(suspect: Suspect, here: Screen): Page {
         section(bullets(shown.map((pair) => literal(pair, 140)))),
       ]),
       failedPairs.length < pairs &&
-        context(`The report keeps ${count(failedPairs.length, 'pair')} of these. Export has them all.`),
+        context(`These are the first ${formatNumber(failedPairs.length)}. Export has them all.`),
     ],
   };
 }
@@ -82,7 +82,7 @@ export function sharedSuspectMessage(report: Report, place: number, checkId: str
   ]);
 }
 
-function evidence({ reason, hitRatio, coverage, confidence, alternatives }: Suspect): Maybe<KnownBlock>[] {
+function evidence({ reason, hitRatio, coverage, confidence, alternatives, pairs }: Suspect): Maybe<KnownBlock>[] {
   const others =
     alternatives.length > 0
       ? `${listOf(alternatives.map(words.objectLabel), 5)}; the evidence cannot tell them apart`
@@ -90,8 +90,8 @@ function evidence({ reason, hitRatio, coverage, confidence, alternatives }: Susp
   return [
     section(literal(words.capitalize(reason), 1000)),
     fieldSection([
-      md`*Hit ratio*\n${percent(hitRatio)} of its EPG pairs fail`,
-      md`*Coverage*\n${percent(coverage)} of the failed pairs`,
+      pairs > 0 && md`*Hit ratio*\n${percent(hitRatio)} of its EPG pairs fail`,
+      pairs > 0 && md`*Coverage*\n${percent(coverage)} of the failed pairs`,
       confidence !== undefined && md`*Confidence*\n${words.describeConfidence(confidence)} that it is at fault`,
       md`*What else would explain it*\n${literal(others, 800)}`,
     ]),

@@ -28,9 +28,9 @@ export function summaryOf(report: Report): string {
 export function causeLines(report: Report): Markup {
   const groups = words.groupCauses(report);
   if (groups.length === 0) return md`${report.verdict === 'inconsistent' && md`*Root cause:* unknown`}`;
-  const told = groups.slice(0, MAX_CAUSES).map(({ text, fault }, place) => {
-    const since = fault && md` since ${when(fault.raisedAt)}${fault.code && md` (${fault.code})`}`;
-    return md`*${place === 0 ? 'Root cause' : 'Also'}:* ${text}${since}`;
+  const told = groups.slice(0, MAX_CAUSES).map(({ text, since, fault }, place) => {
+    const label = place === 0 ? 'Root cause' : 'Also';
+    return md`*${label}:* ${text}${since && md` since ${when(since)}`}${fault?.code && md` (${fault.code})`}`;
   });
   return lines(...told, groups.length > MAX_CAUSES && `and ${count(groups.length - MAX_CAUSES, 'more cause')}`);
 }

@@ -12,7 +12,9 @@ describe('a rule that the hardware refused', () => {
   it('is missing, and shows a full TCAM without any fault log', async () => {
     const report = await checkLeaves(SHOP, { 101: disabled(SQL_ROWS) });
     expect(findingsOf(report)).toEqual(SQL_MISSING);
-    expect(report.rootCauses).toMatchObject([{ signature: 'tcam-overflow', switch: '101', fault: { code: 'F1203' } }]);
+    expect(report.rootCauses).toMatchObject([
+      { signature: 'tcam-overflow', switch: '101', fault: { likeCode: 'F1203' } },
+    ]);
   });
 
   it('is missing, but blames no TCAM, when the software refused it', async () => {

@@ -15,7 +15,10 @@ export function ranked(evidence: Evidence): Culprit[] {
   const culprits = addExposures(explainLosses(withLosses, garbled, evidence), switches, garbled, evidence);
   const percentOf = ({ confidence = 0 }: Culprit): number => Math.round(confidence * 100);
   return culprits.sort(
-    (a, b) => percentOf(b) - percentOf(a) || differencesIn(b.explained) - differencesIn(a.explained),
+    (a, b) =>
+      percentOf(b) - percentOf(a) ||
+      differencesIn(b.explained) - differencesIn(a.explained) ||
+      (a.object.id < b.object.id ? -1 : 1),
   );
 }
 

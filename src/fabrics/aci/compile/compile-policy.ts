@@ -46,7 +46,9 @@ export function compilePolicy(inventory: Inventory, moreLeaves: readonly string[
   const compilation: Compilation = { inventory, expectations, relations: new Relations(inventory), gaps: [] };
   const bindings = new Bindings(inventory);
   const leaves = leavesOf(inventory, [...moreLeaves, ...leavesInPolicy(inventory, bindings)]);
-  for (const { id, name } of leaves) expectations.builder.object({ kind: 'switch', id, name });
+  for (const { id, name } of leaves) {
+    expectations.builder.object({ kind: 'switch', id, name: /^\d+$/.test(name) ? `leaf ${name}` : name });
+  }
 
   const vrfs = new Vrfs(compilation);
   const groups = readGroups(compilation, vrfs, bindings, new Set(leaves.map(({ id }) => id)));

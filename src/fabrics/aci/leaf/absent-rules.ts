@@ -7,10 +7,12 @@ import type { Coverage } from './capture.js';
 import type { LeafTable } from './leaf-table.js';
 import type { Sightings } from './sightings.js';
 
+const NOT_DEPLOYED = 'some EPG pairs have no rules, which is right only while they deploy on demand or elsewhere';
 const UNPLACED = 'the leaf has none of their rules, and no fvLocale says whether it should';
 
-/** Fills in `table` for each expected rule whose absence proves nothing. What is left absent is missing. */
-export function excuseAbsentRules(table: LeafTable, sightings: Sightings, coverage: Coverage | undefined): void {
+/** Fills in `table` for each expected rule whose absence proves nothing, and returns its notes. The rest are missing. */
+export function excuseAbsentRules(table: LeafTable, sightings: Sightings, coverage: Coverage | undefined): string[] {
+  const notes = new Set<string>();
   const { expectations, policy, tags } = table.aci;
   const { rules } = policy;
   const wasRead = coverage ? readTest(table, sightings, coverage) : () => true;
@@ -26,6 +28,7 @@ export function excuseAbsentRules(table: LeafTable, sightings: Sightings, covera
     if (expectations.standInsOf(rule).some((other) => table.listed.has(expectations.effectOf(other)))) return true;
     if (need === 'required' || sightings.prove(witness, key)) return false;
     if (need === 'unknown') table.addPairGap(key, UNPLACED);
+    else notes.add(NOT_DEPLOYED);
     return true;
   }
 
@@ -42,6 +45,7 @@ export function excuseAbsentRules(table: LeafTable, sightings: Sightings, covera
       table.add(rules.priority[rule]!, key, rules.match[rule]!, action === DENY ? DENY : UNJUDGED, 'rule not listed');
     }
   }
+  return [...notes];
 }
 
 /** A test of whether the output would show a rule if the leaf had it. An excerpt does for the contracts in it. */

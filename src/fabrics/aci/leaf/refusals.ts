@@ -18,5 +18,5 @@ export function refusalFaults(leaf: string, refused: ReadonlySet<ZoningRule>, no
   const raisedAt = inHardware.reduce((first, rule) => Math.min(first, parseInstant(rule.modified ?? '') ?? now), now);
   const reasons = [...new Set(inHardware.map(({ failure }) => failure || 'disabled'))].join(', ');
   const message = `${count(inHardware.length, 'zoning rule')} failed hardware programming (${reasons})`;
-  return [{ raisedAt, switch: leaf, code: 'F1203', severity: 'major', message }];
+  return [{ raisedAt, switch: leaf, likeCode: 'F1203', severity: 'major', message }];
 }

@@ -16,7 +16,7 @@ export function healthFaults(inventory: Inventory, logged: readonly Fault[], now
 }
 
 function keyOf(fault: Fault): string {
-  return `${fault.switch} ${fault.code}`;
+  return `${fault.switch} ${fault.code ?? fault.likeCode}`;
 }
 
 function inactiveNodes(inventory: Inventory, now: Instant): Fault[] {
@@ -26,9 +26,9 @@ function inactiveNodes(inventory: Inventory, now: Instant): Fault[] {
     .map((node) => ({
       raisedAt: timeOf(node, 'lastStateModTs') ?? timeOf(node, 'modTs') ?? now,
       switch: idOfNode(node),
-      code: 'F1543',
+      likeCode: 'F1543',
       severity: 'critical',
-      message: `Node ${idOfNode(node)} is inactive`,
+      message: `The APIC lists node ${idOfNode(node)} as inactive`,
     }));
 }
 
@@ -38,7 +38,7 @@ function degradedCluster(inventory: Inventory, now: Instant): Fault[] {
   if (!unfit) return [];
   const name = unfit.attributes.nodeName ?? unfit.attributes.id ?? unfit.dn;
   const message = `Controller ${name} is not fully fit: ${wordOf(unfit, 'health')}`;
-  return [{ raisedAt: timeOf(unfit, 'modTs') ?? now, code: 'F0321', severity: 'critical', message }];
+  return [{ raisedAt: timeOf(unfit, 'modTs') ?? now, likeCode: 'F0321', severity: 'critical', message }];
 }
 
 /** A crash has no end in the log, and the process restarts at once, so it is over when it begins. */
@@ -51,7 +51,7 @@ function cores(inventory: Inventory): Fault[] {
     if (at === undefined) return [];
     const onSwitch = core.className === 'svccoreNode';
     const message = `Process ${service ?? 'of unknown name'} cored on ${onSwitch ? 'node' : 'controller'} ${node}`;
-    const fault: Fault = { raisedAt: at, clearedAt: at, code: core.className, severity: 'major', message };
+    const fault: Fault = { raisedAt: at, clearedAt: at, likeCode: core.className, severity: 'major', message };
     return [onSwitch ? { ...fault, switch: node } : fault];
   });
 }

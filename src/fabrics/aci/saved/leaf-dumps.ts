@@ -26,7 +26,9 @@ export function readSavedLeaves(dumps: readonly Dump[], known: readonly Leaf[]):
   }
   const narrowed = [...captures].filter(([, capture]) => 'coverage' in capture).map(([id]) => id);
   if (narrowed.length > 0) {
-    notes.push(`Only part of the table of leaf ${listOf(narrowed, 10)} was saved, so stale rules elsewhere go unseen.`);
+    notes.push(
+      `Only some rules of ${narrowed.length === 1 ? 'leaf' : 'leaves'} ${listOf(narrowed, 10)} were saved, so stale rules elsewhere go unseen.`,
+    );
   }
   return { captures, notes };
 }

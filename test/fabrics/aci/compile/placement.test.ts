@@ -114,6 +114,11 @@ describe.each([
     }
   });
 
+  it('the report says when it holds none', async () => {
+    const { notes } = await checkLeaves(policy, { 101: [], 102: SQL_ROWS });
+    expect(notes).toContainEqual(expect.stringContaining('some EPG pairs have no rules'));
+  });
+
   it('one rule of the pair shows that the other is missing', async () => {
     expect((await checkLeaves(policy, { 101: SQL_ROWS.slice(1), 102: SQL_ROWS })).summary.missing).toBe(1);
   });

@@ -103,8 +103,8 @@ describe('the fault log', () => {
       mo('svccoreNode', { dn: `dbgs/cores/node-102-card-1-svc-policyelem-ts-${at(4)}` }),
     );
     expect(faults).toMatchObject([
-      { code: 'F1543', switch: '101', raisedAt: instant(2) },
-      { code: 'F0321', message: 'Controller apic2 is not fully fit: data-layer-partially-diverged' },
+      { likeCode: 'F1543', switch: '101', raisedAt: instant(2) },
+      { likeCode: 'F0321', message: 'Controller apic2 is not fully fit: data-layer-partially-diverged' },
       { switch: '102', raisedAt: instant(4), message: 'Process policyelem cored on node 102' },
     ]);
   });
