@@ -1,3 +1,4 @@
+import { gzipSync } from 'node:zlib';
 import { compilePolicy } from '../../dist/fabrics/snapshot/compile.js';
 import { writeSnapshot } from '../../dist/fabrics/snapshot/write.js';
 import { sumOf } from '../../dist/model/lists.js';
@@ -26,14 +27,19 @@ export async function millionMissing(workbench: Workbench): Promise<Row[]> {
     const missing = sumOf(policy.switches, ({ id }) => compiled.rulesOn(id).length);
     const { ms, peakMib, reportBytes, report } = coldCheck(folder, workbench.runs);
     expectMissing(report, missing);
-    const kib = Math.ceil(reportBytes / 1024);
+    const kib = Math.ceil(gzipSync(JSON.stringify(report), { level: 1 }).length / 1024);
     const target = { text: `under ${MOST_REPORT_KIB} KiB`, met: kib < MOST_REPORT_KIB };
     rows.push({
       work: `${count(missing, 'missing rule')} on ${where}`,
       measured: `check ${seconds(ms)}`,
       ...underOneGib(peakMib),
     });
-    rows.push({ work: 'The same, report', measured: 'as JSON', result: `${kib} KiB`, target });
+    rows.push({
+      work: 'The same, report as Redis stores it',
+      measured: `gzip of ${Math.ceil(reportBytes / 1024)} KiB of JSON`,
+      result: `${kib} KiB`,
+      target,
+    });
   }
   return rows;
 }

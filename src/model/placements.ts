@@ -1,3 +1,5 @@
+import { IntList } from './int-list.js';
+
 /** A set of switches that hold the same rules, such as the hosts of one EPG. */
 export type SiteId = number;
 /** A set of sites. Equal numbers mean equal sets, but equal sets can have different numbers. */
@@ -8,10 +10,10 @@ export const NOWHERE: Placement = -1;
 /** The way from a rule to its switches, for work that would be too slow switch by switch. */
 export class Placements {
   /** A placement is one site and the placement of the rest. */
-  private readonly siteOf: SiteId[] = [];
-  private readonly restOf: Placement[] = [];
+  private readonly siteOf = new IntList();
+  private readonly restOf = new IntList();
   private readonly switchesOfSite: (readonly string[])[] = [];
-  private last = { from: NOWHERE, sites: [] as readonly SiteId[], to: NOWHERE };
+  private readonly last = { from: NOWHERE, sites: [] as readonly SiteId[], to: NOWHERE };
 
   get sites(): readonly (readonly string[])[] {
     return this.switchesOfSite;
@@ -21,31 +23,35 @@ export class Placements {
     this.switchesOfSite.push(switchIds);
   }
 
-  /**
-   * A compiler adds the rules of a pair together, so remembering the last answer shares nearly all there
-   * is to share.
-   */
+  /** A compiler adds the rules of a pair together, so remembering the last answer shares nearly all there is to share. */
   widen(from: Placement, sites: readonly SiteId[]): Placement {
     const { last } = this;
-    const sameSites =
-      sites === last.sites ||
-      (sites.length === last.sites.length && sites.every((site, at) => site === last.sites[at]));
-    if (from === last.from && sameSites) return last.to;
+    if (from === last.from && areEqual(sites, last.sites)) return last.to;
     let to = from;
-    for (const site of sites) {
-      this.siteOf.push(site);
-      to = this.restOf.push(to) - 1;
+    for (let at = 0; at < sites.length; at++) {
+      this.siteOf.push(sites[at]!);
+      this.restOf.push(to);
+      to = this.restOf.length - 1;
     }
-    this.last = { from, sites, to };
+    last.from = from;
+    last.sites = sites;
+    last.to = to;
     return to;
   }
 
   /** Walk a placement as `for (let at = placement; at !== NOWHERE; at = rest(at)) use(site(at))`. */
   site(placement: Placement): SiteId {
-    return this.siteOf[placement]!;
+    return this.siteOf.at(placement);
   }
 
   rest(placement: Placement): Placement {
-    return this.restOf[placement]!;
+    return this.restOf.at(placement);
   }
+}
+
+function areEqual(a: readonly SiteId[], b: readonly SiteId[]): boolean {
+  if (a === b) return true;
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
 }

@@ -1,6 +1,7 @@
 // The two algorithms of "Fault Localization in Large-Scale Network Policy Deployment" (Tammana et al.), section IV.
+
+import type { IntList } from '../../model/int-list.js';
 import type { ObjectIndex } from '../../model/policy.js';
-import type { IntList } from '../risk/int-list.js';
 import { hitRatio, type RiskModel, type SharedRisk } from '../risk/risk-model.js';
 
 /** SCOUT's hypothesis H, in the order of picking, by the stage that found each risk. */

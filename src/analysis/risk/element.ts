@@ -1,3 +1,4 @@
+import { IntList } from '../../model/int-list.js';
 import {
   type CompiledPolicy,
   type EpgPair,
@@ -6,7 +7,6 @@ import {
   type Origin,
   type RuleId,
 } from '../../model/policy.js';
-import { IntList } from './int-list.js';
 
 /**
  * Which objects a rule relies on when several contracts or filters yield it: those of `any` origin, as in the paper,

@@ -1,7 +1,7 @@
+import type { IntList } from '../../model/int-list.js';
 import type { CompiledPolicy, ObjectIndex } from '../../model/policy.js';
 import type { CheckedSwitch } from '../../model/switch-result.js';
 import type { Element, Reliance } from './element.js';
-import type { IntList } from './int-list.js';
 import type { Loss, Marks } from './marks.js';
 import type { Place } from './runs.js';
 import { Scanner, type Visitor } from './scanner.js';

@@ -1,6 +1,6 @@
+import { IntList } from '../../model/int-list.js';
 import { type CompiledPolicy, NONE, type PairId, type RuleId } from '../../model/policy.js';
 import type { CheckedSwitch } from '../../model/switch-result.js';
-import { IntList } from './int-list.js';
 import type { Place } from './runs.js';
 
 /** An expected rule that is not simply present on one switch, by number. */

@@ -1,7 +1,7 @@
+import { IntList } from '../../model/int-list.js';
 import type { CompiledPolicy, ObjectIndex } from '../../model/policy.js';
 import type { SwitchResult } from '../../model/switch-result.js';
 import type { Element } from './element.js';
-import { IntList } from './int-list.js';
 import { Scanner } from './scanner.js';
 
 /** A policy object with at least one failed edge. */

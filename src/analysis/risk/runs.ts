@@ -1,6 +1,6 @@
+import { IntList } from '../../model/int-list.js';
 import { NOWHERE, type Placement } from '../../model/placements.js';
 import { type CompiledPolicy, NONE } from '../../model/policy.js';
-import { IntList } from './int-list.js';
 
 /** A switch's position in the list of switches that a risk model covers. */
 export type Place = number;

@@ -1,8 +1,8 @@
+import { IntList } from '../../model/int-list.js';
 import { groupBy } from '../../model/lists.js';
 import { type CompiledPolicy, type EpgPair, NONE, type ObjectIndex, type PairId } from '../../model/policy.js';
 import type { CheckedSwitch } from '../../model/switch-result.js';
 import { Element, type Reliance } from './element.js';
-import { IntList } from './int-list.js';
 import { type Loss, type Mark, Marks } from './marks.js';
 import { type Place, Runs } from './runs.js';
 

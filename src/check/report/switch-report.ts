@@ -1,15 +1,13 @@
-import { createHash } from 'node:crypto';
 import type { CompiledPolicy } from '../../model/policy.js';
 import type { SwitchReport } from '../../model/report.js';
-import type { RuleTable } from '../../model/rule-table.js';
 import { type CheckedSwitch, differs, type SwitchResult } from '../../model/switch-result.js';
+import { digestOf } from './digest.js';
 import type { Names } from './names.js';
 
 const MAX_GAPS_PER_SWITCH = 20;
 
 export function reportSwitches(policy: CompiledPolicy, results: readonly SwitchResult[], names: Names): SwitchReport[] {
   const switchNames = new Map(policy.switches.map(({ id, name }) => [id, name]));
-  const digests = new Digests(policy);
   return results.map((result) => {
     const named = { id: result.id, name: switchNames.get(result.id) ?? result.id };
     if (result.status === 'not-checked') return { ...named, status: 'not-checked', reason: result.reason };
@@ -23,7 +21,7 @@ export function reportSwitches(policy: CompiledPolicy, results: readonly SwitchR
       examples: result.examples.map((example) => ({ ...example, text: names.packet(example.packet) })),
       ...(gaps.length > 0 && { partial: true, notChecked: boundGaps(gaps, MAX_GAPS_PER_SWITCH) }),
       ...(capacity && { capacity }),
-      ...(differs(result) && { digest: digests.of(result) }),
+      ...(differs(result) && { digest: digestOf(policy, result) }),
     };
   });
 }
@@ -44,38 +42,4 @@ export function boundGaps(gaps: CheckedSwitch['gaps'], most: number): NonNullabl
     ...gaps.slice(0, most - 1),
     { subject: `${gaps.length - most + 1} more`, reason: reasons.slice(0, 3).join('; ') },
   ];
-}
-
-/** Hashes rules by content and sums them, so that neither rule ids nor their order matter. */
-class Digests {
-  private readonly matchHashes = new Map<object, number[]>();
-
-  constructor(private readonly policy: CompiledPolicy) {}
-
-  of({ missing, extra }: CheckedSwitch): string {
-    const extraRows = Int32Array.from({ length: extra.length }, (_, row) => row);
-    return `${this.sum(this.policy.rules, missing)}-${this.sum(extra, extraRows)}`;
-  }
-
-  private sum(table: RuleTable, rows: Int32Array): string {
-    const hashes = this.matchHashes.get(table.matches) ?? [];
-    this.matchHashes.set(table.matches, hashes);
-    let sum = 0;
-    for (let at = 0; at < rows.length; at++) {
-      const row = rows[at]!;
-      const match = table.match[row]!;
-      hashes[match] ??= createHash('sha256')
-        .update(JSON.stringify(table.matches.get(match)))
-        .digest()
-        .readInt32BE();
-      const key = mix(mix(mix(hashes[match], table.scope[row]!), table.src[row]!), table.dst[row]!);
-      sum = (sum + mix(mix(key, table.priority[row]!), table.action[row]!)) | 0;
-    }
-    return (sum >>> 0).toString(16);
-  }
-}
-
-function mix(hash: number, value: number): number {
-  const product = Math.imul(hash ^ value, 0x85ebca6b);
-  return product ^ (product >>> 13);
 }

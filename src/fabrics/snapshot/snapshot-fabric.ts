@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { availableParallelism } from 'node:os';
 import { basename, resolve } from 'node:path';
 import { decodeText, readBytes } from '../../io/text.js';
 import { ScoutError } from '../../model/errors.js';
@@ -9,12 +10,13 @@ import { compilePolicy } from './compile.js';
 import { FILES, Listing } from './folder.js';
 import { LIMITS } from './limits.js';
 import { readChanges, readFaults } from './logs.js';
+import { MOST_WAITING, ParserThread } from './parser-thread.js';
 import { parsePolicyFile, type SnapshotPolicy } from './policy-file.js';
 import { SwitchFiles } from './switch-files.js';
 import { writeSnapshot } from './write.js';
 
-/** One file is parsed while the next is fetched. */
-const READ_AHEAD = 2;
+/** With fewer, the check is over before a second thread has paid for its start. */
+const MANY_SWITCHES = 100;
 
 /** A policy's pool also gathers the matches of every table read, so it is not kept for ever. */
 const MOST_KEPT_MATCHES = 1_000_000;
@@ -40,6 +42,7 @@ export function endpointsOf(written: SnapshotPolicy, compiled: CompiledPolicy): 
 class SnapshotFabric implements Fabric {
   /** Kept between checks: in a running worker the policy is mostly unchanged. */
   private loaded?: LoadedPolicy;
+  private helper?: ParserThread;
 
   constructor(
     private readonly folder: string,
@@ -50,7 +53,7 @@ class SnapshotFabric implements Fabric {
     const { folder, context } = this;
     const top = await Listing.of(folder, Object.values(FILES));
     const { version, written, compiled } = await this.loadPolicy(top);
-    const switches = await SwitchFiles.of(folder, top, written.switches);
+    const switches = await SwitchFiles.of(folder, top, written.switches, this.helper);
     return {
       written,
       name: context.name ?? written.fabric ?? basename(folder),
@@ -62,7 +65,8 @@ class SnapshotFabric implements Fabric {
       gaps: written.switches.length > 0 ? [] : [{ subject: 'The whole fabric', reason: 'the policy lists no switch' }],
       problems: [],
       notes: [...top.notesOnUnused(`A snapshot holds ${Object.values(FILES).join(', ')}.`), ...switches.notes()],
-      readAhead: READ_AHEAD,
+      // One more than the helper takes, so that this thread parses too.
+      readAhead: this.helper ? MOST_WAITING + 1 : 1,
       readSwitch: (id) => switches.read(id, compiled.rules.matches),
       switchVersion: (id) => switches.version(id),
       endpoints: async () => endpointsOf(written, compiled),
@@ -86,6 +90,8 @@ class SnapshotFabric implements Fabric {
     const version = createHash('sha256').update(bytes).digest('hex');
     if (this.loaded?.version !== version || this.loaded.compiled.rules.matches.size > MOST_KEPT_MATCHES) {
       const written = parsePolicyFile(decodeText(bytes, path), path);
+      // It starts while the policy is compiled. A repeat check reads too little to need one.
+      if (written.switches.length >= MANY_SWITCHES && availableParallelism() > 1) this.helper = new ParserThread();
       const compiled = compilePolicy(written);
       this.loaded = { version, written, compiled };
     }

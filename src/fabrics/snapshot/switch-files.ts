@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
-import { readBytes } from '../../io/text.js';
+import { setImmediate } from 'node:timers/promises';
+import { SerialReader } from '../../io/text.js';
 import { ScoutError } from '../../model/errors.js';
 import type { SwitchRead } from '../../model/fabric-state.js';
 import type { MatchPool } from '../../model/match-pool.js';
@@ -7,21 +8,31 @@ import { shorten } from '../../model/words.js';
 import { FILES, Listing, rulesFileName } from './folder.js';
 import { LIMITS } from './limits.js';
 import { type ReadRecord, readReadRecords } from './logs.js';
+import { unpack } from './parcel.js';
+import type { ParserThread } from './parser-thread.js';
 import type { SnapshotPolicy } from './policy-file.js';
-import { parseRulesFile } from './rules-file.js';
+import { parseRulesFile, type RulesFile } from './rules-file.js';
 
 /** A file's clock ticks coarsely, so a second write soon after the first can leave its times as they were. */
 const CLOCK_TICK_MS = 50;
 
 /** What a snapshot holds about each switch: its rules file, and its line in `reads.jsonl`. */
 export class SwitchFiles {
+  private readonly reader = new SerialReader();
+
   private constructor(
     private readonly tables: Listing | undefined,
     private readonly records: ReadonlyMap<string, ReadRecord>,
     private readonly capacities: ReadonlyMap<string, number | undefined>,
+    private readonly helper: ParserThread | undefined,
   ) {}
 
-  static async of(folder: string, top: Listing, switches: SnapshotPolicy['switches']): Promise<SwitchFiles> {
+  static async of(
+    folder: string,
+    top: Listing,
+    switches: SnapshotPolicy['switches'],
+    helper?: ParserThread,
+  ): Promise<SwitchFiles> {
     const capacities = new Map(switches.map(({ id, capacity }) => [id, capacity]));
     const records = new Map<string, ReadRecord>();
     const recordsPath = await top.pathOf(FILES.reads);
@@ -35,7 +46,12 @@ export class SwitchFiles {
     }
     const rulesFolder = await top.pathOf(FILES.rules);
     const names = switches.map(({ id }) => rulesFileName(id));
-    return new SwitchFiles(rulesFolder ? await Listing.of(rulesFolder, names, folder) : undefined, records, capacities);
+    return new SwitchFiles(
+      rulesFolder ? await Listing.of(rulesFolder, names, folder) : undefined,
+      records,
+      capacities,
+      helper,
+    );
   }
 
   notes(): string[] {
@@ -49,7 +65,7 @@ export class SwitchFiles {
       const reason = notChecked ?? `the snapshot has no ${FILES.rules}/${rulesFileName(id)}`;
       return { status: 'not-checked', reason, faults };
     }
-    const { rules, labels } = parseRulesFile(await readBytes(path, LIMITS.rulesBytes), path, matches);
+    const { rules, labels } = await this.parse(path, matches);
     const limit = this.capacities.get(id);
     return {
       status: 'read',
@@ -59,6 +75,15 @@ export class SwitchFiles {
       capacity: capacity ?? (limit === undefined ? undefined : { used: rules.length, limit }),
       labelOf: labels.size > 0 ? (row) => labels.get(row) ?? `rule ${row + 1}` : undefined,
     };
+  }
+
+  private async parse(path: string, matches: MatchPool): Promise<RulesFile> {
+    const parcel = await this.helper?.parse(path);
+    const parsed = parcel && unpack(parcel, matches);
+    if (parsed && matches.size <= LIMITS.distinctMatches) return parsed;
+    // The read blocks, so timers such as that of the progress line get their turn here.
+    await setImmediate();
+    return parseRulesFile(this.reader.read(path, LIMITS.rulesBytes), path, matches);
   }
 
   /** Goes by the time of the file's last change of status, which unlike that of its last write cannot be set back. */

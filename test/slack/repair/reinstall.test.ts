@@ -147,7 +147,7 @@ describe('the Reinstall button', () => {
     const switches = await openPlan(await openPlan(report, 'All findings', 'Switches'), 'Switches', 'Open');
     await openPlan(await openPlan(switches, 'Open', 'Holds'), REINSTALL, 'Reinstboth missing rules on S2');
     await user.submit();
-    expect(textOf(await slack.waitForMessage('Fixed: all 2'))).toContain('4 rules missing on 1 of 3 switches');
+    expect(textOf(await slack.waitForMessage('Fixed: both'))).toContain('4 rules missing on 1 of 3 switches');
   });
 
   it('waits for a second operator, who is neither the asker nor someone who has left the group', async () => {
@@ -197,6 +197,6 @@ describe('the Reinstall button', () => {
     await openPlan(await slack.waitForMessage('Not fixed'), /^Next: Remove and restore/, 'Working traffic that stops');
     expect((await user.submit()).ok).toBe(false);
     await user.submit({ consent: ['yes'] });
-    await slack.waitForMessage('Fixed: all 2');
+    await slack.waitForMessage('Fixed: both');
   });
 });

@@ -3,7 +3,7 @@ import { type CompiledPolicy, NONE, type ObjectIndex, originsOf, type RuleId } f
 import { ANY } from '../../../model/rule.js';
 import type { RuleTable } from '../../../model/rule-table.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
-import { TupleIndex } from '../../../model/tuple-index.js';
+import { hashOf } from '../../../model/tuple-index.js';
 import type { Evidence } from '../localizer.js';
 
 /** An extra rule that equals a missing rule of the same switch in all but one field. */
@@ -30,42 +30,74 @@ export function findGarbled(switches: readonly CheckedSwitch[], { policy }: Evid
 }
 
 function garbledOn({ id, missing, extra }: CheckedSwitch, policy: CompiledPolicy): Garbled[] {
-  const found = new Map<number, Garbled>();
-  const taken = new Set<RuleId>();
+  const found: Garbled[] = [];
+  const isPaired = new Uint8Array(extra.length);
+  let unpaired = missing;
   for (const field of FIELDS) {
-    const keys = new KeysWithout(field);
-    const rowsByKey: number[][] = [];
-    for (let row = 0; row < extra.length; row++) {
-      if (found.has(row)) continue;
-      const key = keys.of(extra, row);
-      if (!rowsByKey[key]?.push(row)) rowsByKey[key] = [row];
-    }
-    for (const rule of missing.filter((candidate) => !taken.has(candidate))) {
-      const rows = rowsByKey[keys.of(policy.rules, rule)] ?? [];
-      const row = rows.slice(-MOST_TRIED).findLast((other) => differsInOne(field, extra, other, policy.rules, rule));
-      if (row === undefined) continue;
-      rows.splice(rows.lastIndexOf(row), 1);
-      found.set(row, { switchId: id, row, rule, owners: ownersOf(field, rule, policy) });
-      taken.add(rule);
-    }
+    const candidates = new RowsAlike(extra, field);
+    for (let row = 0; row < extra.length; row++) if (!isPaired[row]) candidates.add(row);
+    unpaired = unpaired.filter((rule) => {
+      const row = candidates.take(policy.rules, rule);
+      if (row === NONE) return true;
+      isPaired[row] = 1;
+      found.push({ switchId: id, row, rule, owners: ownersOf(field, rule, policy) });
+      return false;
+    });
   }
-  return [...found.values()];
+  return found;
 }
 
-/** Numbers rules by all their fields but one. */
-class KeysWithout {
-  private readonly others: Field[];
-  private readonly heads = new TupleIndex();
-  private readonly keys = new TupleIndex();
+/** Extra rules, chained by a hash of all their fields but one. */
+class RowsAlike {
+  /** By hash, the row that was added last; by row, the one before it. */
+  private readonly heads: Int32Array;
+  private readonly links: Int32Array;
 
-  constructor(field: Field) {
-    this.others = FIELDS.filter((other) => other !== field);
+  constructor(
+    private readonly extra: RuleTable,
+    private readonly field: Field,
+  ) {
+    this.heads = new Int32Array(2 ** (33 - Math.clz32(extra.length))).fill(NONE);
+    this.links = new Int32Array(extra.length);
   }
 
-  of(table: RuleTable, row: number): number {
-    const value = (position: number): number => table[this.others[position]!][row]!;
-    return this.keys.intern(this.heads.intern(value(0), value(1), value(2)), value(3), table.priority[row]!);
+  add(row: number): void {
+    const slot = this.slotOf(this.extra, row);
+    this.links[row] = this.heads[slot]!;
+    this.heads[slot] = row;
   }
+
+  /** Removes and returns a row that differs from `rule` in the one field only, or NONE. */
+  take(rules: RuleTable, rule: RuleId): number {
+    const { extra, field, heads, links } = this;
+    const slot = this.slotOf(rules, rule);
+    let tried = 0;
+    for (let row = heads[slot]!, later = NONE; row !== NONE && tried < MOST_TRIED; later = row, row = links[row]!) {
+      if (!agreesElsewhere(field, extra, row, rules, rule)) continue;
+      tried++;
+      if (!differsInOne(field, extra, row, rules, rule)) continue;
+      if (later === NONE) heads[slot] = links[row]!;
+      else links[later] = links[row]!;
+      return row;
+    }
+    return NONE;
+  }
+
+  private slotOf({ match, action, scope, src, dst, priority }: RuleTable, row: number): number {
+    const { field } = this;
+    const key = hashOf(
+      field === 'scope' ? 0 : scope[row]!,
+      field === 'src' ? 0 : src[row]!,
+      field === 'dst' ? 0 : dst[row]!,
+    );
+    const rest = hashOf(field === 'match' ? 0 : match[row]!, field === 'action' ? 0 : action[row]!, priority[row]!);
+    return hashOf(key, rest, 0) & (this.heads.length - 1);
+  }
+}
+
+function agreesElsewhere(field: Field, extra: RuleTable, row: number, rules: RuleTable, rule: RuleId): boolean {
+  if (extra.priority[row] !== rules.priority[rule]) return false;
+  return FIELDS.every((other) => other === field || extra[other][row] === rules[other][rule]);
 }
 
 /** A match counts as one field if it differs in one header field. A wildcard in place of a tag is no bit error. */

@@ -1,3 +1,5 @@
+import { widened } from './lists.js';
+
 /** A growing list of 32-bit integers, at half the memory of an array and with nothing for the collector to visit. */
 export class IntList {
   length = 0;
@@ -8,7 +10,7 @@ export class IntList {
   }
 
   push(value: number): void {
-    if (this.length === this.values.length) this.grow();
+    if (this.length === this.values.length) this.values = widened(this.values);
     this.values[this.length++] = value;
   }
 
@@ -24,11 +26,5 @@ export class IntList {
   /** Shares memory with the list. */
   view(): Int32Array {
     return this.values.subarray(0, this.length);
-  }
-
-  private grow(): void {
-    const wider = new Int32Array(Math.max(16, this.length * 2));
-    wider.set(this.values);
-    this.values = wider;
   }
 }
