@@ -48,7 +48,7 @@ describe('a plan', () => {
   it('keeps to one switch, or to one suspect', async () => {
     const { plan, checker } = await simulated({ 'rules/S1.jsonl': '' });
     expect(planTitle(await plan({ action: 'reinstall', scope: { switch: 's3' } }))).toBe(
-      'Reinstboth missing rules on S3',
+      'Reinstall 2 missing rules on S3',
     );
     expect((await checker.check()).report.summary.missing).toBe(6);
     const suspect = { kind: 'filter', id: 'port700' } as const;
@@ -223,7 +223,7 @@ describe('applying', () => {
     await repair({ action: 'reinstall', scope: { switch: 'S2' } });
     const trail = (await ledger.audit.latest('dc1', 99, Date.now())).reverse();
     expect(trail.map(({ user, text }) => [user, text].filter(Boolean).join(': '))).toEqual([
-      'U0ONCALL: Reinstboth missing rules on S2',
+      'U0ONCALL: Reinstall 2 missing rules on S2',
       'U0ONCALL: Confirmed',
       'Started',
       'Add 2 rules to S2: under way',

@@ -12,7 +12,7 @@ import { scratchFolder } from '../../support/files.js';
 
 const LINES = [
   { priority: 9, scope: 1, src: 2, dst: 3, protocol: 'tcp', dstPort: [80, 90], action: 'permit' },
-  { priority: 8, etherType: 'ipv4', protocol: 'udp', action: 'deny', label: 'rule 4101' },
+  { priority: 8, etherType: 2048, protocol: 'udp', action: 'deny', label: 'rule 4101' },
   { priority: 7, src: 3, protocol: 'tcp', dstPort: [80, 90], action: 'permit' },
   { priority: 0, action: 'deny' },
 ].map((rule) => JSON.stringify(rule));

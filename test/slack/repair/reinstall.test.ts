@@ -145,7 +145,7 @@ describe('the Reinstall button', () => {
     expect(await writes()).toBe(0);
 
     const switches = await openPlan(await openPlan(report, 'All findings', 'Switches'), 'Switches', 'Open');
-    await openPlan(await openPlan(switches, 'Open', 'Holds'), REINSTALL, 'Reinstboth missing rules on S2');
+    await openPlan(await openPlan(switches, 'Open', 'Holds'), REINSTALL, 'Reinstall 2 missing rules on S2');
     await user.submit();
     expect(textOf(await slack.waitForMessage('Fixed: both'))).toContain('4 rules missing on 1 of 3 switches');
   });
