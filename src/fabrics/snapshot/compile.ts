@@ -1,10 +1,11 @@
+import { pastLimit } from '../../io/limits.js';
 import { swapPorts } from '../../model/header.js';
 import { sumOf } from '../../model/lists.js';
 import type { MatchId } from '../../model/match-pool.js';
 import type { CompiledPolicy, ObjectIndex, ObjectKind, PolicyObject } from '../../model/policy.js';
 import { PolicyBuilder, type SiteId } from '../../model/policy-builder.js';
 import { PERMIT } from '../../model/rule-table.js';
-import { LIMITS, pastLimit } from './limits.js';
+import { LIMITS } from './limits.js';
 import { readMatch } from './match-fields.js';
 import type { SnapshotPolicy } from './policy-file.js';
 

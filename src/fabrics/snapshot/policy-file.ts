@@ -1,5 +1,6 @@
 import { parseJson } from '../../io/json.js';
-import { refuseIfTooIntricate } from './json.js';
+import { refuseIntricateJson } from '../../io/limits.js';
+import { LIMITS } from './limits.js';
 import { inconsistencies } from './policy-consistency.js';
 import { policyShape, type SnapshotPolicy } from './policy-schema.js';
 
@@ -11,6 +12,6 @@ const policyFile = policyShape.superRefine((policy, context) => {
 });
 
 export function parsePolicyFile(text: string, path: string): SnapshotPolicy {
-  refuseIfTooIntricate(text, path);
+  refuseIntricateJson(text, path, LIMITS.policyJson);
   return parseJson(text, path, policyFile);
 }

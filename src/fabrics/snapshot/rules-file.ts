@@ -1,8 +1,9 @@
 import { isUtf8 } from 'node:buffer';
+import { pastLimit } from '../../io/limits.js';
 import { decodeText, detectEncoding } from '../../io/text.js';
 import type { MatchPool } from '../../model/match-pool.js';
 import { RuleTable } from '../../model/rule-table.js';
-import { LIMITS, pastLimit } from './limits.js';
+import { LIMITS } from './limits.js';
 import { isLineEnd, LineScanner } from './line-scanner.js';
 import { parseRuleLine } from './rule-line.js';
 

@@ -9,6 +9,10 @@ export const LIMITS = {
   folderDepth: 8,
   /** Held in memory at once. The leaves of a collected folder are read one at a time, and do not count. */
   objects: 5_000_000,
+  /** Of one file. An object's children lie three levels of JSON below it. */
+  json: { depth: 200, values: 16_000_000 },
+  xmlTags: 4_000_000,
   /** Of terminal output. */
+  lines: 10_000_000,
   lineLength: 100_000,
 } as const;

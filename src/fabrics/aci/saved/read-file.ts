@@ -1,8 +1,10 @@
 import * as z from 'zod';
 import { parseJson } from '../../../io/json.js';
+import { refuseIntricateJson, refuseMany } from '../../../io/limits.js';
 import { decodeText } from '../../../io/text.js';
 import { isArchive, unpack } from './archive.js';
 import type { Dump } from './dump.js';
+import { LIMITS } from './limits.js';
 import { readMoquery } from './moquery.js';
 import { readReply } from './reply.js';
 import { readTables } from './tables.js';
@@ -13,6 +15,8 @@ interface FileContent {
   dumps: Dump[];
   /** Files that hold nothing which Scout reads. */
   unused: string[];
+  /** Files that are not Unicode, and were read as Latin-1. */
+  legacy: string[];
 }
 
 const APIC_JSON = /"(imdata|totalCount|attributes)"\s*:/i;
@@ -23,29 +27,32 @@ const ACI_TEXT = /"imdata"\s*:|<imdata\b|\bSrcEPG\b.{1,40}\bDstEPG\b|^\W{0,4}Rul
 /** Reads a file by its content, whatever its name. Throws a ScoutError for JSON, XML or an archive that is broken. */
 export async function readSavedFile(bytes: Buffer, file: string): Promise<FileContent> {
   const members = isArchive(bytes) ? await unpack(bytes, file) : [{ file, bytes }];
-  const content: FileContent = { dumps: [], unused: [] };
+  const content: FileContent = { dumps: [], unused: [], legacy: [] };
   for (const member of members) {
-    const text = isArchive(member.bytes) ? undefined : textOf(member.bytes, member.file);
-    const dumps = text === undefined ? [] : readDumps(text, member.file);
+    const read = isArchive(member.bytes) ? undefined : textOf(member.bytes, member.file);
+    const dumps = read ? readDumps(read.text, member.file) : [];
     if (dumps.length === 0) content.unused.push(member.file);
+    else if (read?.isLegacy) content.legacy.push(member.file);
     for (const dump of dumps) content.dumps.push(dump);
   }
   return content;
 }
 
 /** Undefined for a picture or the like. ACI's names are ASCII, so a legacy code page can only blur a description. */
-function textOf(bytes: Buffer, file: string): string | undefined {
+function textOf(bytes: Buffer, file: string): { text: string; isLegacy: boolean } | undefined {
   try {
-    return decodeText(bytes, file);
+    return { text: decodeText(bytes, file), isLegacy: false };
   } catch (error) {
     if (['fffe', 'feff'].includes(bytes.toString('hex', 0, 2))) throw error;
-    return bytes.subarray(0, 512).includes(0) ? undefined : decodeText(Buffer.from(bytes.toString('latin1')), file);
+    if (bytes.subarray(0, 512).includes(0)) return undefined;
+    return { text: decodeText(Buffer.from(bytes.toString('latin1')), file), isLegacy: true };
   }
 }
 
 function readDumps(text: string, file: string): Dump[] {
   const document = readDocument(text, file, /\.json$/i.test(file));
   if (document) return document;
+  refuseMany(text, file, '\n', LIMITS.lines, 'lines');
   const dumps = splitSections(text, file).flatMap(readSection);
   if (dumps.length > 0 || !(ACI_TEXT.test(text) || /\.json$/i.test(file))) return dumps;
   return [
@@ -57,10 +64,13 @@ function readDumps(text: string, file: string): Dump[] {
 function readDocument(text: string, file: string, namedJson: boolean): Dump[] | undefined {
   const first = /\S/.exec(text)?.[0];
   let data: unknown;
-  if ((first === '{' || first === '[') && (namedJson || APIC_JSON.test(text)))
+  if ((first === '{' || first === '[') && (namedJson || APIC_JSON.test(text))) {
+    refuseIntricateJson(text, file, LIMITS.json);
     data = parseJson(text, file, z.unknown());
-  else if (first === '<' && APIC_XML.test(text)) data = xmlToJson(text, file);
-  else return undefined;
+  } else if (first === '<' && APIC_XML.test(text)) {
+    refuseMany(text, file, '<', LIMITS.xmlTags, 'tags');
+    data = xmlToJson(text, file);
+  } else return undefined;
   const dump = readReply(data, file);
   return dump ? [dump] : [];
 }

@@ -1,10 +1,11 @@
 import { basename, join } from 'node:path';
 import { parseInstant } from '../../../io/forgiving.js';
+import { pastLimit } from '../../../io/limits.js';
 import { readBytes } from '../../../io/text.js';
 import { ScoutError } from '../../../model/errors.js';
 import type { Instant } from '../../../model/events.js';
 import type { Gap } from '../../../model/fabric-state.js';
-import { formatNumber, listOf } from '../../../model/words.js';
+import { listOf } from '../../../model/words.js';
 import { LEAF_RULE_CLASSES, OPTIONAL_POLICY_CLASSES, POLICY_CLASSES, USED_CLASSES } from '../classes.js';
 import { Inventory } from '../inventory.js';
 import type { ManagedObject } from '../managed-object.js';
@@ -34,12 +35,13 @@ export async function readFolder(
 ): Promise<FolderContent> {
   const pages: Dump[] = [];
   const unused = [...skipped];
+  const legacy: string[] = [];
   let latest = 0;
   let held = 0;
   for (const file of files) {
     // A README can quote output that is no part of the capture.
     const content = /^readme/i.test(basename(file))
-      ? { dumps: [], unused: [file] }
+      ? { dumps: [], unused: [file], legacy: [] }
       : await readSavedFile(await readBytes(join(folder, file), LIMITS.fileBytes), file);
     for (const dump of content.dumps) {
       const used = dump.objects.filter(({ className }) => USED_CLASSES.has(className));
@@ -48,12 +50,8 @@ export async function readFolder(
       pages.push({ ...dump, objects: used.map(usedPart) });
     }
     unused.push(...content.unused);
-    if (held > LIMITS.objects) {
-      throw new ScoutError(
-        'too-large',
-        `${folder} holds more than the limit of ${formatNumber(LIMITS.objects)} objects.`,
-      );
-    }
+    legacy.push(...content.legacy);
+    if (held > LIMITS.objects) throw pastLimit(folder, LIMITS.objects, 'objects');
   }
 
   const dumps = joinPages(pages);
@@ -65,12 +63,16 @@ export async function readFolder(
     dumps,
     latest: latest || undefined,
     gaps: [...dumps.flatMap(gapOf), ...conflictsIn(objects)],
-    notes: [...dumps.flatMap(({ oddity }) => oddity ?? []).slice(0, 10), ...noteOn(unused)],
+    notes: [
+      ...dumps.flatMap(({ oddity }) => oddity ?? []).slice(0, 10),
+      ...noteOn('Not recognised as ACI output, and not used', unused),
+      ...noteOn('Not UTF-8 or UTF-16, so read as Latin-1, which may garble descriptions', legacy),
+    ],
   };
 }
 
-function noteOn(unused: readonly string[]): string[] {
-  return unused.length > 0 ? [`Not recognised as ACI output, and not used: ${listOf(unused.toSorted(), 50)}.`] : [];
+function noteOn(what: string, files: readonly string[]): string[] {
+  return files.length > 0 ? [`${what}: ${listOf(files.toSorted(), 50)}.`] : [];
 }
 
 function latestTimeIn(objects: readonly ManagedObject[]): Instant {

@@ -58,6 +58,13 @@ describe('a policy is read', async () => {
       { 'a.json': Buffer.from(JSON.stringify(reply(SHOP, mo('fvTenant', { name: 'x', descr: 'café' }))), 'latin1') },
     ],
   ])('%s', (_, policy) => expectReadRight((rows) => ({ ...policy, 'leaf.txt': session(101, rows) })));
+
+  it('with a note when its encoding had to be guessed', async () => {
+    const policy = JSON.stringify(reply(SHOP, mo('fvTenant', { name: 'x', descr: 'café' })));
+    expect((await check({ 'a.json': Buffer.from(policy, 'latin1') })).notes).toContainEqual(
+      expect.stringMatching(/read as Latin-1.*: a\.json/),
+    );
+  });
 });
 
 describe("a leaf's rules are read", () => {

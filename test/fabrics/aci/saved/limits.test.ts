@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { LIMITS } from '../../../../src/fabrics/aci/saved/limits.js';
 import { scratchFolder } from '../../../support/files.js';
+import { scout } from '../../../support/processes.js';
 import { check, checkFolder, type Files } from '../checking.js';
 import { app, consumes, epg, provides } from '../policy-builders.js';
 import { prod, shop } from '../shop.js';
@@ -26,12 +27,29 @@ describe('saved output past a limit is refused', async () => {
       'unpacks to more than',
     ],
     ['an archive of too many files', { 'a.tgz': await archiveOf(empty) }, 'more than the limit of 10,000 files'],
-    ['deep JSON', { 'a.json': nested('{"fvAp":{"attributes":{"dn":"a"},"children":[', ']}}') }, 'nested more than 64'],
+    [
+      'deep JSON',
+      { 'a.json': nested('{"fvAp":{"attributes":{"dn":"a"},"children":[', ']}}') },
+      '200 levels of nesting',
+    ],
     ['deep XML', { 'a.xml': nested('<fvAp>', '</fvAp>') }, 'nested more than 64'],
     ['deep folders', { [`${'a/'.repeat(10)}b`]: '' }, 'more than 8 folders deep'],
     ['a long line', { 'a.txt': `\n${'x'.repeat(200_000)}` }, 'a.txt, line 2: longer than'],
   ])('%s', async (_, files, message) => {
     await expect(check(files)).rejects.toMatchObject({ code: 'too-large', message: expect.stringContaining(message) });
+  });
+
+  it.each([
+    ['a.json', () => `{"imdata":[${'{},'.repeat(9_000_000)}{}]}`, '16,000,000 values'],
+    ['b.json', () => `{"imdata":${'['.repeat(20_000_000)}`, '200 levels of nesting'],
+    ['a.xml', () => `<imdata>${'<a/>'.repeat(5_000_000)}</imdata>`, '4,000,000 tags'],
+    ['a.txt', () => 'a\n'.repeat(11_000_000), '10,000,000 lines'],
+  ])('%s of countless small parts, within a small heap', async (name, content, message) => {
+    const env = { NODE_OPTIONS: '--max-old-space-size=160' };
+    expect(await scout(['check', scratchFolder({ [name]: content() })], { env })).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining(`past the limit of ${message}`),
+    });
   });
 
   it('a large file, before it is read', async () => {
