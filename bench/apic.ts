@@ -10,6 +10,7 @@ import type { Answer } from '../test/support/apic-api.js';
 import { makeServerCertificate } from '../test/support/apic-certificates.js';
 import { StandInFabric } from '../test/support/apic-fabric.js';
 import { ApicServer, bytesOf, compressed } from '../test/support/apic-server.js';
+import { PRINT_USAGE, usageIn } from './usage.js';
 
 const LEAVES_OF_EPG = 4;
 const CONSUMERS = 5;
@@ -23,9 +24,6 @@ const RUNS = [
   { latencyMs: 500, concurrency: 6 },
   { latencyMs: 500, concurrency: 16 },
 ];
-
-const PRINT_USAGE =
-  'data:text/javascript,process.on("exit",()=>console.error(JSON.stringify(process.resourceUsage())))';
 
 function generateFabric(leafCount: number, rulesPerLeaf: number): StandInFabric {
   const leaves = Array.from({ length: leafCount }, (_, index) => String(101 + index));
@@ -72,14 +70,12 @@ async function check(apic: ApicServer, folder: string, { latencyMs, concurrency 
   Object.assign(apic, { latencyMs, bytesSent: 0 });
   apic.requests.length = 0;
 
-  const command = ['--import', PRINT_USAGE, packageFile('dist/bin/scout.js'), 'check', 'bench', '--json'];
+  const command = [...PRINT_USAGE, packageFile('dist/bin/scout.js'), 'check', 'bench', '--json'];
   const options = { cwd: folder, env: { APIC_PASSWORD: apic.account.password } };
   const start = performance.now();
   // Any verdict but "consistent" has another exit status, and so ends the benchmark.
   const { stdout, stderr } = await promisify(execFile)(process.execPath, command, options);
-  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(stderr.trim().split('\n').at(-1)!);
-  const cpuMs = (userCPUTime + systemCPUTime) / 1000;
-  return { rules: JSON.parse(stdout).summary.rules, wallMs: performance.now() - start, cpuMs, peakMib: maxRSS / 1024 };
+  return { rules: JSON.parse(stdout).summary.rules, wallMs: performance.now() - start, ...usageIn(stderr) };
 }
 
 const { values } = parseArgs({

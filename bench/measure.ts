@@ -1,6 +1,7 @@
 import { type SpawnSyncReturns, spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import type { Report } from '../dist/model/report.js';
+import { PRINT_USAGE, usageIn } from './usage.js';
 
 export interface ColdCheck {
   /** The whole command, from starting Node to its exit. */
@@ -13,21 +14,16 @@ export interface ColdCheck {
 
 const SCOUT = fileURLToPath(new URL('../dist/bin/scout.js', import.meta.url));
 const PARSE_TIME = fileURLToPath(new URL('parse-time.mjs', import.meta.url));
-const PEAK_MEMORY = new URL('peak-memory.mjs', import.meta.url).href;
 
 /** Runs `scout check` and the parse baseline by turns, each in a new process. */
 export function coldCheck(folder: string, runs: number): ColdCheck {
   const all = Array.from({ length: runs }, () => {
     const parseMs = Number(run(process.execPath, [PARSE_TIME, folder], [0]).stdout);
-    const { ms, stdout, output } = run(
-      process.execPath,
-      ['--import', PEAK_MEMORY, SCOUT, 'check', folder, '--json'],
-      [0, 1],
-    );
+    const { ms, stdout, stderr } = run(process.execPath, [...PRINT_USAGE, SCOUT, 'check', folder, '--json'], [0, 1]);
     const report: Report = JSON.parse(stdout);
     if (report.switches.some(({ status }) => status === 'not-checked'))
       throw new Error(`${folder} was not fully checked`);
-    return { ms, parseMs, peakMib: Number(output[3]) / 1024, reportBytes: JSON.stringify(report).length, report };
+    return { ms, parseMs, peakMib: usageIn(stderr).peakMib, reportBytes: JSON.stringify(report).length, report };
   });
   return {
     ...all[0]!,
@@ -45,7 +41,6 @@ export function run(
   const start = performance.now();
   const result = spawnSync(program, args, {
     encoding: 'utf8',
-    stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
     maxBuffer: 2 ** 28,
   });
   const ms = performance.now() - start;
