@@ -8,7 +8,6 @@ export interface ColdCheck {
   ms: number;
   parseMs: number;
   peakMib: number;
-  reportBytes: number;
   report: Report;
 }
 
@@ -23,7 +22,7 @@ export function coldCheck(folder: string, runs: number): ColdCheck {
     const report: Report = JSON.parse(stdout);
     if (report.switches.some(({ status }) => status === 'not-checked'))
       throw new Error(`${folder} was not fully checked`);
-    return { ms, parseMs, peakMib: usageIn(stderr).peakMib, reportBytes: JSON.stringify(report).length, report };
+    return { ms, parseMs, peakMib: usageIn(stderr).peakMib, report };
   });
   return {
     ...all[0]!,

@@ -25,21 +25,21 @@ export async function millionMissing(workbench: Workbench): Promise<Row[]> {
     );
     const compiled = compilePolicy(policy);
     const missing = sumOf(policy.switches, ({ id }) => compiled.rulesOn(id).length);
-    const { ms, peakMib, reportBytes, report } = coldCheck(folder, workbench.runs);
+    const { ms, peakMib, report } = coldCheck(folder, workbench.runs);
     expectMissing(report, missing);
-    const kib = Math.ceil(gzipSync(JSON.stringify(report), { level: 1 }).length / 1024);
-    const target = { text: `under ${MOST_REPORT_KIB} KiB`, met: kib < MOST_REPORT_KIB };
+    const json = Buffer.from(JSON.stringify(report));
     rows.push({
       work: `${count(missing, 'missing rule')} on ${where}`,
       measured: `check ${seconds(ms)}`,
       ...underOneGib(peakMib),
     });
-    rows.push({
-      work: 'The same, report as Redis stores it',
-      measured: `gzip of ${Math.ceil(reportBytes / 1024)} KiB of JSON`,
-      result: `${kib} KiB`,
-      target,
-    });
+    rows.push(reportRow('as JSON', json), reportRow('gzipped, as Redis stores it', gzipSync(json, { level: 1 })));
   }
   return rows;
+}
+
+function reportRow(measured: string, bytes: Buffer): Row {
+  const kib = Math.ceil(bytes.length / 1024);
+  const target = { text: `under ${MOST_REPORT_KIB} KiB`, met: kib < MOST_REPORT_KIB };
+  return { work: 'The same, report', measured, result: `${kib} KiB`, target };
 }
