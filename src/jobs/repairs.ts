@@ -6,6 +6,7 @@ import { planLines, resultLines } from '../repair/plan-text.js';
 import { outcomeTitle, planTitle } from '../repair/wording.js';
 import { refuse } from '../repair/workshop.js';
 import type { Destination } from '../store/destination.js';
+import { isConnected } from '../store/redis.js';
 import type { Services, WorkerServices } from './context.js';
 import { FINAL_STAGE, type WorkOf } from './job-data.js';
 import { PRIORITY } from './queues.js';
@@ -82,7 +83,7 @@ export function watchForInterruptedRepairs(services: Services): () => void {
     }
   };
   const lookQuietly = (): void => {
-    if (services.store.redis.status === 'ready')
+    if (isConnected(services.store.redis))
       look().catch((err) => log.error({ err }, 'interrupted plans were not looked for'));
   };
   services.store.redis.on('ready', lookQuietly);

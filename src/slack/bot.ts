@@ -2,7 +2,7 @@ import type { WebClient } from '@slack/web-api';
 import { withDeadline } from '../io/deadline.js';
 import type { Services } from '../jobs/context.js';
 import { ScoutError } from '../model/errors.js';
-import { REDIS_DOWN } from '../store/redis.js';
+import { isConnected, REDIS_DOWN } from '../store/redis.js';
 import type { ResponseUrls } from './response-urls.js';
 
 /** Slack gives three seconds for an acknowledgement, the way there and back included. */
@@ -16,7 +16,7 @@ export interface Bot extends Services {
 
 /** Runs work that needs Redis before Slack is acknowledged, so that what is acknowledged is stored. */
 export async function inTime<Result>({ store }: Bot, work: () => Promise<Result>): Promise<Result> {
-  if (store.redis.status !== 'ready')
+  if (!isConnected(store.redis))
     throw new ScoutError('unavailable', `${REDIS_DOWN} Nothing was done; try again in a moment.`);
   return withDeadline(
     work(),
@@ -32,7 +32,7 @@ export function apologize({ log, store }: Bot, error: unknown, id: string): stri
     return error.message;
   }
   log.error({ id, err: error }, 'request failed');
-  return store.redis.status === 'ready'
+  return isConnected(store.redis)
     ? `Something went wrong inside Scout. Its log has the details under the id ${id}.`
     : REDIS_DOWN;
 }

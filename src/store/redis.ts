@@ -33,6 +33,11 @@ export function connectRedis(
   return redis;
 }
 
+/** The status alone stays `ready` for a moment after the socket has broken, while commands already fail. */
+export function isConnected(redis: Redis): boolean {
+  return redis.status === 'ready' && redis.stream.writable;
+}
+
 /** Waits for the first connection, and throws the reason when it fails. */
 export async function whenConnected(redis: Redis, ms: number): Promise<void> {
   if (redis.status !== 'ready') await withDeadline(once(redis, 'ready'), ms, REDIS_DOWN);
