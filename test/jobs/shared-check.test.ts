@@ -30,7 +30,15 @@ async function deployShared(source: object, env = {}) {
     return (await new Records(redis, CHECK, 1).get(String(id)))!.report;
   };
   const batches = async () => (await queues.work.getJobs()).filter(({ name }) => name === 'batch');
-  return { ...deployment, queues, settled, newestReport, batches };
+  // A worker logs that it runs just before Redis lists it, and only listed workers share a check.
+  let started = 0;
+  const startWorker = async () => {
+    const worker = await deployment.startWorker();
+    started++;
+    await vi.waitFor(async () => expect(await queues.work.getWorkersCount()).toBeGreaterThanOrEqual(started), 30_000);
+    return worker;
+  };
+  return { ...deployment, startWorker, queues, settled, newestReport, batches };
 }
 
 describe.skipIf(!redisServer)('a check shared among workers', () => {
