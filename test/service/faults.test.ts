@@ -38,7 +38,10 @@ describe.skipIf(!redisServer)('an accepted command is answered once', () => {
   });
 
   it('when the bot restarts, and Redis is killed and restarts, before any worker has seen it', async () => {
-    const { slack, user, alert, server, startBot, startWorker, settled } = await deployOn();
+    // One job at a time: if the alert's check ended first, the command would get an answer of its own.
+    const { slack, user, alert, server, startBot, startWorker, settled } = await deployOn(undefined, {
+      concurrency: 1,
+    });
     const bot = await startBot();
     expect((await user.command('/scout check')).body).toBeUndefined();
     expect((await alert('AppDown')).ok).toBe(true);
