@@ -18,6 +18,8 @@ export class Analyst {
     this.pool = new Piscina({
       // Always the compiled file: a thread cannot load TypeScript.
       filename: packageFile('dist/jobs/analyst/thread.js'),
+      // Makes Piscina `import` it: Node 20 aborts the process if a thread is ended while it `require`s an ES module.
+      execArgv: ['--no-experimental-require-module'],
       workerData: setup,
       minThreads: 1,
       maxThreads: concurrency,
