@@ -19,7 +19,7 @@ export async function runCheck(
   services: WorkerServices,
   { id, job, data, onProgress }: CheckRun,
 ): Promise<StoredCheck> {
-  const { analyst, store, queues, now } = services;
+  const { analyst, store, now } = services;
   const { fabric } = data;
   // A job that runs again after its worker died must not tell a second story under the same id.
   const earlier = await store.checks.get(id);
@@ -29,7 +29,7 @@ export async function runCheck(
   if (!shared) {
     const startedAt = now();
     const onlySwitch = data.type === 'check' ? data.onlySwitch : undefined;
-    const mayShare = (await queues.work.getWorkersCount().catch(() => 1)) > 1;
+    const mayShare = (await store.workers.count()) > 1;
     const batches = await analyst.run('check', { id, fabric, onlySwitch, mayShare }, onProgress);
     if (batches) {
       await addBatches(

@@ -23,4 +23,5 @@ export function startWorkerRole(process: Process): void {
     process,
     startWorker('work', (job) => processWork(services, job), { redis, log, lockMs, concurrency }),
   );
+  lifetime.add('heartbeat', services.store.workers.start());
 }

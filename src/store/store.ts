@@ -4,6 +4,7 @@ import { ScoutError } from '../model/errors.js';
 import type { Settings } from '../settings/schema.js';
 import { CHECK, FILES, type Files, LATEST_OUTLINE, OUTLINE, type StoredCheck } from './checks.js';
 import { Counters } from './counters.js';
+import { Heartbeats } from './heartbeats.js';
 import { Locks } from './locks.js';
 import { type RecordKind, Records } from './records.js';
 
@@ -13,6 +14,7 @@ export const IN_TRANSIT_MS = 6 * 3_600_000;
 /** All of Scout's state. Bots and workers keep none of their own, so any number of them can run. */
 export class Store {
   readonly locks: Locks;
+  readonly workers: Heartbeats;
   readonly counters: Counters;
   readonly checks: Records<StoredCheck>;
   readonly outlines: Records<OutlinedObject[]>;
@@ -27,6 +29,7 @@ export class Store {
   ) {
     this.retentionMs = settings.retention;
     this.locks = new Locks(redis, settings.workers.lock);
+    this.workers = new Heartbeats(redis, settings.workers.lock);
     this.counters = new Counters(redis, settings.retention);
     this.checks = this.records(CHECK);
     this.outlines = this.records(OUTLINE);

@@ -20,7 +20,7 @@ async function deployShared(source: object, env = {}) {
     env,
   );
   onTestFinished(deployment.close);
-  const { redis, queues, settled } = watchQueues(deployment.redis.url);
+  const { redis, queues, settled, workers: running } = watchQueues(deployment.redis.url);
   const newestReport = async () => {
     await settled();
     const { id } = deployment.processes
@@ -31,11 +31,10 @@ async function deployShared(source: object, env = {}) {
   };
   const batches = async () => (await queues.work.getJobs()).filter(({ name }) => name === 'batch');
   // A worker logs that it runs just before Redis lists it, and only listed workers share a check.
-  let started = 0;
   const startWorker = async () => {
     const worker = await deployment.startWorker();
-    started++;
-    await vi.waitFor(async () => expect(await queues.work.getWorkersCount()).toBeGreaterThanOrEqual(started), 30_000);
+    const alive = deployment.processes.filter(({ child }) => child.spawnargs.includes('worker') && !child.killed);
+    await vi.waitFor(async () => expect(await running.count()).toBeGreaterThanOrEqual(alive.length), 30_000);
     return worker;
   };
   return { ...deployment, startWorker, queues, settled, newestReport, batches };

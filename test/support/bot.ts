@@ -8,6 +8,7 @@ import { packageFile } from '../../src/io/package-file.js';
 import { Queues } from '../../src/jobs/queues.js';
 import { startService } from '../../src/service/service.js';
 import { parseSettings } from '../../src/settings/settings.js';
+import { Heartbeats } from '../../src/store/heartbeats.js';
 import { ALERT_TOKEN, alerter } from './alerts.js';
 import { scratchFolder } from './files.js';
 import { unfinishedJobs } from './queues.js';
@@ -88,5 +89,5 @@ export function watchQueues(redisUrl: string) {
   onTestFinished(() => redis.disconnect());
   const settled = () =>
     vi.waitFor(async () => expect(await unfinishedJobs(queues)).toBe(0), { timeout: 45_000, interval: 25 });
-  return { redis, queues, settled };
+  return { redis, queues, settled, workers: new Heartbeats(redis, 0) };
 }

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
+import { Redis } from 'ioredis';
 import { onTestFinished } from 'vitest';
 import { scratchFolder } from './files.js';
 import { findProgram } from './needs.js';
@@ -43,6 +44,12 @@ export async function launchRedis(folder: string, ...extraArgs: string[]) {
   let child = await launch();
   return {
     url: `redis://127.0.0.1:${port}`,
+    port,
+    /** One command, on a connection of its own. */
+    call: async (command: string, ...words: (string | number)[]) => {
+      const client = new Redis(port, '127.0.0.1', { enableReadyCheck: false }).on('error', () => {});
+      return client.call(command, ...words).finally(() => client.disconnect());
+    },
     signal: (signal: NodeJS.Signals) => child.kill(signal),
     kill: async () => {
       if (child.kill('SIGKILL')) await once(child, 'exit');

@@ -80,11 +80,8 @@ export const COMMANDS: readonly Command[] = [
     name: 'status',
     about: 'all fabrics',
     summary: "Each fabric's state and open incident",
-    run: async (bot, _, fabrics) => {
-      // Some hosted Redis services do not list their clients; that is no sign that the workers are gone.
-      const workers = await bot.queues.work.getWorkersCount().catch(() => 1);
-      return statusMessage(await viewsOf(bot, fabrics), workers, bot.now());
-    },
+    run: async (bot, _, fabrics) =>
+      statusMessage(await viewsOf(bot, fabrics), await bot.store.workers.count(), bot.now()),
   },
   {
     name: 'history',

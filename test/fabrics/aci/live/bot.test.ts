@@ -69,7 +69,7 @@ test.skipIf(!redisServer)('two workers share a check, and together keep to the l
   const leaves = Array.from({ length: 12 }, (_, index) => String(101 + index));
   const apic = await startApic(new StandInFabric(leaves));
   apic.latencyMs = 10;
-  const { slack, user, settings, env, queues } = await botFor(apic, {
+  const { slack, user, settings, env, workers } = await botFor(apic, {
     source: { concurrency: 2 },
     workers: { concurrency: 1, batchSize: 3 },
     moreEnv: { REDIS_URL: (await startRedis()).url },
@@ -82,7 +82,7 @@ test.skipIf(!redisServer)('two workers share a check, and together keep to the l
     logTo: { write: () => {} },
   });
   onTestFinished(() => worker.close());
-  await expect.poll(() => queues.work.getWorkersCount()).toBe(2);
+  await expect.poll(() => workers.count()).toBe(2);
 
   await user.command('/scout check dc1');
   await slack.waitForMessage('deployed correctly on all 12 switches');
