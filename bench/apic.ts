@@ -4,12 +4,12 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs, promisify } from 'node:util';
+import type { Answer } from '../src/demo/apic/api.js';
+import { StandInFabric } from '../src/demo/apic/fabric.js';
+import { ApicServer, bytesOf, compressed } from '../src/demo/apic/server.js';
 import { packageFile } from '../src/io/package-file.js';
 import { formatNumber } from '../src/model/words.js';
-import type { Answer } from '../test/support/apic-api.js';
 import { makeServerCertificate } from '../test/support/apic-certificates.js';
-import { StandInFabric } from '../test/support/apic-fabric.js';
-import { ApicServer, bytesOf, compressed } from '../test/support/apic-server.js';
 import { PRINT_USAGE, usageIn } from './usage.js';
 
 const LEAVES_OF_EPG = 4;

@@ -2,11 +2,11 @@ import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
+import { shopFabric } from '../../src/demo/apic/fabric.js';
+import { ApicServer } from '../../src/demo/apic/server.js';
 import { packageFile } from '../../src/io/package-file.js';
 import { Queues } from '../../src/jobs/queues.js';
 import { makeServerCertificate } from '../../test/support/apic-certificates.js';
-import { shopFabric } from '../../test/support/apic-fabric.js';
-import { ApicServer } from '../../test/support/apic-server.js';
 import { deploy } from '../../test/support/deployment.js';
 import { unfinishedJobs } from '../../test/support/queues.js';
 

@@ -1,9 +1,9 @@
 import { onTestFinished, vi } from 'vitest';
+import { apicError, listing } from '../../src/demo/apic/api.js';
+import { shopFabric } from '../../src/demo/apic/fabric.js';
+import { ApicServer, bytesOf, type Misbehaviour } from '../../src/demo/apic/server.js';
 import { aciSource } from '../../src/fabrics/aci/live/settings.js';
-import { apicError, listing } from './apic-api.js';
 import { makeServerCertificate } from './apic-certificates.js';
-import { shopFabric } from './apic-fabric.js';
-import { ApicServer, bytesOf, type Misbehaviour } from './apic-server.js';
 import { fabricContext } from './context.js';
 import { scratchFolder } from './files.js';
 

@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import pLimit from 'p-limit';
 import { describe, expect, test } from 'vitest';
+import { apicError } from '../../../../src/demo/apic/api.js';
+import { compressed } from '../../../../src/demo/apic/server.js';
 import { accessTo, misbehaviours, startApic, timeOut } from '../../../support/apic.js';
-import { apicError } from '../../../support/apic-api.js';
-import { compressed } from '../../../support/apic-server.js';
 import { clientFor, failureOf } from './support.js';
 
 const VRFS = '/api/class/fvCtx.json';

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { apicError } from '../../../../src/demo/apic/api.js';
+import { StandInFabric } from '../../../../src/demo/apic/fabric.js';
 import { startService } from '../../../../src/service/service.js';
 import { parseSettings } from '../../../../src/settings/settings.js';
 import { accessTo, startApic } from '../../../support/apic.js';
-import { apicError } from '../../../support/apic-api.js';
-import { StandInFabric } from '../../../support/apic-fabric.js';
 import { CHANNEL, startBot, textOf } from '../../../support/bot.js';
 import { redisServer, startRedis } from '../../../support/redis.js';
 

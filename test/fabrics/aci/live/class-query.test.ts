@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { listing } from '../../../../src/demo/apic/api.js';
+import { StandInFabric } from '../../../../src/demo/apic/fabric.js';
 import { misbehaviours, startApic } from '../../../support/apic.js';
-import { listing } from '../../../support/apic-api.js';
-import { StandInFabric } from '../../../support/apic-fabric.js';
 import { readerFor } from './support.js';
 
 const PORTS = Array.from({ length: 25 }, (_, index) => 1000 + index);

@@ -2,9 +2,9 @@ import { execFile } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { apicError } from '../../../../src/demo/apic/api.js';
 import { packageFile } from '../../../../src/io/package-file.js';
 import { accessTo, hang, misbehaviours, startApic } from '../../../support/apic.js';
-import { apicError } from '../../../support/apic-api.js';
 
 /** The built command, in a folder whose scout.yaml names the stand-in as dc1. */
 async function scoutFor(apic, source = {}) {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { apicError } from '../../../../src/demo/apic/api.js';
 import { misbehaviours, startApic } from '../../../support/apic.js';
-import { apicError } from '../../../support/apic-api.js';
 import { checkerFor } from './support.js';
 
 const diagnose = async (apic, settings = {}) => (await checkerFor(apic, settings)).fabric.diagnose!();

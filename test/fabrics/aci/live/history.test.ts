@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
+import { apicError } from '../../../../src/demo/apic/api.js';
 import { readHistory } from '../../../../src/fabrics/aci/live/history.js';
 import { misbehaviours, startApic } from '../../../support/apic.js';
-import { apicError } from '../../../support/apic-api.js';
 import { readerFor } from './support.js';
 
 const HOUR = 3_600_000;

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
+import { apicError } from '../../../../src/demo/apic/api.js';
+import { apicTime, epgDn, StandInFabric } from '../../../../src/demo/apic/fabric.js';
 import { POLICY_CLASSES } from '../../../../src/fabrics/aci/classes.js';
 import { misbehaviours, startApic, timeOut } from '../../../support/apic.js';
-import { apicError } from '../../../support/apic-api.js';
-import { apicTime, epgDn, StandInFabric } from '../../../support/apic-fabric.js';
 import { checkerFor, failureOf, reportOn } from './support.js';
 
 const MINUTE = 60_000;

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { epgDn, StandInFabric, shopFabric } from '../../../../src/demo/apic/fabric.js';
 import { startApic } from '../../../support/apic.js';
-import { epgDn, StandInFabric, shopFabric } from '../../../support/apic-fabric.js';
 import { findAciCaptures } from '../../../support/needs.js';
 import { reportOn } from './support.js';
 

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { apicError, listing } from '../../../../src/demo/apic/api.js';
 import { ApicError } from '../../../../src/fabrics/aci/live/apic-error.js';
 import { parseReply } from '../../../../src/fabrics/aci/live/reply.js';
 import { Secrets } from '../../../../src/fabrics/aci/live/secrets.js';
-import { apicError, listing } from '../../../support/apic-api.js';
 
 const parse = (status, text, headers = {}) => parseReply({ status, headers, text }, 'APIC 1', new Secrets());
 

@@ -5,11 +5,11 @@ import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { shopFabric } from '../../../../src/demo/apic/fabric.js';
+import { ApicServer } from '../../../../src/demo/apic/server.js';
 import { environmentProxy } from '../../../../src/fabrics/aci/live/route.js';
 import { accessTo, startApic } from '../../../support/apic.js';
 import { makeServerCertificate } from '../../../support/apic-certificates.js';
-import { shopFabric } from '../../../support/apic-fabric.js';
-import { ApicServer } from '../../../support/apic-server.js';
 import { clientFor } from './support.js';
 
 const countVrfs = async (access) => (await (await clientFor(access)).get('/api/class/fvCtx.json')).totalCount;

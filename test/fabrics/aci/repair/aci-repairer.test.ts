@@ -1,9 +1,9 @@
 import { EventEmitter, once } from 'node:events';
 import { describe, expect, test } from 'vitest';
+import { apicError } from '../../../../src/demo/apic/api.js';
+import { epgDn, shopFabric } from '../../../../src/demo/apic/fabric.js';
 import { differs } from '../../../../src/model/switch-result.js';
 import { controlTimeLimits, misbehaviours, startApic } from '../../../support/apic.js';
-import { apicError } from '../../../support/apic-api.js';
-import { epgDn, shopFabric } from '../../../support/apic-fabric.js';
 import { checkerFor } from '../live/support.js';
 
 const POST_AGAIN = 'post-again';

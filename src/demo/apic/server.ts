@@ -1,14 +1,14 @@
 // A stand-in for one APIC, on loopback. It shows how Scout behaves, and nothing about how a real APIC does.
 import { once } from 'node:events';
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import { createServer, type Server } from 'node:https';
+import { createServer, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { Account } from './apic-accounts.js';
-import { type Answer, apicError, queryClass, queryObject, write } from './apic-api.js';
-import type { StandInFabric } from './apic-fabric.js';
+import { Account } from './accounts.js';
+import { type Answer, apicError, queryClass, queryObject, write } from './api.js';
+import type { StandInFabric } from './fabric.js';
 
 export interface SeenRequest {
   method: string;
@@ -42,42 +42,44 @@ export class ApicServer {
   private readonly server: Server;
   private readonly sockets = new Set<Socket>();
 
+  /** Without a certificate it speaks plain HTTP, which Scout accepts on loopback alone. */
   constructor(
     readonly fabric: StandInFabric,
-    { cert, key }: { cert: string; key: string },
+    private readonly tls?: { cert: string; key: string },
   ) {
-    this.server = createServer({ cert, key }, (request, response) => {
+    const listener: RequestListener = (request, response) => {
       this.serve(request, response).catch((error) => response.destroy(error));
-    });
+    };
+    this.server = tls ? createTlsServer({ cert: tls.cert, key: tls.key }, listener) : createServer(listener);
     this.server.on('connection', (socket) => this.sockets.add(socket));
   }
 
-  async start() {
+  async start(): Promise<this> {
     await once(this.server.listen(0, '127.0.0.1'), 'listening');
-    this.url = `https://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
+    this.url = `${this.tls ? 'https' : 'http'}://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
     return this;
   }
 
-  async stop() {
+  async stop(): Promise<void> {
     const closed = new Promise((resolve) => this.server.close(resolve));
     for (const socket of this.sockets) socket.destroy();
     await closed;
   }
 
   /** For requests whose method and URL match, such as `GET /api/class/fvCtx.json?…`. The latest to be added wins. */
-  misbehave(pattern: RegExp, act: Misbehaviour | Answer, times = Number.POSITIVE_INFINITY) {
+  misbehave(pattern: RegExp, act: Misbehaviour | Answer, times = Number.POSITIVE_INFINITY): void {
     this.misbehaviours.unshift({ pattern, act: typeof act === 'function' ? act : () => act, times });
   }
 
-  behave() {
+  behave(): void {
     this.misbehaviours = [];
   }
 
-  seen(pattern: RegExp) {
+  seen(pattern: RegExp): SeenRequest[] {
     return this.requests.filter(({ method, url }) => pattern.test(`${method} ${url}`));
   }
 
-  private async serve(incoming: IncomingMessage, response: ServerResponse) {
+  private async serve(incoming: IncomingMessage, response: ServerResponse): Promise<void> {
     const { method = '', url = '', headers } = incoming;
     const request = { method, url, body: await text(incoming), cookie: headers.cookie ?? '' };
     this.requests.push(request);
@@ -121,6 +123,6 @@ export function compressed(answer: Answer): Answer {
   };
 }
 
-export function bytesOf(body: Answer['body']) {
+export function bytesOf(body: Answer['body']): Buffer {
   return Buffer.isBuffer(body) ? body : Buffer.from(typeof body === 'string' ? body : JSON.stringify(body));
 }

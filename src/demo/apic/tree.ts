@@ -13,7 +13,7 @@ export class ApicTree {
   private readonly indexes = new Map<string, Set<ApicObject>>();
 
   /** Creates the object, or else changes the given attributes. */
-  put(className: string, dn: string, attributes: Record<string, string> = {}) {
+  put(className: string, dn: string, attributes: Record<string, string> = {}): string {
     const old = this.byDn.get(dn);
     if (old) this.unlist(old);
     const parent = dn.replace(/\/?[^/[]*(\[.*\])?$/, '');
@@ -25,24 +25,24 @@ export class ApicTree {
   }
 
   /** Removes the object and all below it. */
-  remove(dn: string) {
+  remove(dn: string): void {
     for (const object of [this.byDn.get(dn), ...this.below(dn)]) if (object) this.unlist(object);
     this.version++;
   }
 
-  get(dn: string) {
+  get(dn: string): ApicObject | undefined {
     return this.byDn.get(dn);
   }
 
-  ofClass(className: string) {
+  ofClass(className: string): ApicObject[] {
     return [...(this.indexes.get(`class ${className}`) ?? [])];
   }
 
-  childrenOf(dn: string) {
+  childrenOf(dn: string): ApicObject[] {
     return [...(this.indexes.get(`parent ${dn}`) ?? [])];
   }
 
-  relationsTo(dn: string) {
+  relationsTo(dn: string): ApicObject[] {
     return [...(this.indexes.get(`target ${dn}`) ?? [])];
   }
 
@@ -50,12 +50,12 @@ export class ApicTree {
     return this.childrenOf(dn).flatMap((child) => [child, ...this.below(child.dn)]);
   }
 
-  private unlist(object: ApicObject) {
+  private unlist(object: ApicObject): void {
     this.byDn.delete(object.dn);
     for (const key of keysOf(object)) this.indexes.get(key)?.delete(object);
   }
 }
 
-function keysOf({ className, parent, attributes }: ApicObject) {
+function keysOf({ className, parent, attributes }: ApicObject): string[] {
   return [`class ${className}`, `parent ${parent}`, ...(attributes.tDn ? [`target ${attributes.tDn}`] : [])];
 }

@@ -1,8 +1,16 @@
 // How the stand-in's leaves turn policy into zoning rules. It shares no code with Scout's compiler, and knows
 // only EPGs in one VRF, two-way subjects and inheritance.
-import type { ApicObject, ApicTree } from './apic-tree.js';
+import type { ApicObject, ApicTree } from './tree.js';
 
+type Attributes = ApicObject['attributes'];
 export type ZoningRule = Record<string, string>;
+
+export interface LeafTables {
+  /** By RN. */
+  rules: Map<string, ZoningRule>;
+  /** The entries of the rules' filters, by filter id. */
+  filters: Map<string, Attributes[]>;
+}
 
 const ANY_ENTRY = {
   applyToFrag: 'no',
@@ -46,16 +54,15 @@ const USUAL_RULE = {
 
 const BLACK_HOLE_SCOPE = '16777200';
 
-export function entryAttributes(attributes: Record<string, string>) {
+export function entryAttributes(attributes: Attributes): Attributes {
   return { ...ANY_ENTRY, ...attributes };
 }
 
-export function ruleRn({ scopeId, sPcTag, dPcTag, fltId }: ZoningRule) {
+export function ruleRn({ scopeId, sPcTag, dPcTag, fltId }: ZoningRule): string {
   return `scope-${scopeId}/rule-${scopeId}-s-${sPcTag}-d-${dPcTag}-f-${fltId}`;
 }
 
-/** The rules by RN, and the entries of their filters by filter id. */
-export function renderLeaf(tree: ApicTree, leaf: string) {
+export function renderLeaf(tree: ApicTree, leaf: string): LeafTables {
   const rules = new Map<string, ZoningRule>();
   const filters = new Map<string, Record<string, string>[]>([
     ['implicit', [entryAttributes({})]],
@@ -67,52 +74,55 @@ export function renderLeaf(tree: ApicTree, leaf: string) {
     .filter(({ attributes }) => attributes.id === leaf)
     .flatMap(({ dn }) => tree.get(dn.slice(dn.indexOf('[') + 1, dn.lastIndexOf(']'))) ?? []);
 
-  for (const scopeId of new Set([BLACK_HOLE_SCOPE, ...hosted.map((epg) => epg.attributes.scope)])) {
+  for (const scopeId of new Set([BLACK_HOLE_SCOPE, ...hosted.map((epg) => epg.attributes.scope!)])) {
     const all = { scopeId, sPcTag: 'any', dPcTag: 'any' };
     add({ ...all, fltId: 'implicit', action: 'deny,log', prio: 'any_any_any' });
     add({ ...all, fltId: 'implarp', action: 'permit', prio: 'any_any_filter' });
   }
   for (const { consumer, provider, contract } of pairsOf(tree, hosted)) {
     for (const relation of tree.below(contract).filter(({ className }) => className === 'vzRsSubjFiltAtt')) {
-      const filter = tree.get(relation.attributes.tDn);
+      const filter = tree.get(relation.attributes.tDn!);
       if (!filter) continue;
-      const { fwdId, revId } = filter.attributes;
+      const { fwdId = '', revId = '' } = filter.attributes;
       const entries = tree.childrenOf(filter.dn).map(({ attributes }) => attributes);
       filters.set(fwdId, entries).set(revId, entries.map(swapPorts));
-      const both = { scopeId: consumer.scope, action: relation.attributes.action, prio: 'fully_qual' };
-      add({ ...both, sPcTag: consumer.pcTag, dPcTag: provider.pcTag, fltId: fwdId, direction: 'bi-dir' });
-      add({ ...both, sPcTag: provider.pcTag, dPcTag: consumer.pcTag, fltId: revId, direction: 'uni-dir-ignore' });
+      const both = { scopeId: consumer.scope!, action: relation.attributes.action!, prio: 'fully_qual' };
+      add({ ...both, sPcTag: consumer.pcTag!, dPcTag: provider.pcTag!, fltId: fwdId, direction: 'bi-dir' });
+      add({ ...both, sPcTag: provider.pcTag!, dPcTag: consumer.pcTag!, fltId: revId, direction: 'uni-dir-ignore' });
     }
   }
   return { rules, filters };
 }
 
-function* pairsOf(tree: ApicTree, hosted: ApicObject[]) {
+function* pairsOf(
+  tree: ApicTree,
+  hosted: ApicObject[],
+): Generator<{ consumer: Attributes; provider: Attributes; contract: string }> {
   for (const epg of hosted) {
     const own = tree.childrenOf(epg.dn);
-    const inherited = own.filter(isInheritance).flatMap(({ attributes }) => tree.childrenOf(attributes.tDn));
+    const inherited = own.filter(isInheritance).flatMap(({ attributes }) => tree.childrenOf(attributes.tDn!));
     for (const { className, attributes } of [...own, ...inherited]) {
       const otherSide = { fvRsCons: 'fvRsProv', fvRsProv: 'fvRsCons' }[className];
-      for (const other of otherSide ? partiesTo(tree, attributes.tDn, otherSide) : []) {
+      for (const other of otherSide ? partiesTo(tree, attributes.tDn!, otherSide) : []) {
         if (other === epg) continue;
         const [consumer, provider] = className === 'fvRsCons' ? [epg, other] : [other, epg];
-        yield { consumer: consumer.attributes, provider: provider.attributes, contract: attributes.tDn };
+        yield { consumer: consumer.attributes, provider: provider.attributes, contract: attributes.tDn! };
       }
     }
   }
 }
 
-function partiesTo(tree: ApicTree, contract: string, className: string) {
+function partiesTo(tree: ApicTree, contract: string, className: string): ApicObject[] {
   const relations = tree.relationsTo(contract).filter((relation) => relation.className === className);
   const inherited = relations.flatMap(({ parent }) => tree.relationsTo(parent).filter(isInheritance));
   return [...relations, ...inherited].map(({ parent }) => tree.get(parent)!);
 }
 
-function isInheritance({ className }: ApicObject) {
+function isInheritance({ className }: ApicObject): boolean {
   return className === 'fvRsSecInherited';
 }
 
-function swapPorts(entry: Record<string, string>) {
+function swapPorts(entry: Attributes): Attributes {
   const { sFromPort, sToPort, dFromPort, dToPort } = entry;
-  return { ...entry, sFromPort: dFromPort, sToPort: dToPort, dFromPort: sFromPort, dToPort: sToPort };
+  return { ...entry, sFromPort: dFromPort!, sToPort: dToPort!, dFromPort: sFromPort!, dToPort: sToPort! };
 }

@@ -1,5 +1,5 @@
 import { randomBytes, verify } from 'node:crypto';
-import { type Answer, apicError, listing } from './apic-api.js';
+import { type Answer, apicError, listing } from './api.js';
 
 const REFRESH_SECONDS = 600;
 const LIFETIME_SECONDS = 86_400;
@@ -23,10 +23,10 @@ export class Account {
   }
 
   refresh(cookie: string): Answer {
-    return this.grant(this.sessions.get(cookiesIn(cookie)['APIC-cookie'])!.loggedInAt);
+    return this.grant(this.sessions.get(cookiesIn(cookie)['APIC-cookie'] ?? '')!.loggedInAt);
   }
 
-  endSessions() {
+  endSessions(): void {
     this.sessions.clear();
   }
 
@@ -34,7 +34,7 @@ export class Account {
   refuse(cookie: string, signedText: string): Answer | undefined {
     const cookies = cookiesIn(cookie);
     if ('APIC-Request-Signature' in cookies) {
-      const signature = Buffer.from(cookies['APIC-Request-Signature'], 'base64');
+      const signature = Buffer.from(cookies['APIC-Request-Signature']!, 'base64');
       const valid =
         cookies['APIC-Certificate-DN'] === `uni/userext/user-${this.username}/usercert-scout-cert` &&
         cookies['APIC-Certificate-Algorithm'] === 'v1.0' &&
@@ -43,7 +43,7 @@ export class Account {
         verify('sha256', Buffer.from(signedText), this.publicKey, signature);
       return valid ? undefined : apicError(403, 'Failed to verify the signature of the request');
     }
-    const session = this.sessions.get(cookies['APIC-cookie']);
+    const session = this.sessions.get(cookies['APIC-cookie'] ?? '');
     const valid =
       session &&
       this.now() < session.issuedAt + REFRESH_SECONDS * 1000 &&

@@ -1,6 +1,6 @@
 // The queries and writes of the APIC's REST API, as far as the stand-in knows them.
-import type { StandInFabric } from './apic-fabric.js';
-import type { ApicObject } from './apic-tree.js';
+import type { StandInFabric } from './fabric.js';
+import type { ApicObject } from './tree.js';
 
 export interface Answer {
   status: number;
@@ -27,30 +27,35 @@ export function apicError(status: number, text: string, code = String(status)): 
   return { status, body: { totalCount: '1', imdata: [{ error: { attributes: { code, text } } }] } };
 }
 
-export function queryClass(fabric: StandInFabric, className: string, leaf: string | undefined, query: URLSearchParams) {
+export function queryClass(
+  fabric: StandInFabric,
+  className: string,
+  leaf: string | undefined,
+  query: URLSearchParams,
+): Answer {
   if (leaf && fabric.get(`topology/pod-1/node-${leaf}`)?.attributes.fabricSt !== 'active') {
     return apicError(400, 'Unable to deliver the message, Destination is not available');
   }
   let objects = leaf ? fabric.onLeaf(leaf, className) : fabric.ofClass(className);
   const after = /^gt\(\w+\.created,"(.+)"\)$/.exec(query.get('query-target-filter') ?? '')?.[1];
   // As text, which reads the filter's time in the APIC's own zone.
-  if (after) objects = objects.filter(({ attributes }) => attributes.created > after);
+  if (after) objects = objects.filter(({ attributes }) => attributes.created! > after);
   const [, property, direction] = /^\w+\.(\w+)(?:\|(\w+))?$/.exec(query.get('order-by') ?? '') ?? [];
   const items = objects.map(({ dn, attributes }) => ({ ...attributes, dn }) as Record<string, string>);
-  if (property) items.sort((a, b) => (a[property] < b[property] === (direction === 'desc') ? 1 : -1));
+  if (property) items.sort((a, b) => (a[property]! < b[property]! === (direction === 'desc') ? 1 : -1));
   const size = Number(query.get('page-size') ?? items.length);
   const start = Number(query.get('page') ?? 0) * size;
   const page = items.slice(start, start + size).map((attributes) => ({ [className]: { attributes } }));
   return listing(page, items.length);
 }
 
-export function queryObject(fabric: StandInFabric, dn: string, query: URLSearchParams) {
+export function queryObject(fabric: StandInFabric, dn: string, query: URLSearchParams): Answer {
   const configOnly = query.get('rsp-prop-include') === 'config-only';
   const subtree = query.get('rsp-subtree') === 'full' || query.get('rsp-subtree') === 'children';
   const shown = ({ className }: ApicObject) => !configOnly || !NOT_CONFIGURABLE.includes(className);
   const treeOf = (object: ApicObject): Record<string, Tree> => {
     const entries = Object.entries(object.attributes).filter(([name]) => !configOnly || !READ_ONLY.includes(name));
-    const place = object.dn === dn ? { dn } : { rn: object.dn.slice(object.parent.length + 1) };
+    const place: Tree['attributes'] = object.dn === dn ? { dn } : { rn: object.dn.slice(object.parent.length + 1) };
     const children = subtree ? fabric.childrenOf(object.dn).filter(shown).map(treeOf) : [];
     const attributes = { ...Object.fromEntries(entries), ...place };
     return { [object.className]: children.length > 0 ? { attributes, children } : { attributes } };
@@ -80,12 +85,12 @@ export function write(fabric: StandInFabric, dn: string, body: Record<string, Tr
       fabric.put('configJob', `uni/backupst/jobs-[${dn}]/run-${fabric.version}`, { operSt: 'success', details: '' });
     }
   }
-  if (objects[0].className !== 'configExportP') fabric.afterWrite();
+  if (objects[0]!.className !== 'configExportP') fabric.afterWrite();
   return listing([]);
 }
 
 function flatten(tree: Record<string, Tree>, dn: string): Omit<ApicObject, 'parent'>[] {
-  const [[className, { attributes, children = [] }]] = Object.entries(tree);
-  const below = children.flatMap((child) => flatten(child, `${dn}/${Object.values(child)[0].attributes.rn}`));
+  const [className, { attributes, children = [] }] = Object.entries(tree)[0]!;
+  const below = children.flatMap((child) => flatten(child, `${dn}/${Object.values(child)[0]!.attributes.rn}`));
   return [{ className, dn, attributes }, ...below];
 }
