@@ -14,7 +14,8 @@ export function addDoctor(program: Command): void {
     .command('doctor')
     .description('test the settings, Slack, Redis and each fabric, and say how to mend what fails')
     .action(async (_: unknown, command: Command) => {
-      const { diagnoseFabric, diagnoseRedis, diagnoseSlack } = await import('../../service/doctor.js');
+      const { diagnoseFabric, diagnoseRedis } = await import('../../service/doctor.js');
+      const { diagnoseSlack } = await import('../../service/doctor-slack.js');
       const { settings, remark } = await trySettings(settingsPath(command));
       const env = await loadEnvironment(settings?.baseFolder);
       const redact = redactor(settings ?? { fabrics: {} }, env);
