@@ -1,6 +1,6 @@
 import { widened } from './lists.js';
 import type { MatchId, MatchPool } from './match-pool.js';
-import { ACTIONS, matchesPacket, type Packet, type Rule } from './rule.js';
+import { ACTIONS, ANY, matchesPacket, type Packet, type Rule } from './rule.js';
 
 /** Actions as a table stores them: their places in ACTIONS. */
 export const PERMIT = 0;
@@ -117,6 +117,8 @@ export class RuleTable {
   lookup(packet: Packet): number | undefined {
     let best: number | undefined;
     for (let row = 0; row < this.length; row++) {
+      // Most rows are for other EPGs, which shows without making an object of each.
+      if (this.src[row] !== packet.src && this.src[row] !== ANY) continue;
       if (best !== undefined && this.rank(row) <= this.rank(best)) continue;
       if (matchesPacket(this.at(row), packet)) best = row;
     }

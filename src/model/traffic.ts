@@ -1,8 +1,6 @@
-import { ScoutError } from './errors.js';
 import {
   ETHER_TYPE,
   HEADER_FIELDS,
-  type Header,
   type HeaderMatch,
   includes,
   oneOf,
@@ -76,17 +74,6 @@ export function describePacket(packet: Packet): string {
   // A reply is known by its source port alone.
   if (hasPorts(packet.protocol) && !match.srcPort) match.dstPort = oneOf(packet.dstPort);
   return describeMatch(match);
-}
-
-/** Reads `tcp/443`, `udp:53`, `icmp` or `47` as the first packet of such traffic. */
-export function parseTraffic(text: string): Pick<Header, 'protocol' | 'srcPort' | 'dstPort'> {
-  const [, name = '', port] = /^(\w+)(?:[/:](\d+))?$/.exec(text.trim().toLowerCase()) ?? [];
-  const protocol = /^\d+$/.test(name) ? Number(name) : PROTOCOLS.get(name);
-  if (protocol === undefined || protocol > 255 || Number(port) > 65535 || (hasPorts(protocol) && !port)) {
-    throw new ScoutError('bad-input', `"${text}" is not a protocol and port. Write it like tcp/443, udp/53 or icmp.`);
-  }
-  if (port && !hasPorts(protocol)) throw new ScoutError('bad-input', `${name} has no ports. Write just ${name}.`);
-  return { protocol, srcPort: port ? USUAL_HEADER.srcPort : 0, dstPort: Number(port ?? 0) };
 }
 
 function describeCarrier({ etherType, protocol }: HeaderMatch): string {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { between, ETHER_TYPE, oneOf, TCP_FLAG, valuesWhere } from '../../src/model/header.js';
-import { describeMatch, describePacket, parseTraffic } from '../../src/model/traffic.js';
+import { describeMatch, describePacket } from '../../src/model/traffic.js';
 
 const tcp = { protocol: oneOf(6) };
 const ip = oneOf(ETHER_TYPE.ipv4, ETHER_TYPE.ipv6);
@@ -22,18 +22,9 @@ describe('describeMatch', () => {
 });
 
 describe('describePacket', () => {
-  it.each(['tcp/80', 'udp/53', 'icmp'])('puts %s back as it was asked', (text) =>
-    expect(describePacket({ scope: 1, src: 1, dst: 2, ...parseTraffic(text) })).toBe(text),
-  );
-});
-
-describe('parseTraffic', () => {
-  it('reads a protocol by name or number', () => {
-    expect(parseTraffic('UDP:53')).toEqual({ protocol: 17, srcPort: 40000, dstPort: 53 });
-    expect(parseTraffic('47')).toEqual({ protocol: 47, srcPort: 0, dstPort: 0 });
-  });
-
-  it.each(['tcp', 'tcp/65536', '443', 'icmp/8', 'constructor'])('refuses %s', (text) =>
-    expect(() => parseTraffic(text)).toThrow(/Write/),
-  );
+  it.each([
+    [{ protocol: 6, srcPort: 40000, dstPort: 80 }, 'tcp/80'],
+    [{ protocol: 17, srcPort: 40000, dstPort: 53 }, 'udp/53'],
+    [{ protocol: 1, srcPort: 0, dstPort: 0 }, 'icmp'],
+  ])('puts %j as "%s"', (header, text) => expect(describePacket({ scope: 1, src: 1, dst: 2, ...header })).toBe(text));
 });

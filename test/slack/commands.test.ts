@@ -42,7 +42,7 @@ describe('questions', () => {
     expect(await answer('/scout explain port8', 'There is no object')).toContain('Did you mean port80?');
     await answer('/scout chekc', 'Did you mean check?');
     await answer('/scout check dc2', 'Did you mean dc1?');
-    await answer('/scout trace Web App 80/tcp', 'is not a protocol and port');
+    await answer('/scout trace Web App htps', 'Did you mean https?');
 
     await answer('/scout check', 'Root cause');
     await settled();
@@ -64,7 +64,7 @@ describe('questions', () => {
     const choose = async (field: string, typed: string) => (await user.suggest(user.modal!, field, typed)).options;
     expect((await choose('From', '')).map(({ value }) => value)).toEqual(['Web', 'App', 'DB']);
     const [[from], [to]] = [await choose('From', 'we'), await choose('To', 'AP')];
-    expect((await user.submit({ From: from!, To: to!, Traffic: 'http' })).body).toHaveProperty('errors.traffic');
+    expect((await user.submit({ From: from!, To: to!, Traffic: 'htps' })).body).toHaveProperty('errors.traffic');
     await user.submit({ Traffic: 'tcp/80' });
     expect((await slack.waitForMessage('Web to App, tcp/80: blocked')).channel).toBe(CHANNEL);
   });

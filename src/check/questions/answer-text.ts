@@ -6,7 +6,6 @@ import { CHANGE_VERBS, capitalize, countSwitches, KIND_NAMES, objectLabel, utcTi
 import { type CapacityReport, fullness, type SwitchUse } from './capacity.js';
 import type { Diff, ObjectChange } from './diff.js';
 import type { Explanation, Sample } from './explain.js';
-import { type SwitchTrace, type Trace, traceDiffers } from './trace.js';
 
 export type Tone = 'good' | 'bad' | 'unsure' | 'plain';
 
@@ -18,52 +17,9 @@ export interface AnswerText {
 }
 
 const NEARLY_FULL = 0.9;
-const VERBS = { permit: 'permits', deny: 'denies' } as const;
 
-function part(heading: string, lines: readonly (string | false | undefined)[]): AnswerText['parts'][number] {
+export function part(heading: string, lines: readonly (string | false | undefined)[]): AnswerText['parts'][number] {
   return { heading, lines: lines.flatMap((text) => (text ? [{ text }] : [])) };
-}
-
-export function traceText(trace: Trace): AnswerText {
-  const { from, to, traffic, intended, switches, contracts, rule, note } = trace;
-  const [tone, outcome] = traceOutcome(trace);
-  const intent =
-    intended === 'not-checked'
-      ? 'Not checked: its rules are deployed on demand, or come from a feature that Scout does not model.'
-      : `${intended === 'permit' ? 'Permits' : 'Denies'} it${contracts.length > 0 ? `, by contract ${listOf(contracts)}` : ''}` +
-        (rule ? ` (rule: ${rule})` : ': no contract allows it');
-  const lines = switches.map((entry) => switchLine(entry, intended));
-  return {
-    tone,
-    title: `${from} to ${to}, ${traffic}: ${outcome}`,
-    parts: [
-      part('Policy', [intent, note]),
-      { heading: 'Switches', lines: lines.sort((x, y) => Number(x.tone === 'good') - Number(y.tone === 'good')) },
-    ],
-  };
-}
-
-function traceOutcome(trace: Trace): [Tone, string] {
-  const { intended, switches } = trace;
-  if (traceDiffers(trace)) return ['bad', `${intended === 'permit' ? 'blocked' : 'allowed'}, against the policy`];
-  if (intended === 'not-checked' || switches.some(({ actual }) => actual === 'not-checked'))
-    return ['unsure', 'not fully checked'];
-  if (switches.length === 0) return ['plain', `the policy ${VERBS[intended]} it`];
-  return ['good', `${intended === 'permit' ? 'allowed' : 'denied'}, as the policy intends`];
-}
-
-function switchLine(
-  { name, actual, rule, reason, replyBlocked }: SwitchTrace,
-  intended: Trace['intended'],
-): { text: string; tone: Tone } {
-  if (actual === 'not-checked') return { text: `${name} was not checked: ${reason}`, tone: 'unsure' };
-  if (replyBlocked) return { text: `${name} permits it, but drops the reply`, tone: 'bad' };
-  const judged = actual === intended ? 'good' : 'bad';
-  const lacking = intended === 'permit' && actual === 'deny' ? ', so the permit is missing or overridden there' : '';
-  return {
-    text: `${name} ${VERBS[actual]} it: ${rule ?? 'no rule matches'}${lacking}`,
-    tone: intended === 'not-checked' ? 'unsure' : judged,
-  };
 }
 
 export function explanationText(explanation: Explanation): AnswerText {

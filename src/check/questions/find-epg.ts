@@ -1,42 +1,109 @@
 import { BlockList, isIP } from 'node:net';
 import type { Collection } from '../../fabrics/fabric.js';
 import { ScoutError } from '../../model/errors.js';
-import type { PolicyObject } from '../../model/policy.js';
+import { groupBy } from '../../model/lists.js';
+import { type CompiledPolicy, NONE, type PolicyObject } from '../../model/policy.js';
 import { listOf } from '../../model/words.js';
 import { findObject } from '../find-object.js';
 
-/** An EPG by its name, or by the address of one of its endpoints; the longest prefix wins. */
-export async function findEpg(collection: Collection, text: string): Promise<PolicyObject> {
+/** One end of a trace. */
+export interface End {
+  epg: PolicyObject;
+  /** How an address led to the EPG. */
+  reading?: string;
+}
+
+interface Candidate extends End {
+  prefixLength: number;
+}
+
+/**
+ * The EPGs that two names or addresses mean. In each VRF the longest prefix wins. An address can be in several VRFs, as
+ * every outside one is, so it is taken in one where the other end can meet it.
+ */
+export async function findEnds(collection: Collection, from: string, to: string): Promise<[End, End]> {
+  const [sources, targets] = [await candidatesFor(collection, from), await candidatesFor(collection, to)];
+  const all = sources.flatMap((source) => targets.map((target): [Candidate, Candidate] => [source, target]));
+  const joined = all.length > 1 ? joinedAcrossVrfs(collection.policy) : new Set();
+  const meeting = all.filter(([{ epg: a }, { epg: b }]) => a.scope === b.scope || joined.has(`${a.id} ${b.id}`));
+  const longest = best(meeting.length > 0 ? meeting : all, ([a, b]) => a.prefixLength + b.prefixLength);
+  const pairs = best(longest, ([source]) => source.prefixLength);
+  for (const [end, text] of [from, to].entries()) {
+    const names = [...new Set(pairs.map((pair) => pair[end]!.epg))].map(({ name }) => name);
+    if (names.length > 1)
+      throw new ScoutError('bad-input', `${text} is in ${listOf(names, 5)}. Name the EPG that you mean.`);
+  }
+  const [source, target] = pairs[0]!;
+  return [withRivals(source, sources), withRivals(target, targets)];
+}
+
+async function candidatesFor(collection: Collection, text: string): Promise<Candidate[]> {
   const { objects } = collection.policy;
   const epgs = objects.filter(({ kind }) => kind === 'epg');
-  if (!isIP(text) || epgs.some(({ name }) => name === text)) return findObject(epgs, text, 'EPG');
+  const asked = readPrefix(text);
+  if (!asked || epgs.some(({ name }) => name === text))
+    return [{ epg: findObject(epgs, text, 'EPG'), prefixLength: 0 }];
 
-  const endpoints = (await collection.endpoints?.()) ?? [];
-  const lengths = endpoints.map(({ address }) => matchingLength(address, text));
-  const longest = lengths.reduce((most, length) => Math.max(most, length), 0);
-  const found = [...new Set(endpoints.filter((_, at) => lengths[at] === longest).map(({ epg }) => objects[epg]!))];
-  if (found.length === 1) return found[0]!;
+  const found = ((await collection.endpoints?.()) ?? []).flatMap(({ address, epg: index }): Candidate[] => {
+    const prefix = readPrefix(address);
+    if (!prefix || !holds(prefix, asked)) return [];
+    const epg = objects[index]!;
+    const why = prefix.isHost
+      ? 'which has this endpoint'
+      : `by ${address}, the longest prefix; no known endpoint has it`;
+    return [{ epg, prefixLength: prefix.length, reading: `${text} as ${epg.name}, ${why}` }];
+  });
   if (found.length === 0)
     throw new ScoutError('not-found', `${collection.name} knows no endpoint at ${text}. Name its EPG.`);
-  throw new ScoutError(
-    'bad-input',
-    `${text} is in ${listOf(
-      found.map(({ name }) => name),
-      5,
-    )}. Name the EPG that you mean.`,
+  return [...groupBy(found, ({ epg }) => epg.scope).values()].flatMap((inVrf) =>
+    best(inVrf, ({ prefixLength }) => prefixLength),
   );
 }
 
-/** The length of `prefix` when it holds `address`, or else -1. */
-function matchingLength(prefix: string, address: string): number {
-  const [network = '', written] = prefix.split('/');
+/** Says so when another VRF knows the address better, since the asker may have meant that one. */
+function withRivals({ epg, reading, prefixLength }: Candidate, all: readonly Candidate[]): End {
+  const rivals = all.filter((other) => other.prefixLength > prefixLength).map((other) => other.epg.name);
+  if (rivals.length === 0) return { epg, reading };
+  return { epg, reading: `${reading} in this VRF. In another, it belongs to ${listOf(rivals)}` };
+}
+
+/** The ids of each two EPGs that have rules for each other although their VRFs differ, in both orders. */
+function joinedAcrossVrfs(policy: CompiledPolicy): Set<string> {
+  const joined = new Set<string>();
+  for (let id = 0; id < policy.pairCount; id++) {
+    const { a, b } = policy.pair(id);
+    if (a === NONE || b === NONE) continue;
+    const [x, y] = [policy.objects[a]!, policy.objects[b]!];
+    if (x.scope !== y.scope) joined.add(`${x.id} ${y.id}`).add(`${y.id} ${x.id}`);
+  }
+  return joined;
+}
+
+function best<Item>(items: readonly Item[], score: (item: Item) => number): Item[] {
+  const most = items.reduce((highest, item) => Math.max(highest, score(item)), 0);
+  return items.filter((item) => score(item) === most);
+}
+
+interface Prefix {
+  network: string;
+  length: number;
+  family: 'ipv4' | 'ipv6';
+  isHost: boolean;
+}
+
+function readPrefix(text: string): Prefix | undefined {
+  const [, network = '', written] = /^([^/]+)(?:\/(\d+))?$/.exec(text) ?? [];
   const version = isIP(network);
   const bits = version === 4 ? 32 : 128;
   const length = Number(written ?? bits);
-  if (version !== isIP(address) || !(Number.isInteger(length) && length >= 0 && length <= bits)) return -1;
-  if (version === 4 && length === bits) return network === address ? length : -1;
-  const family = version === 4 ? 'ipv4' : 'ipv6';
+  if (version === 0 || length > bits) return undefined;
+  return { network, length, family: version === 4 ? 'ipv4' : 'ipv6', isHost: length === bits };
+}
+
+function holds({ network, length, family, isHost }: Prefix, inner: Prefix): boolean {
+  if (family !== inner.family || length > inner.length) return false;
+  if (family === 'ipv4' && isHost) return network === inner.network;
   const list = new BlockList();
   list.addSubnet(network, length, family);
-  return list.check(address, family) ? length : -1;
+  return list.check(inner.network, family);
 }

@@ -1,13 +1,16 @@
 import pLimit from 'p-limit';
 import type { Collection } from '../../fabrics/fabric.js';
-import { TCP_FLAG } from '../../model/header.js';
+import { ScoutError } from '../../model/errors.js';
+import type { SwitchRead } from '../../model/fabric-state.js';
+import { type HeaderMatch, TCP_FLAG, USUAL_HEADER } from '../../model/header.js';
 import { NONE, originsOf, type PolicyObject } from '../../model/policy.js';
 import type { Packet } from '../../model/rule.js';
 import type { RuleTable } from '../../model/rule-table.js';
-import { describePacket, hasPorts, parseTraffic } from '../../model/traffic.js';
+import { describePacket, hasPorts } from '../../model/traffic.js';
 import { Names } from '../report/names.js';
 import { describeRule } from '../report/wording.js';
-import { findEpg } from './find-epg.js';
+import { findEnds } from './find-epg.js';
+import { readTraffic } from './read-traffic.js';
 
 export type Treatment = 'permit' | 'deny' | 'not-checked';
 
@@ -39,49 +42,113 @@ export interface SwitchTrace {
   replyBlocked?: true;
 }
 
-/** What the policy intends for one packet, and what each switch of the two EPGs does with it. */
+/** The fields of a packet that a question sets. */
+export type Probe = Omit<Packet, 'scope' | 'src' | 'dst'>;
+
+/** One direction of a path, in the numbers that rules match on. */
+export interface Leg extends Pick<Packet, 'scope' | 'src' | 'dst'> {
+  isReply: boolean;
+}
+
+export const REPLY_FLAGS = TCP_FLAG.syn | TCP_FLAG.ack;
+
+/**
+ * What the policy intends for one packet, and what each switch of the two EPGs does with it. Programs call this, so
+ * a bare number is a protocol, as in a snapshot; `answerTrace` takes what people type.
+ */
 export async function trace(collection: Collection, question: TraceQuestion): Promise<Trace> {
-  const { policy } = collection;
-  const header = parseTraffic(question.traffic);
-  const from = await findEpg(collection, question.from);
-  const to = await findEpg(collection, question.to);
-  const scope = meetingScope(collection, from, to);
-  const traffic = describePacket({ scope: 0, src: 0, dst: 0, ...header });
-  const asked = { fabric: collection.name, from: from.name, to: to.name, traffic };
-  if (from.tag === undefined || to.tag === undefined) {
+  const [match = {}, ...more] = readTraffic(question.traffic.replace(/^\s*\d+\s*$/, 'proto $&'));
+  const probe = more.length === 0 ? firstPacketOf(match) : undefined;
+  if (!probe)
+    throw new ScoutError(
+      'bad-input',
+      `"${question.traffic}" is not one packet. Write it like tcp/443, udp/53 or icmp.`,
+    );
+  const [from, to] = await findEnds(collection, question.from, question.to);
+  return new Path(collection, from.epg, to.epg).trace(probe);
+}
+
+/** The first packet of some traffic, or undefined where it has several protocols or ports. */
+export function firstPacketOf(match: HeaderMatch): Probe | undefined {
+  const fields = Object.entries(match);
+  if (fields.some(([, values]) => values.length > 1 || values[0]![0] !== values[0]![1])) return undefined;
+  const { protocol, dstPort, ...rest } = Object.fromEntries(fields.map(([field, values]) => [field, values[0]![0]]));
+  if (protocol === undefined || (hasPorts(protocol) && dstPort === undefined)) return undefined;
+  return { protocol, dstPort: dstPort ?? 0, srcPort: hasPorts(protocol) ? USUAL_HEADER.srcPort : 0, ...rest };
+}
+
+/** The way from one EPG to another. It reads each switch once, however many packets are traced. */
+export class Path {
+  /** The switches of either EPG. */
+  readonly hosts: readonly PolicyObject[];
+  /** Every direction whose rules bear on a trace. Empty where no packet can be formed. */
+  readonly legs: readonly Leg[] = [];
+  private readonly names: Names;
+
+  constructor(
+    private readonly collection: Collection,
+    readonly from: PolicyObject,
+    readonly to: PolicyObject,
+    private readonly reads = new Map<string, Promise<SwitchRead>>(),
+  ) {
+    const { policy } = collection;
+    const scope = meetingScope(collection, from, to);
+    if (scope !== undefined && from.tag !== undefined && to.tag !== undefined) {
+      this.legs = [
+        { scope, src: from.tag, dst: to.dstTag ?? to.tag, isReply: false },
+        { scope, src: to.tag, dst: from.dstTag ?? from.tag, isReply: true },
+      ];
+    }
+    const ids = new Set([from, to].flatMap(({ id }) => policy.hostsOf(policy.indexOf('epg', id))));
+    this.hosts = policy.switches.filter(({ id }) => this.legs.length > 0 && ids.has(id));
+    this.names = new Names(policy);
+  }
+
+  reversed(): Path {
+    return new Path(this.collection, this.to, this.from, this.reads);
+  }
+
+  readSwitch(id: string): Promise<SwitchRead> {
+    if (!this.reads.has(id)) this.reads.set(id, this.collection.readSwitch(id));
+    return this.reads.get(id)!;
+  }
+
+  async trace(probe: Probe): Promise<Trace> {
+    const { collection, from, to, names } = this;
+    const { policy } = collection;
+    const traffic = describePacket({ scope: 0, src: 0, dst: 0, ...probe });
+    const asked = { fabric: collection.name, from: from.name, to: to.name, traffic };
+    if (from.tag === undefined || to.tag === undefined) {
+      const note = 'One of these has no tag of its own.';
+      return { ...asked, intended: 'not-checked', contracts: [], switches: [], note };
+    }
+    const [there, back] = this.legs;
+    if (!there || !back) {
+      const note = 'They are in different VRFs, and no contract joins them.';
+      return { ...asked, intended: 'deny', contracts: [], switches: [], note };
+    }
+
+    const packet: Packet = { ...probe, scope: there.scope, src: there.src, dst: there.dst };
+    const reply: Packet = { ...packet, src: back.src, dst: back.dst, ...replyHeader(packet) };
+    const hosts = switchesThatJudge(collection, this.hosts, packet);
+    const expectedIds = hosts.length > 0 ? hosts.map(({ expected }) => expected) : [policy.rules.lookup(packet)];
+    const ruleId = strongest(policy.rules, expectedIds);
+    const contracts = ruleId === undefined ? [] : originsOf(policy, ruleId).map(({ contract }) => contract);
+    const replyIntended = hasPorts(packet.protocol) && treatment(policy.rules, policy.rules.lookup(reply)) === 'permit';
+    const intended = treatment(policy.rules, ruleId);
+    const dueReply = intended === 'permit' && replyIntended ? reply : undefined;
+
     return {
       ...asked,
-      intended: 'not-checked',
-      contracts: [],
-      switches: [],
-      note: 'One of these has no tag of its own.',
+      intended,
+      ...(intended !== 'not-checked' && ruleId !== undefined && { rule: describeRule(names.expectedRule(ruleId)) }),
+      contracts: [...new Set(contracts)].flatMap((index) => policy.objects[index]?.name ?? []),
+      switches: await pLimit(collection.readAhead).map(hosts, async ({ host }) =>
+        traceSwitch(await this.readSwitch(host.id), names, host, packet, dueReply),
+      ),
+      ...(from === to && { note: 'Both ends are in one EPG. A switch may let such traffic through without any rule.' }),
     };
   }
-  if (scope === undefined) {
-    const note = 'They are in different VRFs, and no contract joins them.';
-    return { ...asked, intended: 'deny', contracts: [], switches: [], note };
-  }
-
-  const packet: Packet = { scope, src: from.tag, dst: to.dstTag ?? to.tag, ...header };
-  const reply: Packet = { ...packet, src: to.tag, dst: from.dstTag ?? from.tag, ...replyHeader(packet) };
-  const names = new Names(policy);
-  const hosts = switchesThatJudge(collection, from, to, packet);
-  const expectedIds = hosts.length > 0 ? hosts.map(({ expected }) => expected) : [policy.rules.lookup(packet)];
-  const ruleId = strongest(policy.rules, expectedIds);
-  const contracts = ruleId === undefined ? [] : originsOf(policy, ruleId).map(({ contract }) => contract);
-  const replyIntended = hasPorts(packet.protocol) && treatment(policy.rules, policy.rules.lookup(reply)) === 'permit';
-  const intended = treatment(policy.rules, ruleId);
-
-  return {
-    ...asked,
-    intended,
-    ...(intended !== 'not-checked' && ruleId !== undefined && { rule: describeRule(names.expectedRule(ruleId)) }),
-    contracts: [...new Set(contracts)].flatMap((index) => policy.objects[index]?.name ?? []),
-    switches: await pLimit(collection.readAhead).map(hosts, ({ host }) =>
-      traceSwitch(collection, names, host, packet, intended === 'permit' && replyIntended ? reply : undefined),
-    ),
-    ...(from === to && { note: 'Both ends are in one EPG. A switch may let such traffic through without any rule.' }),
-  };
 }
 
 /** Whether some switch treats the packet, or its reply, against the policy. */
@@ -90,14 +157,13 @@ export function traceDiffers({ intended, switches }: Trace): boolean {
   return switches.some(({ actual, replyBlocked }) => replyBlocked || (actual !== 'not-checked' && actual !== intended));
 }
 
-async function traceSwitch(
-  collection: Collection,
+function traceSwitch(
+  read: SwitchRead,
   names: Names,
   { id, name }: PolicyObject,
   packet: Packet,
   reply: Packet | undefined,
-): Promise<SwitchTrace> {
-  const read = await collection.readSwitch(id);
+): SwitchTrace {
   if (read.status === 'not-checked') return { id, name, actual: 'not-checked', reason: read.reason };
   const row = read.rules.lookup(packet);
   const actual = treatment(read.rules, row);
@@ -132,18 +198,14 @@ function meetingScope({ policy }: Collection, from: PolicyObject, to: PolicyObje
 /** The hosts of either EPG, each with its deciding expected rule, less those that leave the packet to the others. */
 function switchesThatJudge(
   { policy }: Collection,
-  from: PolicyObject,
-  to: PolicyObject,
+  all: readonly PolicyObject[],
   packet: Packet,
 ): { host: PolicyObject; expected?: number }[] {
-  const ids = new Set([from, to].flatMap(({ id }) => policy.hostsOf(policy.indexOf('epg', id))));
-  const hosts = policy.switches
-    .filter(({ id }) => ids.has(id))
-    .map((host) => {
-      const rules = policy.rulesOn(host.id);
-      const row = policy.rules.select(rules).lookup(packet);
-      return { host, expected: row === undefined ? undefined : rules[row] };
-    });
+  const hosts = all.map((host) => {
+    const rules = policy.rulesOn(host.id);
+    const row = policy.rules.select(rules).lookup(packet);
+    return { host, expected: row === undefined ? undefined : rules[row] };
+  });
   const permitting = hosts.filter(({ expected }) => treatment(policy.rules, expected) === 'permit');
   return permitting.length > 0 ? permitting : hosts;
 }
@@ -159,5 +221,5 @@ function treatment(rules: RuleTable, row: number | undefined): Treatment {
 }
 
 function replyHeader({ srcPort, dstPort }: Packet): Partial<Packet> {
-  return { srcPort: dstPort, dstPort: srcPort, tcpFlags: TCP_FLAG.syn | TCP_FLAG.ack };
+  return { srcPort: dstPort, dstPort: srcPort, tcpFlags: REPLY_FLAGS };
 }

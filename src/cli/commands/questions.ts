@@ -1,18 +1,17 @@
 import type { Command } from 'commander';
 import type { Check } from '../../check/checker.js';
-import {
-  type AnswerText,
-  capacityText,
-  diffText,
-  explanationText,
-  traceText,
-} from '../../check/questions/answer-text.js';
+import { type AnswerText, capacityText, diffText, explanationText } from '../../check/questions/answer-text.js';
+import { answerTrace } from '../../check/questions/answer-trace.js';
 import { capacity } from '../../check/questions/capacity.js';
 import { diff, type Moment } from '../../check/questions/diff.js';
 import { explain } from '../../check/questions/explain.js';
 import { outlinePolicy } from '../../check/questions/outline.js';
-import { trace } from '../../check/questions/trace.js';
+import { readTraffic } from '../../check/questions/read-traffic.js';
+import type { TraceQuestion } from '../../check/questions/trace.js';
+import { traceText } from '../../check/questions/trace-text.js';
+import { readTraceWords } from '../../check/questions/trace-words.js';
 import type { Collection } from '../../fabrics/fabric.js';
+import { ScoutError } from '../../model/errors.js';
 import { EXIT } from '../exit.js';
 import { SOURCE_HELP, withSource } from '../source.js';
 import { answerText } from '../terminal/answer-text.js';
@@ -24,13 +23,15 @@ export function addQuestions(program: Command): void {
   const question = (name: string, description: string): Command =>
     program.command(name).description(description).option('--json', 'print the answer as JSON');
 
-  question('trace', 'what the policy intends for one packet, and what each switch does')
+  question('trace', 'what the policy intends for some traffic, and what each switch does')
+    .usage('[options] <source> <from> <to> [traffic]')
     .argument('<source>', SOURCE_HELP)
-    .argument('<from>', "an EPG, or an endpoint's address")
-    .argument('<to>', "an EPG, or an endpoint's address")
-    .argument('<traffic>', 'such as tcp/443, udp/53 or icmp')
-    .action(async (source: string, from: string, to: string, traffic: string, _: unknown, command: Command) => {
-      const answer = await ask(command, source, (collection) => trace(collection, { from, to, traffic }));
+    .argument('[words...]', 'two EPGs or addresses, then traffic such as 443, ssh, udp/53 or ping; or a sentence')
+    // An arrow looks like an option.
+    .allowUnknownOption()
+    .action(async (source: string, words: string[], _: unknown, command: Command) => {
+      const question = traceQuestion(command, words);
+      const answer = await ask(command, source, (collection) => answerTrace(collection, question));
       process.exitCode = TRACE_EXIT[print(command, answer, traceText).tone];
     });
 
@@ -55,6 +56,18 @@ export function addQuestions(program: Command): void {
       const after = await withSource(command, later, ({ checker }) => checker.check());
       print(command, diff(before, momentOf(after), after.collection.changes), diffText);
     });
+}
+
+function traceQuestion(command: Command, words: string[]): TraceQuestion {
+  const option = words.find((word) => /^--?[a-z]/i.test(word));
+  if (option) command.error(`error: unknown option '${option}'`);
+  // One argument is a whole question in quotes; among several, one with spaces is a name.
+  const { from, to, traffic } = readTraceWords(words.length === 1 ? words[0]!.trim().split(/\s+/) : words);
+  if (from === undefined || to === undefined)
+    throw new ScoutError('bad-input', 'Name two EPGs or addresses, as in: scout trace SOURCE Web App 443');
+  // Before the fabric is read, which takes time.
+  if (traffic) readTraffic(traffic);
+  return { from, to, traffic };
 }
 
 function ask<Answer>(

@@ -17,7 +17,8 @@ export function readEndpoints(inventory: Inventory, groups: ReadonlyMap<string, 
     const home = groups.get(attributes.esgUsegDn ?? '') ?? groups.get(ownerOf(dn)?.id ?? '');
     if (!home || !address || address === '0.0.0.0') continue;
     const group = (home.selected && esgs.get(home.tag)) || home;
-    endpoints.set(`${address} ${group.index}`, { address, epg: group.index });
+    const epg = (address.endsWith('/0') ? group.defaultRouteIndex : undefined) ?? group.index;
+    endpoints.set(`${address} ${epg}`, { address, epg });
   }
   return [...endpoints.values()];
 }

@@ -1,16 +1,11 @@
 import type { Checker } from '../../check/checker.js';
-import {
-  type AnswerText,
-  capacityText,
-  diffText,
-  explanationText,
-  traceText,
-} from '../../check/questions/answer-text.js';
+import { type AnswerText, capacityText, diffText, explanationText } from '../../check/questions/answer-text.js';
+import { answerTrace } from '../../check/questions/answer-trace.js';
 import { capacity } from '../../check/questions/capacity.js';
 import { type Diff, diff } from '../../check/questions/diff.js';
 import { explain } from '../../check/questions/explain.js';
 import { outlinePolicy } from '../../check/questions/outline.js';
-import { trace } from '../../check/questions/trace.js';
+import { traceText } from '../../check/questions/trace-text.js';
 import { fingerprintOf } from '../../incidents/advance.js';
 import { Incidents } from '../../incidents/incidents.js';
 import { digestOf } from '../../io/digest.js';
@@ -41,7 +36,7 @@ async function fullAnswer(desk: Desk, fabric: string, question: Question): Promi
   const checker = await desk.checker(fabric);
   switch (question.type) {
     case 'trace':
-      return traceText(await trace(await checker.fabric.collect(), question));
+      return traceText(await answerTrace(await checker.fabric.collect(), question));
     case 'explain':
       return explanationText(explain(await checker.fabric.collect(), question.object));
     case 'capacity':

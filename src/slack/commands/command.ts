@@ -18,6 +18,7 @@ export interface Parameter {
   /** What its picker offers; otherwise it is typed. */
   offers?: 'epg' | 'object';
   optional?: boolean;
+  /** With it, a picker that opens for another parameter also asks for an optional one. */
   example?: string;
 }
 
@@ -26,7 +27,7 @@ interface Described {
   summary: string;
   parameters?: readonly Parameter[];
   /** Lets people type more freely, before the words are counted. */
-  tidy?(words: string[]): string[];
+  tidy?(words: string[], fabrics: readonly string[]): string[];
 }
 
 /** `run` returns what only the asker sees, or nothing when a worker will answer. */

@@ -1,12 +1,14 @@
+import { readTraffic } from '../../check/questions/read-traffic.js';
 import type { FabricView } from '../../incidents/record-check.js';
 import { parseDuration } from '../../io/forgiving.js';
 import type { Question, WorkOf } from '../../jobs/job-data.js';
 import { ScoutError } from '../../model/errors.js';
-import { parseTraffic } from '../../model/traffic.js';
+import { describeMatch } from '../../model/traffic.js';
 import type { Bot } from '../bot.js';
 import { historyMessage, mutesMessage, statusMessage } from '../messages/fabric-messages.js';
 import { AUDIT_COMMAND } from '../repair/audit-command.js';
 import type { Command, Request } from './command.js';
+import { traceArguments } from './trace-arguments.js';
 import { glue } from './words.js';
 
 export const COMMANDS: readonly Command[] = [
@@ -31,21 +33,17 @@ export const COMMANDS: readonly Command[] = [
   {
     name: 'trace',
     about: 'one fabric',
-    summary: 'Whether one EPG or address can reach another, as in: trace Web App tcp/443',
+    summary:
+      'Whether one EPG or address can reach another, as in: trace Web App 443. Without traffic, all that may pass',
     parameters: [
       { name: 'from', label: 'From', offers: 'epg' },
       { name: 'to', label: 'To', offers: 'epg' },
-      { name: 'traffic', label: 'Traffic', example: 'tcp/443' },
+      { name: 'traffic', label: 'Traffic', optional: true, example: '443, ssh, udp/53 or ping' },
     ],
-    tidy: (words) =>
-      glue(
-        words.filter((word) => !/^(to|->|→)$/.test(word)),
-        /^(tcp|udp|sctp)$/i,
-        '/',
-      ),
+    tidy: traceArguments,
     run: (bot, request, fabric, [from = '', to = '', traffic = '']) => {
-      parseTraffic(traffic);
-      return ask(bot, request, fabric, { type: 'trace', from, to, traffic }, `Tracing ${from} to ${to}, ${traffic}…`);
+      const readAs = traffic.trim() === '' ? 'any traffic' : readTraffic(traffic).map(describeMatch).join(', ');
+      return ask(bot, request, fabric, { type: 'trace', from, to, traffic }, `Tracing ${from} to ${to}, ${readAs}…`);
     },
   },
   {

@@ -9,6 +9,7 @@ import { type Command, type Request, usageOf } from './command.js';
 import { COMMANDS } from './commands.js';
 import { helpMessage } from './help.js';
 import { type Draft, promptMessage } from './picker.js';
+import { isTraceSentence } from './trace-arguments.js';
 
 /** `message` is for the asker alone. `incomplete` is a command that needs a picker before it can run. */
 export interface Outcome {
@@ -17,15 +18,17 @@ export interface Outcome {
 }
 
 /** Parses, authorizes and runs the words of a command. */
-export async function dispatch(bot: Bot, request: Request, [typedName = 'help', ...typed]: string[]): Promise<Outcome> {
+export async function dispatch(bot: Bot, request: Request, words: string[]): Promise<Outcome> {
   const { settings } = bot;
+  const fabrics = Object.keys(settings.fabrics);
+  const [typedName = 'help', ...typed] = isTraceSentence(words, fabrics) ? ['trace', ...words] : words;
   const name = typedName.toLowerCase();
   const visible = visibleFabrics(settings, request);
   const fallback = defaultFabric(settings, visible, request);
   if (/^(-*h(elp)?|\?)$/.test(name)) return { message: helpMessage(visible, fallback) };
 
   const command = findCommand(name);
-  const { named, args } = takeFabric(settings, command, command.tidy?.(typed) ?? typed);
+  const { named, args } = takeFabric(settings, command, command.tidy?.(typed, fabrics) ?? typed);
   if (named !== undefined) requireAccess(settings, request, named);
   else if (visible.length === 0) throw new ScoutError('denied', 'No fabric is open to you here.');
   else refuseUnknownFabric(command, args, visible, fallback);

@@ -58,7 +58,8 @@ export function pickerView(command: Command, given: Draft, where: Place, fabrics
 }
 
 export function missingParameters({ parameters = [] }: Command, { args }: Draft): Parameter[] {
-  return parameters.slice(args.length).filter(({ optional }) => !optional);
+  const missing = parameters.slice(args.length).filter(({ optional, example }) => !optional || example);
+  return missing.every(({ optional }) => optional) ? [] : missing;
 }
 
 /** Names that start with what was typed come first. What was typed is offered too: it may be an address. */
@@ -94,8 +95,12 @@ function digestValue(object: ObjectRef): string {
   return `#${digestOf(objectKey(object))}`;
 }
 
-function parameterField({ name, label, offers, example = '' }: Parameter): InputBlock {
-  if (!offers) return field(name, label, { type: 'plain_text_input', action_id: name, placeholder: plain(example) });
+function parameterField({ name, label, offers, optional, example = '' }: Parameter): InputBlock {
+  if (!offers)
+    return {
+      ...field(name, label, { type: 'plain_text_input', action_id: name, placeholder: plain(example) }),
+      optional,
+    };
   const placeholder = plain(offers === 'epg' ? 'Type an EPG or an address' : 'Type a name');
   return field(name, label, { type: 'external_select', action_id: name, placeholder, min_query_length: 0 });
 }

@@ -32,6 +32,8 @@ export interface Group {
   tag: number;
   hosts: Hosts;
   defaultRoute: DefaultRoute;
+  /** Where the default route is one subnet among others, the object that has its tags. */
+  defaultRouteIndex?: ObjectIndex;
   isolated: boolean;
   preferred: boolean;
   shutDown: boolean;
@@ -74,7 +76,7 @@ export function readGroups(
         : draft;
     return [...drafts.map(place), any];
   });
-  return new Map(groups.map((draft) => [draft.dn, { ...draft, index: register(compilation, draft) }]));
+  return new Map(groups.map((draft) => [draft.dn, { ...draft, ...register(compilation, draft) }]));
 }
 
 function describe(
@@ -126,14 +128,17 @@ function onDemand({ required, possible, unknown }: Hosts): Hosts {
   return { required: [], possible: [...required, ...possible], unknown };
 }
 
-function register({ expectations }: Compilation, { dn, kind, vrf, tag, hosts, defaultRoute }: Draft): ObjectIndex {
+function register(
+  { expectations }: Compilation,
+  { dn, kind, vrf, tag, hosts, defaultRoute }: Draft,
+): Pick<Group, 'index' | 'defaultRouteIndex'> {
   const own = { tag, globalTag: isGlobalTag(tag) };
   const byDefaultRoute = defaultRoute === 'only' && !own.globalTag;
   const tags = byDefaultRoute ? { tag: vrf.tag ?? tag, dstTag: DEFAULT_ROUTE_TAG } : own;
-  if (defaultRoute === 'also') {
-    const route = { name: `${nameOfDn(dn)} (0.0.0.0/0)`, scope: vrf.scope, tag: vrf.tag, dstTag: DEFAULT_ROUTE_TAG };
-    expectations.object('epg', `${dn}/extsubnet-[0.0.0.0/0]`, route);
-  }
+  const leaves = [...hosts.required, ...hosts.possible, ...hosts.unknown];
+  const route = { name: `${nameOfDn(dn)} (0.0.0.0/0)`, scope: vrf.scope, tag: vrf.tag, dstTag: DEFAULT_ROUTE_TAG };
+  const defaultRouteIndex =
+    defaultRoute === 'also' ? expectations.object('epg', `${dn}/extsubnet-[0.0.0.0/0]`, route, leaves) : undefined;
   const details = { scope: vrf.scope, ...(kind !== 'any' && tags) };
-  return expectations.object('epg', dn, details, [...hosts.required, ...hosts.possible, ...hosts.unknown]);
+  return { defaultRouteIndex, index: expectations.object('epg', dn, details, leaves) };
 }
