@@ -15,6 +15,8 @@ match:
     - F2698 # EPG to contract master
     - F0955 # EPG to bridge domain
     - F0952 # bridge domain to VRF
+    - F3702 # ESG to VRF
+    - F0982 # access profile to EPG
     - F1112 # vzAny to consumed contract
     - F1117 # vzAny to provided contract
     - F1115 # vzAny to imported contract

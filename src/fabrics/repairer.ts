@@ -39,6 +39,8 @@ export interface RepairRequest<Target> {
   results: readonly SwitchResult[];
   /** At least one. Switches that are down, or have a fault that rules a reinstall out, are not among them. */
   targets: readonly Target[];
+  /** By switch, such a fault. A write must not take rules away from these either: they might not come back. */
+  faulty?: ReadonlyMap<string | undefined, Blocker>;
 }
 
 export interface MissingRules {

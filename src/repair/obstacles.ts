@@ -6,8 +6,8 @@ import type { Fault, Signature } from '../model/events.js';
 import { objectKey } from '../model/policy.js';
 import type { Selection, Side } from './targets.js';
 
-/** What rules a write out on any kind of fabric: a switch that cannot be read, or an active fault that would defeat it. */
-export function obstacles(check: Check, knowledge: Knowledge, selection: Selection, side: Side): Blocker[] {
+/** By switch, the active fault that would defeat a write there. The controller's is under `undefined`. */
+export function faultObstacles(check: Check, knowledge: Knowledge, side: Side): Map<string | undefined, Blocker> {
   const { collection, results, report } = check;
   const now = collection.takenAt;
   const faults = [...collection.faults, ...results.flatMap((result) => result.faults)];
@@ -19,17 +19,25 @@ export function obstacles(check: Check, knowledge: Knowledge, selection: Selecti
     faults,
     now,
   }).filter(({ fault, signature }) => isActive(fault, now) && defeats(signature, side) && isInTheWay(fault, check));
-  const differing = new Set(selection.targets.map(({ result }) => result.id));
 
   const blockers = new Map<string | undefined, Blocker>();
   for (const { fault, signature } of active) {
     const place = signature.controller ? undefined : fault.switch;
-    const matters = signature.controller ? differing.size > 0 : place !== undefined && differing.has(place);
-    if (!matters || blockers.has(place)) continue;
+    if ((place === undefined && !signature.controller) || blockers.has(place)) continue;
     const where = place === undefined ? '' : ` on ${switchName(report, place)}`;
     const reason = `${signature.title}${where}${fault.code ? ` (${fault.code})` : ''}.`;
     blockers.set(place, { switch: place, reason, mend: signature.nextStep });
   }
+  return blockers;
+}
+
+/** What rules a write out on any kind of fabric: a switch that cannot be read, or an active fault that would defeat it. */
+export function obstacles(check: Check, knowledge: Knowledge, selection: Selection, side: Side): Blocker[] {
+  const { results, report } = check;
+  const differing = new Set(selection.targets.map(({ result }) => result.id));
+  const matters = (place: string | undefined): boolean =>
+    place === undefined ? differing.size > 0 : differing.has(place);
+  const blockers = new Map([...faultObstacles(check, knowledge, side)].filter(([place]) => matters(place)));
   for (const result of results) {
     if (result.status === 'checked' || !selection.concerns(result.id)) continue;
     const cause = report.rootCauses.find((known) => known.switch === result.id);

@@ -6,7 +6,7 @@ import { digestOf } from '../io/digest.js';
 import { ScoutError } from '../model/errors.js';
 import { sumOf } from '../model/lists.js';
 import { count, formatNumber, listOf } from '../model/words.js';
-import { obstacles } from './obstacles.js';
+import { faultObstacles, obstacles } from './obstacles.js';
 import type { Intent, Plan } from './plan.js';
 import { fingerprints, type Selection, type Side, select, type Target } from './targets.js';
 
@@ -35,7 +35,7 @@ export async function propose(checker: Checker, check: Check, intent: Mend): Pro
   const free = selection.targets.filter(isFree);
   const targets = firstRules([...free, ...selection.targets.filter((target) => !isFree(target))]);
   const ladder = intent.action === 'reinstall' && repairer ? methodsFrom(repairer, intent.method) : [];
-  const proposal = await ask(repairer, ladder[0], check, targets.filter(isFree), side);
+  const proposal = await ask(checker, ladder[0], check, targets.filter(isFree), side);
 
   const wanted = sumOf(selection.targets, ({ rules }) => rules.length);
   const touched = new Set(proposal.steps.flatMap(({ switches }) => switches));
@@ -75,17 +75,19 @@ function methodsFrom({ methods }: Repairer, id: string | undefined): Method[] {
 }
 
 async function ask(
-  repairer: Repairer | undefined,
+  { fabric: { repairer }, knowledge }: Checker,
   method: Method | undefined,
-  { collection, results }: Check,
+  check: Check,
   targets: readonly Target[],
   side: Side,
 ): Promise<Proposal> {
   if (targets.length === 0) return { steps: [], blockers: [], warnings: [] };
+  const { collection, results } = check;
   if (side === 'missing') {
     const request = {
       collection,
       results,
+      faulty: faultObstacles(check, knowledge, side),
       targets: targets.map(({ result, rules }) => ({ switch: result.id, rules })),
     };
     return repairer && method ? repairer.planReinstall(request, method) : planRuleAdditions(request);

@@ -94,11 +94,20 @@ export const LEAF_RULE_CLASSES: readonly string[] = Object.keys(LEAF_RULES);
 /** Policy CAM usage, one object a leaf. */
 export const CAPACITY_CLASS = 'eqptcapacityPolUsage5min';
 
+/** Contracts that the APIC has yet to process. */
+export const PENDING_CLASS = 'fvPndgCtrct';
+
 /** Histories, to be read within a window on `created`. Without them a check still has its verdict. */
 export const HISTORY_CLASSES: readonly string[] = ['aaaModLR', 'faultRecord'];
 
 /** The present health of the fabric: faults, the controller cluster and core files. Also optional. */
-export const HEALTH_CLASSES: readonly string[] = ['faultInst', 'infraWiNode', 'svccoreNode', 'svccoreCtrlr'];
+export const HEALTH_CLASSES: readonly string[] = [
+  'faultInst',
+  'infraWiNode',
+  'svccoreNode',
+  'svccoreCtrlr',
+  PENDING_CLASS,
+];
 
 export const RN_FORMATS: ReadonlyMap<string, string> = new Map(
   Object.entries({ ...POLICY, ...OPTIONAL_POLICY, ...ENDPOINTS, ...LEAF_RULES, ...CONTAINERS }),

@@ -19,7 +19,7 @@ const OF_LOGS = words(
 );
 
 const BY_CLASS = new Map<string, readonly string[]>([
-  ['fabricNode', words('id name role fabricSt lastStateModTs modTs')],
+  ['fabricNode', words('id name role version fabricSt lastStateModTs modTs')],
   ['vzEntry', words('name', OF_ENTRY)],
   ['actrlEntry', words('name', OF_ENTRY)],
   ['actrlRule', words('id scopeId sPcTag dPcTag fltId action prio operSt operStQual type intent modTs')],

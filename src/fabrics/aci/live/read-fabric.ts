@@ -1,7 +1,7 @@
 import type { Instant } from '../../../model/events.js';
 import type { Gap } from '../../../model/fabric-state.js';
 import { formatNumber } from '../../../model/words.js';
-import { CAPACITY_CLASS, ENDPOINT_CLASSES, HEALTH_CLASSES } from '../classes.js';
+import { CAPACITY_CLASS, ENDPOINT_CLASSES, HEALTH_CLASSES, PENDING_CLASS } from '../classes.js';
 import { changeOf } from '../logs/changes.js';
 import type { ManagedObject } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
@@ -33,8 +33,12 @@ export async function readFabric(reader: ClassReader, since: Instant): Promise<R
     readLog(reader, 'faultRecord', 'fault history', since),
     ...[...HEALTH_CLASSES, CAPACITY_CLASS].map((className) => readHealth(reader, className)),
   ]);
+  const objects = parts.flatMap((part) => part.objects);
+  // A healthy APIC can have a contract pending for a moment.
+  const isPending = ({ className }: ManagedObject): boolean => className === PENDING_CLASS;
+  const areStuck = objects.some(isPending) && (await readHealth(reader, PENDING_CLASS)).objects.length > 0;
   return {
-    objects: parts.flatMap(({ objects }) => objects),
+    objects: areStuck ? objects : objects.filter((object) => !isPending(object)),
     gaps: parts.flatMap(({ gaps = [] }) => gaps),
     notes: parts.flatMap(({ notes = [] }) => notes),
   };

@@ -1,6 +1,8 @@
 // States that the APIC shows outside its fault log, told as faults so that the same signatures explain them.
 import { parseInstant } from '../../../io/forgiving.js';
 import type { Fault, Instant } from '../../../model/events.js';
+import { count } from '../../../model/words.js';
+import { PENDING_CLASS } from '../classes.js';
 import type { Inventory } from '../inventory.js';
 import { wordOf } from '../managed-object.js';
 import { idOfNode } from '../nodes.js';
@@ -8,10 +10,15 @@ import { timeOf } from './faults.js';
 
 const CORE_RN = /(?:node|ctrlr)-(\d+)-(?:card-\d+-)?svc-(.+)-ts-(.+)$/;
 
-/** Inactive nodes, a degraded cluster and core files, except what `logged` says already. */
+/** Inactive nodes, a degraded cluster, stuck contracts and core files, except what `logged` says already. */
 export function healthFaults(inventory: Inventory, logged: readonly Fault[], now: Instant): Fault[] {
   const standing = new Set(logged.filter((fault) => fault.clearedAt === undefined).map(keyOf));
-  const faults = [...inactiveNodes(inventory, now), ...degradedCluster(inventory, now), ...cores(inventory)];
+  const faults = [
+    ...inactiveNodes(inventory, now),
+    ...degradedCluster(inventory, now),
+    ...stuckContracts(inventory, now),
+    ...cores(inventory),
+  ];
   return faults.filter((fault) => !standing.has(keyOf(fault)));
 }
 
@@ -39,6 +46,14 @@ function degradedCluster(inventory: Inventory, now: Instant): Fault[] {
   const name = unfit.attributes.nodeName ?? unfit.attributes.id ?? unfit.dn;
   const message = `Controller ${name} is not fully fit: ${wordOf(unfit, 'health')}`;
   return [{ raisedAt: timeOf(unfit, 'modTs') ?? now, likeCode: 'F0321', severity: 'critical', message }];
+}
+
+function stuckContracts(inventory: Inventory, now: Instant): Fault[] {
+  const pending = inventory.ofClass(PENDING_CLASS);
+  if (pending.length === 0) return [];
+  const raisedAt = pending.reduce((first, contract) => Math.min(first, timeOf(contract, 'modTs') ?? now), now);
+  const message = `${count(pending.length, 'contract')} waiting for the APIC to process (${PENDING_CLASS})`;
+  return [{ raisedAt, likeCode: PENDING_CLASS, severity: 'major', message }];
 }
 
 /** A crash has no end in the log, and the process restarts at once, so it is over when it begins. */

@@ -9,7 +9,7 @@ import type { Connection } from '../live/connection.js';
 import { readClasses } from '../live/read-classes.js';
 import type { AciSource } from '../live/settings.js';
 import { LINK_CLASSES, type Link, Links } from './links.js';
-import { clusterBlocker, HEALTH_NEEDED, leafBlockers, mendableRules } from './obstacles.js';
+import { clusterBlocker, HEALTH_NEEDED, leafBlockers, mendableRules, mixedReleases } from './obstacles.js';
 import { planPostAgain } from './post-again.js';
 import { planRemoveAndRestore } from './remove-and-restore.js';
 import { holdsAllOf, readRelation, type SavedRelation } from './saved-relation.js';
@@ -50,13 +50,14 @@ export class AciRepairer implements Repairer {
     if (disruptive) this.requireOptIn();
     const { client, reader } = await this.connection.open();
     const inventory = new Inventory(await readClasses(reader, [...HEALTH_NEEDED, ...LINK_CLASSES]));
-    const degraded = clusterBlocker(inventory, disruptive);
+    const releases = mixedReleases(inventory);
+    const degraded = clusterBlocker(inventory, disruptive) ?? releases.blocker;
     if (degraded) return { steps: [], blockers: [degraded], warnings: [] };
 
     const { results, collection } = request;
     const { policy } = collection;
     const links = new Links(policy, inventory);
-    const troubled = leafBlockers(inventory, results);
+    const troubled = leafBlockers(inventory, request);
     const { missing, blockers } = mendableRules(request, troubled);
     const unlinked = [...missing.keys()].filter((rule) => links.behind(rule).length === 0);
     if (unlinked.length > 0) {
@@ -70,7 +71,8 @@ export class AciRepairer implements Repairer {
 
     const plan = disruptive ? planRemoveAndRestore : planPostAgain;
     const proposal = await plan({ policy, results, links, missing, troubled, save: (link) => save(client, link) });
-    return { ...proposal, blockers: [...blockers, ...proposal.blockers] };
+    const warnings = releases.warning ? [...proposal.warnings, releases.warning] : proposal.warnings;
+    return { ...proposal, warnings, blockers: [...blockers, ...proposal.blockers] };
   }
 
   async inspect(step: Step): Promise<StepState> {

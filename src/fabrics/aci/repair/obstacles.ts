@@ -1,16 +1,13 @@
 // What must be mended before a write to the APIC can bring rules back.
 import type { RuleId } from '../../../model/policy.js';
 import type { SwitchResult } from '../../../model/switch-result.js';
-import { count, formatNumber } from '../../../model/words.js';
+import { count, formatNumber, listOf } from '../../../model/words.js';
 import type { Blocker, MissingRules, RepairRequest } from '../../repairer.js';
 import { append, type Inventory } from '../inventory.js';
-import { wordOf } from '../managed-object.js';
+import { type ManagedObject, wordOf } from '../managed-object.js';
 import { registeredLeaves } from '../nodes.js';
 
 export const HEALTH_NEEDED = ['fabricNode', 'infraWiNode'];
-
-/** The fault that a leaf's read shows when its hardware has refused a rule. */
-const REFUSED_BY_HARDWARE = 'F1203';
 
 /** With `needsProof`, a cluster whose health cannot be seen counts as degraded. */
 export function clusterBlocker(inventory: Inventory, needsProof: boolean): Blocker | undefined {
@@ -26,12 +23,31 @@ export function clusterBlocker(inventory: Inventory, needsProof: boolean): Block
   };
 }
 
+/** Cisco limits what may be changed during an upgrade, in ways that depend on the two releases. */
+export function mixedReleases(inventory: Inventory): { warning?: string; blocker?: Blocker } {
+  const releases = [...new Set(inventory.ofClass('fabricNode').flatMap(releaseOf))].sort();
+  if (releases.length < 2) return {};
+  const mixed = `The fabric runs ${count(releases.length, 'release')}: ${listOf(releases)}.`;
+  return releases.length === 2
+    ? { warning: `${mixed} Cisco limits what may be changed until the upgrade is over.` }
+    : { blocker: { reason: mixed, mend: 'Finish the upgrade before writing to the fabric.' } };
+}
+
+/** A switch's `n9000-15.2(7f)` belongs to the APIC's `5.2(7f)`. */
+function releaseOf({ attributes: { version = '' } }: ManagedObject): string[] {
+  const [, major, rest] = /(\d+)(\.\d+\(\w+\))/.exec(version) ?? [];
+  return major === undefined ? [] : [`${Number(major) % 10}${rest}`];
+}
+
 /** By leaf: why a rule that is sent there, or taken away and sent again, may not be programmed. */
-export function leafBlockers(inventory: Inventory, results: readonly SwitchResult[]): Map<string, Blocker> {
+export function leafBlockers(
+  inventory: Inventory,
+  { results, faulty }: RepairRequest<MissingRules>,
+): Map<string, Blocker> {
   const byId = new Map(results.map((result) => [result.id, result]));
   const blockers = new Map<string, Blocker>();
   for (const { id, state } of registeredLeaves(inventory)) {
-    const blocker = obstacleOn(id, state, byId.get(id));
+    const blocker = obstacleOn(id, state, byId.get(id)) ?? faulty?.get(id);
     if (blocker) blockers.set(id, { switch: id, ...blocker });
   }
   return blockers;
@@ -40,14 +56,11 @@ export function leafBlockers(inventory: Inventory, results: readonly SwitchResul
 function obstacleOn(id: string, state: string, result: SwitchResult | undefined): Blocker | undefined {
   if (state && state !== 'active') return { reason: `Leaf ${id} is ${state}.`, mend: 'Bring it back into the fabric.' };
   if (result?.status !== 'checked') return { reason: `Leaf ${id} could not be read.`, mend: 'Find out why.' };
-  const { capacity, missing, faults } = result;
+  const { capacity, missing } = result;
+  if (!capacity || capacity.used + Math.max(1, missing.length) <= capacity.limit) return undefined;
+  const usage = `${formatNumber(capacity.used)} of ${formatNumber(capacity.limit)} entries`;
   const mend = 'Free policy CAM on it, by removing contracts and filters that are not needed.';
-  if (capacity && capacity.used + Math.max(1, missing.length) > capacity.limit) {
-    const usage = `${formatNumber(capacity.used)} of ${formatNumber(capacity.limit)} entries`;
-    return { reason: `The policy CAM of leaf ${id} is full (${usage}).`, mend };
-  }
-  const refused = faults.some(({ code }) => code === REFUSED_BY_HARDWARE);
-  return refused ? { reason: `The hardware of leaf ${id} is refusing rules.`, mend } : undefined;
+  return { reason: `The policy CAM of leaf ${id} is full (${usage}).`, mend };
 }
 
 /** The rules that sending again could mend, each with the leaves that lack it, and what stops the others. */

@@ -3,6 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { apicError } from '../../../../src/demo/apic/api.js';
 import { epgDn, shopFabric } from '../../../../src/demo/apic/fabric.js';
 import { differs } from '../../../../src/model/switch-result.js';
+import { faultObstacles } from '../../../../src/repair/obstacles.js';
+import { propose } from '../../../../src/repair/propose.js';
 import { controlTimeLimits, misbehaviours, startApic } from '../../../support/apic.js';
 import { checkerFor } from '../live/support.js';
 
@@ -21,9 +23,11 @@ async function broken(arrange = (_fabric) => {}, { cure = 'restore', settings = 
   const checker = await checkerFor(apic, { allowRemoveAndRestore: true, ...settings });
   const repairer = checker.fabric.repairer!;
   async function plan(id) {
-    const { collection, results } = await checker.check();
+    const check = await checker.check();
+    const { collection, results } = check;
+    const faulty = faultObstacles(check, checker.knowledge, 'missing');
     const targets = results.filter(differs).map((result) => ({ switch: result.id, rules: [...result.missing] }));
-    const proposal = await repairer.planReinstall({ collection, results, targets }, { id, title: id });
+    const proposal = await repairer.planReinstall({ collection, results, targets, faulty }, { id, title: id });
     // As it comes back from storage.
     return JSON.parse(JSON.stringify(proposal));
   }
@@ -31,7 +35,7 @@ async function broken(arrange = (_fabric) => {}, { cure = 'restore', settings = 
     for (const step of steps) await repairer.apply(step);
     return (await checker.check()).report.verdict;
   }
-  return { apic, fabric, repairer, plan, applyAll };
+  return { apic, fabric, checker, repairer, plan, applyAll };
 }
 
 /** Gives app-db more consumers on leaf 101, so that its filter carries far more than app's own relation. */
@@ -42,11 +46,34 @@ function withManyConsumers(fabric) {
   }
 }
 
+function runReleases(fabric, ...versions) {
+  for (const [place, version] of versions.entries())
+    fabric.put('fabricNode', `topology/pod-1/node-${['1', '101', '102'][place]}`, { version });
+}
+
 const removedBy = ({ steps }) =>
   steps.flatMap(({ writes }) => writes).flatMap((line) => /mo\/(.+)\.json.*"deleted"/.exec(line)?.[1] ?? []);
 const asLines = (writes) => writes.map(({ method, url, body }) => `${method} ${url} ${body}`);
 
 describe('posting again', () => {
+  test.each([
+    ['n9000-15.2(7f)', false],
+    ['n9000-14.2(7q)', true],
+  ])('to a 5.2(7f) APIC with a leaf on %s warns of an upgrade: %s', async (version, warns) => {
+    const { steps, warnings } = await (await broken((fabric) => runReleases(fabric, '5.2(7f)', version))).plan(
+      POST_AGAIN,
+    );
+    expect([steps.length, warnings.join().includes('2 releases')]).toEqual([1, warns]);
+  });
+
+  test('is ruled out while contracts are stuck on the APIC, which is the cause', async () => {
+    const { checker } = await broken((fabric) => fabric.put('fvPndgCtrct', `uni/pndgCtrct-[${CONTRACT}]`, {}));
+    const check = await checker.check();
+    expect(check.report.rootCauses).toMatchObject([{ signature: 'aci-contracts-pending' }]);
+    const { steps, blockers } = await propose(checker, check, { action: 'reinstall', scope: {} });
+    expect([steps, blockers]).toMatchObject([[], [{ mend: expect.stringContaining('TAC') }]]);
+  });
+
   test('is the only method without the opt-in', async () => {
     const { repairer, plan } = await broken(undefined, { settings: { allowRemoveAndRestore: false } });
     expect(repairer.methods.map(({ id }) => id)).toEqual([POST_AGAIN]);
@@ -216,6 +243,17 @@ describe('removing and restoring', () => {
 });
 
 describe('is never removed', () => {
+  test('a relation whose rules reach a leaf that refuses other rules', async () => {
+    const { plan } = await broken((fabric) => {
+      fabric.addEpg('backup', ['103']);
+      fabric.addContract('backup', ['backup'], ['db'], [873]);
+      fabric.loseRules('103', 873, { refused: true });
+    });
+    const { steps, blockers } = await plan(REMOVE);
+    expect(steps).toEqual([]);
+    expect(blockers.at(-1).reason).toMatch(/might not come back. TCAM full on leaf103/);
+  });
+
   const owned = { annotation: 'orchestrator:msc' };
 
   test.each([
@@ -233,6 +271,11 @@ describe('is never removed', () => {
       'a relation whose rules reach a full CAM',
       (fabric) => fabric.setCamUsage('103', 64_000),
       'CAM of leaf 103 is full',
+    ],
+    [
+      'a relation whose rules reach a leaf with a logged overflow',
+      (fabric) => fabric.raiseFault('topology/pod-1/node-103/sys/actrl/dbgStatsReport', 'F3545', 'Rules failed'),
+      'TCAM full on leaf103 (F3545)',
     ],
     [
       'a relation whose rules reach an inactive leaf',
@@ -279,6 +322,11 @@ describe.each([POST_AGAIN, REMOVE])('%s writes nothing', (method) => {
       'a full CAM',
       (fabric) => fabric.setCamUsage('102', 63_999),
       { switch: '102', mend: expect.stringContaining('Free policy CAM') },
+    ],
+    [
+      'three releases at once',
+      (fabric) => runReleases(fabric, '5.2(7f)', 'n9000-15.2(4d)', 'n9000-14.2(7q)'),
+      { reason: 'The fabric runs 3 releases: 4.2(7q), 5.2(4d) and 5.2(7f).' },
     ],
     [
       'a degraded cluster',
