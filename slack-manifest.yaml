@@ -6,7 +6,8 @@ display_information:
 features:
   app_home:
     home_tab_enabled: true
-    messages_tab_enabled: false
+    messages_tab_enabled: true # the last way to answer someone whose channel refuses Scout
+    messages_tab_read_only_enabled: true
   bot_user:
     display_name: Scout
   slash_commands:
@@ -21,6 +22,8 @@ oauth_config:
       - chat:write
       - app_mentions:read # commands in threads
       - files:write # the risk graph and exports
+      - channels:read # lets `scout doctor` see that a channel is read-only or shared
+      - groups:read # the same for private channels
       # - usergroups:read # if `operators` names a user group
       # - channels:history # lets Scout find a post that arrived although its call failed
       # - groups:history # the same in private channels

@@ -72,6 +72,7 @@ export const content = z.discriminatedUnion('type', [
       ),
     }),
   }),
+  z.object({ type: z.literal('remark'), text: z.string() }),
   z.object({ type: z.literal('failure'), text: z.string() }),
   z.object({ type: z.literal('repair'), planId: z.string() }),
   /** A message that the bot has already laid out. */
@@ -89,6 +90,10 @@ export const delivery = z.discriminatedUnion('type', [
   z.object({ type: z.literal('sync'), ...about }),
   /** Shows the plan `id` in the modal that waits for it. */
   z.object({ type: z.literal('plan'), id: z.string(), viewId: z.string(), failure: z.string().optional() }),
+  /** Shows that the plan `id` is confirmed or approved, and then queues its writes if they are due. */
+  z.object({ type: z.literal('decided'), id: z.string() }),
+  /** Tells whoever waits for a job of the work queue that no worker has taken it. */
+  z.object({ type: z.literal('waiting'), id: z.string(), jobId: z.string(), text: z.string() }),
   z.object({ type: z.literal('files'), id: z.string(), to: destination }),
   z.object({ type: z.literal('picture'), id: z.string(), to: destination, checkId: z.string() }),
 ]);

@@ -11,6 +11,9 @@ export const PRIORITY = { person: 1, alert: 2, schedule: 3 } as const;
 /** Lets the first alerts of a storm arrive before its check begins. */
 const GATHER_MS = 500;
 
+/** A worker heeds its queue's `rateLimit` only when it has a limiter. */
+const NEVER_REACHED = { max: 1_000_000, duration: 1000 };
+
 /** A finished job's id blocks a repeat of it, so it is kept for longer than Slack retries. */
 export const KEEP_FINISHED: JobsOptions = {
   removeOnComplete: { age: 3600, count: 2000 },
@@ -24,8 +27,8 @@ export class Queues {
 
   constructor(redis: Redis) {
     this.work = openQueue('work', redis, { attempts: 3, backoff: { type: 'exponential', delay: 500 } });
-    // With the backoff's cap of a minute, this outlasts a Slack outage of about two hours.
-    this.deliveries = openQueue('deliveries', redis, { attempts: 120, backoff: { type: 'custom' } });
+    // A delivery is given up by its age, so its attempts must not run out first.
+    this.deliveries = openQueue('deliveries', redis, { attempts: 1_000_000, backoff: { type: 'custom' } });
   }
 
   /** Queues a person's request, once however often Slack sends it. */
@@ -45,8 +48,9 @@ export class Queues {
     return this.deliver({ type: 'post', id, to, stage, content });
   }
 
-  async deliver(delivery: Delivery): Promise<void> {
-    await this.deliveries.add(delivery.type, delivery);
+  /** With a `jobId`, only the first time. */
+  async deliver(delivery: Delivery, jobId?: string): Promise<void> {
+    await this.deliveries.add(delivery.type, delivery, { jobId });
   }
 
   async close(): Promise<void> {
@@ -73,7 +77,8 @@ export interface WorkerSetup {
   log: Log;
   lockMs: number;
   concurrency: number;
-  backoff?: (attempt: number, error?: Error) => number;
+  /** For a queue that does its own backing off, and that `rateLimit` can hold. */
+  backoff?: (attempt: number) => number;
 }
 
 /** Runs `process` on a queue's jobs. A dead worker's job goes to another, as often as it takes. */
@@ -88,7 +93,7 @@ export function startWorker(name: string, process: Processor<unknown>, setup: Wo
     // BullMQ would drop the job without a word; the processors give up themselves, and say so.
     maxStalledCount: 100,
     runRetryDelay: 1000,
-    ...(backoff && { settings: { backoffStrategy: (attempt, _type, error) => backoff(attempt, error) } }),
+    ...(backoff && { settings: { backoffStrategy: backoff }, limiter: NEVER_REACHED }),
   });
   worker.on('error', (err) => log.debug({ err, queue: name }, 'worker error'));
   return worker;

@@ -60,7 +60,11 @@ export async function applyFailed(services: Services, { id }: WorkOf<'apply-repa
   const channel = reply?.channel ?? services.settings.fabrics[plan.fabric]?.channel;
   if (debt === undefined || channel === undefined) return;
   const text = `Scout has stopped working traffic on ${plan.fabric}, and keeps trying to bring it back. ${debt} See plan ${id}.`;
-  await services.queues.post(id, { key: `debt-${id}`, channel }, { type: 'failure', text });
+  await services.queues.post(
+    id,
+    { ...reply, key: `debt-${id}`, channel, threadTs: undefined },
+    { type: 'failure', text },
+  );
 }
 
 /** Brings the run's message in Slack up to date. */

@@ -7,7 +7,7 @@ import { runCheck } from './run-check.js';
 
 /** A check that a person asked for. It is always answered, and it moves the fabric's incident on like any other. */
 export async function requestedCheck(services: WorkerServices, job: Job, data: WorkOf<'check'>): Promise<void> {
-  const { queues, incidents, log, now } = services;
+  const { queues, incidents, settings, log, now } = services;
   const { id, fabric, reply, brief } = data;
   const onProgress = (done: number, total: number): void => {
     const text = `Checking ${fabric}: ${done} of ${countSwitches(total)} compared…`;
@@ -17,15 +17,20 @@ export async function requestedCheck(services: WorkerServices, job: Job, data: W
   };
   const check = await runCheck(services, { id, job, data, onProgress: brief ? undefined : onProgress });
 
+  // The Home tab is in no channel, so an incident that is found from there goes to the fabric's.
+  const channel = reply.home && settings.fabrics[fabric]?.channel;
+  const inChannel = channel === undefined ? undefined : { key: `incident-${id}-${channel}`, channel };
   let isIncidentMessage = false;
   if (data.onlySwitch === undefined) {
     isIncidentMessage = await incidents.update(fabric, (view) => {
-      recordCheck(view, check, { trigger: 'person', reply: brief ? undefined : reply }, now());
+      recordCheck(view, check, { trigger: 'person', reply: brief ? inChannel : reply }, now());
       return view.incident?.messages.some(({ to }) => to.key === reply.key) ?? false;
     });
     await queues.deliver({ type: 'sync', id, fabric });
   }
-  if (brief)
+  if (reply.home)
+    await queues.post(id, reply, { type: 'remark', text: `Checked ${fabric}: ${headline(check.report)}.` });
+  else if (brief)
     await queues.deliver({
       type: 'whisper',
       id,

@@ -11,8 +11,9 @@ import { inTime } from '../slack/bot.js';
 import type { SlackConnection } from '../slack/connection.js';
 import { processDelivery } from '../slack/delivery/process-delivery.js';
 import { backoffMs } from '../slack/delivery/slack-errors.js';
+import { watchForWaits } from '../slack/delivery/waiting.js';
 import { type Route, reply } from './http.js';
-import { drainOnClose, openRedis, type Process } from './process.js';
+import { drainOnClose, openServices, type Process } from './process.js';
 
 const DELIVERIES_AT_ONCE = 8;
 const MAX_SLACK_PAYLOAD_BYTES = 2 * MIB;
@@ -30,8 +31,10 @@ export async function startBotRole(
 ): Promise<BotRole> {
   const { settings, env, log, lifetime } = process;
   const { bot, requestListener, isConnected, stop } = await startSlackApp(services, connection);
+  // Deliveries wait for Redis, so that what Slack has taken is recorded however long Redis is away.
+  const deliverer = { ...bot, ...openServices(process, 'wait') };
   const setup = {
-    redis: openRedis(process, 'wait'),
+    redis: deliverer.store.redis,
     log,
     lockMs: settings.workers.lock,
     concurrency: DELIVERIES_AT_ONCE,
@@ -39,9 +42,10 @@ export async function startBotRole(
   };
   drainOnClose(
     process,
-    startWorker('deliveries', (job) => processDelivery(bot, job), setup),
+    startWorker('deliveries', (job) => processDelivery(deliverer, job), setup),
   );
   lifetime.add('Slack connection', stop);
+  lifetime.add('watch for waits', watchForWaits(bot));
 
   const accept = inBatches((alerts) => inTime(bot, () => acceptAlerts(services, alerts)));
   if (settings.alerts.syslog) {

@@ -1,40 +1,87 @@
+// Tests the Slack app against the settings, without posting anything that a person sees.
 import { WebClient } from '@slack/web-api';
 import { createLog } from '../io/log.js';
 import { messageOf } from '../model/errors.js';
 import { listOf } from '../model/words.js';
 import type { Environment } from '../settings/environment.js';
 import type { Settings } from '../settings/schema.js';
-import { clientOptions, slackConnection } from '../slack/connection.js';
+import { clientOptions, type SlackConnection, slackConnection } from '../slack/connection.js';
+import { installationOf, signInAdvice, WHERE_TO_GET } from '../slack/sign-in.js';
 import type { Remark } from './doctor.js';
+import { diagnoseChannels } from './doctor-slack-channels.js';
+import { diagnosePeople } from './doctor-slack-people.js';
 
 const NEEDED_SCOPES = ['commands', 'chat:write'];
 const USEFUL_SCOPES = { 'app_mentions:read': 'commands in threads', 'files:write': 'exports and the risk graph' };
 
 export async function diagnoseSlack(env: Environment, settings: Settings | undefined): Promise<Remark[]> {
-  const remarks: Remark[] = [];
-  let [test, mend] = ['Slack settings', 'Create the app from slack-manifest.yaml, and put its tokens in .env.'];
+  let connection: SlackConnection;
   try {
-    const connection = slackConnection(env);
-    const options = clientOptions(connection, createLog('silent', String));
-    [test, mend] = [
-      'Slack bot token',
-      'Copy the Bot User OAuth Token from "OAuth & Permissions" to SLACK_BOT_TOKEN. Behind a proxy, set SLACK_PROXY_URL.',
-    ];
-    const { user, team, response_metadata: metadata } = await new WebClient(connection.botToken, options).auth.test();
-    remarks.push({ test, ok: true, detail: `signed in as ${user ?? 'the bot'} in ${team ?? 'its workspace'}` });
-    if (metadata?.scopes) remarks.push(...judgeScopes(metadata.scopes, settings));
-    if ('appToken' in connection.transport) {
-      [test, mend] = [
-        'Slack app token',
-        'Under "Basic Information", make an app-level token with connections:write, and turn Socket Mode on.',
-      ];
-      await new WebClient(connection.transport.appToken, options).apps.connections.open();
-      remarks.push({ test, ok: true, detail: 'Socket Mode can connect' });
-    }
+    connection = slackConnection(env);
   } catch (error) {
-    remarks.push({ test, ok: false, detail: messageOf(error), mend });
+    const mend = 'Create the app from slack-manifest.yaml, and put its tokens in .env.';
+    return [{ test: 'Slack settings', ok: false, detail: messageOf(error), mend }];
   }
-  return remarks;
+  const options = clientOptions(connection, createLog('silent', String));
+  const clientOf = (token: string): WebClient => new WebClient(token, options);
+  const { botToken, transport } = connection;
+  const parts = await Promise.all([
+    diagnoseBot(clientOf(botToken), settings),
+    'appToken' in transport
+      ? diagnoseSocketMode(clientOf(transport.appToken), env)
+      : judgeSecret(transport.signingSecret),
+  ]);
+  return parts.flat();
+}
+
+async function diagnoseBot(client: WebClient, settings: Settings | undefined): Promise<Remark[]> {
+  const test = 'Slack bot token';
+  try {
+    const identity = await client.auth.test();
+    const { user = 'the bot', team = 'its workspace', user_id: botUser = '', response_metadata: metadata } = identity;
+    if (/^(xoxe\.)?(xoxp|xapp)-/.test(client.token ?? ''))
+      return [
+        {
+          test,
+          ok: false,
+          detail: "it is a user's or an app-level token, and not the bot's",
+          mend: WHERE_TO_GET.SLACK_BOT_TOKEN,
+        },
+      ];
+    if (client.token?.startsWith('xoxe.')) {
+      const mend = 'Scout does not rotate tokens. Make the app anew from slack-manifest.yaml, without token rotation.';
+      return [{ test, ok: false, detail: 'it is a rotating token, which expires within 12 hours', mend }];
+    }
+    const scopes = metadata?.scopes;
+    return [
+      { test, ok: true, detail: `signed in as ${user} in ${team}` },
+      ...(scopes ? judgeScopes(scopes, settings) : []),
+      ...(settings ? await diagnoseChannels({ client, botUser, scopes }, settings) : []),
+      ...(settings ? await diagnosePeople(client, await installationOf(client, identity), settings) : []),
+    ];
+  } catch (error) {
+    return [{ test, ok: false, detail: messageOf(error), mend: signInAdvice('SLACK_BOT_TOKEN', error) }];
+  }
+}
+
+async function diagnoseSocketMode(client: WebClient, env: Environment): Promise<Remark[]> {
+  const test = 'Slack app token';
+  try {
+    await client.apps.connections.open();
+  } catch (error) {
+    return [{ test, ok: false, detail: messageOf(error), mend: signInAdvice('SLACK_APP_TOKEN', error) }];
+  }
+  if (!env.SLACK_SIGNING_SECRET) return [{ test, ok: true, detail: 'Socket Mode can connect' }];
+  const detail = 'Socket Mode can connect, so SLACK_SIGNING_SECRET is not used';
+  return [{ test, ok: true, advice: true, detail, mend: 'If Slack is to call Scout by HTTP, unset SLACK_APP_TOKEN.' }];
+}
+
+/** Only a request from Slack can prove the secret right. */
+function judgeSecret(secret: string): Remark[] {
+  if (!/^(xox.|xapp)[-.]/.test(secret)) return [];
+  const mend =
+    'Copy the Signing Secret from "Basic Information" to SLACK_SIGNING_SECRET. An xapp- token goes in SLACK_APP_TOKEN.';
+  return [{ test: 'Slack signing secret', ok: false, detail: 'it is a token, and not a signing secret', mend }];
 }
 
 function judgeScopes(granted: readonly string[], settings: Settings | undefined): Remark[] {

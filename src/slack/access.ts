@@ -4,10 +4,14 @@ import type { StoredCheck } from '../store/checks.js';
 import type { Bot } from './bot.js';
 import type { Asker } from './place.js';
 
-function maySee({ access }: FabricSettings, { user, workspace, place }: Asker): boolean {
-  const allows = (list: readonly string[] | undefined, id: string | undefined): boolean =>
-    !list || (id !== undefined && list.includes(id));
-  return allows(access.workspaces, workspace) && allows(access.channels, place?.channel) && allows(access.users, user);
+function maySee({ access }: FabricSettings, { user, memberOf, isOutsider, place }: Asker): boolean {
+  const allows = (list: readonly string[] | undefined, ...ids: (string | undefined)[]): boolean =>
+    !list || list.some((id) => ids.includes(id));
+  // A partner in a shared channel gets in only by the id of their workspace, or their own.
+  if (isOutsider && !access.workspaces && !access.users) return false;
+  return (
+    allows(access.workspaces, ...memberOf) && allows(access.channels, place?.channel) && allows(access.users, user)
+  );
 }
 
 export function visibleFabrics({ fabrics }: Settings, asker: Asker): string[] {

@@ -4,6 +4,7 @@ import * as z from 'zod';
 export const ACTION = {
   open: 'open',
   checkAgain: 'check-again',
+  checkFabric: 'check-fabric',
   acknowledge: 'acknowledge',
   closeIncident: 'close-incident',
   export: 'export',

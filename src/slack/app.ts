@@ -1,7 +1,6 @@
 import type { RequestListener } from 'node:http';
 import { App, HTTPReceiver, type ReceiverEvent, SocketModeReceiver } from '@slack/bolt';
 import type { Services } from '../jobs/context.js';
-import { messageOf, ScoutError } from '../model/errors.js';
 import type { Bot } from './bot.js';
 import { clientOptions, createClient, type SlackConnection, slackLogger } from './connection.js';
 import { handleCommands } from './handlers/command-handlers.js';
@@ -9,6 +8,7 @@ import { handleIncidents } from './handlers/incident-handlers.js';
 import { handleReports } from './handlers/report-handlers.js';
 import { handleRepairs } from './repair/handlers.js';
 import { ResponseUrls } from './response-urls.js';
+import { signIn, signInError } from './sign-in.js';
 
 const HANDLERS: readonly ((app: App, bot: Bot) => void)[] = [
   handleCommands,
@@ -38,12 +38,13 @@ class MentionFirstApp extends App {
 export async function startSlackApp(services: Services, connection: SlackConnection): Promise<SlackApp> {
   const { log } = services;
   const client = createClient(connection, log);
+  const { identity, installation } = await signIn(client, log);
   const bot: Bot = {
     ...services,
     client,
+    installation,
     responseUrls: new ResponseUrls(connection.botToken, connection.apiUrl, connection.fetch),
   };
-  const identity = await client.auth.test().catch(refused('SLACK_BOT_TOKEN'));
   const receiver = createReceiver(connection, services);
   const app = new MentionFirstApp({
     receiver,
@@ -64,7 +65,9 @@ export async function startSlackApp(services: Services, connection: SlackConnect
       connected = state === 'connected';
     });
   }
-  await receiver.start().catch(refused('SLACK_APP_TOKEN'));
+  await receiver.start().catch((cause) => {
+    throw signInError('SLACK_APP_TOKEN', cause);
+  });
   return { bot, isConnected: () => connected, stop: () => receiver.stop() };
 }
 
@@ -76,10 +79,4 @@ function createReceiver(connection: SlackConnection, { log }: Services): HTTPRec
   const retryConfig = { forever: true, factor: 1.5, minTimeout: 500, maxTimeout: 30_000 };
   const options = { ...clientOptions(connection, log), retryConfig, rejectRateLimitedCalls: false };
   return new SocketModeReceiver({ ...transport, logger, dispatcher, installerOptions: { clientOptions: options } });
-}
-
-function refused(variable: string): (cause: unknown) => never {
-  return (cause) => {
-    throw new ScoutError('denied', `Could not sign in to Slack with ${variable}: ${messageOf(cause)}`, { cause });
-  };
 }

@@ -3,6 +3,7 @@ import { withDeadline } from '../io/deadline.js';
 import type { Services } from '../jobs/context.js';
 import { ScoutError } from '../model/errors.js';
 import { isConnected, REDIS_DOWN } from '../store/redis.js';
+import type { Installation } from './installation.js';
 import type { ResponseUrls } from './response-urls.js';
 
 /** Slack gives three seconds for an acknowledgement, the way there and back included. */
@@ -11,6 +12,7 @@ const ACK_DEADLINE_MS = 2000;
 /** What the Slack side works with. */
 export interface Bot extends Services {
   client: WebClient;
+  installation: Installation;
   responseUrls: ResponseUrls;
 }
 

@@ -50,7 +50,22 @@ export function clientOptions({ apiUrl, fetch }: SlackConnection, log: Log): Web
 }
 
 export function createClient(connection: SlackConnection, log: Log): WebClient {
-  return new WebClient(connection.botToken, clientOptions(connection, log));
+  const patient = { ...connection, fetch: obeyingRetryAfter(connection.fetch) };
+  return new WebClient(connection.botToken, clientOptions(patient, log));
+}
+
+/** Slack's wait is for the whole method, so while it lasts a call gets its 429 without being sent. */
+function obeyingRetryAfter(send: typeof fetch): typeof fetch {
+  const waitEnds = new Map<string, number>();
+  return async (url, init) => {
+    const waitMs = (waitEnds.get(String(url)) ?? 0) - Date.now();
+    if (waitMs > 0)
+      return new Response('{}', { status: 429, headers: { 'retry-after': `${Math.ceil(waitMs / 1000)}` } });
+    const response = await send(url, init);
+    if (response.status === 429)
+      waitEnds.set(String(url), Date.now() + 1000 * Number(response.headers.get('retry-after')));
+    return response;
+  };
 }
 
 /** Slack's libraries log whole payloads when debugging, response URLs included, so that level is dropped. */

@@ -70,6 +70,10 @@ export function mentionGroup(groupId: string): Markup {
   return new Markup(`<!subteam^${groupId.replace(/\W/g, '')}>`);
 }
 
+export function channelLink(channelId: string): Markup {
+  return new Markup(`<#${channelId.replace(/\W/g, '')}>`);
+}
+
 /** A time in each reader's own zone. */
 export function when(at: string | number): Markup {
   const seconds = Math.floor(new Date(at).getTime() / 1000);

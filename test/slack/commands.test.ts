@@ -83,7 +83,8 @@ describe('access', () => {
     ['users', { users: ['U0ONCALL'] }, { user: 'U0OTHER' }],
     ['workspaces', { workspaces: ['T0STANDIN'] }, { user: 'U0OTHER', team: 'T0OTHER' }],
   ])('by %s holds for commands, buttons, modals, pickers, exports and the Home tab', async (_, access, actor) => {
-    const { slack, user, settled } = await startBot({ settings: { fabrics: twoFabrics({ access }) } });
+    const workspace = { organization: { id: 'E0CORP', otherWorkspaces: ['T0OTHER'], isInstalledOn: true } };
+    const { slack, user, settled } = await startBot({ settings: { fabrics: twoFabrics({ access }) }, workspace });
     const outsider = slack.as(actor);
     await user.command('/scout check dc2');
     const answer = await slack.waitForMessage('Root cause');
@@ -116,6 +117,7 @@ describe('access', () => {
     const fabrics = twoFabrics({ channel: 'C0SECURE', access: { channels: ['C0SECURE'] } });
     const routes = [{ labels: { team: 'shop' }, channel: CHANNEL }];
     const { slack, user, alert } = await startBot({ settings: { fabrics, alerts: { routes } } });
+    slack.invite('C0SECURE');
     await user.command('/scout check dc2');
     await slack.waitForMessage('not open to you');
 

@@ -95,6 +95,50 @@ describe('an incident', () => {
     expect(spoken(bot)).toHaveLength(1);
   });
 
+  it.each(['command', 'mention'] as const)('notifies the owners once when a %s opens it', async (how) => {
+    const { slack, user, fabric, settled } = await startBotOn('three-tier', { mentions: { shop: 'S0SHOP' } });
+    fabric.editPolicy((policy) => Object.assign(policy.epgs[0]!, { tenant: 'shop' }));
+    fabric.dropRules('S1', /permit/);
+    for (let checks = 0; checks < 2; checks++) {
+      await user[how](how === 'command' ? '/scout check' : 'check');
+      await settled();
+    }
+    const notifying = slack.messages.filter(({ notified }) => notified.includes('S0SHOP'));
+    expect(notifying).toEqual([expect.objectContaining({ threadTs: expect.any(String) })]);
+  });
+
+  it('has one picture, which follows its suspects', async () => {
+    const bot = await startBotOn('tcam-overflow');
+    const pictures = () => bot.slack.files.filter(({ deleted }) => !deleted).map(({ altText }) => altText);
+    await fire(bot);
+    await fire(bot);
+    expect(bot.slack.files).toHaveLength(1);
+    bot.fabric.dropRules('S1', /permit/);
+    await fire(bot);
+    expect(pictures()).toEqual([expect.stringContaining('8 rules missing')]);
+  });
+
+  it('tells the outcome of Check again also when its thread is empty', async () => {
+    const bot = await startBotOn('missing-rule', {}, { workspace: { scopes: ['commands', 'chat:write'] } });
+    await fire(bot);
+    await bot.user.click(bot.slack.posts[0]!, 'Check again');
+    await bot.slack.waitForMessage('Checked dc1 again');
+  });
+
+  it("is opened in the fabric's channel by a check from the Home tab, which shows the outcome", async () => {
+    const { slack, user, fabric, settled } = await startBotOn('three-tier');
+    await user.openHome();
+    await user.click(await slack.waitFor(() => user.home), 'Check');
+    await settled();
+    expect([textOf(user.home!), slack.messages]).toEqual([expect.stringContaining('deployed correctly'), []]);
+
+    fabric.become('missing-rule');
+    await user.click(user.home!, 'Check');
+    await settled();
+    expect(textOf(user.home!)).toMatch(/Open incidents\n.*1 rule missing/);
+    expect(slack.posts.map(({ channel }) => channel)).toEqual([CHANNEL]);
+  });
+
   it('does not open for a muted finding, until the mute is lifted', async () => {
     const bot = await startBotOn('missing-rule');
     const { slack, user, fabric } = bot;
@@ -185,7 +229,7 @@ describe('routing', () => {
       dc2: { source: exampleFabric('missing-rule').source, channel: CHANNEL },
     };
     const routes = [{ labels: { team: 'shop' }, fabric: 'dc2', channel: 'C0SHOP' }];
-    const bot = await startBot({ settings: { fabrics, alerts: { routes } } });
+    const bot = await startBot({ settings: { fabrics, alerts: { routes } }, workspace: { invitedTo: ['C0SHOP'] } });
     await fire(bot, { labels: { fabric: '../../etc' } });
     await fire(bot, { labels: { team: 'shop' } });
     expect(bot.slack.posts.map(({ channel, text }) => [channel, text])).toEqual([

@@ -22,8 +22,9 @@ import { muteForm } from '../../src/slack/messages/mute-form.js';
 import { reportMessage } from '../../src/slack/messages/report-message.js';
 import { anyReport, anyText } from '../support/any-report.js';
 
+const refusals = Array.from({ length: 50 }, (_, at) => ({ channel: `C${at}`, code: '<!channel>', at }));
 const NOW = Date.parse('2026-03-01T12:00:00Z');
-const PLACE = { channel: 'C0NETOPS', threadTs: '1772366400.000100' };
+const PLACE = { channel: 'C0NETOPS', threadTs: '1772366400.000100', sealedUrl: 'x'.repeat(400) };
 const CHECK_ID = 'c'.repeat(20);
 const TRACE = COMMANDS.find(({ name }) => name === 'trace')!;
 
@@ -51,7 +52,7 @@ function surfacesOf(first: Report, report: Report, text: string) {
     unreadableMessage('dc1', text),
     notice(text, '⚠️'),
     answerMessage({ tone: 'bad', title: text, parts: Array(4).fill({ heading: 'Part', lines }) }),
-    statusMessage(many, 0, NOW),
+    statusMessage(many, refusals, 0, NOW),
     historyMessage({ ...view, record: { ...view.record, history: Array(100).fill(view.record.history[0]) } }),
     mutesMessage(many, NOW),
     promptMessage(TRACE, draft, ['dc1']),
@@ -72,7 +73,7 @@ function surfacesOf(first: Report, report: Report, text: string) {
       drillDownView(report, mutes, { checkId: CHECK_ID, place: PLACE, trail: Array(20).fill(here) }),
     ),
     ...report.hypothesis.slice(0, 1).map(() => muteForm(report, CHECK_ID, PLACE)),
-    homeView(many, NOW),
+    homeView(many, refusals, NOW),
     pickerView(TRACE, draft, PLACE, ['dc1']),
   ];
   return { messages, views, incident: view.incident };
@@ -103,7 +104,7 @@ describe('for any report', () => {
 
       const markup = markupIn([messages, views])
         .join('\n')
-        .replace(/<!date\^\d+\^[^<>]+>|<@U1>/g, '');
+        .replace(/<!date\^\d+\^[^<>]+>|<@U1>|<#C\d+>/g, '');
       expect(markup).not.toMatch(/[<>]|@(here|everyone)|[*_~`]EVIL/);
       expect(timelineMarkdown(report, incident)).not.toMatch(/(?<!\\)[<`]|^>/m);
     });

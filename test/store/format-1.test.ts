@@ -10,13 +10,15 @@ import { UNFINISHED } from '../../src/repair/ledger.js';
 import { PLAN } from '../../src/repair/plan.js';
 import { REINSTALLS } from '../../src/repair/recurrence.js';
 import { RUN } from '../../src/repair/run.js';
-import { POST } from '../../src/slack/delivery/poster.js';
+import { POST } from '../../src/slack/delivery/posts.js';
+import { CHANNEL_REFUSAL } from '../../src/slack/delivery/refusals.js';
 import { CHECK, FILES, LATEST_OUTLINE, OUTLINE } from '../../src/store/checks.js';
 import { type RecordKind, Records } from '../../src/store/records.js';
 import { startBotOn, textOf } from '../support/bot.js';
 
 const KINDS: RecordKind<unknown>[] = [
   BATCH,
+  CHANNEL_REFUSAL,
   CHECK,
   FABRIC,
   FILES,

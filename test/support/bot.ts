@@ -2,7 +2,7 @@ import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { expect, onTestFinished, vi } from 'vitest';
-import { startSlackStandIn } from '../../src/demo/slack/stand-in.js';
+import { type StandInOptions, startSlackStandIn } from '../../src/demo/slack/stand-in.js';
 import type { SnapshotPolicy } from '../../src/fabrics/snapshot/policy-file.js';
 import { packageFile } from '../../src/io/package-file.js';
 import { Queues } from '../../src/jobs/queues.js';
@@ -53,11 +53,12 @@ export interface BotOptions {
   settings: object;
   env?: Record<string, string>;
   transport?: 'socket' | 'http';
+  workspace?: StandInOptions;
 }
 
 /** The whole service in this process, against the Slack stand-in. Without REDIS_URL it uses the embedded Redis. */
-export async function startBot({ settings, env, transport = 'socket' }: BotOptions) {
-  const slack = await startSlackStandIn({ ackWithinMs: PATIENCE_MS, triggerLifeMs: PATIENCE_MS });
+export async function startBot({ settings, env, transport = 'socket', workspace }: BotOptions) {
+  const slack = await startSlackStandIn({ ackWithinMs: PATIENCE_MS, triggerLifeMs: PATIENCE_MS, ...workspace });
   onTestFinished(() => slack.close());
   const logs: string[] = [];
   const service = await startService({

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { startSlackStandIn } from '../../src/demo/slack/stand-in.js';
+import { MANIFEST_SCOPES, startSlackStandIn } from '../../src/demo/slack/stand-in.js';
 import { ALERT_TOKEN, alerter } from './alerts.js';
 import { ScoutProcess } from './processes.js';
 import { freePort, launchRedis } from './redis.js';
@@ -14,7 +14,7 @@ export async function deploy(
   const folder = mkdtempSync(join(tmpdir(), 'scout-deployment-'));
   const [redis, slack, port] = await Promise.all([
     launchRedis(folder, '--appendfsync', 'always'),
-    startSlackStandIn(),
+    startSlackStandIn({ scopes: [...MANIFEST_SCOPES, 'channels:history'], invitedTo: 'every channel' }),
     freePort(),
   ]);
   const workers = { lock: '2s', ...settings.workers };

@@ -1,25 +1,16 @@
 import { type MessageContent, messageContent, messageProblems } from './block-kit.js';
 import type { Block } from './blocks.js';
-import { controlsIn } from './reading.js';
-import { BOT, directChannelOf, type Message, Refusal, TEAM_ID } from './records.js';
+import { controlsIn, textOf } from './reading.js';
+import { BOT, type Message, Refusal, TEAM_ID } from './records.js';
 
 type Placing = Pick<Message, 'channel'> &
   Partial<Pick<Message, 'user' | 'threadTs' | 'broadcast' | 'visibleTo' | 'fileIds'>>;
 
-/** The messages of every channel. Any well-formed channel id exists, and holds the bot unless it is told otherwise. */
+/** The messages of every channel. */
 export class Conversations {
   /** Oldest first. */
   readonly messages: Message[] = [];
-  /** The error that the bot meets in a channel that it cannot use. */
-  readonly closed = new Map<string, string>();
   private lastMicros = 0;
-
-  /** The id of a channel that the bot may use. A user's id stands for the direct conversation. */
-  enter(channel: string): string {
-    const error = this.closed.get(channel) ?? (/^[CGDUW][A-Z0-9_]+$/.test(channel) ? undefined : 'channel_not_found');
-    if (error) throw new Refusal(error);
-    return directChannelOf(channel);
-  }
 
   find(channel: string, ts: string): Message | undefined {
     return this.messages.find((message) => message.channel === channel && message.ts === ts);
@@ -37,14 +28,17 @@ export class Conversations {
       text,
       blocks: withIds(blocks),
       metadata: placing.visibleTo ? undefined : metadata,
+      notified: [...new Set(`${text} ${textOf({ blocks })}`.match(/(?<=<(@|!subteam\^))\w+/g))],
       edits: [],
     };
-    this.messages.push(message);
+    // Slack accepts an ephemeral reply to any message, but shows it only in a thread that already exists.
+    const isLost = message.visibleTo && message.threadTs && this.countReplies(message.threadTs) === 0;
+    if (!isLost) this.messages.push(message);
     return message;
   }
 
   edit(message: Message, content: unknown): void {
-    const { text = '', blocks = [], metadata = message.metadata } = checked(content);
+    const { text = '', blocks = message.blocks, metadata = message.metadata } = checked(content);
     message.edits.push({ text: message.text, blocks: message.blocks });
     Object.assign(message, { text, blocks: withIds(blocks), metadata });
   }
@@ -57,7 +51,7 @@ export class Conversations {
   /** A message as the Web API and payloads show it. */
   describe(message: Message): Record<string, unknown> {
     const { ts, user, text, blocks, metadata, threadTs, broadcast, fileIds, edits } = message;
-    const replies = this.messages.filter((other) => other.threadTs === ts && !other.visibleTo).length;
+    const replies = this.countReplies(ts);
     return {
       type: 'message',
       ts,
@@ -78,6 +72,10 @@ export class Conversations {
   nextTs(): string {
     this.lastMicros = Math.max(this.lastMicros + 1, Date.now() * 1000);
     return String(this.lastMicros).replace(/\d{6}$/, '.$&');
+  }
+
+  private countReplies(ts: string): number {
+    return this.messages.filter(({ threadTs, visibleTo }) => threadTs === ts && !visibleTo).length;
   }
 }
 

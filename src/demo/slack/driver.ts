@@ -37,12 +37,19 @@ export class Driver {
   async command(line: string): Promise<Ack> {
     const [, command, text] = /^(\/\S+)\s*(.*)$/s.exec(line) ?? [];
     if (!command) throw new Error(`A command starts with a slash, as in "/scout check", unlike "${line}"`);
-    const { user, channel, team } = this.actor;
-    const { views, responseUrls } = this.workspace;
+    const { user, channel } = this.actor;
+    const { views, responseUrls, installation } = this.workspace;
+    this.refusePartner('slash commands');
     const url = responseUrls.issue(this.actor);
-    const who = { user_id: user, user_name: user, channel_id: channel, channel_name: channel, team_id: team };
+    const who = {
+      user_id: user,
+      user_name: user,
+      channel_id: channel,
+      channel_name: channel,
+      ...installation.inCommand(this.actor),
+    };
     const grants = { response_url: url, trigger_id: views.issueTrigger(this.actor) };
-    const payload = { command, text, ...who, ...grants, api_app_id: BOT.appId, is_enterprise_install: 'false' };
+    const payload = { command, text, ...who, ...grants, api_app_id: BOT.appId };
     const ack = await this.link.deliver({ type: 'slash_commands', payload });
     const { body } = ack;
     if (body?.response_type === 'in_channel') this.say(line);
@@ -58,17 +65,19 @@ export class Driver {
     return message;
   }
 
-  /** Puts the bot's mention before `text`, unless `text` holds it. */
+  /** Puts the bot's mention before `text`, unless `text` holds it. A bot that is not in the channel hears nothing. */
   async mention(text: string, options: { threadTs?: string; retryOf?: Message } = {}): Promise<MentionAck> {
     const mention = `<@${BOT.userId}>`;
     const message = options.retryOf ?? this.say(text.includes(mention) ? text : `${mention} ${text}`, options.threadTs);
     const { user, channel, ts, threadTs } = message;
+    if (!this.workspace.channels.traitsOf(channel).is_member) return { ok: false, delayMs: 0, message };
     const event = { type: 'app_mention', user, channel, ts, text: message.text, thread_ts: threadTs };
     return { ...(await this.announce(event, ts, options.retryOf && 1)), message };
   }
 
   openHome(): Promise<Ack> {
     const { user } = this.actor;
+    this.refusePartner('Home tab');
     const event = { type: 'app_home_opened', user, channel: directChannelOf(user), tab: 'home' };
     return this.announce(event, this.workspace.conversations.nextTs());
   }
@@ -132,6 +141,10 @@ export class Driver {
     return this.interact({ type: 'view_closed', view: described, is_cleared });
   }
 
+  private refusePartner(what: string): void {
+    if (this.workspace.installation.isPartner(this.actor)) throw new Error(`A partner does not have the app's ${what}`);
+  }
+
   private topModal(): View {
     if (!this.modal) throw new Error(`${this.actor.user} has no modal open`);
     return this.modal;
@@ -187,25 +200,20 @@ export class Driver {
   }
 
   private interact(fields: Envelope['payload']): Promise<Ack> {
-    const { user, team } = this.actor;
-    const who = {
-      user: { id: user, username: user, name: user, team_id: team },
-      team: { id: team, domain: 'stand-in' },
-    };
-    const payload = { ...fields, ...who, api_app_id: BOT.appId, is_enterprise_install: false };
+    const payload = { ...fields, ...this.workspace.installation.inInteraction(this.actor), api_app_id: BOT.appId };
     return this.link.deliver({ type: 'interactive', payload });
   }
 
-  private announce(event: object, ts: string, retry?: number): Promise<Ack> {
-    const { team } = this.actor;
+  private announce(event: { channel: string }, ts: string, retry?: number): Promise<Ack> {
+    const { installation, channels } = this.workspace;
+    const sides = installation.inEvent(this.actor, channels.traitsOf(event.channel).is_ext_shared ?? false);
     const payload = {
       type: 'event_callback',
-      team_id: team,
+      ...sides.envelope,
       api_app_id: BOT.appId,
-      event: { ...event, team, event_ts: ts },
+      event: { ...event, ...sides.event, event_ts: ts },
       event_id: `Ev${ts.replace('.', '')}`,
       event_time: Math.floor(Number(ts)),
-      authorizations: [{ team_id: team, user_id: BOT.userId, is_bot: true, is_enterprise_install: false }],
     };
     return this.link.deliver({ type: 'events_api', payload, retry });
   }

@@ -3,23 +3,22 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import type { Misbehaviour } from './misbehaviour.js';
 import { type Call, Refusal } from './records.js';
-import { WEB_API } from './web-api.js';
+import { scopeFor, WEB_API } from './web-api.js';
 import type { Workspace } from './workspace.js';
 
 /** Arguments that a form carries as JSON. */
 const JSON_ARGS = new Set(['blocks', 'metadata', 'view', 'files']);
 
-export interface Installation {
+export interface Tokens {
   botToken: string;
   appToken: string;
-  scopes: readonly string[];
 }
 
 export class HttpApi {
   constructor(
     private readonly workspace: Workspace,
     private readonly misbehaviour: Misbehaviour,
-    private readonly installation: Installation,
+    private readonly tokens: Tokens,
   ) {}
 
   async handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -29,7 +28,7 @@ export class HttpApi {
     if (area === 'api') {
       const { token, ...args } = await readArgs(body);
       const given = request.headers.authorization?.replace(/^Bearer /, '') ?? token;
-      response.setHeader('x-oauth-scopes', this.installation.scopes.join(','));
+      response.setHeader('x-oauth-scopes', this.workspace.installation.scopes.join(','));
       this.answer(response, name, args, () => this.callMethod(name, given, args));
     } else if (area === 'respond') {
       const args = await readArgs(body);
@@ -43,11 +42,14 @@ export class HttpApi {
   }
 
   private callMethod(name: string, token: unknown, args: Call['args']): object {
-    const { appToken, botToken } = this.installation;
+    const { appToken, botToken } = this.tokens;
     if (!token) throw new Refusal('not_authed');
-    if (token !== (name === 'apps.connections.open' ? appToken : botToken)) throw new Refusal('invalid_auth');
+    if (token !== appToken && token !== botToken) throw new Refusal('invalid_auth');
+    if (token !== (name === 'apps.connections.open' ? appToken : botToken)) throw new Refusal('not_allowed_token_type');
     const method = WEB_API.get(name);
     if (!method) throw new Refusal('unknown_method');
+    const scope = scopeFor(this.workspace, name, args);
+    if (scope && !this.workspace.installation.scopes.includes(scope)) throw new Refusal('missing_scope');
     return method(this.workspace, args);
   }
 

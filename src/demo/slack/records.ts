@@ -15,6 +15,8 @@ export interface Actor {
   user: string;
   channel: string;
   team: string;
+  /** Of a partner whose company is on Enterprise Grid. */
+  organization?: string;
 }
 
 export interface Message {
@@ -32,6 +34,8 @@ export interface Message {
   /** Set on an ephemeral message: the one user who sees it. */
   visibleTo?: string;
   fileIds?: string[];
+  /** The users and groups that it mentioned when it was posted. A mention that an edit adds notifies nobody. */
+  notified: string[];
   /** What it said before each edit, oldest first. */
   edits: { text: string; blocks: Block[] }[];
 }

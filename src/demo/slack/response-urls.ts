@@ -37,6 +37,11 @@ export class ResponseUrls {
     this.answer(url, body);
   }
 
+  /** As after half an hour. */
+  expireAll(): void {
+    for (const grant of this.grants.values()) grant.expiresAt = 0;
+  }
+
   /** Answers without spending a use, as the body of a command's acknowledgement does. */
   answer(url: string, body: Record<string, unknown>): undefined {
     const grant = this.grants.get(url)!;
@@ -46,7 +51,7 @@ export class ResponseUrls {
     if (original && String(body.delete_original) === 'true') {
       this.conversations.remove(original);
     } else if (original && replace) {
-      this.conversations.edit(original, body);
+      this.conversations.edit(original, { blocks: [], ...body });
     } else {
       const visibleTo = body.response_type === 'in_channel' ? undefined : actor.user;
       const threadTs = typeof body.thread_ts === 'string' ? body.thread_ts : undefined;

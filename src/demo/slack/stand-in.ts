@@ -2,12 +2,17 @@
 // nothing about Slack itself.
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { parse } from 'yaml';
+import { packageFile } from '../../io/package-file.js';
 import { messageOf, ScoutError } from '../../model/errors.js';
 import { shorten } from '../../model/words.js';
+import { Channels, type ChannelTraits } from './channels.js';
 import { Driver } from './driver.js';
 import { HttpApi } from './http-api.js';
+import { Installation, type Organization } from './installation.js';
 import { Link } from './link.js';
 import { Misbehaviour } from './misbehaviour.js';
 import { textOf } from './reading.js';
@@ -15,18 +20,16 @@ import { type Actor, BOT, type Call, type Message, TEAM_ID, type View } from './
 import { type Upload, Workspace } from './workspace.js';
 
 const DEFAULT_ACTOR: Actor = { user: 'U0ONCALL', channel: 'C0NETOPS', team: TEAM_ID };
-const DEFAULT_SCOPES = [
-  'commands',
-  'chat:write',
-  'files:write',
-  'app_mentions:read',
-  'channels:history',
-  'usergroups:read',
-];
+/** Those that `slack-manifest.yaml` asks for. */
+export const MANIFEST_SCOPES: readonly string[] = parse(readFileSync(packageFile('slack-manifest.yaml'), 'utf8'))
+  .oauth_config.scopes.bot;
 
 export interface StandInOptions {
-  /** What `auth.test` reports. */
+  /** By default, the manifest's. */
   scopes?: readonly string[];
+  /** The channels that the bot is in at first. By default, that of the default user. */
+  invitedTo?: readonly string[] | 'every channel';
+  organization?: Organization;
   /** Slack allows 3 s. */
   ackWithinMs?: number;
   /** Slack allows 3 s. */
@@ -49,15 +52,16 @@ export class SlackStandIn {
 
   constructor(
     private readonly server: Server,
-    { scopes = DEFAULT_SCOPES, ackWithinMs = 3000, triggerLifeMs = 3000 }: StandInOptions,
+    options: StandInOptions,
   ) {
-    this.workspace = new Workspace(`http://127.0.0.1:${(server.address() as AddressInfo).port}`, triggerLifeMs);
+    const { scopes = MANIFEST_SCOPES, invitedTo = [DEFAULT_ACTOR.channel], organization } = options;
+    const { ackWithinMs = 3000, triggerLifeMs = 3000 } = options;
+    const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+    const channels = new Channels(invitedTo === 'every channel');
+    this.workspace = new Workspace(url, new Installation(scopes, organization), channels, triggerLifeMs);
+    if (invitedTo !== 'every channel') for (const channel of invitedTo) this.invite(channel);
     this.link = new Link(server, this.signingSecret, ackWithinMs).on('change', () => this.workspace.emit('change'));
-    const api = new HttpApi(this.workspace, this.misbehave, {
-      botToken: this.botToken,
-      appToken: this.appToken,
-      scopes,
-    });
+    const api = new HttpApi(this.workspace, this.misbehave, this);
     server.on('request', (request, response) => {
       // Only a browser sends Origin, and no web page may pose as the app.
       if (request.headers.origin) return void response.writeHead(403).end();
@@ -130,9 +134,13 @@ export class SlackStandIn {
     this.workspace.groups.set(group, members);
   }
 
+  invite(channel: string, traits: ChannelTraits = {}): void {
+    this.workspace.channels.change(channel, { is_member: true, ...traits });
+  }
+
   /** From now on the Web API refuses this channel. A `response_url` still works there. */
-  removeBotFrom(channel: string, error = 'not_in_channel'): void {
-    this.workspace.conversations.closed.set(channel, error);
+  removeBotFrom(channel: string, traits: ChannelTraits = {}): void {
+    this.workspace.channels.change(channel, { is_member: false, ...traits });
   }
 
   /** Cuts the Socket Mode connections. What was not acknowledged is sent again over the next. */

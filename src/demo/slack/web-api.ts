@@ -1,6 +1,6 @@
 // The Web API methods that Scout calls.
 import * as z from 'zod';
-import { BOT, type Call, type Message, Refusal, TEAM_ID } from './records.js';
+import { BOT, type Call, type Message, Refusal } from './records.js';
 import type { Upload, Workspace } from './workspace.js';
 
 type Method = (workspace: Workspace, args: Call['args']) => object;
@@ -20,6 +20,8 @@ function method<Shape extends z.ZodRawShape>(
   };
 }
 
+const SCOPES: Record<string, string> = { chat: 'chat:write', files: 'files:write', usergroups: 'usergroups:read' };
+
 const id = z.string().min(1);
 const flag = z.union([z.boolean(), z.stringbool()]).default(false);
 const paging = z.object({
@@ -33,28 +35,33 @@ const paging = z.object({
 
 export const WEB_API: ReadonlyMap<string, Method> = new Map(
   Object.entries({
-    'auth.test': ({ url }) => ({
+    'auth.test': ({ url, installation }) => ({
       url,
       team: 'Stand-in',
-      team_id: TEAM_ID,
+      ...installation.identity(),
       user: 'scout',
       user_id: BOT.userId,
       bot_id: BOT.botId,
     }),
 
+    'auth.teams.list': ({ installation }) => ({ teams: installation.workspaces.map((id) => ({ id })) }),
+
     'apps.connections.open': ({ url }) => ({ url: `${url.replace('http', 'ws')}/link` }),
 
     'chat.postMessage': method({ channel: id, thread_ts: id.optional(), reply_broadcast: flag }, (workspace, args) => {
-      const { conversations } = workspace;
-      const channel = conversations.enter(args.channel);
+      const { conversations, channels } = workspace;
+      const channel = channels.enterToPost(args.channel, args.thread_ts);
       const message = conversations.post({ channel, threadTs: args.thread_ts, broadcast: args.reply_broadcast }, args);
       return { channel, ts: message.ts, message: conversations.describe(message) };
     }),
 
-    'chat.postEphemeral': method({ channel: id, user: id, thread_ts: id.optional() }, ({ conversations }, args) => {
-      const placing = { channel: conversations.enter(args.channel), threadTs: args.thread_ts, visibleTo: args.user };
-      return { message_ts: conversations.post(placing, args).ts };
-    }),
+    'chat.postEphemeral': method(
+      { channel: id, user: id, thread_ts: id.optional() },
+      ({ conversations, channels }, args) => {
+        const placing = { channel: channels.enter(args.channel), threadTs: args.thread_ts, visibleTo: args.user };
+        return { message_ts: conversations.post(placing, args).ts };
+      },
+    ),
 
     'chat.update': method({ channel: id, ts: id }, (workspace, args) => {
       const message = publicMessage(workspace, args.channel, args.ts);
@@ -74,6 +81,10 @@ export const WEB_API: ReadonlyMap<string, Method> = new Map(
       const { channel, ts } = publicMessage(workspace, args.channel, args.message_ts);
       return { channel, permalink: `${workspace.url}/archives/${channel}/p${ts.replace('.', '')}` };
     }),
+
+    'conversations.info': method({ channel: id }, ({ channels }, { channel }) => ({
+      channel: { id: channel, name: channel.toLowerCase(), ...channels.find(channel) },
+    })),
 
     'conversations.history': method({ channel: id, ...paging.shape }, (workspace, args) => {
       const all = publicMessages(workspace, args.channel).filter(({ threadTs, broadcast }) => !threadTs || broadcast);
@@ -123,8 +134,8 @@ export const WEB_API: ReadonlyMap<string, Method> = new Map(
         initial_comment: z.string().optional(),
       },
       (workspace, args) => {
-        const { conversations, url } = workspace;
-        const channel = args.channel_id && conversations.enter(args.channel_id);
+        const { conversations, channels, url } = workspace;
+        const channel = args.channel_id && channels.enterToPost(args.channel_id, args.thread_ts);
         const placing = { channel, threadTs: args.thread_ts };
         const files = args.files.map((given) => Object.assign(uploaded(workspace, given.id), given, placing));
         if (channel) {
@@ -137,6 +148,17 @@ export const WEB_API: ReadonlyMap<string, Method> = new Map(
       },
     ),
 
+    'files.delete': method({ file: id }, (workspace, args) => {
+      const { conversations } = workspace;
+      const file = uploaded(workspace, args.file);
+      if (file.deleted) throw new Refusal('file_deleted');
+      file.deleted = true;
+      const share = conversations.messages.find(({ fileIds }) => fileIds?.includes(file.id));
+      if (share) share.fileIds = share.fileIds?.filter((other) => other !== file.id);
+      if (share?.fileIds?.length === 0 && share.text.trim() === '') conversations.remove(share);
+      return {};
+    }),
+
     'usergroups.users.list': method({ usergroup: id }, ({ groups }, { usergroup }) => {
       if (!groups.has(usergroup)) throw new Refusal('no_such_subteam');
       return { users: groups.get(usergroup) };
@@ -144,8 +166,16 @@ export const WEB_API: ReadonlyMap<string, Method> = new Map(
   } satisfies Record<string, Method>),
 );
 
-function publicMessages({ conversations }: Workspace, channel: string): Message[] {
-  const entered = conversations.enter(channel);
+/** The scope that a call needs, if it needs one. */
+export function scopeFor({ channels }: Workspace, name: string, { channel }: Call['args']): string | undefined {
+  const [family = '', verb] = name.split('.');
+  if (family !== 'conversations') return verb === 'getPermalink' ? undefined : SCOPES[family];
+  const kind = channels.traitsOf(String(channel)).is_private ? 'groups' : 'channels';
+  return `${kind}:${verb === 'info' ? 'read' : 'history'}`;
+}
+
+function publicMessages({ conversations, channels }: Workspace, channel: string): Message[] {
+  const entered = channels.enter(channel);
   return conversations.messages.filter((message) => message.channel === entered && !message.visibleTo);
 }
 

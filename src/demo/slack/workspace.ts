@@ -1,11 +1,14 @@
 import { EventEmitter } from 'node:events';
+import type { Channels } from './channels.js';
 import { Conversations } from './conversations.js';
+import type { Installation } from './installation.js';
 import { type Call, Refusal, type SharedFile } from './records.js';
 import { ResponseUrls } from './response-urls.js';
 import { Views } from './views.js';
 
 export interface Upload extends SharedFile {
   bytes?: Buffer;
+  deleted?: boolean;
 }
 
 /** Everything that the stand-in knows. It emits `change` after each request and each act of a user. */
@@ -20,6 +23,8 @@ export class Workspace extends EventEmitter<{ change: [] }> {
 
   constructor(
     readonly url: string,
+    readonly installation: Installation,
+    readonly channels: Channels,
     triggerLifeMs: number,
   ) {
     super();

@@ -1,5 +1,4 @@
 import { readTraffic } from '../../check/questions/read-traffic.js';
-import type { FabricView } from '../../incidents/record-check.js';
 import { parseDuration } from '../../io/forgiving.js';
 import type { Question, WorkOf } from '../../jobs/job-data.js';
 import { ScoutError } from '../../model/errors.js';
@@ -7,6 +6,7 @@ import { describeMatch } from '../../model/traffic.js';
 import type { Bot } from '../bot.js';
 import { historyMessage, mutesMessage, statusMessage } from '../messages/fabric-messages.js';
 import { AUDIT_COMMAND } from '../repair/audit-command.js';
+import { refusalsOf, viewsOf } from '../standing.js';
 import type { Command, Request } from './command.js';
 import { traceArguments } from './trace-arguments.js';
 import { glue } from './words.js';
@@ -79,7 +79,12 @@ export const COMMANDS: readonly Command[] = [
     about: 'all fabrics',
     summary: "Each fabric's state and open incident",
     run: async (bot, _, fabrics) =>
-      statusMessage(await viewsOf(bot, fabrics), await bot.store.workers.count(), bot.now()),
+      statusMessage(
+        await viewsOf(bot, fabrics),
+        await refusalsOf(bot, fabrics),
+        await bot.store.workers.count(),
+        bot.now(),
+      ),
   },
   {
     name: 'history',
@@ -95,10 +100,6 @@ export const COMMANDS: readonly Command[] = [
   },
   AUDIT_COMMAND,
 ];
-
-export function viewsOf({ incidents }: Bot, fabrics: readonly string[]): Promise<FabricView[]> {
-  return Promise.all(fabrics.map((fabric) => incidents.view(fabric)));
-}
 
 /** Queues the work, and a line of progress that its answer will replace. */
 export async function startWork(

@@ -1,69 +1,76 @@
-import * as z from 'zod';
 import { digestOf } from '../../io/digest.js';
 import { FINAL_STAGE } from '../../jobs/job-data.js';
 import type { Destination } from '../../store/destination.js';
-import type { RecordKind, Records } from '../../store/records.js';
+import type { Records } from '../../store/records.js';
 import { context, type Message, present } from '../blocks.js';
 import type { Bot } from '../bot.js';
-import { md } from '../markup.js';
-import { isFinal, isOutOfChannel, mayHaveArrived, refusalOf } from './slack-errors.js';
-
-/** Keeps Slack from making links, mentions and previews out of a message's text. */
-export const AS_TEXT = { parse: 'none', unfurl_links: false, unfurl_media: false } as const;
+import { publishHome } from './home.js';
+import { POST, type Position, type Posted } from './posts.js';
+import { because, CHANNEL_REFUSAL, type ChannelRefusal } from './refusals.js';
+import { isFinal, mayHaveArrived, refusalOf } from './slack-errors.js';
+import { AS_TEXT, whisper } from './whisper.js';
 
 const EVENT_TYPE = 'scout_post';
 const CLOCK_SKEW_MS = 60_000;
-const INVITE_HINT = md`Only you can see this, because Scout is not in this channel. To share its answers: \`/invite @Scout\``;
+const MAX_FAILED_EDITS = 3;
+const BAD_LAYOUT = /^(invalid_blocks|msg_blocks_too_long)/;
+const THREAD_LOCKED = 'restricted_action_thread_locked';
+const NO_THREAD = [THREAD_LOCKED, 'restricted_action_non_threadable_channel', 'cannot_reply_to_message'];
 
-const posted = z.object({
-  /** Where the message is, once it exists. */
-  at: z.object({ channel: z.string(), ts: z.string() }).optional(),
-  stage: z.int().default(0),
-  /** Of what it shows. */
-  digest: z.string().optional(),
-  /** Written before a post, so that a retry knows to look for it first. */
-  triedAt: z.number().optional(),
-  /** The asker has been answered through the response URL. */
-  whispered: z.boolean().optional(),
-});
-
-export type Posted = z.output<typeof posted>;
-export const POST: RecordKind<Posted> = { name: 'post', format: 1, schema: posted };
+export interface Showing {
+  /** Content of a later stage replaces that of an earlier one. */
+  stage?: number;
+  /** A whisper cannot be edited, so of content that is not final it carries only what has a new name here. */
+  milestone?: string;
+}
 
 /** Makes a Slack message show what it should: posts it once, edits it after that, and skips what it already shows. */
 export class Poster {
   private readonly posts: Records<Posted>;
+  private readonly refusals: Records<ChannelRefusal>;
 
   constructor(private readonly bot: Bot) {
     this.posts = bot.store.records(POST);
+    this.refusals = bot.store.records(CHANNEL_REFUSAL);
   }
 
-  /** Returns where the message is, or undefined when it could only be whispered. */
-  show(to: Destination, message: Message, stage: number = FINAL_STAGE): Promise<Posted['at']> {
-    return this.bot.store.locks.hold(`post:${to.key}`, async () => {
-      const known = (await this.posts.get(to.key)) ?? { stage: 0 };
-      const digest = digestOf(message);
-      if (known.stage > stage || (known.at && known.digest === digest)) {
-        await this.posts.keep(to.key);
-        return known.at;
-      }
+  /** Returns where the message is, or undefined when it is in no channel. What a channel refuses is whispered. */
+  async show(
+    to: Destination,
+    message: Message,
+    { stage = FINAL_STAGE, milestone }: Showing = {},
+  ): Promise<Posted['at']> {
+    const { user, home } = to;
+    const digest = digestOf(message);
+    const { at } = await this.inOrder(to.key, stage, async (known) => {
+      if (known.at && known.digest === digest) return known;
+      if (home && user) return publishHome(this.bot, { user, ...home }, message).then(() => ({ stage }));
       try {
         const at = await this.send(to, known, message).catch((error) => this.sendPlain(error, to, known, message));
-        await this.posts.set(to.key, { at, stage, digest });
         this.bot.log.info({ ...at, stage }, known.at ? 'edited' : 'posted');
-        return at;
+        return { at, stage, digest };
       } catch (error) {
-        if (!isOutOfChannel(error) || to.sealedUrl === undefined) throw error;
-        if (stage === FINAL_STAGE && !known.whispered) await this.whisperInstead(error, to, message);
-        return undefined;
+        if (!isFinal(error)) throw error;
+        const code = refusalOf(error);
+        if (code !== THREAD_LOCKED)
+          await this.refusals.set(to.channel, { channel: to.channel, code, at: this.bot.now() });
+        if (user === undefined) throw error;
+        return this.whisperInstead(code, to, known, message, { stage, milestone });
       }
     });
+    return at;
   }
 
-  /** Like `show`, but only for a message that has been posted with its final content. */
-  async edit(to: Destination, message: Message): Promise<void> {
-    const known = await this.posts.get(to.key);
-    if (known?.at && known.stage === FINAL_STAGE) await this.show(to, message);
+  /** Edits a message that has been posted with its final content, if Slack still allows that. It never posts. */
+  async edit({ key }: Destination, message: Message): Promise<void> {
+    const digest = digestOf(message);
+    await this.inOrder(key, FINAL_STAGE, async (known) => {
+      if (!known.at || known.stage < FINAL_STAGE || known.digest === digest) return known;
+      await this.update(known.at, message).catch((error) => {
+        if (!isFinal(error)) throw error;
+      });
+      return { ...known, digest };
+    });
   }
 
   /** Does something that cannot be edited, such as an upload, unless it has been done under this key. */
@@ -75,49 +82,63 @@ export class Poster {
     });
   }
 
-  isDone(key: string): Promise<boolean> {
-    return this.posts.keep(key);
+  /** Lets `change` alone bring what is under `key` to `stage`, unless it is further. Stores and returns the result. */
+  inOrder(key: string, stage: number, change: (known: Posted) => Promise<Posted>): Promise<Posted> {
+    return this.bot.store.locks.hold(`post:${key}`, async () => {
+      const known = (await this.posts.get(key)) ?? { stage: 0 };
+      const changed = known.stage > stage ? known : await change(known);
+      await (changed === known ? this.posts.keep(key) : this.posts.set(key, changed));
+      return changed;
+    });
   }
 
-  private async send(to: Destination, known: Posted, message: Message): Promise<NonNullable<Posted['at']>> {
+  private async send(to: Destination, known: Posted, message: Message): Promise<Position> {
     const at = known.at ?? (known.triedAt === undefined ? undefined : await this.findPosted(to, known.triedAt));
     if (!at) return this.post(to, known, message);
     try {
-      await this.bot.client.chat.update({ ...at, ...message, parse: AS_TEXT.parse });
+      await this.update(at, message);
       return at;
     } catch (error) {
-      // Someone deleted it, and the news is still due.
-      if (refusalOf(error) !== 'message_not_found') throw error;
-      return this.post(to, { stage: known.stage }, message);
+      const refusal = refusalOf(error);
+      const failedEdits = (known.failedEdits ?? 0) + 1;
+      if (refusal === undefined || BAD_LAYOUT.test(refusal)) throw error;
+      // The message is gone or cannot be edited, and the news is still due.
+      if (isFinal(error) || failedEdits > MAX_FAILED_EDITS) return this.post(to, known, message);
+      await this.posts.set(to.key, { ...known, failedEdits });
+      throw error;
     }
   }
 
-  private async post(to: Destination, known: Posted, message: Message): Promise<NonNullable<Posted['at']>> {
-    await this.posts.set(to.key, { ...known, triedAt: known.triedAt ?? this.bot.now() });
+  private update(at: Position, message: Message): Promise<unknown> {
+    return this.bot.client.chat.update({ ...at, ...message, parse: AS_TEXT.parse });
+  }
+
+  private async post(to: Destination, known: Posted, message: Message): Promise<Position> {
+    const { key, channel, threadTs, user } = to;
+    if (threadTs === undefined) await this.refusals.delete(channel);
+    await this.posts.set(key, { ...known, at: undefined, triedAt: known.triedAt ?? this.bot.now() });
+    const metadata = { event_type: EVENT_TYPE, event_payload: { key } };
     try {
-      const metadata = { event_type: EVENT_TYPE, event_payload: { key: to.key } };
       const sent = await this.bot.client.chat.postMessage({
-        channel: to.channel,
-        thread_ts: to.threadTs,
+        channel,
+        thread_ts: threadTs,
         ...message,
         ...AS_TEXT,
         metadata,
       });
-      return { channel: sent.channel ?? to.channel, ts: sent.ts ?? '' };
+      return { channel: sent.channel ?? channel, ts: sent.ts ?? '' };
     } catch (error) {
-      if (!mayHaveArrived(error)) await this.posts.set(to.key, known);
+      if (!mayHaveArrived(error)) await this.posts.set(key, known);
+      // News for everyone has no asker to be whispered to.
+      const isForChannel = user === undefined && threadTs !== undefined && NO_THREAD.includes(refusalOf(error) ?? '');
+      if (isForChannel) return this.post({ key, channel }, known, message);
       throw error;
     }
   }
 
   /** Should Slack ever refuse the layout, the summary still gets through. */
-  private sendPlain(
-    error: unknown,
-    to: Destination,
-    known: Posted,
-    { text }: Message,
-  ): Promise<NonNullable<Posted['at']>> {
-    if (!/^(invalid_blocks|msg_blocks_too_long)/.test(refusalOf(error) ?? '')) throw error;
+  private sendPlain(error: unknown, to: Destination, known: Posted, { text }: Message): Promise<Position> {
+    if (!BAD_LAYOUT.test(refusalOf(error) ?? '')) throw error;
     this.bot.log.error({ err: error }, 'Slack refused a layout');
     return this.send(to, known, { text, blocks: [] });
   }
@@ -145,9 +166,17 @@ export class Poster {
     }
   }
 
-  private async whisperInstead(error: unknown, to: Destination, { text, blocks }: Message): Promise<void> {
-    const hinted = { text, blocks: present([...blocks, context(INVITE_HINT)]) };
-    if (!(await this.bot.responseUrls.respond(to.sealedUrl, hinted))) throw error;
-    await this.posts.set(to.key, { stage: FINAL_STAGE, whispered: true });
+  private async whisperInstead(
+    code: string | undefined,
+    to: Destination,
+    known: Posted,
+    { text, blocks }: Message,
+    { stage = FINAL_STAGE, milestone }: Showing,
+  ): Promise<Posted> {
+    const whispered = stage === FINAL_STAGE;
+    if (whispered ? known.whispered : milestone === undefined || milestone === known.milestone) return known;
+    const hinted = { text, blocks: present([...blocks, context(`Only you can see this, ${because(code)}`)]) };
+    await whisper(this.bot, to, hinted, 'response URL');
+    return { at: known.at, stage, whispered, milestone };
   }
 }

@@ -1,4 +1,4 @@
-import { type Job, UnrecoverableError } from 'bullmq';
+import { type Job, RateLimitError, UnrecoverableError } from 'bullmq';
 import { activeMutes } from '../../incidents/fabric-record.js';
 import { validate } from '../../io/validate.js';
 import { type Content, type Delivery, delivery } from '../../jobs/job-data.js';
@@ -7,12 +7,16 @@ import { type Message, notice } from '../blocks.js';
 import type { Bot } from '../bot.js';
 import { answerMessage } from '../messages/answer-message.js';
 import { reportMessage } from '../messages/report-message.js';
-import { deliverPlan, renderRun } from '../repair/deliver-plan.js';
+import { deliverDecision, deliverPlan, deliverRun } from '../repair/deliver-plan.js';
 import { Poster } from './poster.js';
-import { isFinal } from './slack-errors.js';
+import { isFinal, retryAfterMs } from './slack-errors.js';
 import { syncFabric } from './sync.js';
 import { uploadFiles, uploadPicture } from './uploads.js';
+import { tellOfWait } from './waiting.js';
 import { whisper } from './whisper.js';
+
+/** The longest outage of Slack that a delivery outlasts. */
+const MAX_AGE_MS = 2 * 3_600_000;
 
 /** Does one job of the deliveries queue. Each is safe to run again, so whatever may pass is retried. */
 export async function processDelivery(shared: Bot, job: Job): Promise<void> {
@@ -21,10 +25,12 @@ export async function processDelivery(shared: Bot, job: Job): Promise<void> {
   try {
     await deliver(bot, new Poster(bot), data);
   } catch (error) {
+    const waitMs = retryAfterMs(error);
+    if (waitMs !== undefined) await bot.queues.deliveries.rateLimit(waitMs);
     const hopeless = isFinal(error) || (error instanceof ScoutError && !error.retryable);
-    if (!hopeless && job.attemptsMade + 1 < (job.opts.attempts ?? 1)) {
+    if (!hopeless && bot.now() - job.timestamp < MAX_AGE_MS) {
       bot.log.warn({ err: error }, 'delivery will be retried');
-      throw error;
+      throw waitMs === undefined ? error : new RateLimitError();
     }
     bot.log.error({ err: error }, 'delivery failed');
     await bot.store.counters.add('failed-deliveries');
@@ -35,29 +41,35 @@ export async function processDelivery(shared: Bot, job: Job): Promise<void> {
 async function deliver(bot: Bot, poster: Poster, data: Delivery): Promise<unknown> {
   switch (data.type) {
     case 'post':
-      return poster.show(data.to, await render(bot, data.content), data.stage);
+      return data.content.type === 'repair'
+        ? deliverRun(bot, poster, data.content.planId)
+        : poster.show(data.to, await render(bot, data.content), data);
     case 'whisper':
       return poster.once(data.to.key, () => whisper(bot, data.to, notice(data.text)));
     case 'sync':
       return syncFabric(bot, poster, data.fabric, data.id);
     case 'plan':
-      return deliverPlan(bot, data);
+      return deliverPlan(bot, poster, data);
+    case 'decided':
+      return deliverDecision(bot, poster, data.id);
+    case 'waiting':
+      return tellOfWait(bot, poster, data);
     case 'files':
       return uploadFiles(bot, poster, data);
     case 'picture':
-      return poster.once(data.to.key, () => uploadPicture(bot, data));
+      return uploadPicture(bot, poster, data);
   }
 }
 
-async function render(bot: Bot, content: Content): Promise<Message> {
+async function render(bot: Bot, content: Exclude<Content, { type: 'repair' }>): Promise<Message> {
   const { store, incidents, now } = bot;
   switch (content.type) {
     case 'progress':
       return notice(content.text, '⏳');
+    case 'remark':
+      return notice(content.text);
     case 'failure':
       return notice(content.text, '⚠️');
-    case 'repair':
-      return renderRun(bot, content.planId);
     case 'answer':
       return answerMessage(content.answer);
     case 'blocks':

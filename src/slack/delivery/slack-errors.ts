@@ -1,13 +1,5 @@
 import { WebAPIHTTPError, WebAPIPlatformError, WebAPIRateLimitedError } from '@slack/web-api';
 
-/** A private channel without the bot looks like one that does not exist. */
-const OUT_OF_CHANNEL = [
-  'not_in_channel',
-  'channel_not_found',
-  'is_archived',
-  'user_not_in_channel',
-  'restricted_action',
-];
 const PASSING = [
   'internal_error',
   'fatal_error',
@@ -15,16 +7,14 @@ const PASSING = [
   'request_timeout',
   'ratelimited',
   'rate_limited',
+  'update_failed',
+  'file_update_failed',
 ];
 const MAX_BACKOFF_MS = 60_000;
 
 /** Slack's own word for why it refused a call. */
 export function refusalOf(error: unknown): string | undefined {
   return error instanceof WebAPIPlatformError ? error.data.error : undefined;
-}
-
-export function isOutOfChannel(error: unknown): boolean {
-  return OUT_OF_CHANNEL.includes(refusalOf(error) ?? '');
 }
 
 /** Whether the same call would be refused again. */
@@ -40,7 +30,11 @@ export function mayHaveArrived(error: unknown): boolean {
   return !(error instanceof WebAPIRateLimitedError || isFinal(error));
 }
 
-export function backoffMs(attempt: number, error?: Error): number {
-  if (error instanceof WebAPIRateLimitedError) return error.retryAfter * 1000;
+/** How long Slack asks to be left alone, if it does. */
+export function retryAfterMs(error: unknown): number | undefined {
+  return error instanceof WebAPIRateLimitedError ? Math.max(1, error.retryAfter) * 1000 : undefined;
+}
+
+export function backoffMs(attempt: number): number {
   return Math.min(250 * 2 ** attempt, MAX_BACKOFF_MS);
 }

@@ -6,12 +6,15 @@ import type { Bot } from '../bot.js';
 import {
   eventMessage,
   noDifferenceMessage,
+  ownersMessage,
   readableAgainMessage,
   unreadableMessage,
 } from '../messages/automatic-messages.js';
 import { reportMessage } from '../messages/report-message.js';
 import type { Poster } from './poster.js';
-import { isFinal } from './slack-errors.js';
+import { POST } from './posts.js';
+import { isFinal, retryAfterMs } from './slack-errors.js';
+import { pictureDigest } from './uploads.js';
 
 /** What has not reached Slack after this long is no longer news. */
 const NEWS_MS = 6 * 3_600_000;
@@ -41,6 +44,7 @@ export function syncFabric(bot: Bot, poster: Poster, fabric: string, id: string)
         .filter(({ ended }) => !ended || isNews(ended.at))
         .flatMap((incident) => [
           ...incident.messages.map((message) => () => syncIncident(bot, poster, { id, incident, mutes, ...message })),
+          () => notifyOwners(bot, poster, incident),
           ...(incident.ended ? incident.answers : []).map((to) => () => endAnswer(bot, poster, incident, to)),
         ]),
       ...record.notices
@@ -54,7 +58,12 @@ export function syncFabric(bot: Bot, poster: Poster, fabric: string, id: string)
     ];
     // One channel that refuses must not keep the news from the others.
     const errors: unknown[] = [];
-    for (const step of steps) await step().catch((error) => errors.push(error));
+    for (const step of steps) {
+      await step().catch((error) => {
+        if (retryAfterMs(error) !== undefined) throw error;
+        errors.push(error);
+      });
+    }
     if (errors.length > 0) throw errors.find((error) => !isFinal(error)) ?? errors[0];
   });
 }
@@ -73,11 +82,27 @@ async function syncIncident(
   const thread = { channel: at.channel, threadTs: at.ts };
 
   const picture = { key: `${to.key}-picture`, ...thread };
-  if (!incident.ended && check.report.hypothesis.length > 0 && !(await poster.isDone(picture.key))) {
+  const posts = bot.store.records(POST);
+  const drawn = (await posts.keep(picture.key)) ? (await posts.get(picture.key))?.digest : undefined;
+  if (!incident.ended && check.report.hypothesis.length > 0 && drawn !== pictureDigest(check.report)) {
     await bot.queues.deliver({ type: 'picture', id, to: picture, checkId: check.id });
   }
   for (const event of incident.events.filter(({ number, announce }) => announce && number > after)) {
     await poster.show({ key: `${to.key}-${event.number}`, ...thread }, eventMessage(event, mentions));
+  }
+}
+
+/** A person's answer comes as an edit of its progress line, and an edit notifies nobody. */
+async function notifyOwners({ settings, store }: Bot, poster: Poster, incident: Incident): Promise<void> {
+  const message = ownersMessage(incident, settings.fabrics[incident.fabric]?.mentions ?? {});
+  if (!message || incident.ended) return;
+  const places = [...incident.messages.map(({ to }) => to), ...incident.answers];
+  for (const { key, user, channel, threadTs } of places) {
+    const thread = threadTs ?? (await store.records(POST).get(key))?.at?.ts;
+    if (thread === undefined) continue;
+    // An automatic post is new, so its own mention notifies.
+    if (user !== undefined) await poster.show({ key: `owners-${incident.id}`, channel, threadTs: thread }, message);
+    return;
   }
 }
 

@@ -45,7 +45,7 @@ function pageOf(report: Report, mutes: readonly Mute[], here: Screen, canShare: 
     case 'switches':
       return switchesPage(report, here);
     case 'switch':
-      return switchPage(report, at(report.switches), here);
+      return switchPage(report, at(report.switches), here, canShare);
     case 'object':
       return objectPage(report, at(mentionedObjects(report)), here);
     case 'rule':

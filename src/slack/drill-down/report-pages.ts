@@ -66,7 +66,7 @@ export function switchesPage(report: Report, here: Screen): Page {
   };
 }
 
-export function switchPage(report: Report, entry: SwitchReport, here: Screen): Page {
+export function switchPage(report: Report, entry: SwitchReport, here: Screen, canShare: boolean): Page {
   const { id, name, status, rules, capacity, missing = 0, extra = 0, notChecked = [] } = entry;
   const isHere = (finding: Finding): boolean => finding.switch === id;
   const causes = {
@@ -83,7 +83,7 @@ export function switchPage(report: Report, entry: SwitchReport, here: Screen): P
       header(words.objectLabel({ kind: 'switch', name })),
       section(lines(md`${STATUS_MARKS[status]} ${words.capitalize(stateOf(entry))}`, causeLines(causes))),
       context(rules !== undefined && `Holds ${count(rules, 'rule')}`, use),
-      actions(...repairButtons(report, { switch: here.index })),
+      canShare && actions(...repairButtons(report, { switch: here.index })),
       notChecked.length > 0 &&
         section(
           lines(

@@ -20,13 +20,12 @@ import {
   suggestions,
 } from '../commands/picker.js';
 import { splitWords } from '../commands/words.js';
-import { AS_TEXT } from '../delivery/poster.js';
+import { AS_TEXT, whisper } from '../delivery/whisper.js';
 import type { Asker, Place } from '../place.js';
 import { onAction, onSubmit, readInteraction, replyTo, show, trust } from './interaction.js';
 
 const slashCommand = z.object({
   user_id: z.string(),
-  team_id: z.string().optional(),
   channel_id: z.string(),
   text: z.string().default(''),
   trigger_id: z.string().default(''),
@@ -34,7 +33,6 @@ const slashCommand = z.object({
 });
 
 const appMention = z.object({
-  team_id: z.string().optional(),
   event: z.object({
     user: z.string(),
     channel: z.string(),
@@ -49,17 +47,11 @@ const appMention = z.object({
 export function handleCommands(app: App, bot: Bot): void {
   // Any name, so that a workspace can rename the command, or run a second Scout beside the first.
   app.command(/.*/, async ({ ack, body }) => {
-    const {
-      user_id: user,
-      team_id: workspace,
-      channel_id: channel,
-      text,
-      trigger_id,
-      response_url,
-    } = slashCommand.parse(body);
+    const { user_id: user, channel_id: channel, text, trigger_id, response_url } = slashCommand.parse(body);
     const id = digestOf(user, trigger_id, response_url, text);
-    const reply = { key: `reply-${id}`, channel, user, sealedUrl: bot.responseUrls.seal(response_url) };
-    const request: Request = { id, user, workspace, place: { channel }, reply };
+    const place = { channel, sealedUrl: bot.responseUrls.seal(response_url) };
+    const reply = { key: `reply-${id}`, ...place, user };
+    const request: Request = { id, user, ...bot.installation.inCommand(body), place, reply };
     const { message, incomplete } = await attempt(bot, request, text);
     await ack(message);
     if (incomplete)
@@ -75,7 +67,7 @@ export function handleCommands(app: App, bot: Bot): void {
     const request: Request = {
       id,
       user,
-      workspace: data.team_id,
+      ...bot.installation.inEvent(body),
       place,
       reply: { key: `reply-${id}`, ...place, user },
     };
@@ -84,11 +76,11 @@ export function handleCommands(app: App, bot: Bot): void {
   });
 
   onAction(app, bot, ACTION.pick, async (interaction) => {
-    const { channel, threadTs } = replyTo(interaction);
+    const { channel, threadTs, sealedUrl } = replyTo(interaction);
     return show(
       bot,
       interaction,
-      await picker(bot, interaction, { channel, threadTs }, trust(draft, interaction.value)),
+      await picker(bot, interaction, { channel, threadTs, sealedUrl }, trust(draft, interaction.value)),
     );
   });
 
@@ -139,7 +131,9 @@ function attempt(bot: Bot, request: Request, text: string): Promise<Outcome> {
 /** Through the queue, where a retried event makes no second reply; directly when Redis is the trouble. */
 async function answerMention(bot: Bot, { id, reply }: Request, message: Message): Promise<void> {
   await inTime(bot, () => bot.queues.post(id, reply, { type: 'blocks', ...message })).catch(() =>
-    bot.client.chat.postMessage({ channel: reply.channel, thread_ts: reply.threadTs, ...message, ...AS_TEXT }),
+    bot.client.chat
+      .postMessage({ channel: reply.channel, thread_ts: reply.threadTs, ...message, ...AS_TEXT })
+      .catch(() => whisper(bot, reply, message)),
   );
 }
 

@@ -5,19 +5,18 @@ import { acknowledge, closeIncident, liftMute, mute } from '../../incidents/acti
 import type { FabricView } from '../../incidents/record-check.js';
 import { objectKey } from '../../model/policy.js';
 import { shorten } from '../../model/words.js';
-import { checkFor, requireAccess, visibleFabrics } from '../access.js';
+import { checkFor, requireAccess, requireAllowance } from '../access.js';
 import { ACTION, reportRef } from '../action-ids.js';
 import type { Bot } from '../bot.js';
-import { viewsOf } from '../commands/commands.js';
-import { homeView, muteId } from '../messages/fabric-messages.js';
+import { startWork } from '../commands/commands.js';
+import { publishHome } from '../delivery/home.js';
+import { muteId } from '../messages/fabric-messages.js';
 import { MUTE_LENGTHS, muteForm } from '../messages/mute-form.js';
-import type { Asker } from '../place.js';
 import { type Interaction, onAction, onSubmit, show, tell, trust } from './interaction.js';
 
 const HOUR_MS = 3_600_000;
 
 const homeOpened = z.object({
-  team_id: z.string().optional(),
   event: z.object({ user: z.string(), tab: z.literal('home').optional() }),
 });
 
@@ -73,11 +72,20 @@ export function handleIncidents(app: App, bot: Bot): void {
     return () => (interaction.atHome ? publishHome(bot, interaction) : tell(bot, interaction, 'The mute is lifted.'));
   });
 
+  onAction(app, bot, ACTION.checkFabric, async (interaction) => {
+    const { id, user, memberOf, isOutsider } = interaction;
+    const { fabric } = trust(z.object({ fabric: z.string() }), interaction.value);
+    requireAccess(bot.settings, interaction, fabric);
+    await requireAllowance(bot, interaction);
+    const reply = { key: `reply-${id}`, channel: user, user, home: { memberOf, isOutsider } };
+    return startWork(bot, { type: 'check', id, fabric, reply, brief: true }, `Checking ${fabric}…`);
+  });
+
   onAction(app, bot, ACTION.refreshHome, async (interaction) => () => publishHome(bot, interaction));
 
   app.event('app_home_opened', async ({ body }) => {
     const { data } = homeOpened.safeParse(body);
-    if (data) await publishHome(bot, { user: data.event.user, workspace: data.team_id });
+    if (data) await publishHome(bot, { user: data.event.user, ...bot.installation.inEvent(body) });
   });
 }
 
@@ -89,9 +97,4 @@ async function change(
 ): Promise<undefined> {
   await bot.incidents.update(fabric, edit);
   await bot.queues.deliver({ type: 'sync', id, fabric });
-}
-
-async function publishHome(bot: Bot, asker: Asker): Promise<void> {
-  const views = await viewsOf(bot, visibleFabrics(bot.settings, asker));
-  await bot.client.views.publish({ user_id: asker.user, view: homeView(views, bot.now()) });
 }

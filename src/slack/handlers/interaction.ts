@@ -13,8 +13,7 @@ import { type Asker, place } from '../place.js';
 const chosen = z.object({ value: z.string() });
 
 const payload = z.object({
-  user: z.object({ id: z.string(), team_id: z.string().optional() }),
-  team: z.object({ id: z.string() }).nullish(),
+  user: z.object({ id: z.string() }),
   trigger_id: z.string().default(''),
   response_url: z.string().optional(),
   channel: z.object({ id: z.string() }).optional(),
@@ -65,7 +64,6 @@ export interface Interaction extends Asker {
   /** The same when Slack sends the payload again, and different for a second click. */
   id: string;
   triggerId: string;
-  sealedUrl?: string;
   /** Set in a modal. */
   modalId?: string;
   atHome: boolean;
@@ -78,17 +76,7 @@ export interface Interaction extends Asker {
 }
 
 export function readInteraction(bot: Bot, body: unknown): Interaction {
-  const {
-    user,
-    team,
-    trigger_id: triggerId,
-    response_url,
-    channel,
-    container,
-    message,
-    view,
-    actions,
-  } = payload.parse(body);
+  const { user, trigger_id: triggerId, response_url, channel, container, message, view, actions } = payload.parse(body);
   const metadata = parseJson(view?.private_metadata);
   const channelId = channel?.id ?? container?.channel_id;
   // Nothing can be posted under a message that only one person sees.
@@ -98,11 +86,12 @@ export function readInteraction(bot: Bot, body: unknown): Interaction {
   return {
     id: digestOf(user.id, triggerId, view?.id, actions),
     user: user.id,
-    workspace: team?.id ?? user.team_id,
+    ...bot.installation.inInteraction(body),
     place:
-      channelId === undefined ? z.object({ place }).safeParse(metadata).data?.place : { channel: channelId, threadTs },
+      channelId === undefined
+        ? z.object({ place }).safeParse(metadata).data?.place
+        : { channel: channelId, threadTs, sealedUrl: bot.responseUrls.seal(response_url) },
     triggerId,
-    sealedUrl: bot.responseUrls.seal(response_url),
     modalId: view && view.type !== 'home' ? view.id : undefined,
     atHome: view?.type === 'home',
     metadata,
@@ -177,16 +166,17 @@ export function show({ client }: Bot, { modalId, triggerId }: Interaction, view:
 
 /** Says something to the person alone, wherever they clicked. */
 export async function tell(bot: Bot, interaction: Interaction, text: string): Promise<void> {
-  const view = noticeView(text);
-  if (interaction.modalId) await bot.client.views.push({ trigger_id: interaction.triggerId, view });
-  else if (interaction.place) await whisper(bot, { ...replyTo(interaction), threadTs: undefined }, notice(text));
-  else await show(bot, interaction, view)();
+  const { id, user, modalId, triggerId, place: where } = interaction;
+  const inChannel = (): Promise<void> => whisper(bot, { key: id, channel: user, ...where, user }, notice(text));
+  if (where && !modalId) return inChannel();
+  // The trigger may have been spent, or have expired, on what went wrong.
+  await bot.client.views[modalId ? 'push' : 'open']({ trigger_id: triggerId, view: noticeView(text) }).catch(inChannel);
 }
 
 /** A new message in the thread that the click came from. */
-export function replyTo({ id, place: where, user, sealedUrl }: Interaction): Destination {
+export function replyTo({ id, place: where, user }: Interaction): Destination {
   if (!where) throw new ScoutError('refused', 'That posts a message, so it works only from a channel.');
-  return { key: `reply-${id}`, ...where, user, sealedUrl };
+  return { key: `reply-${id}`, ...where, user };
 }
 
 export function noticeView(text: string): ModalView {

@@ -7,6 +7,7 @@ import { ACTION, reportRef } from '../action-ids.js';
 import { context } from '../blocks.js';
 import type { Bot } from '../bot.js';
 import { startWork } from '../commands/commands.js';
+import { reportingPlace } from '../delivery/posts.js';
 import { drillDownView, follow, type Journey, journey } from '../drill-down/drill-down.js';
 import { move } from '../drill-down/screen.js';
 import { sharedSuspectMessage } from '../drill-down/suspect-pages.js';
@@ -56,7 +57,7 @@ export function handleReports(app: App, bot: Bot): void {
     );
     const to = {
       ...replyTo(interaction),
-      key: `shared-${digestOf(state.checkId, state.place, place, interaction.user)}`,
+      key: `shared-${digestOf(state.checkId, state.place?.channel, state.place?.threadTs, place, interaction.user)}`,
     };
     await bot.queues.post(interaction.id, to, {
       type: 'blocks',
@@ -68,7 +69,10 @@ export function handleReports(app: App, bot: Bot): void {
   onAction(app, bot, ACTION.picture, async (interaction) => {
     const state = trust(journey, interaction.metadata);
     await checkFor(bot, interaction, state.checkId);
-    const to = { ...replyTo(interaction), key: `picture-${digestOf(state.checkId, state.place)}` };
+    const to = {
+      ...replyTo(interaction),
+      key: `picture-${digestOf(state.checkId, state.place?.channel, state.place?.threadTs)}`,
+    };
     await bot.queues.deliver({ type: 'picture', id: interaction.id, to, checkId: state.checkId });
     return showJourney(bot, interaction, state, '✓ The risk graph will appear in the thread');
   });
@@ -77,7 +81,8 @@ export function handleReports(app: App, bot: Bot): void {
 async function showJourney(bot: Bot, interaction: Interaction, state: Journey, remark?: string): Promise<FollowUp> {
   const { report } = await checkFor(bot, interaction, state.checkId);
   const { record } = await bot.incidents.view(report.fabric);
-  const view = drillDownView(report, activeMutes(record, bot.now()), state);
+  const place = state.place ?? (await reportingPlace(bot, report.fabric));
+  const view = drillDownView(report, activeMutes(record, bot.now()), { ...state, place });
   const confirmation = context(remark);
   return show(bot, interaction, confirmation ? { ...view, blocks: [...view.blocks, confirmation] } : view);
 }
@@ -85,7 +90,11 @@ async function showJourney(bot: Bot, interaction: Interaction, state: Journey, r
 /** Whether this is the second half of a double click. A first click counts against the person's allowance. */
 export async function isRepeat(bot: Bot, interaction: Interaction, action: string): Promise<boolean> {
   const { id, user, place, value } = interaction;
-  const first = await bot.store.counters.firstWithin(digestOf(action, user, place, value), id, DOUBLE_CLICK_MS);
+  const first = await bot.store.counters.firstWithin(
+    digestOf(action, user, place?.channel, place?.threadTs, value),
+    id,
+    DOUBLE_CLICK_MS,
+  );
   if (first !== id) return true;
   await requireAllowance(bot, interaction);
   return false;

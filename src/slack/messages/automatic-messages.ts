@@ -1,5 +1,5 @@
 import type { Notice } from '../../incidents/fabric-record.js';
-import type { IncidentEvent } from '../../incidents/incident.js';
+import type { Incident, IncidentEvent } from '../../incidents/incident.js';
 import { count, listOf } from '../../model/words.js';
 import type { FabricSettings } from '../../settings/schema.js';
 import type { StoredCheck } from '../../store/checks.js';
@@ -27,6 +27,13 @@ export function eventMessage(event: IncidentEvent, mentions: FabricSettings['men
     owners,
   );
   return message(first, [section(text)]);
+}
+
+/** Calls the groups of the tenants that an incident affected at first, if the settings name any. */
+export function ownersMessage({ fabric, events }: Incident, mentions: FabricSettings['mentions']): Message | undefined {
+  const owners = ownersOf(events[0]?.tenants ?? [], mentions);
+  const summary = `An incident on ${fabric} affects your tenant`;
+  return owners && message(summary, [section(md`${owners} ${summary}: ${events[0]?.lines[0]}`)]);
 }
 
 /** The short answer to an alert on a fabric where nothing differs. It rules a cause out, as far as it was checked. */

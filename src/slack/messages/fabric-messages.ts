@@ -1,5 +1,5 @@
 // What Scout remembers of fabrics: status, history, mutes and the Home tab.
-import type { HomeView, KnownBlock } from '@slack/types';
+import type { Button, HomeView, KnownBlock } from '@slack/types';
 import { capitalize } from '../../check/report/wording.js';
 import { activeMutes, type HistoryEntry, type Mute } from '../../incidents/fabric-record.js';
 import type { FabricView } from '../../incidents/record-check.js';
@@ -19,35 +19,50 @@ import {
   present,
   section,
 } from '../blocks.js';
+import { because, type ChannelRefusal } from '../delivery/refusals.js';
 import { goButton, screen } from '../drill-down/screen.js';
-import { joined, lines, md, mention, when } from '../markup.js';
+import { channelLink, joined, lines, type Markup, md, mention, when } from '../markup.js';
 import { MARKS, VERDICT_MARKS } from './report-parts.js';
 
 const MAX_FABRICS_IN_MESSAGE = 12;
-const MAX_FABRICS_AT_HOME = 60;
+/** Of two blocks each, within the hundred that a view may have. */
+const MAX_FABRICS_AT_HOME = 36;
 const MAX_ENTRIES = 10;
 const MAX_MUTES = 12;
 const TRIGGERS = { person: 'on request', alert: 'on an alert', schedule: 'on schedule' } as const;
 
-export function statusMessage(views: readonly FabricView[], workers: number, now: number): Message {
+export function statusMessage(
+  views: readonly FabricView[],
+  refusals: readonly ChannelRefusal[],
+  workers: number,
+  now: number,
+): Message {
   const open = views.filter(hasOpenIncident).length;
   const summary = `${count(views.length, 'fabric')}, ${open === 0 ? 'no' : open} open incident${open === 1 ? '' : 's'}`;
   return message(summary, [
     section(md`*${summary}*`),
     ...fabricRows(views, MAX_FABRICS_IN_MESSAGE, now),
+    refusalLines(refusals),
     workers === 0 && section(md`⚠️ No worker is running, so checks are waiting.`),
   ]);
 }
 
-export function homeView(views: readonly FabricView[], now: number): HomeView {
+export function homeView(
+  views: readonly FabricView[],
+  refusals: readonly ChannelRefusal[],
+  now: number,
+  remark?: Message,
+): HomeView {
   const incidents = views.filter(hasOpenIncident);
   const others = views.filter((view) => !hasOpenIncident(view));
   const mutes = muteRows(views, now);
   const blocks = [
+    ...(remark?.blocks ?? []),
+    refusalLines(refusals),
     header('Open incidents'),
-    ...(incidents.length > 0 ? fabricRows(incidents, MAX_FABRICS_AT_HOME / 2, now) : [context('None.')]),
+    ...(incidents.length > 0 ? fabricRows(incidents, MAX_FABRICS_AT_HOME / 2, now, homeRow) : [context('None.')]),
     ...(others.length > 0 ? [DIVIDER, header(incidents.length > 0 ? 'Other fabrics' : 'Fabrics')] : []),
-    ...fabricRows(others, MAX_FABRICS_AT_HOME / 2, now),
+    ...fabricRows(others, MAX_FABRICS_AT_HOME / 2, now, homeRow),
     views.length === 0 &&
       context('No fabric is open to you here. One that is limited to some channels shows only there.'),
     ...(mutes.length > 0 ? [DIVIDER, header('Muted findings'), ...mutes] : []),
@@ -56,6 +71,13 @@ export function homeView(views: readonly FabricView[], now: number): HomeView {
     context(md`As of ${when(now)}`, md`Type \`/scout help\` in a channel for the commands.`),
   ];
   return { type: 'home', blocks: present(blocks) };
+}
+
+export function brokenHomeView(reason: string): HomeView {
+  return {
+    type: 'home',
+    blocks: present([...notice(reason, '⚠️').blocks, actions(button('Refresh', ACTION.refreshHome, {}))]),
+  };
 }
 
 export function historyMessage({ fabric, record: { history } }: FabricView): Message {
@@ -83,13 +105,36 @@ function hasOpenIncident({ incident }: FabricView): boolean {
   return incident !== undefined && !incident.ended;
 }
 
-function fabricRows(views: readonly FabricView[], most: number, now: number): Maybe<KnownBlock>[] {
-  const urgentFirst = views.toSorted((x, y) => Number(hasOpenIncident(y)) - Number(hasOpenIncident(x)));
-  const rest = views.length > most && context(`and ${count(views.length - most, 'more fabric')}; name one to see it`);
-  return [...urgentFirst.slice(0, most).map((view) => fabricRow(view, now)), rest];
+function refusalLines(refusals: readonly ChannelRefusal[]): Maybe<KnownBlock> {
+  const line = ({ channel, code, at }: ChannelRefusal): Markup =>
+    md`⚠️ *The latest post in ${channelLink(channel)} was refused* ${when(at)}, ${because(code)}`;
+  return section(lines(...refusals.slice(0, MAX_ENTRIES).map(line)));
 }
 
-function fabricRow(view: FabricView, now: number): Maybe<KnownBlock> {
+function fabricRows(views: readonly FabricView[], most: number, now: number, row = statusRow): Maybe<KnownBlock>[] {
+  const urgentFirst = views.toSorted((x, y) => Number(hasOpenIncident(y)) - Number(hasOpenIncident(x)));
+  const rest = views.length > most && context(`and ${count(views.length - most, 'more fabric')}; name one to see it`);
+  return [...urgentFirst.slice(0, most).flatMap((view) => row(view, now)), rest];
+}
+
+function statusRow(view: FabricView, now: number): Maybe<KnownBlock>[] {
+  return [section(standingLines(view, now), detailsButton(view))];
+}
+
+function homeRow(view: FabricView, now: number): Maybe<KnownBlock>[] {
+  const [check, details] = [button('Check', ACTION.checkFabric, { fabric: view.fabric }), detailsButton(view)];
+  return details
+    ? [section(standingLines(view, now)), actions(details, check)]
+    : [section(standingLines(view, now), check)];
+}
+
+function detailsButton(view: FabricView): Button | undefined {
+  const [last] = view.record.history;
+  const checkId = hasOpenIncident(view) ? view.incident?.checkId : last?.verdict !== 'consistent' && last?.checkId;
+  return checkId ? goButton('Details', screen('overview'), checkId) : undefined;
+}
+
+function standingLines(view: FabricView, now: number): Markup {
   const { fabric, record, incident } = view;
   const [last] = record.history;
   const open = hasOpenIncident(view) ? incident : undefined;
@@ -104,15 +149,11 @@ function fabricRow(view: FabricView, now: number): Maybe<KnownBlock> {
     '  ·  ',
   );
   const failure = record.failure && md`Cannot be read since ${when(record.failure.since)}: ${record.failure.message}`;
-  const checkId = open?.checkId ?? (last?.verdict === 'consistent' ? undefined : last?.checkId);
-  return section(
-    lines(
-      md`${markOf(view)} *${fabric}*: ${last?.headline ?? 'not checked yet'}`,
-      failure,
-      ...(open?.causes.slice(0, 1) ?? []),
-      facts,
-    ),
-    checkId === undefined ? undefined : goButton('Details', screen('overview'), checkId),
+  return lines(
+    md`${markOf(view)} *${fabric}*: ${last?.headline ?? 'not checked yet'}`,
+    failure,
+    ...(open?.causes.slice(0, 1) ?? []),
+    facts,
   );
 }
 

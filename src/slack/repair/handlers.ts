@@ -5,12 +5,13 @@ import type { Report } from '../../model/report.js';
 import { approve, cancel, confirm, requireApprovable } from '../../repair/approvals.js';
 import { Ledger } from '../../repair/ledger.js';
 import { type Intent, interruptedBy, type Plan } from '../../repair/plan.js';
-import type { Run } from '../../repair/run.js';
 import { checkFor, requireAccess, requireAllowance } from '../access.js';
-import { type Bot, inTime } from '../bot.js';
+import { apologize, type Bot, inTime } from '../bot.js';
+import { because, CHANNEL_REFUSAL } from '../delivery/refusals.js';
 import {
   type FollowUp,
   type Interaction,
+  noticeView,
   onAction,
   onSubmit,
   replyTo,
@@ -22,11 +23,6 @@ import { isRepeat } from '../handlers/report-handlers.js';
 import { checkRef, followUpRequest, type PlanRequest, planRef, planRequest, REPAIR } from './buttons.js';
 import { decisionBy, isOperator } from './operators.js';
 import { CONSENT, planningView, planView } from './plan-view.js';
-
-const WHAT_NOW: Partial<Record<Run['status'], string>> = {
-  'awaiting-approval': "Your request for approval is in the report's thread.",
-  approved: "The plan is under way. Its progress and result are in the report's thread.",
-};
 
 /** Every step from the button to the write. Each checks the person's rights anew, and trusts no value but an id. */
 export function handleRepairs(app: App, bot: Bot): void {
@@ -104,11 +100,14 @@ async function askForPlan(
     const opened = modalId
       ? await bot.client.views.update({ view_id: modalId, view })
       : await bot.client.views.open({ trigger_id: triggerId, view });
-    await inTime(bot, () => bot.queues.request({ ...work, viewId: modalId ?? opened.view?.id }));
+    const viewId = modalId ?? opened.view?.id;
+    await inTime(bot, () => bot.queues.request({ ...work, viewId, reply: { ...work.reply, viewId } })).catch((error) =>
+      bot.client.views.update({ view_id: viewId ?? '', view: noticeView(apologize(bot, error, id)) }),
+    );
   };
 }
 
-/** Confirms or approves the plan of a modal, and queues it once it has all the approval that it needs. */
+/** Confirms or approves the plan of a modal, and has that shown, which starts it once it has all its approval. */
 async function decide(
   bot: Bot,
   interaction: Interaction,
@@ -124,21 +123,13 @@ async function decide(
       errors: { [CONSENT]: 'This plan stops working traffic. Tick the box to go on.' },
     };
   }
-  const { user } = decision;
-  const { status, reply } = await ledger.update(plan, (run) => act(plan, run, decision));
-  await showRun(bot, plan.id);
-  if (status === 'approved') await bot.queues.request({ type: 'apply-repair', id: plan.id, fabric: plan.fabric });
-  // The modal closes onto the channel, where a new reply in a thread is easy to miss.
-  const text = WHAT_NOW[status];
-  if (text && reply?.threadTs && user === plan.askedBy) {
-    await bot.queues.deliver({
-      type: 'whisper',
-      id: plan.id,
-      to: { key: `confirmed-${plan.id}`, channel: reply.channel, user },
-      text,
-    });
-  }
-  return undefined;
+  const { reply } = await ledger.update(plan, (run) => act(plan, run, decision));
+  const refusal = reply && (await bot.store.records(CHANNEL_REFUSAL).get(reply.channel));
+  await bot.queues.deliver({ type: 'decided', id: plan.id });
+  if (!refusal) return undefined;
+  // The modal stays open, as the last place in which the run can be shown.
+  const text = `Confirmed. The channel has refused Scout, ${because(refusal.code)} Until then, only the asker sees what comes of the plan: in the channel, by direct message or here.`;
+  return { response_action: 'update', view: noticeView(text) };
 }
 
 function intentOf(report: Report, request: PlanRequest): Intent {

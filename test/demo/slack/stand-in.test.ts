@@ -1,7 +1,7 @@
 import { App, LogLevel } from '@slack/bolt';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { textOf } from '../../../src/demo/slack/reading.js';
-import { startSlackStandIn } from '../../../src/demo/slack/stand-in.js';
+import { MANIFEST_SCOPES, startSlackStandIn } from '../../../src/demo/slack/stand-in.js';
 
 const plain = (text) => ({ type: 'plain_text', text });
 const section = (text) => ({ type: 'section', text: plain(text) });
@@ -72,7 +72,7 @@ async function openModal({ app, user, slack }, view) {
 
 describe.each(['socket', 'http'])('real Bolt in %s mode', (mode) => {
   it('hears a command, and its acknowledgement shows to that user alone', async () => {
-    const { slack, app } = await start(mode);
+    const { slack, app } = await start(mode, { organization: { id: 'E1', otherWorkspaces: ['T2'] } });
     app.command('/scout', ({ ack, command }) => ack(`${command.text} by ${command.user_id} of ${command.team_id}`));
     const ack = await slack.as({ user: 'U2', channel: 'C2', team: 'T2' }).command('/scout check dc1');
     expect(ack.ok).toBe(true);
@@ -153,7 +153,7 @@ describe.each(['socket', 'http'])('real Bolt in %s mode', (mode) => {
 
 describe('the Web API', () => {
   it('keeps threads, broadcasts, edits and metadata', async () => {
-    const { client, slack } = await start();
+    const { client, slack } = await start('socket', { scopes: [...MANIFEST_SCOPES, 'channels:history'] });
     const metadata = { event_type: 'incident', event_payload: { id: '7' } };
     const { ts } = await client.chat.postMessage({ channel, text: 'one', metadata });
     await client.chat.postMessage({ channel, text: 'reply', thread_ts: ts });
@@ -171,6 +171,39 @@ describe('the Web API', () => {
     await expect(client.chat.update({ channel, ts, text: 'three' })).rejects.toThrow('message_not_found');
   });
 
+  it('keeps the blocks in an edit without any, and notifies only for a new message', async () => {
+    const { client, slack } = await start();
+    const { ts } = await client.chat.postMessage({ channel, text: '<@U1>', blocks: [section('kept')] });
+    await client.chat.update({ channel, ts, text: '<!subteam^S1>' });
+    expect([textOf(slack.posts[0]), slack.posts[0].notified]).toEqual(['kept', ['U1']]);
+    await client.chat.update({ channel, ts, text: 'bare', blocks: [] });
+    expect(textOf(slack.posts[0])).toBe('bare');
+  });
+
+  it('shows an ephemeral reply only in a thread that has a reply', async () => {
+    const { client, slack } = await start();
+    const { ts: thread_ts } = await client.chat.postMessage({ channel, text: 'one' });
+    await client.chat.postEphemeral({ channel, thread_ts, user: 'U1', text: 'lost' });
+    await client.chat.postMessage({ channel, thread_ts, text: 'two' });
+    await client.chat.postEphemeral({ channel, thread_ts, user: 'U1', text: 'seen' });
+    expect(slack.messages.map(textOf)).toEqual(['one', 'two', 'seen']);
+  });
+
+  it('has the bot in no channel until it is invited, and lets a channel refuse replies or posts alone', async () => {
+    const { client, slack } = await start();
+    const post = (thread_ts) => client.chat.postMessage({ channel: 'C2', text: 'x', thread_ts });
+    await expect(post()).rejects.toThrow('not_in_channel');
+    expect((await client.conversations.info({ channel: 'C2' })).channel.is_member).toBe(false);
+    slack.invite('C2', { is_non_threadable: true });
+    const { ts } = await post();
+    await expect(post(ts)).rejects.toThrow('non_threadable_channel');
+    slack.invite('C2', { is_non_threadable: false, is_thread_only: true });
+    await post(ts);
+    await expect(post()).rejects.toThrow('thread_only_channel');
+    slack.removeBotFrom('C2', { is_private: true });
+    await expect(client.conversations.info({ channel: 'C2' })).rejects.toThrow('channel_not_found');
+  });
+
   it('refuses and records Block Kit past a limit', async () => {
     const { client, slack } = await start();
     const post = client.chat.postMessage({ channel, text: 'x', blocks: [section('x'.repeat(3001))] });
@@ -180,9 +213,10 @@ describe('the Web API', () => {
   });
 
   it('checks the token, and tells the scopes and the members of a group', async () => {
-    const { client, slack } = await start('socket', { scopes: ['commands'] });
+    const { client, slack } = await start('socket', { scopes: ['usergroups:read'] });
     slack.setGroup('S1', ['U1']);
-    expect((await client.auth.test()).response_metadata.scopes).toEqual(['commands']);
+    expect((await client.auth.test()).response_metadata.scopes).toEqual(['usergroups:read']);
+    await expect(client.chat.postMessage({ channel, text: 'x' })).rejects.toThrow('missing_scope');
     expect((await client.usergroups.users.list({ usergroup: 'S1' })).users).toEqual(['U1']);
     await expect(client.auth.test({ token: 'xoxb-wrong' })).rejects.toThrow('invalid_auth');
   });
@@ -240,19 +274,26 @@ describe('misbehaviour', () => {
     expect(slack.messages).toHaveLength(5);
   });
 
-  it('gives 429, 5xx before and after the effect, and an API error, each once', async () => {
+  it('gives 5xx before and after the effect, and an API error, each once', async () => {
     const { client, slack } = await start();
     const post = (text) => client.chat.postMessage({ channel, text });
-    slack.misbehave.rateLimit('chat.*', { retryAfterSeconds: 7 });
     slack.misbehave.serverError('chat.postMessage', { status: 503 });
     slack.misbehave.serverError('chat.postMessage', { takesEffect: true });
     slack.misbehave.apiError('*', 'is_archived');
-    await expect(post('limited')).rejects.toMatchObject({ retryAfter: 7 });
     await expect(post('lost')).rejects.toMatchObject({ statusCode: 503 });
     await expect(post('arrived')).rejects.toMatchObject({ statusCode: 500 });
     await expect(post('refused')).rejects.toThrow('is_archived');
     await post('fine');
     expect(slack.posts.map(textOf)).toEqual(['arrived', 'fine']);
+  });
+
+  it('refuses every call of a method, and no other, while its Retry-After lasts', async () => {
+    const { client, slack } = await start();
+    slack.misbehave.rateLimit('chat.*', { retryAfterSeconds: 600 });
+    await expect(client.chat.postMessage({ channel, text: 'x' })).rejects.toMatchObject({ retryAfter: 600 });
+    await expect(client.chat.postMessage({ channel, text: 'y' })).rejects.toHaveProperty('retryAfter');
+    await client.chat.postEphemeral({ channel, user: 'U1', text: 'z' });
+    expect(slack.messages.map(textOf)).toEqual(['z']);
   });
 
   it('sends again what a dropped socket left unacknowledged', async () => {

@@ -1,8 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { MANIFEST_SCOPES } from '../../../src/demo/slack/stand-in.js';
 import { accessTo, startApic } from '../../support/apic.js';
-import { startBot, textOf } from '../../support/bot.js';
+import { CHANNEL, startBot, textOf } from '../../support/bot.js';
 import { scratchFolder } from '../../support/files.js';
 import { startOvs, vswitchd } from '../../support/ovs.js';
 import { redisServer, startRedis } from '../../support/redis.js';
@@ -10,11 +11,12 @@ import { APP, DB, flowsOf, SWITCH_IDS, tcp, threeTierFiles, threeTierPolicy } fr
 
 const REINSTALL = 'Reinstall missing rules';
 
-async function botOn(source: object, fabric = {}, env = {}) {
+async function botOn(source: object, fabric = {}, env = {}, invitedTo = [CHANNEL]) {
   const fabrics = { dc1: { source, allowReinstall: true, ...fabric } };
   const bot = await startBot({
     settings: { operators: ['U0ONCALL', 'S0NETOPS'], commandsPerMinute: 99, fabrics },
     env,
+    workspace: { scopes: [...MANIFEST_SCOPES, 'usergroups:read'], invitedTo },
   });
   bot.slack.setGroup('S0NETOPS', ['U0SECOND']);
   await bot.user.command('/scout check dc1');
@@ -31,10 +33,10 @@ async function botOn(source: object, fabric = {}, env = {}) {
   return { ...bot, report, openPlan, writes };
 }
 
-async function simulatedBot(fabric = {}, type = 'simulated') {
+async function simulatedBot(fabric = {}, type = 'simulated', invitedTo = [CHANNEL]) {
   const path = scratchFolder(threeTierFiles());
   const setRules = (id: string, text: string) => writeFileSync(join(path, 'rules', `${id}.jsonl`), text);
-  return { setRules, ...(await botOn({ type, path }, fabric)) };
+  return { setRules, ...(await botOn({ type, path }, fabric, {}, invitedTo)) };
 }
 
 describe.skipIf(!vswitchd)('on real Open vSwitch bridges', () => {
@@ -198,5 +200,71 @@ describe('the Reinstall button', () => {
     expect((await user.submit()).ok).toBe(false);
     await user.submit({ consent: ['yes'] });
     await slack.waitForMessage('Fixed: both');
+  });
+});
+
+describe('a reinstall in a channel without the bot', () => {
+  async function planned(fabric = {}) {
+    const bot = await simulatedBot(fabric, 'simulated', []);
+    await bot.openPlan(await bot.openPlan(bot.report, 'Details', 'Hit ratio'), REINSTALL, 'Reinstall 4 missing rules');
+    return bot;
+  }
+
+  function cutOff({ workspace }: Awaited<ReturnType<typeof planned>>['slack']) {
+    workspace.responseUrls.expireAll();
+    workspace.channels.messagesTab = false;
+  }
+
+  it('shows its progress and its result to the asker, also when begun in the drill-down', async () => {
+    const { slack, user } = await planned();
+    await user.submit();
+    await slack.waitForMessage('Fixed: all 4');
+    expect(slack.messages.filter(({ text }) => text.startsWith('Under way'))).toMatchObject([
+      { visibleTo: 'U0ONCALL' },
+    ]);
+  });
+
+  it('shows them in the modal when nothing else is left', async () => {
+    const { slack, user } = await planned();
+    cutOff(slack);
+    await user.submit();
+    await slack.waitForModal('Fixed: all 4');
+  });
+
+  it('writes nothing when it cannot be shown at all', async () => {
+    const { slack, user, writes } = await planned();
+    cutOff(slack);
+    slack.misbehave.apiError('views.update', 'not_found', { times: Infinity });
+    await user.submit();
+    expect(await writes()).toBe(0);
+    expect(JSON.stringify((await user.command('/scout audit')).body)).toContain('could not show');
+  });
+
+  it('is refused when it needs a second operator, who could not see the request', async () => {
+    const { slack, user } = await planned({ secondApprover: true });
+    await user.submit();
+    await slack.waitForMessage(/Refused.*second operator/s);
+  });
+});
+
+describe('a reinstall from the Home tab', () => {
+  async function openSwitch(fabric: object) {
+    const bot = await simulatedBot(fabric);
+    const { slack, user, openPlan } = bot;
+    await bot.settled();
+    await user.openHome();
+    const overview = await openPlan(await slack.waitFor(() => user.home), 'Details', 'Switches');
+    return { ...bot, page: await openPlan(await openPlan(overview, 'Switches', 'Open'), 'Open', 'Holds') };
+  }
+
+  it("reports in the incident's thread in the fabric's channel", async () => {
+    const { slack, user, report, openPlan, page } = await openSwitch({ channel: CHANNEL });
+    await openPlan(page, REINSTALL, 'Reinstall 2 missing rules on S2');
+    await user.submit();
+    expect((await slack.waitForMessage('Fixed: both')).threadTs).toBe(report.ts);
+  });
+
+  it('is not offered for a fabric without a channel', async () => {
+    expect(textOf((await openSwitch({})).page)).not.toContain(REINSTALL);
   });
 });
