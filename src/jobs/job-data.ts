@@ -11,7 +11,7 @@ const about = { id: z.string(), fabric: z.string() };
 export const question = z.discriminatedUnion('type', [
   z.object({ type: z.literal('trace'), from: z.string(), to: z.string(), traffic: z.string() }),
   z.object({ type: z.literal('explain'), object: z.string() }),
-  z.object({ type: z.literal('capacity') }),
+  z.object({ type: z.literal('capacity'), switchIds: z.array(z.string()).optional() }),
   z.object({ type: z.literal('diff'), agoMs: z.number().optional() }),
 ]);
 
@@ -59,6 +59,12 @@ export const work = z.discriminatedUnion('type', [
 
 const tone = z.enum(['good', 'bad', 'unsure', 'plain']);
 
+/** The traffic of a trace that some switches treat against the policy. */
+const differing = z.object({
+  fabric: z.string(),
+  traces: z.array(z.object({ from: z.string(), to: z.string(), traffic: z.string(), switches: z.array(z.string()) })),
+});
+
 export const content = z.discriminatedUnion('type', [
   z.object({ type: z.literal('progress'), text: z.string() }),
   z.object({ type: z.literal('report'), checkId: z.string() }),
@@ -70,6 +76,7 @@ export const content = z.discriminatedUnion('type', [
       parts: z.array(
         z.object({ heading: z.string(), lines: z.array(z.object({ text: z.string(), tone: tone.optional() })) }),
       ),
+      differing: differing.optional(),
     }),
   }),
   z.object({ type: z.literal('remark'), text: z.string() }),
@@ -99,6 +106,7 @@ export const delivery = z.discriminatedUnion('type', [
 ]);
 
 export type Question = z.output<typeof question>;
+export type Differing = z.output<typeof differing>;
 export type Work = z.output<typeof work>;
 export type WorkOf<Type extends Work['type']> = Extract<Work, { type: Type }>;
 export type Content = z.output<typeof content>;

@@ -70,6 +70,10 @@ export function mentionGroup(groupId: string): Markup {
   return new Markup(`<!subteam^${groupId.replace(/\W/g, '')}>`);
 }
 
+export function link(url: string, label: string): Markup {
+  return new Markup(`<${url.replace(/[<>|]/g, encodeURIComponent)}|${literal(label).text}>`);
+}
+
 export function channelLink(channelId: string): Markup {
   return new Markup(`<#${channelId.replace(/\W/g, '')}>`);
 }

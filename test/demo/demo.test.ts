@@ -32,7 +32,7 @@ describe.skipIf(!program)('the demo', () => {
     await inject('TCAM overflow');
     await type('/scout check');
     const answer = await channel.getByRole('article').filter({ hasText: 'Root cause' }).innerText();
-    for (const fact of ['6 rules missing', 'TCAM full on S2', 'Filter port705']) expect(answer).toContain(fact);
+    for (const fact of ['6 rules missing', 'TCAM full on S2', 'and port705']) expect(answer).toContain(fact);
   });
 
   it('goes from an alert to a suspect to its rule, and shows the same message resolved after healing', async () => {

@@ -19,7 +19,7 @@ describe.each(['embedded', 'real'])('/scout check on the %s Redis', (kind) => {
     expect(answer.edits[0]?.text).toBe('Checking dc1…');
     expect(textOf(answer)).toMatch(/dc1: \d+ rules missing on 1 of 3 switches/);
     expect(textOf(answer)).toMatch(/\*Root cause:\* TCAM full on S2/);
-    expect(textOf(answer)).toMatch(/1\. Filter /);
+    expect(textOf(answer)).toMatch(/1\. Filters /);
   });
 
   onRedis('tells a failure in plain words, with the file and the line', async () => {

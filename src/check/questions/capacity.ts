@@ -29,11 +29,12 @@ export interface Cost extends ObjectRef {
   rules: number;
 }
 
-/** TCAM use by switch, and the contracts and filters that cost the most. */
-export async function capacity(collection: Collection): Promise<CapacityReport> {
+/** TCAM use by switch, and the contracts and filters that cost the most: on all switches, or on those given. */
+export async function capacity(collection: Collection, switchIds?: readonly string[]): Promise<CapacityReport> {
   const { policy } = collection;
   const copiesBySet = new Float64Array(policy.originSets.length);
-  const switches = await pLimit(collection.readAhead).map(policy.switches, async (host): Promise<SwitchUse> => {
+  const hosts = policy.switches.filter(({ id }) => switchIds?.includes(id) ?? true);
+  const switches = await pLimit(collection.readAhead).map(hosts, async (host): Promise<SwitchUse> => {
     const rules = policy.rulesOn(host.id).filter((rule) => policy.rules.action[rule] !== UNJUDGED);
     for (const rule of rules) copiesBySet[policy.originSetOfRule[rule]!]!++;
     return { id: host.id, name: host.name, expected: rules.length, ...(await readUse(collection, host)) };

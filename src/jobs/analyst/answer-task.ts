@@ -1,26 +1,29 @@
 import type { Checker } from '../../check/checker.js';
 import { type AnswerText, capacityText, diffText, explanationText } from '../../check/questions/answer-text.js';
-import { answerTrace } from '../../check/questions/answer-trace.js';
+import { answerTrace, type TraceAnswer } from '../../check/questions/answer-trace.js';
 import { capacity } from '../../check/questions/capacity.js';
 import { type Diff, diff } from '../../check/questions/diff.js';
 import { explain } from '../../check/questions/explain.js';
 import { outlinePolicy } from '../../check/questions/outline.js';
+import { traceDiffers } from '../../check/questions/trace.js';
 import { traceText } from '../../check/questions/trace-text.js';
 import { fingerprintOf } from '../../incidents/advance.js';
 import { Incidents } from '../../incidents/incidents.js';
 import { digestOf } from '../../io/digest.js';
 import { ScoutError } from '../../model/errors.js';
 import { formatNumber } from '../../model/words.js';
-import type { Question } from '../job-data.js';
+import type { Differing, Question } from '../job-data.js';
 import type { Desk } from './desk.js';
 
 const MAX_LINES = 8;
+
+type Answer = AnswerText & { differing?: Differing };
 
 /** Answers a question from a fresh reading of the fabric, in a size fit for a message. */
 export async function answer(
   desk: Desk,
   { fabric, question }: { fabric: string; question: Question },
-): Promise<AnswerText> {
+): Promise<Answer> {
   const text = await fullAnswer(desk, fabric, question);
   const parts = text.parts.map(({ heading, lines }) => {
     const rest = lines.length - MAX_LINES;
@@ -32,18 +35,32 @@ export async function answer(
   return { ...text, parts };
 }
 
-async function fullAnswer(desk: Desk, fabric: string, question: Question): Promise<AnswerText> {
+async function fullAnswer(desk: Desk, fabric: string, question: Question): Promise<Answer> {
   const checker = await desk.checker(fabric);
   switch (question.type) {
     case 'trace':
-      return traceText(await answerTrace(await checker.fabric.collect(), question));
+      return traceAnswer(fabric, await answerTrace(await checker.fabric.collect(), question));
     case 'explain':
       return explanationText(explain(await checker.fabric.collect(), question.object));
     case 'capacity':
-      return capacityText(await capacity(await checker.fabric.collect()));
+      return capacityText(await capacity(await checker.fabric.collect(), question.switchIds));
     case 'diff':
       return diffText(await diffWithHistory(desk, checker, fabric, question.agoMs));
   }
+}
+
+function traceAnswer(fabric: string, answer: TraceAnswer): Answer {
+  const all = 'parts' in answer ? [...answer.parts, ...(answer.rest ?? [])] : [answer];
+  const traces = all
+    .filter(traceDiffers)
+    .slice(0, MAX_LINES)
+    .map(({ from, to, traffic, intended, switches }) => ({
+      from,
+      to,
+      traffic,
+      switches: switches.filter(({ actual }) => actual !== intended).map(({ id }) => id),
+    }));
+  return { ...traceText(answer), ...(traces.length > 0 && { differing: { fabric, traces } }) };
 }
 
 /** Compares with the fabric as it was `agoMs` ago, or else with the last check that showed something else. */

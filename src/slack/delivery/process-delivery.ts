@@ -3,11 +3,13 @@ import { activeMutes } from '../../incidents/fabric-record.js';
 import { validate } from '../../io/validate.js';
 import { type Content, type Delivery, delivery } from '../../jobs/job-data.js';
 import { messageOf, ScoutError } from '../../model/errors.js';
+import type { Destination } from '../../store/destination.js';
 import { type Message, notice } from '../blocks.js';
 import type { Bot } from '../bot.js';
 import { answerMessage } from '../messages/answer-message.js';
 import { reportMessage } from '../messages/report-message.js';
 import { deliverDecision, deliverPlan, deliverRun } from '../repair/deliver-plan.js';
+import { incidentLink, leadsOfTrace } from './leads.js';
 import { Poster } from './poster.js';
 import { isFinal, retryAfterMs } from './slack-errors.js';
 import { syncFabric } from './sync.js';
@@ -43,7 +45,7 @@ async function deliver(bot: Bot, poster: Poster, data: Delivery): Promise<unknow
     case 'post':
       return data.content.type === 'repair'
         ? deliverRun(bot, poster, data.content.planId)
-        : poster.show(data.to, await render(bot, data.content), data);
+        : poster.show(data.to, await render(bot, data.content, data.to), data);
     case 'whisper':
       return poster.once(data.to.key, () => whisper(bot, data.to, notice(data.text)));
     case 'sync':
@@ -61,7 +63,7 @@ async function deliver(bot: Bot, poster: Poster, data: Delivery): Promise<unknow
   }
 }
 
-async function render(bot: Bot, content: Exclude<Content, { type: 'repair' }>): Promise<Message> {
+async function render(bot: Bot, content: Exclude<Content, { type: 'repair' }>, to: Destination): Promise<Message> {
   const { store, incidents, now } = bot;
   switch (content.type) {
     case 'progress':
@@ -70,14 +72,20 @@ async function render(bot: Bot, content: Exclude<Content, { type: 'repair' }>): 
       return notice(content.text);
     case 'failure':
       return notice(content.text, '⚠️');
-    case 'answer':
-      return answerMessage(content.answer);
+    case 'answer': {
+      const { differing } = content.answer;
+      return answerMessage(content.answer, differing && (await leadsOfTrace(bot, differing, to)));
+    }
     case 'blocks':
       return { text: content.text, blocks: content.blocks };
     case 'report': {
       const check = await store.requireCheck(content.checkId);
-      const { record } = await incidents.view(check.report.fabric);
-      return reportMessage({ check, mutes: activeMutes(record, now()) });
+      const { record, incident } = await incidents.view(check.report.fabric);
+      return reportMessage({
+        check,
+        mutes: activeMutes(record, now()),
+        incidentLink: await incidentLink(bot, incident, to),
+      });
     }
   }
 }

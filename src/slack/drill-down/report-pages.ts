@@ -7,6 +7,7 @@ import { count, formatNumber, percent } from '../../model/words.js';
 import { ACTION } from '../action-ids.js';
 import { actions, button, context, DIVIDER, fieldSection, header, type Maybe, section } from '../blocks.js';
 import { bullets, joined, lines, literal, type Markup, md } from '../markup.js';
+import { nextButtons } from '../messages/next-buttons.js';
 import {
   causeLines,
   findingLine,
@@ -16,7 +17,6 @@ import {
   suspectRow,
   VERDICT_MARKS,
 } from '../messages/report-parts.js';
-import { repairButtons } from '../repair/buttons.js';
 import { type Page, paged, relatedMenus, ruleList } from './parts.js';
 import { goButton, type Screen, screen } from './screen.js';
 
@@ -69,6 +69,7 @@ export function switchesPage(report: Report, here: Screen): Page {
 export function switchPage(report: Report, entry: SwitchReport, here: Screen, canShare: boolean): Page {
   const { id, name, status, rules, capacity, missing = 0, extra = 0, notChecked = [] } = entry;
   const isHere = (finding: Finding): boolean => finding.switch === id;
+  const findings = report.findings.filter(isHere);
   const causes = {
     ...report,
     verdict: 'incomplete' as const,
@@ -83,7 +84,8 @@ export function switchPage(report: Report, entry: SwitchReport, here: Screen, ca
       header(words.objectLabel({ kind: 'switch', name })),
       section(lines(md`${STATUS_MARKS[status]} ${words.capitalize(stateOf(entry))}`, causeLines(causes))),
       context(rules !== undefined && `Holds ${count(rules, 'rule')}`, use),
-      canShare && actions(...repairButtons(report, { switch: here.index })),
+      canShare &&
+        actions(...nextButtons(report, { request: { switch: here.index }, cause: causes.rootCauses[0], findings })),
       notChecked.length > 0 &&
         section(
           lines(
@@ -96,7 +98,7 @@ export function switchPage(report: Report, entry: SwitchReport, here: Screen, ca
         report.hypothesis.flatMap((suspect, place) => (suspect.switches.includes(id) ? place : [])),
       ),
       ...ruleList(report, here, isHere, missing + extra),
-      actions(...relatedMenus(report, report.findings.filter(isHere), { kind: 'switch', id, name })),
+      actions(...relatedMenus(report, findings, { kind: 'switch', id, name })),
     ],
   };
 }

@@ -17,19 +17,22 @@ import {
   section,
 } from '../blocks.js';
 import { bullets, joined, lines, literal, type Markup, md, mention, when } from '../markup.js';
-import { nextStepLine } from '../messages/report-parts.js';
-import { repairButtons } from '../repair/buttons.js';
+import { nextButtons } from '../messages/next-buttons.js';
+import { causesOf, nextStepLine } from '../messages/report-parts.js';
+import { groupSuspects } from '../messages/suspect-groups.js';
 import { type Page, paged, relatedMenus, ruleList } from './parts.js';
 import { goButton, type Screen, screen } from './screen.js';
 
 const PAIRS_PER_PAGE = 20;
 const PAIRS_IN_SUMMARY = 3;
 const MAX_EVENTS = 8;
+const MAX_SAME_CAUSE = 5;
 const EVENT_MARKS: Record<string, string> = { Change: '✏️', 'Fault raised': '🚨', 'Fault cleared': '☑️' };
 
 export function suspectPage(report: Report, suspect: Suspect, here: Screen, canShare: boolean): Page {
   const { index } = here;
   const explains = (finding: Report['findings'][number]): boolean => finding.suspects.includes(index);
+  const findings = report.findings.filter(explains);
   const morePairs = suspect.pairs > PAIRS_IN_SUMMARY && suspect.failedPairs.length > 0;
   return {
     title: `Suspect ${index + 1} of ${formatNumber(report.hypothesis.length)}`,
@@ -38,14 +41,16 @@ export function suspectPage(report: Report, suspect: Suspect, here: Screen, canS
       ...evidence(suspect),
       DIVIDER,
       section(causeAndStep(report, suspect)),
-      canShare && actions(...repairButtons(report, { suspect: index })),
+      canShare &&
+        actions(...nextButtons(report, { request: { suspect: index }, cause: causesOf(report, suspect)[0], findings })),
+      ...withSameCause(report, index),
       section(timeline(report, suspect)),
       DIVIDER,
       section(affected(report, suspect), morePairs ? goButton('All pairs', screen('pairs', index)) : undefined),
       ...ruleList(report, here, explains, suspect.missing + suspect.extra),
       DIVIDER,
       actions(
-        ...relatedMenus(report, report.findings.filter(explains), suspect),
+        ...relatedMenus(report, findings, suspect),
         canShare && button('Share to thread', ACTION.share, { place: index }),
       ),
     ],
@@ -82,6 +87,20 @@ export function sharedSuspectMessage(report: Report, place: number, checkId: str
   ]);
 }
 
+function withSameCause(report: Report, index: number): Maybe<KnownBlock>[] {
+  const others = groupSuspects(report, [])
+    .find((places) => places.includes(index))!
+    .filter((place) => place !== index);
+  const links = others
+    .slice(0, MAX_SAME_CAUSE)
+    .map((place) => goButton(words.objectLabel(report.hypothesis[place]!), screen('suspect', place)));
+  if (others.length === 0) return [];
+  return [
+    section(md`*With the same cause*`),
+    actions(...links, others.length > links.length && goButton('All findings', screen('overview'))),
+  ];
+}
+
 function evidence({ reason, hitRatio, coverage, confidence, alternatives, pairs }: Suspect): Maybe<KnownBlock>[] {
   const others =
     alternatives.length > 0
@@ -98,10 +117,8 @@ function evidence({ reason, hitRatio, coverage, confidence, alternatives, pairs 
   ];
 }
 
-function causeAndStep(report: Report, { causes, switches }: Suspect): Markup {
-  const own = report.rootCauses.filter(
-    (cause) => causes.includes(cause.signature) && (cause.switch === undefined || switches.includes(cause.switch)),
-  );
+function causeAndStep(report: Report, suspect: Suspect): Markup {
+  const own = causesOf(report, suspect);
   const told = words.groupCauses({ ...report, rootCauses: own }).slice(0, 3);
   const explained = told.map(({ text, explanation }) => md`*Cause: ${text}.* ${literal(explanation, 500)}`);
   return lines(...(told.length > 0 ? explained : [md`*Cause: unknown.*`]), nextStepLine(report, own[0]));

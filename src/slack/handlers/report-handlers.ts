@@ -2,7 +2,9 @@ import type { App } from '@slack/bolt';
 import * as z from 'zod';
 import { activeMutes } from '../../incidents/fabric-record.js';
 import { digestOf } from '../../io/digest.js';
-import { checkFor, requireAllowance } from '../access.js';
+import type { Question } from '../../jobs/job-data.js';
+import type { Report } from '../../model/report.js';
+import { checkFor, requireAccess, requireAllowance } from '../access.js';
 import { ACTION, reportRef } from '../action-ids.js';
 import { context } from '../blocks.js';
 import type { Bot } from '../bot.js';
@@ -11,6 +13,7 @@ import { reportingPlace } from '../delivery/posts.js';
 import { drillDownView, follow, type Journey, journey } from '../drill-down/drill-down.js';
 import { move } from '../drill-down/screen.js';
 import { sharedSuspectMessage } from '../drill-down/suspect-pages.js';
+import { TCAM_FULL } from '../messages/next-buttons.js';
 import { type FollowUp, type Interaction, onAction, replyTo, show, tell, trust } from './interaction.js';
 
 /** Clicks this close together on one button are one request. */
@@ -34,6 +37,37 @@ export function handleReports(app: App, bot: Bot): void {
     await bot.queues.request({ ...work, brief: true });
     return () => tell(bot, interaction, `Checking ${fabric} again…`);
   });
+
+  onAction(app, bot, ACTION.findCause, async (interaction) => {
+    const { fabric, inThread } = trust(z.object({ fabric: z.string(), inThread: z.boolean() }), interaction.value);
+    requireAccess(bot.settings, interaction, fabric);
+    if (await isRepeat(bot, interaction, ACTION.findCause)) return undefined;
+    // Outside a thread, the answer can become the incident's message.
+    const reply = { ...replyTo(interaction), ...(!inThread && { threadTs: undefined }) };
+    return startWork(bot, { type: 'check', id: interaction.id, fabric, reply }, `Checking ${fabric} for the cause…`);
+  });
+
+  onAction(app, bot, ACTION.capacity, (interaction) =>
+    askInThread(bot, interaction, ({ rootCauses }) => {
+      const full = rootCauses.flatMap((cause) => (cause.signature === TCAM_FULL && cause.switch) || []);
+      return { type: 'capacity', switchIds: full.length > 0 ? full : undefined };
+    }),
+  );
+
+  onAction(app, bot, ACTION.trace, (interaction) =>
+    askInThread(bot, interaction, ({ findings }) => {
+      const { finding } = trust(
+        z.object({
+          finding: z
+            .int()
+            .min(0)
+            .max(findings.length - 1),
+        }),
+        interaction.value,
+      );
+      return { type: 'trace', from: findings[finding]!.from, to: findings[finding]!.to, traffic: '' };
+    }),
+  );
 
   onAction(app, bot, ACTION.export, async (interaction) => {
     const ref = trust(reportRef, interaction.value);
@@ -76,6 +110,20 @@ export function handleReports(app: App, bot: Bot): void {
     await bot.queues.deliver({ type: 'picture', id: interaction.id, to, checkId: state.checkId });
     return showJourney(bot, interaction, state, '✓ The risk graph will appear in the thread');
   });
+}
+
+/** Asks the question that follows from a report. In the drill-down, the modal's metadata names the check. */
+async function askInThread(
+  bot: Bot,
+  interaction: Interaction,
+  questionOf: (report: Report) => Question,
+): Promise<FollowUp | undefined> {
+  const { checkId } = trust(reportRef, interaction.modalId ? interaction.metadata : interaction.value);
+  const { report } = await checkFor(bot, interaction, checkId);
+  const work = { type: 'question' as const, id: interaction.id, fabric: report.fabric, question: questionOf(report) };
+  if (await isRepeat(bot, interaction, work.question.type)) return undefined;
+  await startWork(bot, { ...work, reply: replyTo(interaction) }, `Reading ${report.fabric}…`);
+  return () => tell(bot, interaction, 'The answer will appear in the thread.');
 }
 
 async function showJourney(bot: Bot, interaction: Interaction, state: Journey, remark?: string): Promise<FollowUp> {

@@ -10,19 +10,11 @@ import { ACTION, type ReportRef } from '../action-ids.js';
 import { actions, button, context, type Maybe, type Message, message, plain, section } from '../blocks.js';
 import { goButton, screen } from '../drill-down/screen.js';
 import { joined, lines, type Markup, md, mention, mentionGroup, when } from '../markup.js';
-import { repairButtons } from '../repair/buttons.js';
-import {
-  causeLines,
-  gapLine,
-  impactLines,
-  MARKS,
-  nextStepLine,
-  summaryOf,
-  suspectRow,
-  VERDICT_MARKS,
-} from './report-parts.js';
+import { nextButtons } from './next-buttons.js';
+import { causeLines, gapLine, impactLines, MARKS, nextStepLine, summaryOf, VERDICT_MARKS } from './report-parts.js';
+import { groupRow, groupSuspects } from './suspect-groups.js';
 
-const MAX_SUSPECTS = 4;
+const MAX_ROWS = 4;
 
 export interface ReportView {
   check: StoredCheck;
@@ -30,6 +22,8 @@ export interface ReportView {
   /** Set when this is the incident's own message, which is edited as the incident goes on. */
   incident?: Incident;
   mentions?: FabricSettings['mentions'];
+  /** For any other answer, the way to the open incident. */
+  incidentLink?: Markup;
 }
 
 /** The answer to a check. It stays this size however many rules are missing. */
@@ -37,13 +31,14 @@ export function reportMessage(view: ReportView): Message {
   const { check, mutes, incident, mentions = {} } = view;
   const { report, id: checkId } = check;
   if (incident?.ended) return endedMessage(check, incident, incident.ended);
-  const { hypothesis, summary, problems } = report;
-  const hidden = hypothesis.length - MAX_SUSPECTS;
+  const { summary, problems } = report;
+  const groups = groupSuspects(report, mutes);
+  const hidden = groups.slice(MAX_ROWS).flat().length;
 
   return message(summaryOf(report), [
     section(lines(md`${VERDICT_MARKS[report.verdict]} *${summaryOf(report)}*`, causeLines(report))),
     section(md`${check.relapse && md`🔁 ${check.relapse}`}`),
-    ...hypothesis.slice(0, MAX_SUSPECTS).map((_, place) => suspectRow(report, place, mutes, checkId)),
+    ...groups.slice(0, MAX_ROWS).map((places, rank) => groupRow(report, places, rank, mutes, checkId)),
     context(
       hidden > 0 && `${count(hidden, 'more suspect')} under All findings`,
       summary.unexplained > 0 && `No suspect explains ${count(summary.unexplained, 'rule')}`,
@@ -51,6 +46,7 @@ export function reportMessage(view: ReportView): Message {
     section(lines(impactLines(report), nextStepLine(report, report.rootCauses[0]))),
     section(lines(gapLine(report), problems.length > 0 && problemLine(report))),
     incident && incidentLine(incident, mentions),
+    view.incidentLink && section(view.incidentLink),
     buttonsFor(view),
     context(incident && firstAlerts(incident), words.describeReduction(report), checkedLine(check)),
   ]);
@@ -60,10 +56,11 @@ function buttonsFor({ check: { report, id: checkId }, incident }: ReportView): M
   const ref: ReportRef = { checkId, incidentId: incident?.id };
   const differs = report.verdict === 'inconsistent';
   const hasRemarks = report.verdict === 'incomplete' || report.problems.length + report.notes.length > 0;
-  return actions(
-    ...repairButtons(report, { checkId }),
-    incident && !incident.acknowledged && button('Acknowledge', ACTION.acknowledge, ref),
+  const buttons = nextButtons(
+    report,
+    { request: { checkId }, cause: differs ? report.rootCauses[0] : undefined, findings: report.findings },
     button('Check again', ACTION.checkAgain, ref),
+    incident && !incident.acknowledged && button('Acknowledge', ACTION.acknowledge, ref),
     differs
       ? goButton('All findings', screen('overview'), checkId)
       : hasRemarks && goButton('Details', screen('gaps'), checkId),
@@ -71,6 +68,7 @@ function buttonsFor({ check: { report, id: checkId }, incident }: ReportView): M
     report.hypothesis.length > 0 && button('Mute', ACTION.mute, ref),
     incident?.switches.some(({ unconfirmed }) => unconfirmed) && closeButton(ref),
   );
+  return actions(...buttons);
 }
 
 function closeButton(ref: ReportRef): ReturnType<typeof button> {

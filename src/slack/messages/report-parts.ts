@@ -35,11 +35,24 @@ export function causeLines(report: Report): Markup {
   return lines(...told, groups.length > MAX_CAUSES && `and ${count(groups.length - MAX_CAUSES, 'more cause')}`);
 }
 
-export function suspectRow(report: Report, place: number, mutes: readonly Mute[], checkId?: string): Maybe<KnownBlock> {
+/** The root causes that account for a suspect. */
+export function causesOf({ rootCauses }: Report, { causes, switches }: Suspect): RootCause[] {
+  return rootCauses.filter(
+    (cause) => causes.includes(cause.signature) && (cause.switch === undefined || switches.includes(cause.switch)),
+  );
+}
+
+export function suspectRow(
+  report: Report,
+  place: number,
+  mutes: readonly Mute[],
+  checkId?: string,
+  rank: number = place,
+): Maybe<KnownBlock> {
   const suspect = report.hypothesis[place]!;
   const muted = muteOf(mutes, suspect);
   const text = lines(
-    md`*${place + 1}. ${literal(words.objectLabel(suspect), 150)}*  ${words.describeShare(suspect)}`,
+    md`*${rank + 1}. ${literal(words.objectLabel(suspect), 150)}*  ${words.describeShare(suspect)}`,
     suspectFacts(report, suspect),
     suspect.alternatives.length > 0 && md`_Fits as well:_ ${listOf(suspect.alternatives.map(words.objectLabel), 2)}`,
     muted && md`🔕 Muted by ${mention(muted.user)} until ${when(muted.until)}`,

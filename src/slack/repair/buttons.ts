@@ -33,16 +33,15 @@ export const checkRef = z.object({ checkId: storedId });
 export const planRef = z.object({ planId: storedId });
 export const followUpRequest = planRef.extend({ next: z.enum(['undo', 'next-method', 'again']) });
 
-/** The buttons that ask for a plan, for a whole report or for one of its suspects or switches. */
+/** The buttons that ask for a plan to reinstall and to remove, for a whole report or for one of its suspects or switches. */
 export function repairButtons(report: Report, request: Omit<PlanRequest, 'action'>): Maybe<Button>[] {
   const { suspect, switch: place } = request;
   const part = suspect === undefined ? report.switches[place ?? -1] : report.hypothesis[suspect];
   const { missing = 0, extra = 0 } = part ?? report.summary;
-  const isFutile = report.rootCauses.some(({ reinstallHelps }) => !reinstallHelps);
-  const ask = (label: string, action: PlanRequest['action'], rest?: Partial<Button>): Button =>
-    button(label, variant(REPAIR.plan, action), { ...request, action }, rest);
+  const ask = (label: string, action: PlanRequest['action']): Button =>
+    button(label, variant(REPAIR.plan, action), { ...request, action });
   return [
-    missing > 0 && ask('Reinstall missing rules', 'reinstall', isFutile ? {} : { style: 'primary' }),
+    missing > 0 && ask('Reinstall missing rules', 'reinstall'),
     extra > 0 && ask('Remove extra rules', 'remove-extra'),
   ];
 }

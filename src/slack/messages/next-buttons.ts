@@ -1,0 +1,43 @@
+// The buttons that act on a report. The first is the step that its "Next" line names.
+import type { Button } from '@slack/types';
+import type { Finding, Report, RootCause } from '../../model/report.js';
+import { ACTION } from '../action-ids.js';
+import { button, type Maybe, present } from '../blocks.js';
+import { type PlanRequest, repairButtons } from '../repair/buttons.js';
+
+export const TCAM_FULL = 'tcam-overflow';
+
+/** What the buttons are about: the whole report, or one of its suspects or switches. */
+export interface Subject {
+  request: Omit<PlanRequest, 'action'>;
+  cause: RootCause | undefined;
+  findings: readonly Finding[];
+}
+
+/** `others` come between the step that helps and the writes that would not, or not yet. */
+export function nextButtons(
+  report: Report,
+  { request, cause, findings }: Subject,
+  checkAgain?: Button,
+  ...others: Maybe<Button>[]
+): Button[] {
+  const { checkId } = request;
+  const [reinstall, removeExtra] = repairButtons(report, request);
+  const missing = findings.filter(({ type }) => type === 'missing');
+  const overridden =
+    missing.length > 0 && missing.every(({ shadowed }) => shadowed) ? missing.find(isBetweenEpgs) : undefined;
+
+  let first = reinstall || removeExtra || undefined;
+  if (cause?.signature === TCAM_FULL) first = button('What can be freed', ACTION.capacity, { checkId });
+  else if (cause && !cause.reinstallHelps) first = checkAgain;
+  else if (overridden && !cause)
+    first = removeExtra || button('Trace it', ACTION.trace, { checkId, finding: report.findings.indexOf(overridden) });
+
+  const writes = [reinstall, removeExtra];
+  const rest = first === reinstall ? [...writes, checkAgain, ...others] : [checkAgain, ...others, ...writes];
+  return present([first && { ...first, style: 'primary' }, ...rest.filter((other) => other !== first)]);
+}
+
+function isBetweenEpgs({ from, to }: Finding): boolean {
+  return from !== 'any' && to !== 'any';
+}
