@@ -6,10 +6,14 @@ import type { Report } from './model/report.js';
 import { DEFAULT_RECENT_MS } from './settings/schema.js';
 
 export { type Check, Checker, type CheckOptions, type Knowledge } from './check/checker.js';
+export { predict } from './check/predict/predict.js';
+export type * from './check/predict/prediction.js';
 export { type CapacityReport, capacity } from './check/questions/capacity.js';
 export { type Explanation, explain } from './check/questions/explain.js';
 export { type Trace, trace } from './check/questions/trace.js';
+export { type Requirement, readRequirements } from './check/requirements/requirements.js';
 export type { Collection, Fabric } from './fabrics/fabric.js';
+export { readProposal, readProposalAt } from './fabrics/read-proposal.js';
 export { loadSignatures } from './io/signatures.js';
 export { ScoutError } from './model/errors.js';
 export { PolicyBuilder } from './model/policy-builder.js';

@@ -132,6 +132,25 @@ export class BddEngine {
     return value;
   }
 
+  /** Splits `set`, which may test no earlier variable, into runs of `field` that each leave one set. In order. */
+  runs(set: Bdd, { first, bits }: BitField): { low: number; high: number; rest: Bdd }[] {
+    const { nodes } = this;
+    const runs: { low: number; high: number; rest: Bdd }[] = [];
+    const visit = (node: Bdd, bit: number, low: number): void => {
+      const size = 2 ** (bits - bit);
+      if (nodes[node * NODE]! >= first + bits) {
+        if (runs.at(-1)?.rest === node) runs.at(-1)!.high = low + size - 1;
+        else runs.push({ low, high: low + size - 1, rest: node });
+        return;
+      }
+      const splits = nodes[node * NODE] === first + bit;
+      visit(splits ? nodes[node * NODE + LOW]! : node, bit + 1, low);
+      visit(splits ? nodes[node * NODE + HIGH]! : node, bit + 1, low + size / 2);
+    };
+    visit(set, 0, 0);
+    return runs;
+  }
+
   private apply(operation: number, a: Bdd, b: Bdd): Bdd {
     if (operation === MINUS) return this.minus(a, b);
     return operation === AND ? this.and(a, b) : this.or(a, b);

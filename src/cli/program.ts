@@ -7,6 +7,7 @@ import { addDemo } from './commands/demo.js';
 import { addDoctor } from './commands/doctor.js';
 import { addEval } from './commands/eval.js';
 import { addInit } from './commands/init.js';
+import { addPredict } from './commands/predict.js';
 import { addQuestions } from './commands/questions.js';
 import { addReinstall } from './commands/reinstall.js';
 import { addServe } from './commands/serve.js';
@@ -16,6 +17,7 @@ import { addSimulate } from './commands/simulate.js';
 const COMMANDS: ((program: Command) => void)[] = [
   addCheck,
   addQuestions,
+  addPredict,
   addCollect,
   addReinstall,
   addServe,

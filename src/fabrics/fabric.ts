@@ -1,4 +1,5 @@
 import type { Endpoint, FabricState, SwitchRead } from '../model/fabric-state.js';
+import type { Preview, Proposal } from './preview.js';
 import type { Repairer } from './repairer.js';
 
 /** A source of policy and rules. Each kind compiles its own policy, so that the analysis knows no vendor. */
@@ -29,6 +30,8 @@ export interface Collection extends FabricState {
   switchVersion?(id: string): Promise<string | undefined>;
   /** For tracing by address. */
   endpoints?(): Promise<Endpoint[]>;
+  /** Makes changes on a copy of the policy, in order. Throws a ScoutError for one that is of another kind of fabric. */
+  preview?(proposals: readonly Proposal[]): Promise<Preview>;
 }
 
 export interface Diagnosis {

@@ -23,6 +23,12 @@ export interface PolicyObject extends ObjectRef {
   dstTag?: number;
   /** EPGs: the tag means this EPG in every scope. */
   globalTag?: boolean;
+  /** EPGs: nothing says which switches host it, so its rules are neither missing nor extra on any. */
+  unplaced?: true;
+  /** EPGs. */
+  shutDown?: true;
+  /** VRFs: everything passes, with no contract. */
+  unenforced?: true;
 }
 
 /** A place in `CompiledPolicy.objects`, or NONE. */

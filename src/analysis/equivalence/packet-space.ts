@@ -7,6 +7,7 @@ import {
   type HeaderMatch,
   USUAL_HEADER,
 } from '../../model/header.js';
+import { groupBy } from '../../model/lists.js';
 import type { MatchId, MatchPool } from '../../model/match-pool.js';
 import { ANY, type Packet, SCOPE_BITS, TAG_BITS } from '../../model/rule.js';
 import type { RuleTable } from '../../model/rule-table.js';
@@ -66,6 +67,18 @@ export class PacketSpace {
       }
     }
     return headers;
+  }
+
+  /** The opposite of `encode`: matches that share no header, and together are `headers`. */
+  decode(headers: Bdd, fields: readonly HeaderField[] = HEADER_FIELDS): HeaderMatch[] {
+    const [field, ...later] = fields;
+    if (headers === EMPTY) return [];
+    if (headers === FULL || !field) return [{}];
+    const runs = this.sets.runs(headers, VARIABLES[field]);
+    if (runs.length === 1) return this.decode(headers, later);
+    return [...groupBy(runs, ({ rest }) => rest)].flatMap(([rest, alike]) =>
+      this.decode(rest, later).map((match) => ({ [field]: alike.map(({ low, high }) => [low, high]), ...match })),
+    );
   }
 
   /** The packets that a rule matches. */

@@ -49,7 +49,7 @@ export function leafRules(state: AciState, leaf: string, capture: LeafCapture): 
   };
 }
 
-function capacityOf(usage: ManagedObject | undefined): Capacity | undefined {
+export function capacityOf(usage: ManagedObject | undefined): Capacity | undefined {
   const used = Number(usage?.attributes.polUsageCum);
   const limit = Number(usage?.attributes.polUsageCapCum);
   return used >= 0 && limit > 0 ? { used, limit } : undefined;

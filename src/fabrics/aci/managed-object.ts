@@ -63,7 +63,7 @@ interface Tree {
 }
 
 // Checked by hand, not by a schema: a fabric has millions of these, and a schema would copy each.
-function parseTree(tree: unknown, place: string, parent: string | undefined): Tree {
+export function parseTree(tree: unknown, place: string, parent: string | undefined): Tree {
   const [entry, ...others] = isRecord(tree) ? Object.entries(tree) : [];
   const [className = '', body] = entry ?? [];
   const { attributes = {}, children = [], ...unknown } = isRecord(body) ? body : {};

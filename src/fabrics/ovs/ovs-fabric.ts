@@ -13,6 +13,7 @@ import { FILES } from '../snapshot/folder.js';
 import { LIMITS } from '../snapshot/limits.js';
 import { readChanges } from '../snapshot/logs.js';
 import { parsePolicyFile, type SnapshotPolicy } from '../snapshot/policy-file.js';
+import { previewSnapshot } from '../snapshot/preview.js';
 import { endpointsOf } from '../snapshot/snapshot-fabric.js';
 import { writeSnapshot } from '../snapshot/write.js';
 import { Bridge } from './bridge.js';
@@ -76,6 +77,7 @@ class OvsFabric implements Fabric {
       readAhead: READ_AHEAD,
       readSwitch,
       endpoints: async () => endpointsOf(written, policy),
+      preview: async (proposals) => previewSnapshot(written, proposals, narrowToIpv4),
     };
   }
 

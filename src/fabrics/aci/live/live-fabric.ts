@@ -1,5 +1,6 @@
 import { ScoutError } from '../../../model/errors.js';
 import type { Collection, Fabric, FabricContext } from '../../fabric.js';
+import { withPreview } from '../changes/preview.js';
 import { fabricState, type Reading } from '../fabric-state.js';
 import { Inventory } from '../inventory.js';
 import { leafRules } from '../leaf-rules.js';
@@ -41,7 +42,7 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
   return {
     async collect(): Promise<Collection> {
       const { inventory, reading, leaves } = await read();
-      const state = fabricState(inventory, reading);
+      const state = withPreview(inventory, fabricState(inventory, reading));
       return { ...state, readAhead, readSwitch: async (id) => leafRules(state, id, await leaves.read(id)) };
     },
     async save(folder: string): Promise<void> {

@@ -2,6 +2,7 @@ import { basename, join, resolve } from 'node:path';
 import { readBytes } from '../../../io/text.js';
 import { ScoutError } from '../../../model/errors.js';
 import type { Collection, Fabric, FabricContext } from '../../fabric.js';
+import { withPreview } from '../changes/preview.js';
 import { leavesInPolicy } from '../compile/compile-policy.js';
 import { fabricState, type Reading } from '../fabric-state.js';
 import type { Inventory } from '../inventory.js';
@@ -38,7 +39,7 @@ export function openSavedAci(folder: string, context: FabricContext): Fabric {
   return {
     async collect(): Promise<Collection> {
       const { inventory, reading, leaves } = await load(path, context);
-      const state = fabricState(inventory, reading);
+      const state = withPreview(inventory, fabricState(inventory, reading));
       return { ...state, readAhead: READ_AHEAD, readSwitch: async (id) => leafRules(state, id, await leaves.read(id)) };
     },
     async save(target: string): Promise<void> {

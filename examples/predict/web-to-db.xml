@@ -1,0 +1,3 @@
+<fvAEPg dn="uni/tn-shop/ap-store/epg-web">
+  <fvRsCons tnVzBrCPName="app-db"/>
+</fvAEPg>

@@ -1,0 +1,111 @@
+import { groupBy, sumOf } from '../../model/lists.js';
+import { count, formatNumber, listOf } from '../../model/words.js';
+import type { AnswerText, Tone } from '../questions/answer-text.js';
+import { countSwitches } from '../report/wording.js';
+import { describeViolation } from '../requirements/violation-text.js';
+import type { Flow, Prediction, SwitchChange } from './prediction.js';
+
+type Line = AnswerText['parts'][number]['lines'][number];
+
+const TONES = { safe: 'good', unsafe: 'bad', incomplete: 'unsure' } as const;
+
+/** The prediction in the shape that the terminal, Markdown and Slack each lay out. What matters most comes first. */
+export function predictionText(prediction: Prediction): AnswerText {
+  const { verdict, violations, switches, gained, lost, dangling, notChecked, notes } = prediction;
+  const part = (heading: string, texts: readonly string[], tone?: Tone): AnswerText['parts'][number] => ({
+    heading,
+    lines: texts.map((text): Line => ({ text, ...(tone && { tone }) })),
+  });
+  const broken = violations.map(
+    (it) => `${it.requirement}: ${describeViolation(it)}${it.already ? ' (also before the change)' : ''}`,
+  );
+  const overflowing = switches.filter(({ fits }) => fits === false);
+  const fitting = switches
+    .filter(({ fits }) => fits !== false)
+    .sort((a, b) => shareOf(b) - shareOf(a) || b.added - a.added);
+  return {
+    tone: TONES[verdict],
+    title: `${prediction.fabric}: ${headline(prediction)}`,
+    parts: [
+      part('Requirements broken', broken, 'bad'),
+      part('Would overflow', overflowing.map(describeSwitch), 'bad'),
+      part(
+        'Not checked',
+        notChecked.map(({ subject, reason }) => `${subject}: ${reason}`),
+        'unsure',
+      ),
+      part('Traffic lost', describeFlows(lost)),
+      part('Traffic gained', describeFlows(gained)),
+      part(
+        'Left dangling',
+        dangling.map(({ object, message }) => `${object.name}: ${message}`),
+      ),
+      part('Warnings', describeWarnings(switches), 'unsure'),
+      part(overflowing.length > 0 ? 'Other switches' : 'Switches', fitting.map(describeSwitch)),
+      part('Notes', notes),
+    ],
+  };
+}
+
+function headline({ verdict, violations, switches, gained, lost, notChecked, requirements }: Prediction): string {
+  const pairs = (flows: readonly Flow[], verb: string): string | false => {
+    const amount = new Set(flows.map(({ from, to }) => JSON.stringify([from, to].sort()))).size;
+    return amount > 0 && `${count(amount, 'EPG pair')} would ${verb} traffic`;
+  };
+  const overflowing = switches.filter(({ fits }) => fits === false).map(({ name }) => name);
+  const broken = new Set(violations.map(({ requirement }) => requirement)).size;
+  const isQuiet = gained.length + lost.length === 0 && verdict === 'safe';
+  const facts = [
+    broken > 0 && `${count(broken, 'requirement')} would break`,
+    overflowing.length > 0 &&
+      `${overflowing.length > 2 ? countSwitches(overflowing.length) : listOf(overflowing)} would overflow`,
+    notChecked.length > 0 && `${count(notChecked.length, 'part')} not checked`,
+    pairs(lost, 'lose'),
+    pairs(gained, 'gain'),
+    isQuiet &&
+      (sumOf(switches, ({ added, removed }) => added + removed) > 0
+        ? 'the same traffic would pass'
+        : 'no traffic and no rule would change'),
+    verdict === 'safe' && requirements > 0 && `${count(requirements, 'requirement')} kept`,
+  ];
+  return `the ${verdict === 'incomplete' ? 'prediction' : 'change'} is ${verdict}: ${facts.filter(Boolean).join(', ')}`;
+}
+
+/** EPGs that get the same traffic to one destination, as those behind vzAny do, share a line. */
+function describeFlows(flows: readonly Flow[]): string[] {
+  const alike = groupBy(flows, ({ to, traffic, contracts, replies }) =>
+    JSON.stringify([to, traffic, contracts, replies]),
+  );
+  return [...alike.values()].map((group) => {
+    const { toName, traffic, contracts, replies } = group[0]!;
+    const sources = listOf(group.map(({ fromName }) => fromName));
+    const by = contracts.length > 0 ? ` (contract ${listOf(contracts)})` : '';
+    return `${sources} to ${toName}: ${replies ? 'the replies to ' : ''}${listOf(traffic, 6)}${by}`;
+  });
+}
+
+function describeWarnings(switches: readonly SwitchChange[]): string[] {
+  const alike = groupBy(
+    switches.filter(({ warning }) => warning),
+    ({ warning }) => warning!,
+  );
+  return [...alike].flatMap(([warning, group]) => {
+    const names = group.map(({ name }) => name);
+    return warning.startsWith('is ') ? names.map((name) => `${name} ${warning}`) : `${listOf(names, 6)} ${warning}`;
+  });
+}
+
+function describeSwitch({ name, added, removed, needed = 0, limit, fits }: SwitchChange): string {
+  const rules = [
+    added > 0 && `${count(added, 'rule')} added`,
+    removed > 0 && `${added > 0 ? formatNumber(removed) : count(removed, 'rule')} removed`,
+  ];
+  const change = `${name}: ${rules.filter(Boolean).join(', ')}`;
+  if (limit === undefined) return added > 0 ? `${change}; its TCAM limit is not known` : change;
+  const use = `${formatNumber(needed)} of ${formatNumber(limit)} entries`;
+  return fits ? `${change}; ${use}` : `${change}; it would need ${use}, ${formatNumber(needed - limit)} too many`;
+}
+
+function shareOf({ needed = 0, limit }: SwitchChange): number {
+  return limit ? needed / limit : 0;
+}

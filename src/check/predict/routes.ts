@@ -1,0 +1,152 @@
+import type { Key } from '../../analysis/equivalence/packet-space.js';
+import { groupBy } from '../../model/lists.js';
+import { type CompiledPolicy, NONE, originsOf, type PolicyObject } from '../../model/policy.js';
+import { ANY } from '../../model/rule.js';
+import { DENY, type RuleTable } from '../../model/rule-table.js';
+import { RulesByKey } from './rules-by-key.js';
+
+/** An EPG that packets can come from. vzAny is none: it stands for those of its VRF. */
+export type Epg = PolicyObject & { scope: number; tag: number };
+
+/** The rules that packets from one EPG to another meet, and those that their replies meet. Strongest first. */
+export interface Route {
+  key: Key;
+  table: RuleTable;
+  forward: readonly number[];
+  back: readonly number[];
+}
+
+/** A policy by EPG pair: which EPGs have rules for each other, and which rules those are. */
+export class Routes {
+  readonly epgs: readonly Epg[];
+  readonly rules: RulesByKey;
+  private readonly byId: ReadonlyMap<string, Epg>;
+  private readonly byScope: ReadonlyMap<number, Epg[]>;
+  private readonly byTag: ReadonlyMap<number, Epg[]>;
+  private readonly unenforced: ReadonlySet<number | undefined>;
+  /** By two EPGs of different VRFs that a contract joins, the scope that enforces it. */
+  private readonly crossings = new Map<Epg, Map<Epg, number>>();
+  private keysByTag?: ReadonlyMap<number, number[]>;
+
+  constructor(readonly policy: CompiledPolicy) {
+    this.epgs = policy.objects.filter(isEpg);
+    this.rules = new RulesByKey(policy.rules);
+    this.byId = new Map(this.epgs.map((epg) => [epg.id, epg]));
+    this.byScope = groupBy(this.epgs, ({ scope }) => scope);
+    const tagged = this.epgs.flatMap((epg) => [...new Set([epg.tag, dstTagOf(epg)])].map((tag) => ({ tag, epg })));
+    this.byTag = new Map([...groupBy(tagged, ({ tag }) => tag)].map(([tag, all]) => [tag, all.map(({ epg }) => epg)]));
+    this.unenforced = new Set(policy.objects.filter(({ unenforced }) => unenforced).map(({ scope }) => scope));
+    this.findCrossings();
+  }
+
+  epg(id: string): Epg | undefined {
+    return this.byId.get(id);
+  }
+
+  inScope(scope: number): readonly Epg[] {
+    return this.byScope.get(scope) ?? [];
+  }
+
+  /** Undefined where nothing leads from the one to the other. */
+  between(from: Epg | undefined, to: Epg | undefined): Route | undefined {
+    if (!from || !to || from.shutDown || to.shutDown) return undefined;
+    const scope = from.scope === to.scope ? from.scope : this.crossings.get(from)?.get(to);
+    if (scope === undefined) return undefined;
+    const route = routeIn(this.rules, scope, from, to);
+    if (!this.unenforced.has(scope)) return route;
+    // The policy keeps the rules of such a VRF's contracts, but no switch gets them.
+    const inForce = (row: number): boolean =>
+      route.table.action[row] !== DENY && originsOf(this.policy, row).length === 0;
+    return { ...route, forward: route.forward.filter(inForce), back: route.back.filter(inForce) };
+  }
+
+  /** The EPGs that a rule's source or destination stands for in `scope`. */
+  at(scope: number, tag: number, end: 'src' | 'dst'): readonly Epg[] {
+    if (tag === ANY) return scope === ANY ? this.epgs : this.inScope(scope);
+    return (this.byTag.get(tag) ?? []).filter(
+      (epg) =>
+        (end === 'src' ? epg.tag : dstTagOf(epg)) === tag && (scope === ANY || epg.scope === scope || epg.globalTag),
+    );
+  }
+
+  /** At least every EPG between which and `epg` something passes, in either direction. */
+  peersOf(epg: Epg): Set<Epg> {
+    const { keys, table } = this.rules;
+    this.keysByTag ??= this.indexKeys();
+    const peers = new Set([epg, ...(this.crossings.get(epg)?.keys() ?? [])]);
+    for (const key of [epg.tag, dstTagOf(epg), ANY].flatMap(
+      (tag) => this.keysByTag!.get(numberOf(epg.scope, tag)) ?? [],
+    )) {
+      const [src, dst] = [keys.part(key, 1), keys.part(key, 2)];
+      if (this.rules.rowsOf(key).every((row) => table.action[row] === DENY)) continue;
+      if (src === ANY || src === epg.tag) for (const peer of this.at(epg.scope, dst, 'dst')) peers.add(peer);
+      if (dst === ANY || dst === dstTagOf(epg)) for (const peer of this.at(epg.scope, src, 'src')) peers.add(peer);
+    }
+    return peers;
+  }
+
+  /** The names of the contracts that these rules of the policy come from. */
+  contractsOf(rows: readonly number[]): string[] {
+    const contracts = rows.flatMap((row) => originsOf(this.policy, row).map(({ contract }) => contract));
+    return [...new Set(contracts)].flatMap((index) => this.policy.objects[index]?.name ?? []).sort();
+  }
+
+  private indexKeys(): Map<number, number[]> {
+    const { keys } = this.rules;
+    const index = new Map<number, number[]>();
+    for (let key = 0; key < keys.size; key++) {
+      for (const end of [1, 2] as const) {
+        const number = numberOf(keys.part(key, 0), keys.part(key, end));
+        if (!index.get(number)?.push(key)) index.set(number, [key]);
+      }
+    }
+    return index;
+  }
+
+  /** A compiler adds a pair to the consumer's VRF first, and that is the one that enforces. */
+  private findCrossings(): void {
+    const { policy } = this;
+    for (let id = 0; id < policy.pairCount; id++) {
+      const { vrf, a, b } = policy.pair(id);
+      const [one, other] = [policy.objects[a], policy.objects[b]];
+      if (vrf === NONE || !one || !other || one.scope === other.scope) continue;
+      for (const from of this.membersOf(one)) {
+        for (const to of this.membersOf(other)) this.join(from, to, policy.objects[vrf]!.scope!);
+      }
+    }
+  }
+
+  private membersOf(group: PolicyObject): readonly Epg[] {
+    if (group.tag === undefined) return this.inScope(group.scope ?? ANY);
+    // Those that share its tag, and its parts, such as an external EPG's default route.
+    return this.inScope(group.scope!).filter(({ id, tag }) => tag === group.tag || id.startsWith(`${group.id}/`));
+  }
+
+  private join(one: Epg, other: Epg, scope: number): void {
+    for (const [from, to] of [
+      [one, other],
+      [other, one],
+    ] as const) {
+      const scopes = this.crossings.get(from) ?? new Map<Epg, number>();
+      if (!scopes.has(to)) this.crossings.set(from, scopes.set(to, scope));
+    }
+  }
+}
+
+export function routeIn(rules: RulesByKey, scope: number, from: Epg, to: Epg): Route {
+  const key = { scope, src: from.tag, dst: dstTagOf(to) };
+  const back = rules.rowsAt({ scope, src: to.tag, dst: dstTagOf(from) });
+  return { key, table: rules.table, forward: rules.rowsAt(key), back };
+}
+
+export function dstTagOf({ tag, dstTag }: Epg): number {
+  return dstTag ?? tag;
+}
+
+function isEpg(object: PolicyObject): object is Epg {
+  return object.kind === 'epg' && object.scope !== undefined && object.tag !== undefined;
+}
+
+function numberOf(scope: number, tag: number): number {
+  return scope * 2 ** 17 + tag + 1;
+}

@@ -1,0 +1,127 @@
+import { type Bdd, EMPTY } from '../../bdd/bdd.js';
+import type { Preview } from '../../fabrics/preview.js';
+import type { Gap } from '../../model/fabric-state.js';
+import { objectKey, objectsOf, type RuleId } from '../../model/policy.js';
+import { DENY, UNJUDGED } from '../../model/rule-table.js';
+import { formatNumber, listOf } from '../../model/words.js';
+import { Connections, headerOf } from './connections.js';
+import { describeTraffic } from './describe-traffic.js';
+import type { Flow } from './prediction.js';
+import { dstTagOf, type Epg, type Route, Routes } from './routes.js';
+import type { RuleChanges } from './rule-changes.js';
+import { MAX_PAIRS, PairSet } from './touched-pairs.js';
+
+/** One of the two policies. */
+interface Side {
+  routes: Routes;
+  /** Its rules that the other lacks, and unjudged ones whose meaning may be another there. */
+  changed: ReadonlySet<RuleId>;
+}
+
+/** Who gains and who loses which traffic. Only pairs that a changed rule or a changed EPG touches are looked at. */
+export class TrafficChanges {
+  readonly gained: Flow[] = [];
+  readonly lost: Flow[] = [];
+  readonly gaps: Gap[] = [];
+  private readonly connections = new Connections();
+  private readonly descriptions = new Map<Bdd, string[]>();
+  private readonly before: Side;
+  private readonly after: Side;
+
+  constructor(preview: Preview, rules: RuleChanges) {
+    const reworded = new Set(preview.reworded.map(objectKey));
+    this.before = sideOf(new Routes(preview.before), rules.removed, reworded);
+    this.after = sideOf(new Routes(preview.after), rules.added, reworded);
+    const pairs = new PairSet();
+    addTouched(pairs, this.before, this.after.routes);
+    addTouched(pairs, this.after, this.before.routes);
+    for (const [from, to] of pairs) this.compare(from, to);
+    if (pairs.overflowed) {
+      const reason = `the change touches more than the ${formatNumber(MAX_PAIRS)} that are compared`;
+      this.gaps.push({ subject: 'The other EPG pairs', reason });
+    }
+  }
+
+  private compare(fromId: string, toId: string): void {
+    const { connections, before, after } = this;
+    const { sets } = connections;
+    const [old, now] = [before, after].map(({ routes }) => routes.between(routes.epg(fromId), routes.epg(toId)));
+    // That a new EPG reaches itself is no news.
+    if (fromId === toId && !(old && now)) return;
+    const [from, to] = [fromId, toId].map((id) => (after.routes.epg(id) ?? before.routes.epg(id))!) as [Epg, Epg];
+    const [was, is] = [connections.passageOf(old), connections.passageOf(now)];
+    const unjudged = sets.or(was.unjudged, is.unjudged);
+    const stillOpen = sets.minus(sets.and(was.opens, is.opens), unjudged);
+
+    for (const [flows, side, route, more, less] of [
+      [this.gained, after, now, is, was],
+      [this.lost, before, old, was, is],
+    ] as const) {
+      const opened = connections.beyond(more, less);
+      if (opened !== EMPTY) flows.push(this.flow(from, to, opened, side, route!, 'request'));
+      const answered = connections.withReplies(stillOpen, sets.minus(more.answered, less.answered));
+      if (answered !== EMPTY) flows.push({ ...this.flow(from, to, answered, side, route!, 'reply'), replies: true });
+    }
+    const touched = sets.or(this.touchedOn(before, old), this.touchedOn(after, now));
+    const doubtful = was.unjudged === is.unjudged ? sets.and(unjudged, touched) : unjudged;
+    if (doubtful !== EMPTY) this.gaps.push(this.gapOf(from, to, doubtful, [old, now]));
+  }
+
+  private flow(from: Epg, to: Epg, traffic: Bdd, { routes }: Side, route: Route, view: 'request' | 'reply'): Flow {
+    const rows = this.connections.decidersOf(route, traffic, view).filter((row) => route.table.action[row] !== DENY);
+    const ends = { from: from.id, to: to.id, fromName: from.name, toName: to.name };
+    return { ...ends, traffic: this.describe(traffic), contracts: routes.contractsOf(rows) };
+  }
+
+  private touchedOn({ changed }: Side, route: Route | undefined): Bdd {
+    if (!route || ![...route.forward, ...route.back].some((row) => route.table.action[row] === UNJUDGED)) return EMPTY;
+    const rows = route.forward.filter((row) => changed.has(row));
+    return this.connections.union(rows.map((row) => headerOf(route.table, row)));
+  }
+
+  private gapOf(from: Epg, to: Epg, traffic: Bdd, routes: readonly (Route | undefined)[]): Gap {
+    const contracts = [this.before, this.after].flatMap((side, at) => {
+      const route = routes[at];
+      const rows = route ? [...route.forward, ...route.back].filter((row) => route.table.action[row] === UNJUDGED) : [];
+      return side.routes.contractsOf(rows);
+    });
+    const cause = contracts.length > 0 ? ` of contract ${listOf([...new Set(contracts)])}` : '';
+    return {
+      subject: `${from.name} to ${to.name}, ${listOf(this.describe(traffic))}`,
+      reason: `Scout cannot work out the rules${cause}`,
+    };
+  }
+
+  private describe(traffic: Bdd): string[] {
+    if (!this.descriptions.has(traffic))
+      this.descriptions.set(traffic, describeTraffic(this.connections.space, traffic));
+    return this.descriptions.get(traffic)!;
+  }
+}
+
+function sideOf(routes: Routes, own: readonly RuleId[], reworded: ReadonlySet<string>): Side {
+  const { policy } = routes;
+  const changed = new Set(own);
+  for (let rule = 0; rule < policy.rules.length && reworded.size > 0; rule++) {
+    if (policy.rules.action[rule] !== UNJUDGED) continue;
+    if (objectsOf(policy, rule).some((index) => reworded.has(objectKey(policy.objects[index]!)))) changed.add(rule);
+  }
+  return { routes, changed };
+}
+
+function addTouched(pairs: PairSet, { routes, changed }: Side, other: Routes): void {
+  const { keys, table } = routes.rules;
+  const touched = new Set(
+    [...changed].map((rule) => keys.find(table.scope[rule]!, table.src[rule]!, table.dst[rule]!)),
+  );
+  for (const key of touched)
+    pairs.addAt(routes, { scope: keys.part(key, 0), src: keys.part(key, 1), dst: keys.part(key, 2) });
+  for (const epg of routes.epgs) {
+    const twin = other.epg(epg.id);
+    if (!twin || identityOf(twin) !== identityOf(epg)) pairs.addAround(routes, epg);
+  }
+}
+
+function identityOf(epg: Epg): string {
+  return `${epg.scope} ${epg.tag} ${dstTagOf(epg)} ${epg.shutDown}`;
+}

@@ -1,0 +1,43 @@
+import { ScoutError } from '../../../model/errors.js';
+import { OPTIONAL_POLICY_CLASSES, POLICY_CLASSES } from '../classes.js';
+import type { ManagedObject } from '../managed-object.js';
+import { listFiles } from '../saved/list-files.js';
+import { readSavedFile } from '../saved/read-file.js';
+import { readFolder } from '../saved/read-folder.js';
+import type { AciChange, Edit } from './change.js';
+import { bearingOf } from './known-classes.js';
+import { settingsOf } from './settings.js';
+
+/** A folder of saved ACI output, as the change that would make the fabric's policy that one. */
+export async function readPolicyFolder(folder: string): Promise<AciChange> {
+  const { files, others } = await listFiles(folder);
+  const { inventory } = await readFolder(folder, files, others);
+  return replacement(inventory.ofClass(...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES), folder);
+}
+
+/** The same for a configuration export. */
+export async function readPolicyArchive(bytes: Buffer, name: string): Promise<AciChange> {
+  const { dumps } = await readSavedFile(bytes, name);
+  const damage = dumps.find((dump) => dump.damage)?.damage;
+  if (damage) throw new ScoutError('bad-input', `${damage}. A second policy must be whole.`);
+  return replacement(
+    dumps.flatMap(({ objects }) => objects),
+    name,
+  );
+}
+
+function replacement(objects: readonly ManagedObject[], name: string): AciChange {
+  if (!objects.some(({ className }) => className === 'fvCtx')) {
+    throw new ScoutError(
+      'bad-input',
+      `${name} is taken as a second policy, but holds no VRF. Name each file of a change.`,
+    );
+  }
+  const edits = new Map<string, Edit>();
+  for (const { className, dn, attributes } of objects) {
+    if (bearingOf(className) !== 'policy' || !/^uni\/(tn-|infra\/)/.test(dn)) continue;
+    const settings = { ...edits.get(dn)?.attributes, ...settingsOf(className, attributes) };
+    edits.set(dn, { action: 'put', className, dn, attributes: settings });
+  }
+  return { type: 'aci', name, edits: [...edits.values()], replaces: ['uni'], gaps: [], notes: [] };
+}
