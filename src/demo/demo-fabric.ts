@@ -1,47 +1,52 @@
 import { EventEmitter } from 'node:events';
-import { readdirSync, renameSync } from 'node:fs';
-import { mkdir, mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import pLimit from 'p-limit';
-import { FILES } from '../fabrics/snapshot/folder.js';
-import { writeSnapshot } from '../fabrics/snapshot/write.js';
-import { type Failure, healthy } from './failures.js';
+import { StandInFabric } from './apic/fabric.js';
+import { ApicServer } from './apic/server.js';
+import { healthyDataCentre } from './data-centre.js';
+import type { Failure } from './failures.js';
 
-/** The paper's three-tier policy, as a snapshot in a temporary folder. The bot reads it like any other. */
+/** An ACI fabric behind the APIC stand-in. The bot reads it with its real client, like any other. */
 export class DemoFabric extends EventEmitter<{ change: [] }> {
-  readonly folder: string;
   /** The last one injected. */
   failure?: Failure;
-  private readonly inTurn = pLimit(1);
 
-  private constructor(readonly scratch: string) {
+  private constructor(private readonly apic: ApicServer) {
     super();
     this.setMaxListeners(0);
-    this.folder = join(scratch, 'fabric');
   }
 
+  /** The fabric itself is made at the first request for it, so that the page does not wait for that. */
   static async create(): Promise<DemoFabric> {
-    const fabric = new DemoFabric(await mkdtemp(join(tmpdir(), 'scout-demo-')));
-    await mkdir(join(fabric.folder, FILES.rules), { recursive: true });
-    await fabric.suffer(undefined);
-    return fabric;
+    const empty = new StandInFabric([]);
+    const apic = await new ApicServer(empty).start();
+    apic.misbehave(/./, ({ usual }) => {
+      if (apic.fabric === empty) apic.fabric = healthyDataCentre();
+      // Tests look at these; a demo that runs for days would only pile them up.
+      apic.requests.length = 0;
+      return usual();
+    });
+    return new DemoFabric(apic);
+  }
+
+  /** The fabric's `source` in the settings. */
+  get source(): object {
+    const { url, account } = this.apic;
+    return { type: 'aci', urls: [url], username: account.username, passwordEnv: 'APIC_PASSWORD', settleTime: '200ms' };
+  }
+
+  get env(): Record<string, string> {
+    return { APIC_PASSWORD: this.apic.account.password };
   }
 
   /** Replaces the fabric's state by this failure's, or by a healthy one. */
-  suffer(failure: Failure | undefined): Promise<void> {
-    return this.inTurn(async () => {
-      const draft = join(this.scratch, 'draft');
-      await writeSnapshot(draft, (failure?.snapshot ?? healthy)(Date.now()));
-      // Moved in one go, so that a check that is under way never meets a half-written file.
-      const files = readdirSync(draft, { recursive: true, encoding: 'utf8' }).filter((name) => name !== FILES.rules);
-      for (const name of files) renameSync(join(draft, name), join(this.folder, name));
-      this.failure = failure;
-      this.emit('change');
-    });
+  suffer(failure: Failure | undefined): void {
+    const fabric = healthyDataCentre();
+    failure?.strike(fabric, Date.now());
+    this.apic.fabric = fabric;
+    this.failure = failure;
+    this.emit('change');
   }
 
-  remove(): Promise<void> {
-    return this.inTurn(() => rm(this.scratch, { recursive: true, force: true }));
+  stop(): Promise<void> {
+    return this.apic.stop();
   }
 }

@@ -1,4 +1,4 @@
-// The real service, between a Slack stand-in and a simulated fabric. Its settings and variables are all made here,
+// The real service, between a Slack stand-in and an APIC stand-in. Its settings and variables are all made here,
 // so it cannot reach the user's fabrics, Slack workspace or Redis.
 import { randomUUID } from 'node:crypto';
 import { startService } from '../service/service.js';
@@ -27,11 +27,11 @@ export async function startDemo({ port }: { port?: number } = {}): Promise<Demo>
   };
   try {
     const fabric = await DemoFabric.create();
-    closers.push(() => fabric.remove());
+    closers.push(() => fabric.stop());
     const slack = await startSlackStandIn({ ackWithinMs: PATIENCE_MS, triggerLifeMs: PATIENCE_MS });
     closers.push(() => slack.close());
     const token = randomUUID();
-    const env = { ...slack.env, SCOUT_ALERT_TOKEN: token, SCOUT_LOG_LEVEL: 'error' };
+    const env = { ...slack.env, ...fabric.env, SCOUT_ALERT_TOKEN: token, SCOUT_LOG_LEVEL: 'error' };
     const service = await startService({ settings: settingsFor(fabric), env, port: 0 });
     closers.push(service.close);
     const monitor = new Monitor(`http://127.0.0.1:${service.port}/alerts/alertmanager`, token);
@@ -44,8 +44,7 @@ export async function startDemo({ port }: { port?: number } = {}): Promise<Demo>
   }
 }
 
-function settingsFor({ folder }: DemoFabric): Settings {
-  const source = { type: 'simulated', path: folder };
+function settingsFor({ source }: DemoFabric): Settings {
   const settings = {
     listen: { host: '127.0.0.1' },
     operators: OPERATORS.map(({ id }) => id),
@@ -54,5 +53,5 @@ function settingsFor({ folder }: DemoFabric): Settings {
     workers: { drain: '2s' },
     fabrics: { [FABRIC]: { source, channel: CHANNEL.id, allowReinstall: true, secondApprover: true } },
   };
-  return parseSettings(settings, folder);
+  return parseSettings(settings, '.');
 }

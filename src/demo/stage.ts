@@ -78,22 +78,24 @@ export class Stage {
       case 'heal':
         return this.heal();
       case 'alert':
-        await this.monitor.fire(this.fabric.failure?.symptom ?? 'App is slow to reach DB');
+        await this.monitor.fire(this.fabric.failure?.symptom ?? 'app is slow to reach db');
         return { notice: "An alert went to Scout's webhook. Scout posts only what it has not yet said." };
     }
   }
 
-  private async inject(id: string): Promise<Outcome> {
+  private inject(id: string): Outcome {
     const failure = FAILURES.find((known) => known.id === id);
     if (!failure) throw new ScoutError('not-found', 'There is no such failure.');
-    await this.fabric.suffer(failure);
+    this.fabric.suffer(failure);
     return { notice: `${failure.title} injected. Now type /scout check, or fire an alert.` };
   }
 
   private async heal(): Promise<Outcome> {
-    await this.fabric.suffer(undefined);
+    this.fabric.suffer(undefined);
     const told = await this.monitor.resolve();
-    return { notice: `The fabric is healthy again. ${told ? 'The alert has resolved.' : 'Check it to see.'}` };
+    return {
+      notice: `The fabric is healthy again. ${told ? 'The alert has resolved, so Scout will look shortly; Check again does so now.' : 'Check it to see.'}`,
+    };
   }
 
   private surfaceOf(user: string, id: string): Surface {

@@ -1,4 +1,4 @@
-// The whole product in a browser: page, stand-in, Bolt, queue, worker and simulated fabric.
+// The whole product in a browser: page, stand-in, Bolt, queue, worker and the APIC stand-in.
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { startDemo } from '../../src/demo/demo.js';
@@ -32,7 +32,7 @@ describe.skipIf(!program)('the demo', () => {
     await inject('TCAM overflow');
     await type('/scout check');
     const answer = await channel.getByRole('article').filter({ hasText: 'Root cause' }).innerText();
-    for (const fact of ['6 rules missing', 'TCAM full on S2', 'and port705']) expect(answer).toContain(fact);
+    for (const fact of ['6 rules missing', 'TCAM full on leaf102', 'and shop/tcp-705']) expect(answer).toContain(fact);
   });
 
   it('goes from an alert to a suspect to its rule, and shows the same message resolved after healing', async () => {
@@ -43,7 +43,7 @@ describe.skipIf(!program)('the demo', () => {
     await modal.getByText('Hit ratio').waitFor();
     await button('Rule', modal).first().click();
     await modal.getByRole('heading', { name: 'Missing rule' }).waitFor();
-    expect(await modal.innerText()).toMatch(/From\s+App\s+To\s+DB\s+Traffic\s+tcp\/70[23]/);
+    expect(await modal.innerText()).toMatch(/From\s+shop\/eu\/app\s+To\s+shop\/eu\/db\s+Traffic\s+tcp\/70[23]/);
     await button('Close all', modal).click();
 
     await channel.getByRole('link', { name: /^\d+ repl/ }).click();
@@ -51,12 +51,23 @@ describe.skipIf(!program)('the demo', () => {
     expect(await picture.evaluate((image) => image.decode().then(() => image.naturalWidth))).toBeGreaterThan(0);
 
     await button('Heal').click();
+    await button('Check again', channel).click();
     await channel.getByRole('article').first().getByText('resolved after').waitFor();
   });
 
-  it('reinstalls evicted rules once a second operator approves, and not for the viewer', async () => {
+  it('offers a trace of a stale permit, and not its removal, which an APIC cannot do', async () => {
+    const { inject, type, button, channel, thread } = await start();
+    await inject('Stale permit');
+    await type('/scout check');
+    await button('Trace it', channel).click();
+    expect(await button('Remove extra rules').count()).toBe(0);
+    await channel.getByRole('link', { name: /^\d+ repl/ }).click();
+    await thread.getByText('tcp/5432 allowed, against the policy').waitFor();
+  });
+
+  it('reinstalls lost rules once a second operator approves, and not for the viewer', async () => {
     const { inject, type, button, channel, thread, page } = await start();
-    await inject('Rule eviction');
+    await inject('Agent crash');
     await type('/scout check');
     await button(/^Viewer/).click();
     await button('Reinstall missing rules', channel).click();

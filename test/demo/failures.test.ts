@@ -1,32 +1,40 @@
-import { existsSync } from 'node:fs';
-import { expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import type { Checker } from '../../src/check/checker.js';
 import { openChecker } from '../../src/check/open-fabric.js';
 import { DemoFabric } from '../../src/demo/demo-fabric.js';
 import { FAILURES } from '../../src/demo/failures.js';
+import { parseSettings } from '../../src/settings/settings.js';
+
+const cause = (signature: string, leaf: string) => ({ rootCauses: [{ signature, switch: leaf }] });
 
 const EXPECTED = {
-  'tcam-overflow': { summary: { missing: 6 }, rootCauses: [{ signature: 'tcam-overflow', switch: 'S2' }] },
-  'unresponsive-switch': { summary: { missing: 4 }, rootCauses: [{ signature: 'switch-unresponsive' }] },
-  'rule-eviction': { summary: { missing: 2 }, rootCauses: [{ signature: 'rule-eviction', reinstallHelps: true }] },
+  'tcam-overflow': { summary: { missing: 6 }, ...cause('tcam-overflow', '102') },
+  'unresponsive-switch': { summary: { missing: 4 }, ...cause('switch-unresponsive', '103') },
+  'many-missing-rules': {
+    summary: { missing: 57_600 },
+    hypothesis: [{ kind: 'switch', id: '127' }],
+    ...cause('switch-unresponsive', '127'),
+  },
+  'agent-crash': { summary: { missing: 2 }, ...cause('agent-crash', '101') },
   'stale-permit': { summary: { missing: 0, extra: 1, exposures: 1 } },
 };
 
-// The large one takes seconds, and is tested with the paper's use cases.
-const SMALL = FAILURES.filter(({ id }) => id !== 'many-missing-rules');
+let fabric: DemoFabric;
+let checker: Checker;
 
-it.each(SMALL)('$title shows in a check as its story says, until the fabric is healed', async (failure) => {
-  const fabric = await DemoFabric.create();
-  onTestFinished(() => fabric.remove());
-  const surroundings = { env: {}, settings: { baseFolder: fabric.scratch, recent: 86_400_000 } };
-  const checker = await openChecker({ type: 'simulated', path: fabric.folder }, 'dc1', surroundings);
-  await fabric.suffer(failure);
-  expect((await checker.check()).report).toMatchObject(EXPECTED[failure.id]);
-  await fabric.suffer(undefined);
-  expect((await checker.check()).report.verdict).toBe('consistent');
+beforeAll(async () => {
+  fabric = await DemoFabric.create();
+  const settings = parseSettings({ fabrics: { dc1: { source: fabric.source } } }, '.');
+  checker = await openChecker(settings.fabrics.dc1!.source, 'dc1', { env: fabric.env, settings });
+});
+afterAll(() => Promise.all([checker.fabric.close?.(), fabric.stop()]));
+
+it('is healthy at first, and as large as the page says', async () => {
+  const { verdict, switches, summary } = (await checker.check()).report;
+  expect([verdict, switches.length, Math.round(summary.rules / 10_000)]).toEqual(['consistent', 30, 5]);
 });
 
-it('leaves no file behind', async () => {
-  const fabric = await DemoFabric.create();
-  await Promise.all([fabric.suffer(FAILURES[0]), fabric.remove()]);
-  expect(existsSync(fabric.scratch)).toBe(false);
+it.each(FAILURES)('$title shows in a check as its story says', async (failure) => {
+  fabric.suffer(failure);
+  expect((await checker.check()).report).toMatchObject(EXPECTED[failure.id]);
 });

@@ -13,7 +13,7 @@ async function start() {
   const [slack, fabric] = await Promise.all([startSlackStandIn(), DemoFabric.create()]);
   const stage = new Stage(slack, fabric);
   const server = await servePage(stage, 0);
-  onTestFinished(() => Promise.all([server.close(), slack.close(), fabric.remove()]));
+  onTestFinished(() => Promise.all([server.close(), slack.close(), fabric.stop()]));
   async function ask(path, headers = {}, body = undefined) {
     const sent = request(server.url, { path, headers, method: body === undefined ? 'GET' : 'POST' }).end(body);
     const [response] = await once(sent, 'response');

@@ -43,7 +43,7 @@ describe.skipIf(!program)('the demo page', () => {
     onTestFinished(async () => {
       await ui.page.close();
       await app.stop();
-      await Promise.all([server.close(), slack.close(), fabric.remove()]);
+      await Promise.all([server.close(), slack.close(), fabric.stop()]);
       expect([...ui.complaints, ...slack.problems]).toEqual([]);
     });
     const post = (...blocks) => app.client.chat.postMessage({ channel: 'C0NETOPS', text: 'x', blocks });

@@ -41,7 +41,7 @@ export function queryClass(
   // As text, which reads the filter's time in the APIC's own zone.
   if (after) objects = objects.filter(({ attributes }) => attributes.created! > after);
   const [, property, direction] = /^\w+\.(\w+)(?:\|(\w+))?$/.exec(query.get('order-by') ?? '') ?? [];
-  const items = objects.map(({ dn, attributes }) => ({ ...attributes, dn }) as Record<string, string>);
+  const items = objects.map(({ dn, attributes }) => ({ dn, ...attributes }) as Record<string, string>);
   if (property) items.sort((a, b) => (a[property]! < b[property]! === (direction === 'desc') ? 1 : -1));
   const size = Number(query.get('page-size') ?? items.length);
   const start = Number(query.get('page') ?? 0) * size;

@@ -1,16 +1,13 @@
-import { entryAttributes, type LeafTables, renderLeaf, ruleRn, type ZoningRule } from './leaves.js';
+import { type LeafTables, renderLeaf, ruleAttributes, ruleRn, type ZoningRule } from './leaves.js';
+import { relate, Tenant } from './tenant.js';
 import { type ApicObject, ApicTree } from './tree.js';
-
-const FORMED = { state: 'formed', stateQual: 'none', tType: 'name', annotation: '', modTs: 'never', uid: '15374' };
-const SCOPE = '2490370';
 
 /** What brings a lost rule back: any write to its relation, a relation that is created anew, or nothing. */
 type Cure = 'post' | 'restore' | 'nothing';
 
-/** The fabric behind the stand-in: one tenant, `shop`, with one VRF, and leaves that can go wrong. */
+/** The fabric behind the stand-in: leaves that can go wrong, and at first one tenant, `shop`, which its methods write to. */
 export class StandInFabric extends ApicTree {
-  private lastTag = 16_400;
-  private lastFilterId = 10;
+  readonly shop: Tenant;
   private lastRecord = 4_000_000_000;
   private readonly lost = new Map<string, { leaf: string; rule: ZoningRule; cure: Cure; refused: boolean }>();
   private readonly frozen = new Map<string, LeafTables>();
@@ -24,35 +21,15 @@ export class StandInFabric extends ApicTree {
       this.put('fabricNode', `topology/pod-1/node-${id}`, { id, name: `leaf${id}`, role: 'leaf', fabricSt: 'active' });
       this.setCamUsage(id, 100);
     }
-    this.put('fvTenant', 'uni/tn-shop', { name: 'shop' });
-    this.put('fvAp', 'uni/tn-shop/ap-app', { name: 'app' });
-    const enforced = { pcEnfPref: 'enforced', pcEnfDir: 'ingress' };
-    this.put('fvCtx', 'uni/tn-shop/ctx-prod', { name: 'prod', scope: SCOPE, pcTag: '16386', ...enforced });
-    this.put('fvBD', 'uni/tn-shop/BD-main', { name: 'main', scope: SCOPE, pcTag: '16387' });
-    this.put('fvRsCtx', 'uni/tn-shop/BD-main/rsctx', { ...FORMED, tnFvCtxName: 'prod', tDn: 'uni/tn-shop/ctx-prod' });
+    this.shop = new Tenant(this, 'shop');
   }
 
   addEpg(name: string, leaves: readonly string[]): string {
-    const usual = { pcEnfPref: 'unenforced', prefGrMemb: 'exclude', shutdown: 'no', configSt: 'applied' };
-    const dn = this.put('fvAEPg', epgDn(name), { ...usual, name, scope: SCOPE, pcTag: String(++this.lastTag) });
-    this.put('fvRsBd', `${dn}/rsbd`, { ...FORMED, tnFvBDName: 'main', tDn: 'uni/tn-shop/BD-main' });
-    for (const id of leaves) {
-      const tDn = `topology/pod-1/paths-${id}/pathep-[eth1/1]`;
-      this.put('fvRsPathAtt', `${dn}/rspathAtt-[${tDn}]`, { tDn, instrImedcy: 'immediate', encap: 'vlan-10' });
-      this.put('fvLocale', `uni/epp/fv-[${dn}]/node-${id}`, { id });
-    }
-    return dn;
+    return this.shop.addEpg(name, leaves);
   }
 
-  /** A filter named like `tcp-700`. */
   addFilter(port: number): string {
-    const name = `tcp-${port}`;
-    const dn = `uni/tn-shop/flt-${name}`;
-    if (this.get(dn)) return dn;
-    this.put('vzFilter', dn, { name, fwdId: String(++this.lastFilterId), revId: String(++this.lastFilterId) });
-    const ports = { dFromPort: String(port), dToPort: String(port) };
-    this.put('vzEntry', `${dn}/e-main`, entryAttributes({ name: 'main', etherT: 'ip', prot: 'tcp', ...ports }));
-    return dn;
+    return this.shop.addFilter(port);
   }
 
   addContract(
@@ -61,29 +38,15 @@ export class StandInFabric extends ApicTree {
     providers: readonly string[],
     ports: readonly number[],
   ): string {
-    const dn = this.put('vzBrCP', `uni/tn-shop/brc-${name}`, { name, scope: 'context', intent: 'install' });
-    this.put('vzSubj', `${dn}/subj-main`, { name: 'main', revFltPorts: 'yes' });
-    for (const port of ports) this.addToContract(name, port);
-    for (const epg of consumers) this.relate('fvRsCons', `${epgDn(epg)}/rscons-${name}`, { tnVzBrCPName: name });
-    for (const epg of providers) this.relate('fvRsProv', `${epgDn(epg)}/rsprov-${name}`, { tnVzBrCPName: name });
-    return dn;
+    return this.shop.addContract(name, consumers, providers, ports);
   }
 
-  addToContract(contract: string, port: number, action = 'permit'): string {
-    this.addFilter(port);
-    const dn = `uni/tn-shop/brc-${contract}/subj-main/rssubjFiltAtt-tcp-${port}`;
-    return this.relate('vzRsSubjFiltAtt', dn, { tnVzFilterName: `tcp-${port}`, action });
+  addToContract(contract: string, port: number, action?: string): string {
+    return this.shop.addToContract(contract, port, action);
   }
 
-  /** Creates or changes a relation by name, with the defaults and the read-only attributes that the APIC adds. */
   relate(className: string, dn: string, attributes: Record<string, string>): string {
-    const { tnVzBrCPName, tnVzFilterName } = attributes;
-    const tDn = tnVzBrCPName ? `uni/tn-shop/brc-${tnVzBrCPName}` : `uni/tn-shop/flt-${tnVzFilterName}`;
-    const defaults: Record<string, string> = tnVzBrCPName
-      ? { prio: 'unspecified' }
-      : { action: 'permit', directives: '' };
-    const resolved: Record<string, string> = this.get(tDn) ? { tDn } : { tDn: '', state: 'missing-target' };
-    return this.put(className, dn, this.get(dn) ? attributes : { ...FORMED, ...defaults, ...attributes, ...resolved });
+    return relate(this, className, dn, attributes);
   }
 
   setCamUsage(leaf: string, used: number, capacity = 64_000): void {
@@ -101,18 +64,45 @@ export class StandInFabric extends ApicTree {
     return this.put('faultInst', `${parent}/fault-${code}`, { code, descr, severity: 'major', lc: 'raised', ...times });
   }
 
+  /** A fault that was raised and has cleared, as the history keeps it. */
+  logPastFault(affected: string, code: string, descr: string, raisedAt: number, clearedAt: number): void {
+    for (const [at, lc, severity] of [
+      [raisedAt, 'raised', 'critical'],
+      [clearedAt, 'retaining', 'cleared'],
+    ] as const) {
+      const id = String(++this.lastRecord);
+      this.put('faultRecord', `subj-[${affected}]/fr-${id}`, {
+        id,
+        affected,
+        code,
+        descr,
+        lc,
+        severity,
+        created: apicTime(at),
+      });
+    }
+  }
+
   /** Takes the rules of a port's filter off a leaf. `refused` keeps them listed, as the hardware's refusal does. */
-  loseRules(leaf: string, port: number, { cure = 'restore' as Cure, refused = false } = {}): void {
+  loseRules(
+    leaf: string,
+    port: number,
+    { cure = 'restore' as Cure, refused = false, at = undefined as number | undefined } = {},
+  ): void {
     const { fwdId, revId } = this.get(`uni/tn-shop/flt-tcp-${port}`)!.attributes;
+    const modified = at !== undefined && { modTs: apicTime(at) };
     for (const [rn, rule] of renderLeaf(this, leaf).rules) {
-      if ([fwdId, revId].includes(rule.fltId)) this.lost.set(`${leaf} ${rn}`, { leaf, rule, cure, refused });
+      if ([fwdId, revId].includes(rule.fltId))
+        this.lost.set(`${leaf} ${rn}`, { leaf, rule: { ...rule, ...modified }, cure, refused });
     }
     this.version++;
   }
 
-  /** The leaf keeps its present rules, whatever the policy does, until the returned function is called. */
-  holdBack(leaf: string): () => void {
-    this.frozen.set(leaf, renderLeaf(this, leaf));
+  /** The leaf keeps its present rules, as `alter` leaves them, whatever the policy does, until the returned function is called. */
+  holdBack(leaf: string, alter?: (tables: LeafTables) => void): () => void {
+    const tables = renderLeaf(this, leaf);
+    alter?.(tables);
+    this.frozen.set(leaf, tables);
     return () => {
       this.frozen.delete(leaf);
       this.version++;
@@ -141,8 +131,10 @@ export class StandInFabric extends ApicTree {
     return [...rules].flatMap(([rn, rule], index) => {
       const lost = this.lost.get(`${leaf} ${rn}`);
       if (lost && !lost.refused) return [];
-      const state = lost && { operSt: 'disabled', operStQual: 'hwprog-fail-tcam-full' };
-      return [{ className, dn: `${root}/${rn}`, attributes: { ...rule, ...state, id: String(4096 + index) } }];
+      const state = lost ? { ...lost.rule, operSt: 'disabled', operStQual: 'hwprog-fail-tcam-full' } : {};
+      return [
+        { className, dn: `${root}/${rn}`, attributes: ruleAttributes(rule, state, { id: String(4096 + index) }) },
+      ];
     });
   }
 }

@@ -1,5 +1,5 @@
 // How the stand-in's leaves turn policy into zoning rules. It shares no code with Scout's compiler, and knows
-// only EPGs in one VRF, two-way subjects and inheritance.
+// only pairs within a VRF that is enforced at ingress, two-way subjects, inheritance and a firewall with one arm.
 import type { ApicObject, ApicTree } from './tree.js';
 
 type Attributes = ApicObject['attributes'];
@@ -28,8 +28,15 @@ const ANY_ENTRY = {
   tcpRules: '',
 };
 
-/** What a real reply carries besides, so that replies have their real size. */
+/** What a real reply carries besides, so that replies have their real size. Copying is far quicker with every key in place. */
 const USUAL_RULE = {
+  id: '',
+  scopeId: '',
+  sPcTag: '',
+  dPcTag: '',
+  fltId: '',
+  action: '',
+  prio: '',
   actrlCfgFailedBmp: '',
   actrlCfgFailedTs: '00:00:00:00.000',
   actrlCfgState: '0',
@@ -52,10 +59,15 @@ const USUAL_RULE = {
   type: 'tenant',
 };
 
+const DEFAULT_ROUTE_TAG = '15';
 const BLACK_HOLE_SCOPE = '16777200';
 
 export function entryAttributes(attributes: Attributes): Attributes {
   return { ...ANY_ENTRY, ...attributes };
+}
+
+export function ruleAttributes(...parts: Attributes[]): Attributes {
+  return Object.assign({ ...USUAL_RULE }, ...parts);
 }
 
 export function ruleRn({ scopeId, sPcTag, dPcTag, fltId }: ZoningRule): string {
@@ -68,11 +80,8 @@ export function renderLeaf(tree: ApicTree, leaf: string): LeafTables {
     ['implicit', [entryAttributes({})]],
     ['implarp', [entryAttributes({ etherT: 'arp' })]],
   ]);
-  const add = (rule: ZoningRule) => rules.set(ruleRn(rule), { ...USUAL_RULE, ...rule });
-  const hosted = tree
-    .ofClass('fvLocale')
-    .filter(({ attributes }) => attributes.id === leaf)
-    .flatMap(({ dn }) => tree.get(dn.slice(dn.indexOf('[') + 1, dn.lastIndexOf(']'))) ?? []);
+  const add = (rule: ZoningRule) => rules.set(ruleRn(rule), rule);
+  const hosted = deployedOn(tree, leaf);
 
   for (const scopeId of new Set([BLACK_HOLE_SCOPE, ...hosted.map((epg) => epg.attributes.scope!)])) {
     const all = { scopeId, sPcTag: 'any', dPcTag: 'any' };
@@ -80,24 +89,66 @@ export function renderLeaf(tree: ApicTree, leaf: string): LeafTables {
     add({ ...all, fltId: 'implarp', action: 'permit', prio: 'any_any_filter' });
   }
   for (const { consumer, provider, contract } of pairsOf(tree, hosted)) {
+    const service = serviceTagOf(tree, contract);
+    const [client, server] = [tagsOf(tree, consumer), tagsOf(tree, provider)];
     for (const relation of tree.below(contract).filter(({ className }) => className === 'vzRsSubjFiltAtt')) {
       const filter = tree.get(relation.attributes.tDn!);
       if (!filter) continue;
       const { fwdId = '', revId = '' } = filter.attributes;
       const entries = tree.childrenOf(filter.dn).map(({ attributes }) => attributes);
       filters.set(fwdId, entries).set(revId, entries.map(swapPorts));
-      const both = { scopeId: consumer.scope!, action: relation.attributes.action!, prio: 'fully_qual' };
-      add({ ...both, sPcTag: consumer.pcTag!, dPcTag: provider.pcTag!, fltId: fwdId, direction: 'bi-dir' });
-      add({ ...both, sPcTag: provider.pcTag!, dPcTag: consumer.pcTag!, fltId: revId, direction: 'uni-dir-ignore' });
+      const action = service === undefined ? relation.attributes.action! : 'redir';
+      const both = {
+        scopeId: consumer.attributes.scope!,
+        action,
+        prio: 'fully_qual',
+        sPcTag: '',
+        dPcTag: '',
+        fltId: '',
+        direction: 'uni-dir',
+      };
+      add({ ...both, sPcTag: client.source, dPcTag: server.destination, fltId: fwdId, direction: 'bi-dir' });
+      add({ ...both, sPcTag: server.source, dPcTag: client.destination, fltId: revId, direction: 'uni-dir-ignore' });
+      if (service === undefined) continue;
+      const fromService = { ...both, action: 'permit', sPcTag: service };
+      filters.set('default', [entryAttributes({})]);
+      add({ ...fromService, dPcTag: server.destination, fltId: 'default', prio: 'src_dst_any' });
+      add({ ...fromService, dPcTag: client.destination, fltId: revId });
     }
   }
   return { rules, filters };
 }
 
+/** The EPGs whose rules the leaf holds. An on-demand one needs an endpoint there; an external one's are elsewhere. */
+function deployedOn(tree: ApicTree, leaf: string): ApicObject[] {
+  const hasEndpoint = (epg: ApicObject): boolean =>
+    tree.childrenOf(epg.dn).some(({ attributes }) => attributes.fabricPathDn?.includes(`/paths-${leaf}/`));
+  return tree
+    .ofClass('fvLocale')
+    .filter(({ attributes }) => attributes.id === leaf)
+    .flatMap(({ dn, attributes }) => {
+      const epg = tree.get(dn.slice(dn.indexOf('[') + 1, dn.lastIndexOf(']')));
+      if (!epg || epg.className === 'l3extInstP') return [];
+      return attributes.instrImedcy !== 'lazy' || hasEndpoint(epg) ? epg : [];
+    });
+}
+
+/** What 0.0.0.0/0 matches comes in with its VRF's tag, and goes out to a fixed one. */
+function tagsOf(tree: ApicTree, { className, dn, attributes }: ApicObject): { source: string; destination: string } {
+  if (className !== 'l3extInstP' || !tree.get(`${dn}/extsubnet-[0.0.0.0/0]`))
+    return { source: attributes.pcTag!, destination: attributes.pcTag! };
+  const vrf = tree.ofClass('fvCtx').find((candidate) => candidate.attributes.scope === attributes.scope)!;
+  return { source: vrf.attributes.pcTag!, destination: DEFAULT_ROUTE_TAG };
+}
+
+function serviceTagOf(tree: ApicTree, contract: string): string | undefined {
+  return tree.ofClass('vnsEPgDef').find(({ dn }) => dn.includes(`GraphInst_C-[${contract}]`))?.attributes.pcTag;
+}
+
 function* pairsOf(
   tree: ApicTree,
   hosted: ApicObject[],
-): Generator<{ consumer: Attributes; provider: Attributes; contract: string }> {
+): Generator<{ consumer: ApicObject; provider: ApicObject; contract: string }> {
   for (const epg of hosted) {
     const own = tree.childrenOf(epg.dn);
     const inherited = own.filter(isInheritance).flatMap(({ attributes }) => tree.childrenOf(attributes.tDn!));
@@ -106,7 +157,7 @@ function* pairsOf(
       for (const other of otherSide ? partiesTo(tree, attributes.tDn!, otherSide) : []) {
         if (other === epg) continue;
         const [consumer, provider] = className === 'fvRsCons' ? [epg, other] : [other, epg];
-        yield { consumer: consumer.attributes, provider: provider.attributes, contract: attributes.tDn! };
+        yield { consumer, provider, contract: attributes.tDn! };
       }
     }
   }

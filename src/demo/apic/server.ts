@@ -44,7 +44,7 @@ export class ApicServer {
 
   /** Without a certificate it speaks plain HTTP, which Scout accepts on loopback alone. */
   constructor(
-    readonly fabric: StandInFabric,
+    public fabric: StandInFabric,
     private readonly tls?: { cert: string; key: string },
   ) {
     const listener: RequestListener = (request, response) => {

@@ -9,6 +9,7 @@ export interface ApicObject {
 export class ApicTree {
   /** Goes up with every change. */
   version = 0;
+  private lastFilterId = 10;
   private readonly byDn = new Map<string, ApicObject>();
   private readonly indexes = new Map<string, Set<ApicObject>>();
 
@@ -48,6 +49,11 @@ export class ApicTree {
 
   below(dn: string): ApicObject[] {
     return this.childrenOf(dn).flatMap((child) => [child, ...this.below(child.dn)]);
+  }
+
+  /** Filter ids are unique across tenants. */
+  newFilterId(): string {
+    return String(++this.lastFilterId);
   }
 
   private unlist(object: ApicObject): void {

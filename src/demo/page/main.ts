@@ -41,7 +41,14 @@ function become(userId?: string): void {
 
 setUpComposer(byId('composer'), {
   placeholder: 'Message #net-incidents, or type /scout',
-  examples: ['/scout check', '/scout trace', '/scout explain', '/scout capacity', '/scout status', '/scout help'],
+  examples: [
+    '/scout check',
+    '/scout trace app db',
+    '/scout explain',
+    '/scout capacity',
+    '/scout status',
+    '/scout help',
+  ],
 });
 setUpComposer(byId('thread-composer'), {
   placeholder: 'Reply, or ask @Scout',

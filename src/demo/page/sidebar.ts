@@ -17,7 +17,7 @@ export function showFabric({ name, failures }: PageState['fabric']): void {
 function drawFailure({ id, title, story, active }: FailureState): HTMLElement {
   const button = el('button.failure', { ariaPressed: String(active) }, el('strong', {}, title), el('small', {}, story));
   button.onclick = async () => {
-    // Writing 316,800 rules takes a moment.
+    // Making the fabric anew takes a moment.
     button.ariaBusy = 'true';
     await send({ type: 'inject', failure: id });
     button.ariaBusy = 'false';

@@ -7,6 +7,7 @@ import type { Destination } from '../../store/destination.js';
 import { type Message, notice } from '../blocks.js';
 import type { Bot } from '../bot.js';
 import { answerMessage } from '../messages/answer-message.js';
+import { canRemoveRules } from '../messages/next-buttons.js';
 import { reportMessage } from '../messages/report-message.js';
 import { deliverDecision, deliverPlan, deliverRun } from '../repair/deliver-plan.js';
 import { incidentLink, leadsOfTrace } from './leads.js';
@@ -84,6 +85,7 @@ async function render(bot: Bot, content: Exclude<Content, { type: 'repair' }>, t
       return reportMessage({
         check,
         mutes: activeMutes(record, now()),
+        canRemove: canRemoveRules(bot.settings, check.report.fabric),
         incidentLink: await incidentLink(bot, incident, to),
       });
     }

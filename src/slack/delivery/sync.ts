@@ -10,6 +10,7 @@ import {
   readableAgainMessage,
   unreadableMessage,
 } from '../messages/automatic-messages.js';
+import { canRemoveRules } from '../messages/next-buttons.js';
 import { reportMessage } from '../messages/report-message.js';
 import type { Poster } from './poster.js';
 import { POST } from './posts.js';
@@ -77,7 +78,8 @@ async function syncIncident(
 ): Promise<void> {
   const check = await bot.store.requireCheck(incident.checkId);
   const mentions = bot.settings.fabrics[incident.fabric]?.mentions ?? {};
-  const at = await poster.show(to, reportMessage({ check, mutes, incident, mentions }));
+  const canRemove = canRemoveRules(bot.settings, incident.fabric);
+  const at = await poster.show(to, reportMessage({ check, mutes, incident, mentions, canRemove }));
   if (!at) return;
   const thread = { channel: at.channel, threadTs: at.ts };
 

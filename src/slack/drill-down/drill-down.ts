@@ -5,7 +5,7 @@ import { ScoutError } from '../../model/errors.js';
 import type { Report } from '../../model/report.js';
 import { actions, modal } from '../blocks.js';
 import { place } from '../place.js';
-import { mentionedObjects, type Page } from './parts.js';
+import { type Abilities, mentionedObjects, type Page } from './parts.js';
 import { gapsPage, objectPage, overviewPage, rulePage, switchesPage, switchPage } from './report-pages.js';
 import { goButton, type Screen, screenShape } from './screen.js';
 import { pairsPage, suspectPage } from './suspect-pages.js';
@@ -24,28 +24,31 @@ export function follow(trail: readonly Screen[], to: Screen | 'back'): Screen[] 
   return [...(isPaging ? trail.slice(0, -1) : trail), to].slice(-MAX_TRAIL);
 }
 
-export function drillDownView(report: Report, mutes: readonly Mute[], state: Journey): ModalView {
-  const { title, blocks } = pageOf(report, mutes, state.trail.at(-1)!, state.place !== undefined);
+export function drillDownView(report: Report, mutes: readonly Mute[], state: Journey, canRemove = true): ModalView {
+  const { title, blocks } = pageOf(report, mutes, state.trail.at(-1)!, {
+    canShare: state.place !== undefined,
+    canRemove,
+  });
   const back = state.trail.length > 1 && actions(goButton('← Back', 'back'));
   return modal(title, [back, ...blocks], { private_metadata: JSON.stringify(state) });
 }
 
-function pageOf(report: Report, mutes: readonly Mute[], here: Screen, canShare: boolean): Page {
+function pageOf(report: Report, mutes: readonly Mute[], here: Screen, abilities: Abilities): Page {
   const at = <Item>(items: readonly Item[]): Item => {
     if (here.index >= items.length) throw new ScoutError('not-found', 'That is not in this report.');
     return items[here.index]!;
   };
   switch (here.type) {
     case 'overview':
-      return overviewPage(report, mutes, here, canShare);
+      return overviewPage(report, mutes, here, abilities);
     case 'suspect':
-      return suspectPage(report, at(report.hypothesis), here, canShare);
+      return suspectPage(report, at(report.hypothesis), here, abilities);
     case 'pairs':
       return pairsPage(at(report.hypothesis), here);
     case 'switches':
       return switchesPage(report, here);
     case 'switch':
-      return switchPage(report, at(report.switches), here, canShare);
+      return switchPage(report, at(report.switches), here, abilities);
     case 'object':
       return objectPage(report, at(mentionedObjects(report)), here);
     case 'rule':

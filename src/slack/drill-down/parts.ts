@@ -17,6 +17,13 @@ export interface Page {
   blocks: Maybe<KnownBlock>[];
 }
 
+/** What a page's buttons can do. */
+export interface Abilities {
+  /** There is a channel to post in. */
+  canShare: boolean;
+  canRemove: boolean;
+}
+
 /** One page of `items`, with buttons to the next and the previous. */
 export function paged<Item>(
   items: readonly Item[],

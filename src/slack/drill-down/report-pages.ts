@@ -17,14 +17,14 @@ import {
   suspectRow,
   VERDICT_MARKS,
 } from '../messages/report-parts.js';
-import { type Page, paged, relatedMenus, ruleList } from './parts.js';
+import { type Abilities, type Page, paged, relatedMenus, ruleList } from './parts.js';
 import { goButton, type Screen, screen } from './screen.js';
 
 const ROWS_PER_PAGE = 10;
 const STATUS_MARKS = { inconsistent: MARKS.bad, 'not-checked': MARKS.unsure, consistent: MARKS.good } as const;
 const STATUS_ORDER = Object.keys(STATUS_MARKS);
 
-export function overviewPage(report: Report, mutes: readonly Mute[], here: Screen, canShare: boolean): Page {
+export function overviewPage(report: Report, mutes: readonly Mute[], here: Screen, { canShare }: Abilities): Page {
   const unexplained = report.summary.unexplained;
   return {
     title: 'All findings',
@@ -66,7 +66,12 @@ export function switchesPage(report: Report, here: Screen): Page {
   };
 }
 
-export function switchPage(report: Report, entry: SwitchReport, here: Screen, canShare: boolean): Page {
+export function switchPage(
+  report: Report,
+  entry: SwitchReport,
+  here: Screen,
+  { canShare, canRemove }: Abilities,
+): Page {
   const { id, name, status, rules, capacity, missing = 0, extra = 0, notChecked = [] } = entry;
   const isHere = (finding: Finding): boolean => finding.switch === id;
   const findings = report.findings.filter(isHere);
@@ -85,7 +90,9 @@ export function switchPage(report: Report, entry: SwitchReport, here: Screen, ca
       section(lines(md`${STATUS_MARKS[status]} ${words.capitalize(stateOf(entry))}`, causeLines(causes))),
       context(rules !== undefined && `Holds ${count(rules, 'rule')}`, use),
       canShare &&
-        actions(...nextButtons(report, { request: { switch: here.index }, cause: causes.rootCauses[0], findings })),
+        actions(
+          ...nextButtons(report, { request: { switch: here.index }, cause: causes.rootCauses[0], findings, canRemove }),
+        ),
       notChecked.length > 0 &&
         section(
           lines(

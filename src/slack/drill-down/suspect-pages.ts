@@ -20,7 +20,7 @@ import { bullets, joined, lines, literal, type Markup, md, mention, when } from 
 import { nextButtons } from '../messages/next-buttons.js';
 import { causesOf, nextStepLine } from '../messages/report-parts.js';
 import { groupSuspects } from '../messages/suspect-groups.js';
-import { type Page, paged, relatedMenus, ruleList } from './parts.js';
+import { type Abilities, type Page, paged, relatedMenus, ruleList } from './parts.js';
 import { goButton, type Screen, screen } from './screen.js';
 
 const PAIRS_PER_PAGE = 20;
@@ -29,7 +29,7 @@ const MAX_EVENTS = 8;
 const MAX_SAME_CAUSE = 5;
 const EVENT_MARKS: Record<string, string> = { Change: '✏️', 'Fault raised': '🚨', 'Fault cleared': '☑️' };
 
-export function suspectPage(report: Report, suspect: Suspect, here: Screen, canShare: boolean): Page {
+export function suspectPage(report: Report, suspect: Suspect, here: Screen, { canShare, canRemove }: Abilities): Page {
   const { index } = here;
   const explains = (finding: Report['findings'][number]): boolean => finding.suspects.includes(index);
   const findings = report.findings.filter(explains);
@@ -42,7 +42,14 @@ export function suspectPage(report: Report, suspect: Suspect, here: Screen, canS
       DIVIDER,
       section(causeAndStep(report, suspect)),
       canShare &&
-        actions(...nextButtons(report, { request: { suspect: index }, cause: causesOf(report, suspect)[0], findings })),
+        actions(
+          ...nextButtons(report, {
+            request: { suspect: index },
+            cause: causesOf(report, suspect)[0],
+            findings,
+            canRemove,
+          }),
+        ),
       ...withSameCause(report, index),
       section(timeline(report, suspect)),
       DIVIDER,

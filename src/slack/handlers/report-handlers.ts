@@ -13,7 +13,7 @@ import { reportingPlace } from '../delivery/posts.js';
 import { drillDownView, follow, type Journey, journey } from '../drill-down/drill-down.js';
 import { move } from '../drill-down/screen.js';
 import { sharedSuspectMessage } from '../drill-down/suspect-pages.js';
-import { TCAM_FULL } from '../messages/next-buttons.js';
+import { canRemoveRules, TCAM_FULL } from '../messages/next-buttons.js';
 import { type FollowUp, type Interaction, onAction, replyTo, show, tell, trust } from './interaction.js';
 
 /** Clicks this close together on one button are one request. */
@@ -130,7 +130,12 @@ async function showJourney(bot: Bot, interaction: Interaction, state: Journey, r
   const { report } = await checkFor(bot, interaction, state.checkId);
   const { record } = await bot.incidents.view(report.fabric);
   const place = state.place ?? (await reportingPlace(bot, report.fabric));
-  const view = drillDownView(report, activeMutes(record, bot.now()), { ...state, place });
+  const view = drillDownView(
+    report,
+    activeMutes(record, bot.now()),
+    { ...state, place },
+    canRemoveRules(bot.settings, report.fabric),
+  );
   const confirmation = context(remark);
   return show(bot, interaction, confirmation ? { ...view, blocks: [...view.blocks, confirmation] } : view);
 }

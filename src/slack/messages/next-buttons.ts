@@ -1,6 +1,7 @@
 // The buttons that act on a report. The first is the step that its "Next" line names.
 import type { Button } from '@slack/types';
 import type { Finding, Report, RootCause } from '../../model/report.js';
+import type { Settings } from '../../settings/schema.js';
 import { ACTION } from '../action-ids.js';
 import { button, type Maybe, present } from '../blocks.js';
 import { type PlanRequest, repairButtons } from '../repair/buttons.js';
@@ -12,26 +13,33 @@ export interface Subject {
   request: Omit<PlanRequest, 'action'>;
   cause: RootCause | undefined;
   findings: readonly Finding[];
+  /** Whether the fabric has any way to remove an extra rule. */
+  canRemove: boolean;
+}
+
+/** An APIC has no call that removes one rule from a leaf. */
+export function canRemoveRules({ fabrics }: Settings, fabric: string): boolean {
+  return fabrics[fabric]?.source.type !== 'aci';
 }
 
 /** `others` come between the step that helps and the writes that would not, or not yet. */
 export function nextButtons(
   report: Report,
-  { request, cause, findings }: Subject,
+  { request, cause, findings, canRemove }: Subject,
   checkAgain?: Button,
   ...others: Maybe<Button>[]
 ): Button[] {
   const { checkId } = request;
-  const [reinstall, removeExtra] = repairButtons(report, request);
+  const [reinstall, removal] = repairButtons(report, request);
+  const removeExtra = canRemove && removal;
   const missing = findings.filter(({ type }) => type === 'missing');
-  const overridden =
-    missing.length > 0 && missing.every(({ shadowed }) => shadowed) ? missing.find(isBetweenEpgs) : undefined;
+  const isOverridden = missing.length > 0 && missing.every(({ shadowed }) => shadowed);
+  const traced = findings.find(isBetweenEpgs);
+  const trace = traced && button('Trace it', ACTION.trace, { checkId, finding: report.findings.indexOf(traced) });
 
-  let first = reinstall || removeExtra || undefined;
+  let first = (!isOverridden && reinstall) || removeExtra || trace;
   if (cause?.signature === TCAM_FULL) first = button('What can be freed', ACTION.capacity, { checkId });
   else if (cause && !cause.reinstallHelps) first = checkAgain;
-  else if (overridden && !cause)
-    first = removeExtra || button('Trace it', ACTION.trace, { checkId, finding: report.findings.indexOf(overridden) });
 
   const writes = [reinstall, removeExtra];
   const rest = first === reinstall ? [...writes, checkAgain, ...others] : [checkAgain, ...others, ...writes];

@@ -24,6 +24,7 @@ export interface ReportView {
   mentions?: FabricSettings['mentions'];
   /** For any other answer, the way to the open incident. */
   incidentLink?: Markup;
+  canRemove?: boolean;
 }
 
 /** The answer to a check. It stays this size however many rules are missing. */
@@ -52,13 +53,13 @@ export function reportMessage(view: ReportView): Message {
   ]);
 }
 
-function buttonsFor({ check: { report, id: checkId }, incident }: ReportView): Maybe<KnownBlock> {
+function buttonsFor({ check: { report, id: checkId }, incident, canRemove = true }: ReportView): Maybe<KnownBlock> {
   const ref: ReportRef = { checkId, incidentId: incident?.id };
   const differs = report.verdict === 'inconsistent';
   const hasRemarks = report.verdict === 'incomplete' || report.problems.length + report.notes.length > 0;
   const buttons = nextButtons(
     report,
-    { request: { checkId }, cause: differs ? report.rootCauses[0] : undefined, findings: report.findings },
+    { request: { checkId }, cause: differs ? report.rootCauses[0] : undefined, findings: report.findings, canRemove },
     button('Check again', ACTION.checkAgain, ref),
     incident && !incident.acknowledged && button('Acknowledge', ACTION.acknowledge, ref),
     differs
