@@ -1,4 +1,5 @@
 # Put the settings in ./config and the secrets in ./.env: `scout init config && mv config/.env .`
+# In .env, write each value in single quotes: Compose replaces $word in any other.
 x-scout: &scout
   build: .
   restart: unless-stopped

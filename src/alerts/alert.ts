@@ -33,12 +33,16 @@ export function makeAlert({ source, identity, status, title, labels }: Draft): A
     .update(JSON.stringify([source, identity]))
     .digest('hex')
     .slice(0, 32);
-  // The label that picks the fabric must survive the cut.
+  return { source, key, status, title: oneLine(title, MAX_TITLE_CHARS) || 'Alert', labels: keptLabels(labels) };
+}
+
+/** The label that picks the fabric survives the cut. */
+export function keptLabels(labels: Record<string, string>): Record<string, string> {
   const kept = Object.entries(labels)
     .sort(([a], [b]) => Number(b === 'fabric') - Number(a === 'fabric'))
     .slice(0, MAX_LABELS)
     .map(([name, value]) => [oneLine(name, MAX_LABEL_CHARS), oneLine(value, MAX_LABEL_CHARS)]);
-  return { source, key, status, title: oneLine(title, MAX_TITLE_CHARS) || 'Alert', labels: Object.fromEntries(kept) };
+  return Object.fromEntries(kept);
 }
 
 function oneLine(text: string, most: number): string {

@@ -14,7 +14,7 @@ export function inBatches(accept: AcceptAlerts): AcceptAlerts {
       next = { alerts: batch, accepted };
       running = accepted.catch(() => {});
     }
-    next.alerts.push(...alerts);
+    for (const alert of alerts) next.alerts.push(alert);
     return next.accepted;
   };
 }

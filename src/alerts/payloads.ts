@@ -1,10 +1,13 @@
 // Each sender's JSON as alerts. Only the fields that Scout uses are read, so a sender may add others.
 import * as z from 'zod';
 import { fields, identifier, parseInstant, word } from '../io/forgiving.js';
+import { pastLimit } from '../io/limits.js';
 import { validate } from '../io/validate.js';
-import { type Alert, makeAlert } from './alert.js';
+import { type Alert, keptLabels, makeAlert } from './alert.js';
 
 const PLACE = 'The body';
+const MAX_ALERTS = 10_000;
+const MAX_LABELS_IN_ALL = 250_000;
 
 const status = word(['firing', 'resolved']);
 const labels = z
@@ -30,7 +33,12 @@ const alertGroup = z.object({
 
 /** Alertmanager's body, which Grafana also sends. A firing group can hold alerts that have resolved. */
 export function readAlertGroup(source: 'alertmanager' | 'grafana', body: unknown): Alert[] {
+  refuseTooMany((body as { alerts?: unknown } | null)?.alerts);
   const group = validate(alertGroup, body, PLACE);
+  // Each alert gets a copy, so these count once for each.
+  if (Object.keys(group.commonLabels).length * group.alerts.length > MAX_LABELS_IN_ALL)
+    throw pastLimit(PLACE, MAX_LABELS_IN_ALL, 'labels');
+  const commonLabels = keptLabels(group.commonLabels);
   return group.alerts.map((alert) =>
     makeAlert({
       source,
@@ -41,7 +49,7 @@ export function readAlertGroup(source: 'alertmanager' | 'grafana', body: unknown
       ],
       status: alert.status ?? group.status,
       title: alert.annotations.summary || alert.labels.alertname || alert.annotations.description || '',
-      labels: { ...group.commonLabels, ...alert.labels },
+      labels: { ...commonLabels, ...alert.labels },
     }),
   );
 }
@@ -87,6 +95,7 @@ const genericAlert = fields({
 
 /** Scout's own format: one alert, or a list of them. */
 export function readGenericAlerts(body: unknown): Alert[] {
+  refuseTooMany(body);
   const given = Array.isArray(body)
     ? validate(z.array(genericAlert), body, PLACE)
     : [validate(genericAlert, body, PLACE)];
@@ -95,4 +104,8 @@ export function readGenericAlerts(body: unknown): Alert[] {
     const identity = key ? [key, labels.fabric] : [title, Object.entries(labels).sort()];
     return makeAlert({ source: 'generic', identity, status, title, labels });
   });
+}
+
+function refuseTooMany(alerts: unknown): void {
+  if (Array.isArray(alerts) && alerts.length > MAX_ALERTS) throw pastLimit(PLACE, MAX_ALERTS, 'alerts');
 }

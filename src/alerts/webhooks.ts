@@ -1,13 +1,17 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { readRequestBody } from '../io/http-body.js';
+import { refuseIntricateJson } from '../io/limits.js';
 import { decodeText, MIB } from '../io/text.js';
 import { type ErrorCode, messageOf, ScoutError } from '../model/errors.js';
 import type { AcceptAlerts, Alert } from './alert.js';
 import { readAlertGroup, readGenericAlerts, readPagerDutyEvent } from './payloads.js';
 import { byGrafanaSignature, byPagerDutySignature, byToken, type Proof } from './proofs.js';
+import type { RoutingReport } from './routing.js';
 
 /** Room for a group of some thousand alerts. */
 const MAX_BODY_BYTES = 4 * MIB;
+/** Far above what 4 MiB of real alerts hold. Reading more would delay Slack's acknowledgements. */
+const JSON_LIMITS = { depth: 64, values: 250_000 };
 
 const HTTP_STATUS: Partial<Record<ErrorCode, number>> = { 'bad-input': 400, denied: 401, 'too-large': 413 };
 
@@ -18,6 +22,10 @@ export interface WebhookOptions {
   /** Grafana's HMAC secret, which it may use in place of the token. */
   grafanaSecret?: string;
   accept: AcceptAlerts;
+  /** Adds to the answer. */
+  report?(alerts: readonly Alert[]): RoutingReport;
+  /** Told why alerts got a 503. */
+  onError?(error: unknown): void;
 }
 
 /** In the shape of Bolt's `customRoutes`. The handler answers every request itself, and never rejects. */
@@ -34,7 +42,8 @@ interface Sender {
 }
 
 /** The webhooks that have a secret. The others do not exist. */
-export function alertRoutes({ token, pagerDutySecret, grafanaSecret, accept }: WebhookOptions): AlertRoute[] {
+export function alertRoutes(options: WebhookOptions): AlertRoute[] {
+  const { token, pagerDutySecret, grafanaSecret } = options;
   const tokenProofs = token ? [byToken(token)] : [];
   const senders: Record<string, Sender> = {
     alertmanager: { proofs: tokenProofs, read: (body) => readAlertGroup('alertmanager', body) },
@@ -51,15 +60,19 @@ export function alertRoutes({ token, pagerDutySecret, grafanaSecret, accept }: W
       path: `/alerts/${name}`,
       method: 'POST',
       handler: async (request, response) => {
-        const { status, ...answer } = await receive(request, sender, accept);
+        const { status, ...answer } = await receive(request, sender, options);
         response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(answer));
       },
     }));
 }
 
-type Answer = { status: number } & ({ accepted: number } | { error: string });
+type Answer = { status: number } & (({ accepted: number } & RoutingReport) | { error: string });
 
-async function receive(request: IncomingMessage, sender: Sender, accept: AcceptAlerts): Promise<Answer> {
+async function receive(
+  request: IncomingMessage,
+  sender: Sender,
+  { accept, report, onError }: WebhookOptions,
+): Promise<Answer> {
   let alerts: Alert[];
   try {
     alerts = sender.read(parseJson(await provenBody(request, sender.proofs)));
@@ -69,8 +82,9 @@ async function receive(request: IncomingMessage, sender: Sender, accept: AcceptA
   try {
     // An ignored event is a success too: PagerDuty switches off a subscription that keeps failing.
     if (alerts.length > 0) await accept(alerts);
-    return { status: 200, accepted: alerts.length };
-  } catch {
+    return { status: 200, accepted: alerts.length, ...report?.(alerts) };
+  } catch (error) {
+    onError?.(error);
     // The cause could name Redis's address, which is not for the sender.
     return { status: 503, error: 'Scout cannot queue alerts now. Send them again.' };
   }
@@ -90,6 +104,7 @@ async function provenBody(request: IncomingMessage, proofs: Proof[]): Promise<Bu
 
 function parseJson(bytes: Buffer): unknown {
   const text = decodeText(bytes, 'The body');
+  refuseIntricateJson(text, 'The body', JSON_LIMITS);
   try {
     return JSON.parse(text);
   } catch (cause) {

@@ -1,6 +1,7 @@
 import { loggedEvents, type TimedEvent } from '../check/report/logged-events.js';
 import * as words from '../check/report/wording.js';
 import type { Report } from '../model/report.js';
+import { printable } from '../model/words.js';
 import type { Incident, IncidentEvent } from './incident.js';
 
 const MAX_SUSPECTS = 20;
@@ -49,5 +50,7 @@ function section(heading: string, lines: readonly string[]): string[] {
 
 /** Keeps outside text from becoming a link, a tag, emphasis or another cell. */
 function literal(text: string): string {
-  return text.replace(/\s+/g, ' ').replace(/[\\`*_~[\]<>|&]|:(?=\/\/)/g, '\\$&');
+  return printable(text)
+    .replace(/\s+/g, ' ')
+    .replace(/[\\`*_~[\]<>|&]|:(?=\/\/)/g, '\\$&');
 }

@@ -24,6 +24,7 @@ export function notJson(place: string, text: string, offset: number, cause: unkn
   let hint = rest ? `It goes wrong at ${JSON.stringify(rest)}.` : 'It ends too soon; was it cut off?';
   if (comma || rest === ',') hint = 'Remove the last comma.';
   else if (/^(\/[/*]|#)/.test(rest)) hint = 'JSON has no comments.';
+  else if (text[offset] === '\u00a0') hint = 'It has a no-break space (U+00A0) where JSON needs a plain one.';
   else if (text === '[') hint = 'Write one object on each line, with no list around them.';
   return new ScoutError('bad-input', `${place}: not valid JSON. ${hint}`, { cause });
 }

@@ -1,4 +1,5 @@
 import { type DestinationStream, type Logger, pino } from 'pino';
+import { printableJson } from '../model/words.js';
 
 export type Log = Logger;
 
@@ -13,7 +14,7 @@ export function createLog(level: string, redact: (text: string) => string, desti
       serializers: {
         err: (error) => (error instanceof Error ? { message: error.message, stack: error.stack } : error),
       },
-      hooks: { streamWrite: redact },
+      hooks: { streamWrite: (line) => printableJson(redact(line)) },
     },
     destination,
   );

@@ -2,6 +2,7 @@ import { DelayedError, type Job, UnrecoverableError, WaitingChildrenError } from
 import { digestOf } from '../io/digest.js';
 import { validate } from '../io/validate.js';
 import { ScoutError } from '../model/errors.js';
+import { describeTrouble, refusalIn } from '../store/redis-trouble.js';
 import { automaticCheck, automaticCheckFailed } from './automatic-check.js';
 import type { WorkerServices } from './context.js';
 import { type Work, work } from './job-data.js';
@@ -70,5 +71,7 @@ async function tellFailure(services: WorkerServices, id: string, data: Work, mes
 
 function explain({ redact }: WorkerServices, error: unknown, id: string): string {
   if (error instanceof ScoutError) return redact(error.message);
+  const refusal = refusalIn(error);
+  if (refusal) return describeTrouble(refusal);
   return `Something went wrong inside Scout. Its log has the details under the id ${id}.`;
 }

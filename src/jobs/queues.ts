@@ -1,4 +1,5 @@
-import { type JobsOptions, type Processor, Queue, Worker } from 'bullmq';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Job, type JobsOptions, type Processor, Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import type { Log } from '../io/log.js';
 import type { Destination } from '../store/destination.js';
@@ -10,6 +11,8 @@ export const PRIORITY = { person: 1, alert: 2, schedule: 3 } as const;
 
 /** Lets the first alerts of a storm arrive before its check begins. */
 const GATHER_MS = 500;
+
+const RETRY_MS = 1000;
 
 /** A worker heeds its queue's `rateLimit` only when it has a limiter. */
 const NEVER_REACHED = { max: 1_000_000, duration: 1000 };
@@ -81,10 +84,22 @@ export interface WorkerSetup {
   backoff?: (attempt: number) => number;
 }
 
+/** BullMQ waits after a broken connection, but asks again at once when Redis refuses, as a full one does. */
+class PatientWorker extends Worker {
+  protected override async moveToActive(token: string, name?: string): Promise<Job> {
+    try {
+      return await super.moveToActive(token, name);
+    } catch (error) {
+      if (!this.closing) await sleep(RETRY_MS);
+      throw error;
+    }
+  }
+}
+
 /** Runs `process` on a queue's jobs. A dead worker's job goes to another, as often as it takes. */
 export function startWorker(name: string, process: Processor<unknown>, setup: WorkerSetup): Worker {
   const { redis, log, lockMs, concurrency, backoff } = setup;
-  const worker = new Worker(name, process, {
+  const worker = new PatientWorker(name, process, {
     connection: redis,
     prefix: KEY_PREFIX,
     concurrency,
@@ -92,7 +107,7 @@ export function startWorker(name: string, process: Processor<unknown>, setup: Wo
     stalledInterval: lockMs / 2,
     // BullMQ would drop the job without a word; the processors give up themselves, and say so.
     maxStalledCount: 100,
-    runRetryDelay: 1000,
+    runRetryDelay: RETRY_MS,
     ...(backoff && { settings: { backoffStrategy: backoff }, limiter: NEVER_REACHED }),
   });
   worker.on('error', (err) => log.debug({ err, queue: name }, 'worker error'));

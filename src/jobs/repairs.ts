@@ -1,5 +1,6 @@
 import { noteInTimeline } from '../incidents/actions.js';
 import { isRecorded, recordCheck } from '../incidents/record-check.js';
+import { printable } from '../model/words.js';
 import { Ledger } from '../repair/ledger.js';
 import type { Plan } from '../repair/plan.js';
 import { planLines, resultLines } from '../repair/plan-text.js';
@@ -33,7 +34,7 @@ export async function sendPlanFile(services: Services, id: string, plan: Plan, t
   const name = `plan-${plan.fabric}-${plan.id.slice(0, 8)}.txt`;
   const run = await new Ledger(services).run(plan.id);
   const lines = [...planLines(plan), ...(run.outcome ? ['', ...resultLines(plan, run, run.outcome)] : [])];
-  const base64 = Buffer.from(lines.map((line) => `${line.replace(/\p{Cc}+/gu, ' ')}\n`).join('')).toString('base64');
+  const base64 = Buffer.from(lines.map((line) => `${printable(line)}\n`).join('')).toString('base64');
   // The comment is mrkdwn, so it holds nothing that came from the fabric.
   const comment = ['The plan, with every write.', plan.readOnly].filter(Boolean).join(' ');
   await services.store.files.set(id, { comment, files: [{ name, base64 }] });

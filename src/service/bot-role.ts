@@ -1,6 +1,6 @@
 import type { RequestListener } from 'node:http';
 import { inBatches } from '../alerts/batching.js';
-import { acceptAlerts } from '../alerts/routing.js';
+import { acceptAlerts, routingReport } from '../alerts/routing.js';
 import { listenForSyslog } from '../alerts/syslog.js';
 import { alertRoutes } from '../alerts/webhooks.js';
 import { MIB } from '../io/text.js';
@@ -61,6 +61,8 @@ export async function startBotRole(
     grafanaSecret: env.SCOUT_GRAFANA_SECRET,
     pagerDutySecret: env.SCOUT_PAGERDUTY_SECRET,
     accept,
+    report: (alerts) => routingReport(settings, alerts),
+    onError: (err) => log.warn({ err }, 'alerts were refused'),
   });
   return { routes: requestListener ? [...webhooks, slackRoute(requestListener)] : webhooks, isConnected };
 }

@@ -1,10 +1,12 @@
 import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import type { FabricView } from '../incidents/record-check.js';
+import { UNROUTED_COUNTER } from '../incidents/unrouted-alerts.js';
 import { withDeadline } from '../io/deadline.js';
 import { matchesSecret } from '../io/secrets.js';
 import type { Services } from '../jobs/context.js';
 import { REDIS_DOWN } from '../store/redis.js';
 import { type Route, reply } from './http.js';
+import type { RedisCheck } from './redis-watch.js';
 
 const SCRAPE_DEADLINE_MS = 2000;
 
@@ -33,7 +35,7 @@ const FABRIC_GAUGES: Record<string, { help: string; of(view: FabricView): number
 let processMetrics: Registry | undefined;
 
 /** Scout's figures are read from Redis at each scrape, so every process reports the same ones. */
-export function metricsRoute(services: Services, token: string | undefined): Route {
+export function metricsRoute(services: Services, checkRedis: RedisCheck, token: string | undefined): Route {
   if (!processMetrics) {
     processMetrics = new Registry();
     collectDefaultMetrics({ register: processMetrics });
@@ -45,10 +47,13 @@ export function metricsRoute(services: Services, token: string | undefined): Rou
     handler: async (request, response) => {
       if (token && !matchesSecret(request.headers.authorization ?? '', `Bearer ${token}`))
         return reply(response, 401, 'Unauthorized\n');
-      const shared = await withDeadline(sharedMetrics(services), SCRAPE_DEADLINE_MS, REDIS_DOWN).catch(() => undefined);
+      const [trouble, shared] = await Promise.all([
+        checkRedis(),
+        withDeadline(sharedMetrics(services), SCRAPE_DEADLINE_MS, REDIS_DOWN).catch(() => undefined),
+      ]);
       const registry = Registry.merge(shared ? [own, shared] : [own]);
-      new Gauge({ name: 'scout_redis_up', help: '1 while Redis answers.', registers: [registry] }).set(
-        Number(shared !== undefined),
+      new Gauge({ name: 'scout_redis_up', help: '1 while Redis takes writes.', registers: [registry] }).set(
+        Number(shared !== undefined && !trouble),
       );
       reply(response, 200, await registry.metrics(), registry.contentType);
     },
@@ -89,6 +94,11 @@ async function sharedMetrics({ settings, store, incidents, queues }: Services): 
     help: 'Deliveries to Slack that were given up.',
     registers,
   }).inc(counts.get('failed-deliveries') ?? 0);
+  new Counter({
+    name: 'scout_unrouted_alerts_total',
+    help: 'Alerts that led to no fabric.',
+    registers,
+  }).inc(counts.get(UNROUTED_COUNTER) ?? 0);
 
   const depth = new Gauge({
     name: 'scout_queue_depth',

@@ -7,6 +7,7 @@ import { Queues } from '../jobs/queues.js';
 import type { Environment } from '../settings/environment.js';
 import type { Settings } from '../settings/schema.js';
 import { connectRedis } from '../store/redis.js';
+import type { RedisAddress } from '../store/redis-address.js';
 import { Store } from '../store/store.js';
 import type { Lifetime } from './lifetime.js';
 
@@ -14,14 +15,14 @@ import type { Lifetime } from './lifetime.js';
 export interface Process {
   settings: Settings;
   env: Environment;
-  redisUrl: string;
+  redis: RedisAddress;
   log: Log;
   redact(text: string): string;
   lifetime: Lifetime;
 }
 
-export function openRedis({ redisUrl, log, lifetime }: Process, whenAway: 'fail' | 'wait'): Redis {
-  const redis = connectRedis(redisUrl, whenAway, (err) => log.debug({ err }, 'Redis error'));
+function openRedis({ redis: address, log, lifetime }: Process, whenAway: 'fail' | 'wait'): Redis {
+  const redis = connectRedis(address, whenAway, (err) => log.debug({ err }, 'Redis error'));
   lifetime.add('Redis connection', () => redis.disconnect());
   return redis;
 }

@@ -1,22 +1,18 @@
-import type { Redis } from 'ioredis';
-import { withDeadline } from '../io/deadline.js';
 import { createLog, type Log } from '../io/log.js';
 import { ScoutError } from '../model/errors.js';
-import type { Environment } from '../settings/environment.js';
+import { type Environment, logLevelOf } from '../settings/environment.js';
 import { redactor } from '../settings/redact.js';
 import type { Settings } from '../settings/schema.js';
 import { slackConnection } from '../slack/connection.js';
 import { startEmbeddedRedis } from '../store/embedded-redis.js';
-import { durabilityWarnings, REDIS_DOWN, whenConnected } from '../store/redis.js';
+import { readRedisAddress } from '../store/redis-address.js';
 import { type BotRole, startBotRole } from './bot-role.js';
 import { listen, type Route, reply } from './http.js';
 import { Lifetime } from './lifetime.js';
 import { metricsRoute } from './metrics.js';
 import { openServices, type Process } from './process.js';
+import { type RedisCheck, watchRedis } from './redis-watch.js';
 import { startWorkerRole } from './worker-role.js';
-
-const FIRST_CONNECTION_MS = 3000;
-const PING_DEADLINE_MS = 1000;
 
 export interface ServiceOptions {
   settings: Settings;
@@ -41,21 +37,23 @@ export interface Service {
 export async function startService(options: ServiceOptions): Promise<Service> {
   const { settings, env, role = 'all' } = options;
   const redact = redactor(settings, env);
-  const log = createLog(env.SCOUT_LOG_LEVEL ?? 'info', redact, options.logTo);
+  const log = createLog(logLevelOf(env), redact, options.logTo);
   const lifetime = new Lifetime(log);
   try {
     const connection = role === 'worker' ? undefined : slackConnection(env);
-    const redisUrl = env.REDIS_URL ?? (await startEmbedded(role, log, lifetime));
-    const process: Process = { settings, env, redisUrl, log, redact, lifetime };
+    const redis = (await readRedisAddress(env, settings.baseFolder)) ?? {
+      url: await startEmbedded(role, log, lifetime),
+    };
+    const process: Process = { settings, env, redis, log, redact, lifetime };
     const services = openServices(process, 'fail');
-    await watchRedis(services.store.redis, process);
+    const checkRedis = await watchRedis(services.store.redis, process);
 
     const bot = connection && (await startBotRole(process, services, connection));
     if (role !== 'bot') startWorkerRole(process);
-    const routes = [...healthRoutes(services.store.redis, lifetime, bot), ...(bot?.routes ?? [])];
-    const port = await serveHttp(process, options, routes, metricsRoute(services, env.SCOUT_METRICS_TOKEN));
+    const routes = [...healthRoutes(checkRedis, lifetime, bot), ...(bot?.routes ?? [])];
+    const port = await serveHttp(process, options, routes, metricsRoute(services, checkRedis, env.SCOUT_METRICS_TOKEN));
     log.info({ role, port, fabrics: Object.keys(settings.fabrics) }, 'Scout is running');
-    return { port, redisUrl, log, close: () => lifetime.close() };
+    return { port, redisUrl: redis.url, log, close: () => lifetime.close() };
   } catch (error) {
     await lifetime.close();
     throw error;
@@ -71,24 +69,11 @@ async function startEmbedded(role: ServiceOptions['role'], log: Log, lifetime: L
   return embedded.url;
 }
 
-/** Scout starts without Redis too: it can then at least tell people what is wrong. */
-async function watchRedis(redis: Redis, { log, env }: Process): Promise<void> {
-  redis.on('ready', async () => {
-    redis.once('reconnecting', () => log.error(REDIS_DOWN));
-    const warnings = env.REDIS_URL === undefined ? [] : await durabilityWarnings(redis).catch(() => []);
-    for (const warning of warnings) log.warn(warning);
-  });
-  await whenConnected(redis, FIRST_CONNECTION_MS).catch((err) => log.error({ err }, REDIS_DOWN));
-}
-
-function healthRoutes(redis: Redis, lifetime: Lifetime, bot: BotRole | undefined): Route[] {
+function healthRoutes(checkRedis: RedisCheck, lifetime: Lifetime, bot: BotRole | undefined): Route[] {
   const obstacle = async (): Promise<string | undefined> => {
     if (lifetime.isClosing) return 'Stopping';
     if (bot && !bot.isConnected()) return 'Not connected to Slack';
-    return withDeadline(redis.ping(), PING_DEADLINE_MS, REDIS_DOWN).then(
-      () => undefined,
-      () => 'Redis does not answer',
-    );
+    return (await checkRedis())?.reason;
   };
   return [
     { method: 'GET', path: '/healthz', handler: (_, response) => reply(response, 200, 'ok\n') },

@@ -22,15 +22,15 @@ fabrics:
 `;
 
 export function starterVariables(requestUrl: string | undefined): string {
-  return `# Keep this file out of version control.
-SLACK_BOT_TOKEN=
-${requestUrl === undefined ? 'SLACK_APP_TOKEN' : 'SLACK_SIGNING_SECRET'}=
+  return `# Keep this file out of version control. Write each value in single quotes, so that a # or $ in it stays as it is.
+SLACK_BOT_TOKEN=''
+${requestUrl === undefined ? 'SLACK_APP_TOKEN' : 'SLACK_SIGNING_SECRET'}=''
 
 # Without it, Scout's state ends with its process.
-REDIS_URL=
+REDIS_URL=''
 
 # The alert webhooks are off until this is set.
-SCOUT_ALERT_TOKEN=
+SCOUT_ALERT_TOKEN=''
 `;
 }
 

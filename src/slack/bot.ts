@@ -3,6 +3,7 @@ import { withDeadline } from '../io/deadline.js';
 import type { Services } from '../jobs/context.js';
 import { ScoutError } from '../model/errors.js';
 import { isConnected, REDIS_DOWN } from '../store/redis.js';
+import { describeTrouble, refusalIn } from '../store/redis-trouble.js';
 import type { Installation } from './installation.js';
 import type { ResponseUrls } from './response-urls.js';
 
@@ -34,6 +35,8 @@ export function apologize({ log, store }: Bot, error: unknown, id: string): stri
     return error.message;
   }
   log.error({ id, err: error }, 'request failed');
+  const refusal = refusalIn(error);
+  if (refusal) return `Scout could not store that. ${describeTrouble(refusal)}`;
   return isConnected(store.redis)
     ? `Something went wrong inside Scout. Its log has the details under the id ${id}.`
     : REDIS_DOWN;

@@ -2,7 +2,7 @@ import { type Logger, LogLevel, WebClient, type WebClientOptions } from '@slack/
 import { ProxyAgent } from 'undici';
 import type { Log } from '../io/log.js';
 import { ScoutError } from '../model/errors.js';
-import type { Environment } from '../settings/environment.js';
+import { type Environment, tokenOf } from '../settings/environment.js';
 
 const CALL_TIMEOUT_MS = 15_000;
 
@@ -16,7 +16,9 @@ export interface SlackConnection {
 }
 
 export function slackConnection(env: Environment): SlackConnection {
-  const { SLACK_BOT_TOKEN: botToken, SLACK_APP_TOKEN: appToken, SLACK_SIGNING_SECRET: signingSecret } = env;
+  const [botToken, appToken, signingSecret] = ['SLACK_BOT_TOKEN', 'SLACK_APP_TOKEN', 'SLACK_SIGNING_SECRET'].map(
+    (name) => tokenOf(env, name),
+  );
   if (!botToken)
     throw new ScoutError(
       'bad-input',

@@ -2,17 +2,15 @@ import { randomUUID } from 'node:crypto';
 import type { Redis } from 'ioredis';
 import { isConnected, redisKey } from './redis.js';
 
-// Redis's clock decides, since those of bots and workers may differ.
-const NOW = `local time = redis.call('time')
-local now = time[1] * 1000 + math.floor(time[2] / 1000)`;
-const BEAT = `${NOW}
-redis.call('zadd', KEYS[1], now + ARGV[2], ARGV[1])
-redis.call('zremrangebyscore', KEYS[1], '-inf', now)
-redis.call('pexpire', KEYS[1], ARGV[2])`;
-const COUNT = `${NOW}
-return redis.call('zcount', KEYS[1], now, '+inf')`;
+// Each worker has a key that expires, so that only Redis's clock counts. A set lists those keys.
+const BEAT = `redis.call('set', KEYS[2], 1, 'PX', ARGV[1])
+for _, key in ipairs(redis.call('smembers', KEYS[1])) do
+  if redis.call('exists', key) == 0 then redis.call('srem', KEYS[1], key) end
+end
+redis.call('sadd', KEYS[1], KEYS[2])
+redis.call('pexpire', KEYS[1], ARGV[1])`;
 
-const KEY = redisKey('heartbeats');
+const LIST = redisKey('heartbeats');
 
 /** Which workers are alive. BullMQ would tell by the names of connections, which some hosts of Redis forbid. */
 export class Heartbeats {
@@ -24,10 +22,10 @@ export class Heartbeats {
   /** Counts this process as a worker until the returned function is called, or for `leaseMs` after its death. */
   start(): () => Promise<void> {
     const { redis } = this;
-    const id = randomUUID();
+    const key = redisKey('heartbeat', randomUUID());
     const beat = (): void => {
       // A missed beat is made up for by the next.
-      if (isConnected(redis)) redis.eval(BEAT, 1, KEY, id, this.leaseMs).catch(() => {});
+      if (isConnected(redis)) redis.eval(BEAT, 2, LIST, key, this.leaseMs).catch(() => {});
     };
     const timer = setInterval(beat, this.leaseMs / 4);
     redis.on('ready', beat);
@@ -35,11 +33,12 @@ export class Heartbeats {
     return async () => {
       clearInterval(timer);
       redis.off('ready', beat);
-      if (isConnected(redis)) await redis.zrem(KEY, id);
+      if (isConnected(redis)) await redis.del(key);
     };
   }
 
   async count(): Promise<number> {
-    return Number(await this.redis.eval(COUNT, 1, KEY));
+    const keys = await this.redis.smembers(LIST);
+    return keys.length === 0 ? 0 : this.redis.exists(keys);
   }
 }

@@ -33,8 +33,8 @@ export async function launchRedis(folder: string, ...extraArgs: string[]) {
     '',
     ...extraArgs,
   ];
-  const launch = async () => {
-    const started = spawn(redisServer!, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+  const launch = async (...more: string[]) => {
+    const started = spawn(redisServer!, [...args, ...more], { stdio: ['ignore', 'pipe', 'inherit'] });
     await new Promise((resolve, reject) => {
       started.stdout.on('data', (chunk) => /Ready to accept/.test(chunk) && resolve(undefined));
       started.once('exit', () => reject(new Error('redis-server did not start')));
@@ -54,8 +54,8 @@ export async function launchRedis(folder: string, ...extraArgs: string[]) {
     kill: async () => {
       if (child.kill('SIGKILL')) await once(child, 'exit');
     },
-    start: async () => {
-      child = await launch();
+    start: async (...more: string[]) => {
+      child = await launch(...more);
     },
   };
 }

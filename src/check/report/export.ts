@@ -1,5 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
 import type { Finding, Report } from '../../model/report.js';
+import { printable, printableJson } from '../../model/words.js';
 import { objectLabel } from './wording.js';
 
 const COLUMNS = [
@@ -26,17 +27,17 @@ export function* findingsAsCsv(report: Report, findings: Iterable<Finding>): Gen
   for (const chunk of chunksOf(findings)) {
     yield stringify(
       chunk.map((finding) => rowOf(report, finding)),
-      { escape_formulas: true },
+      { escape_formulas: true, cast: { string: (text) => printable(text).trimStart() } },
     );
   }
 }
 
 /** The report with `findings` in place of its own sample, in pieces, since there may be millions. */
 export function* findingsAsJson(report: Report, findings: Iterable<Finding>): Generator<string> {
-  yield `${JSON.stringify({ ...report, findings: undefined }).slice(0, -1)},"findings":[`;
+  yield `${printableJson(JSON.stringify({ ...report, findings: undefined })).slice(0, -1)},"findings":[`;
   let separator = '\n';
   for (const chunk of chunksOf(findings)) {
-    yield separator + chunk.map((finding) => JSON.stringify(finding)).join(',\n');
+    yield separator + printableJson(chunk.map((finding) => JSON.stringify(finding)).join(',\n'));
     separator = ',\n';
   }
   yield '\n]}\n';

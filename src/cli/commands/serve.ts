@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { integer } from '../../io/forgiving.js';
 import { validate } from '../../io/validate.js';
 import { ScoutError } from '../../model/errors.js';
+import { portOf } from '../../settings/environment.js';
 import { closeOnSignal } from '../signals.js';
 import { loadSurroundings } from '../source.js';
 
@@ -26,8 +27,7 @@ export async function serve(flags: ServeFlags, command: Command): Promise<void> 
       'not-found',
       'There is no scout.yaml here. Write one with `scout init`, or name one with --config.',
     );
-  const portText = flags.port ?? env.SCOUT_PORT;
-  const port = portText === undefined ? undefined : validate(integer(0, 65535), portText, 'The port');
+  const port = flags.port === undefined ? portOf(env) : validate(integer(0, 65535), flags.port, 'The port');
   const { startService } = await import('../../service/service.js');
   const service = await startService({ settings, env, role: flags.role, port });
   // A library's stray rejection must not take the bot down in the middle of an outage.

@@ -10,7 +10,9 @@ import { planLines, resultLines } from '../../repair/plan-text.js';
 import { type Watcher, Workshop } from '../../repair/workshop.js';
 import { redactor } from '../../settings/redact.js';
 import { type Settings, settingsFile } from '../../settings/schema.js';
-import { connectRedis, REDIS_DOWN, whenConnected } from '../../store/redis.js';
+import { connectRedis, probeWrite, REDIS_DOWN, whenConnected } from '../../store/redis.js';
+import { type RedisAddress, readRedisAddress } from '../../store/redis-address.js';
+import { describeTrouble, troubleOf } from '../../store/redis-trouble.js';
 import { Store } from '../../store/store.js';
 import { EXIT } from '../exit.js';
 import type { OpenSource } from '../source.js';
@@ -36,11 +38,11 @@ export async function reinstall(opened: OpenSource, fabric: string, flags: Reins
   const { checker, env, fabricSettings: rights = READ_ONLY } = opened;
   const settings = opened.settings ?? settingsOfFolder(fabric);
   // A folder has no name under which others could know it, and so nothing to share.
-  const sharedUrl = opened.fabricSettings && env.REDIS_URL;
-  if (flags.undo !== undefined && !sharedUrl) {
+  const shared = opened.fabricSettings && (await readRedisAddress(env, settings.baseFolder));
+  if (flags.undo !== undefined && !shared) {
     throw new ScoutError('bad-input', '--undo needs REDIS_URL: without Redis, no record of earlier plans is kept.');
   }
-  return withStore(sharedUrl, settings, async (store) => {
+  return withStore(shared, settings, async (store) => {
     const redact = redactor(settings, env);
     const workshop = new Workshop({
       store,
@@ -49,7 +51,7 @@ export async function reinstall(opened: OpenSource, fabric: string, flags: Reins
       fabric,
       rights,
       checker,
-      durable: !!sharedUrl,
+      durable: !!shared,
       redact,
     });
     await attendToInterrupted(workshop, fabric, flags);
@@ -73,7 +75,7 @@ export async function reinstall(opened: OpenSource, fabric: string, flags: Reins
     await workshop.ledger.update(plan, (run) =>
       confirm(plan, run, { user: plan.askedBy, fabric: rights, now: Date.now() }),
     );
-    return apply(workshop, plan, !!sharedUrl);
+    return apply(workshop, plan, !!shared);
   });
 }
 
@@ -129,18 +131,21 @@ async function intentOf({ checker }: OpenSource, flags: ReinstallFlags): Promise
 
 /** With no Redis to share, the same journal runs on the embedded one for the length of the command. */
 async function withStore<Result>(
-  url: string | undefined,
+  address: RedisAddress | undefined,
   settings: Settings,
   work: (store: Store) => Promise<Result>,
 ): Promise<Result> {
-  const server = url
-    ? { url, close: undefined }
+  const server = address
+    ? { ...address, close: undefined }
     : await (await import('../../store/embedded-redis.js')).startEmbeddedRedis();
-  const redis = connectRedis(server.url, 'fail');
+  const redis = connectRedis(address ?? server.url, 'fail');
   try {
-    await whenConnected(redis, CONNECT_MS).catch((cause) => {
-      throw new ScoutError('unavailable', `${REDIS_DOWN} Nothing was written.`, { cause });
-    });
+    await whenConnected(redis, CONNECT_MS)
+      .then(() => probeWrite(redis))
+      .catch((cause) => {
+        const why = describeTrouble(troubleOf(cause));
+        throw new ScoutError('unavailable', `${REDIS_DOWN} Nothing was written. ${why}`, { cause });
+      });
     return await work(new Store(redis, settings));
   } finally {
     redis.disconnect();

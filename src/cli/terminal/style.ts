@@ -1,13 +1,11 @@
 import { styleText } from 'node:util';
 import type { Tone } from '../../check/questions/answer-text.js';
+import { printable, printableJson } from '../../model/words.js';
 
 const COLOURS = { good: 'green', bad: 'red', unsure: 'yellow', plain: 'reset' } as const;
 export const MARKS: Record<Tone, string> = { good: '✓', bad: '✗', unsure: '?', plain: '•' };
 
-/** Names and fault texts come from outside, and must not move the cursor or start a line of their own. */
-export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]+/gu, ' ');
-}
+export { printable };
 
 /** Printable text, styled where the terminal shows it. */
 export function paint(style: Tone | 'bold' | 'dim', text: string): string {
@@ -17,5 +15,5 @@ export function paint(style: Tone | 'bold' | 'dim', text: string): string {
 }
 
 export function printJson(value: unknown): void {
-  console.log(JSON.stringify(value, null, process.stdout.isTTY ? 2 : undefined));
+  console.log(printableJson(JSON.stringify(value, null, process.stdout.isTTY ? 2 : undefined)));
 }

@@ -2,6 +2,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { ScoutError } from '../../model/errors.js';
 import { shorten } from '../../model/words.js';
 import type { FabricContext } from '../fabric.js';
+import { effectOf } from './actions.js';
 import { type Flow, parseFlows } from './flow.js';
 import { runTool } from './run-tool.js';
 import type { OvsSource } from './settings.js';
@@ -49,6 +50,15 @@ export class Bridge {
     return Number.isNaN(limit) || limit === NO_LIMIT ? undefined : limit;
   }
 
+  /** Of the tables that `flows` pass packets on to, those that hold no flow. */
+  async emptyTablesAfter(flows: readonly Flow[]): Promise<number[]> {
+    const distinct = [...new Set(flows.map(({ actions }) => actions))];
+    const tables = [...new Set(distinct.flatMap((actions) => effectOf(actions).tables))];
+    if (tables.length === 0) return [];
+    const listing = await this.ofctl([VERSIONS, 'dump-tables', this.target]);
+    return tables.filter((table) => this.property('active', listing, table) === '0');
+  }
+
   /** Whether a full table makes room by itself. OpenFlow shows this only where it was turned on through OpenFlow. */
   async evicts(version: number): Promise<boolean> {
     const description =
@@ -69,10 +79,10 @@ export class Bridge {
   }
 
   /** Tables that equal the one before them are printed as "ditto", so the last value up to this table is its own. */
-  private property(name: string, listing: string): string | undefined {
+  private property(name: string, listing: string, wanted: number = this.table): string | undefined {
     let value: string | undefined;
     for (const [, table, found] of listing.matchAll(new RegExp(`^\\s*tables? (\\d+)|\\b${name}=(\\w+)`, 'gm'))) {
-      if (Number(table) > this.table) break;
+      if (Number(table) > wanted) break;
       value = found ?? value;
     }
     return value;

@@ -4,6 +4,7 @@ import { ANY, type Rule } from '../../model/rule.js';
 import { formatNumber } from '../../model/words.js';
 import { PERMIT_PRIORITY } from '../snapshot/compile.js';
 import { LIMITS } from '../snapshot/limits.js';
+import { effectOf } from './actions.js';
 import { type Flow, MAX_PRIORITY, permits } from './flow.js';
 import { type FlowMatch, readMatch } from './read-match.js';
 import type { KeyFields } from './settings.js';
@@ -27,14 +28,19 @@ export interface FlowTable {
 /** The ICMPv6 types that do ARP's work. */
 const NEIGHBOUR_DISCOVERY = /\bicmp_type=13[3-7]\b/;
 
-export function readFlowTable(flows: readonly Flow[], fields: KeyFields): FlowTable {
+/** `emptyTables` are those of the bridge's other tables that are known to hold no flow. */
+export function readFlowTable(
+  flows: readonly Flow[],
+  fields: KeyFields,
+  emptyTables: readonly number[] = [],
+): FlowTable {
   const rules: FlowRule[] = [];
   const ipv6: FlowRule[] = [];
   for (const flow of flows) {
     const match = readMatch(flow.match, fields);
     const { etherType = ETHER_TYPE.ipv4 } = match;
-    if (etherType === ETHER_TYPE.ipv4) rules.push(...rulesOf(flow, match));
-    else if (etherType === ETHER_TYPE.ipv6 && permits(flow)) ipv6.push(...rulesOf(flow, match));
+    if (etherType === ETHER_TYPE.ipv4) rules.push(...rulesOf(flow, match, emptyTables));
+    else if (etherType === ETHER_TYPE.ipv6 && permits(flow)) ipv6.push(...rulesOf(flow, match, emptyTables));
     if (rules.length + ipv6.length > LIMITS.rulesOnSwitch) {
       throw new ScoutError('too-large', `its flows make more than ${formatNumber(LIMITS.rulesOnSwitch)} rules`);
     }
@@ -64,10 +70,10 @@ function commonest<Value>(values: readonly Value[]): Value | undefined {
   return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
-function* rulesOf(flow: Flow, match: FlowMatch): Generator<FlowRule> {
+function* rulesOf(flow: Flow, match: FlowMatch, emptyTables: readonly number[]): Generator<FlowRule> {
   const { priority } = flow;
   const { header } = match;
-  const doubt = doubtOn(flow, match);
+  const doubt = doubtOn(flow, match, emptyTables);
   const verdict = permits(flow) ? 'permit' : 'deny';
   const action = doubt ? 'unjudged' : verdict;
   for (const scope of match.scope) {
@@ -77,9 +83,15 @@ function* rulesOf(flow: Flow, match: FlowMatch): Generator<FlowRule> {
   }
 }
 
-function doubtOn({ actions }: Flow, { unmodelled }: FlowMatch): string | undefined {
+function doubtOn({ actions }: Flow, { unmodelled }: FlowMatch, emptyTables: readonly number[]): string | undefined {
   if (unmodelled.length > 0) return `it matches on ${unmodelled.join(', ')}, which Scout does not model`;
-  return /\bconjunction\(/.test(actions) ? 'it is part of a conjunction, which Scout does not model' : undefined;
+  const { outputs, tables, unsure } = effectOf(actions);
+  if (unsure.includes('conjunction')) return 'it is part of a conjunction, which Scout does not model';
+  if (outputs || tables.some((table) => !emptyTables.includes(table))) return undefined;
+  if (unsure.length > 0) return `Scout cannot tell whether the packet is forwarded after ${unsure.join(', ')}`;
+  return tables.length > 0
+    ? `it passes the packet on to table ${tables[0]}, which is empty, so the packet is dropped unless a controller takes it`
+    : undefined;
 }
 
 function withoutTwin(ipv6: readonly FlowRule[], ipv4: readonly FlowRule[]): Flow[] {

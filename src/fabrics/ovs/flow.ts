@@ -1,5 +1,6 @@
 import { ScoutError } from '../../model/errors.js';
 import { shorten } from '../../model/words.js';
+import { mayPass } from './actions.js';
 
 /** A line of `ovs-ofctl dump-flows`, without its counters. */
 export interface Flow {
@@ -44,7 +45,7 @@ function parseFlow(line: string): Flow {
 }
 
 export function permits({ actions }: Flow): boolean {
-  return actions !== 'drop';
+  return mayPass(actions);
 }
 
 /** Only a flow with a timeout can be evicted. */

@@ -32,7 +32,7 @@ export async function readBridge(bridge: Bridge, reading: Reading): Promise<Swit
   try {
     const dump = await bridge.dump();
     const limit = await bridge.limit(dump.version);
-    const table = readFlowTable(dump.flows, reading.fields);
+    const table = readFlowTable(dump.flows, reading.fields, await bridge.emptyTablesAfter(dump.flows));
     const judged = judgeTable(table, reading.policy.rules.matches);
     if (limit === undefined) return { status: 'read', ...judged };
 

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { duration, fields, identifier, integer, word } from '../../io/forgiving.js';
+import { mayPass } from './actions.js';
 
 const MAX_WAIT_MS = 600_000;
 
@@ -39,7 +40,10 @@ export const ovsSource = fields({
   permitActions: z
     .string()
     .trim()
-    .regex(/^(?!drop$)[^#\p{Cc}]+$/iu, 'expected actions that let a packet pass, such as normal or goto_table:1')
+    .refine(
+      (text) => /^[^#\p{Cc}]+$/u.test(text) && mayPass(text),
+      'expected actions that let a packet pass, such as normal or goto_table:1',
+    )
     .optional(),
   /** How long a bridge may stay silent. */
   timeout: duration.refine((ms) => ms > 0 && ms <= MAX_WAIT_MS, 'expected more than 0s and at most 10m').default(5000),

@@ -2,6 +2,7 @@ import type { MessagePort } from 'node:worker_threads';
 import type { ErrorCode } from '../../model/errors.js';
 import type { Environment } from '../../settings/environment.js';
 import type { Settings } from '../../settings/schema.js';
+import type { RedisAddress } from '../../store/redis-address.js';
 import { answer } from './answer-task.js';
 import { check, compareBatch, joinBatches, outline } from './check-tasks.js';
 import { exportFindings } from './export-task.js';
@@ -27,7 +28,7 @@ export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS
 export interface ThreadSetup {
   settings: Settings;
   env: Environment;
-  redisUrl: string;
+  redis: RedisAddress;
 }
 
 export interface TaskRequest {

@@ -9,8 +9,8 @@ import { TASKS, type TaskReply, type TaskRequest, type ThreadSetup } from './tas
 
 const PROGRESS_EVERY_MS = 3000;
 
-const { settings, env, redisUrl } = workerData as ThreadSetup;
-const desk = new Desk(settings, env, new Store(connectRedis(redisUrl, 'wait'), settings));
+const { settings, env, redis } = workerData as ThreadSetup;
+const desk = new Desk(settings, env, new Store(connectRedis(redis, 'wait'), settings));
 
 export default async function runTask({ name, input, progress }: TaskRequest): Promise<TaskReply> {
   let toldAt = Date.now();

@@ -1,4 +1,5 @@
 import { readTraffic } from '../../check/questions/read-traffic.js';
+import { latestUnrouted } from '../../incidents/unrouted-alerts.js';
 import { parseDuration } from '../../io/forgiving.js';
 import type { Question, WorkOf } from '../../jobs/job-data.js';
 import { ScoutError } from '../../model/errors.js';
@@ -84,6 +85,7 @@ export const COMMANDS: readonly Command[] = [
         await refusalsOf(bot, fabrics),
         await bot.store.workers.count(),
         bot.now(),
+        await latestUnrouted(bot.store),
       ),
   },
   {

@@ -1,8 +1,10 @@
 // What Scout remembers of fabrics: status, history, mutes and the Home tab.
+
 import type { Button, HomeView, KnownBlock } from '@slack/types';
 import { capitalize } from '../../check/report/wording.js';
 import { activeMutes, type HistoryEntry, type Mute } from '../../incidents/fabric-record.js';
 import type { FabricView } from '../../incidents/record-check.js';
+import type { UnroutedAlert } from '../../incidents/unrouted-alerts.js';
 import { digestOf } from '../../io/digest.js';
 import { count } from '../../model/words.js';
 import { ACTION } from '../action-ids.js';
@@ -36,6 +38,7 @@ export function statusMessage(
   refusals: readonly ChannelRefusal[],
   workers: number,
   now: number,
+  unrouted?: UnroutedAlert,
 ): Message {
   const open = views.filter(hasOpenIncident).length;
   const summary = `${count(views.length, 'fabric')}, ${open === 0 ? 'no' : open} open incident${open === 1 ? '' : 's'}`;
@@ -44,7 +47,15 @@ export function statusMessage(
     ...fabricRows(views, MAX_FABRICS_IN_MESSAGE, now),
     refusalLines(refusals),
     workers === 0 && section(md`⚠️ No worker is running, so checks are waiting.`),
+    unrouted && unroutedLine(unrouted),
   ]);
+}
+
+function unroutedLine({ at, fabric }: UnroutedAlert): KnownBlock | undefined {
+  const why = fabric ? md`there is no fabric "${fabric}"` : md`it has no label \`fabric\``;
+  return section(
+    md`⚠️ An alert of ${when(at)} started no check: ${why}. Correct its labels, or add one of \`alerts.routes\`.`,
+  );
 }
 
 export function homeView(

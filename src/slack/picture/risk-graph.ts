@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { headline, objectLabel } from '../../check/report/wording.js';
 import type { Report } from '../../model/report.js';
-import { shorten } from '../../model/words.js';
+import { printable, shorten } from '../../model/words.js';
 import { describeExtent, riskGraphOf } from './graph.js';
 import { riskGraphSvg } from './svg.js';
 
@@ -32,7 +32,7 @@ export function describeRiskGraph(report: Report): string {
     (suspect) => `${shorten(objectLabel(suspect), 100)}: ${describeExtent(suspect)}.`,
   );
   return shorten(
-    [`Risk graph of ${shorten(report.fabric, 100)}: ${headline(report)}.`, ...suspects].join(' '),
+    printable([`Risk graph of ${shorten(report.fabric, 100)}: ${headline(report)}.`, ...suspects].join(' ')),
     MAX_ALT_CHARS,
   );
 }

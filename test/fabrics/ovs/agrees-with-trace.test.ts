@@ -6,6 +6,22 @@ import { openLab } from '../../support/ovs-lab.js';
 const TABLES = 8;
 const PACKETS = 100;
 
+const DROPS = [
+  'drop',
+  'note:01',
+  'set_field:1->reg5',
+  'clone(load:1->NXM_NX_REG6[]),note:02',
+  'exit,output:LOCAL',
+  'learn(table=9,output:NXM_OF_IN_PORT[])',
+];
+const PASSES = [
+  'output:LOCAL',
+  'note:01,LOCAL',
+  'clone(set_field:1->reg5,output:LOCAL)',
+  'resubmit(,1)',
+  'goto_table:1',
+];
+
 const maybe = (terms: fc.Arbitrary<string>) => fc.oneof(fc.constant(''), terms);
 const port = fc.constantFrom(0, 22, 80, 81, 443, 1023, 1024, 8080, 65535);
 const mask = fc.constantFrom(0xffff, 0xfffe, 0xff00, 0xfc00, 0x8000, 0x0001, 0x0f0f);
@@ -23,7 +39,7 @@ const flow = fc
     maybe(fc.constantFrom('reg0=101', 'reg0=102')),
     tag('reg1'),
     tag('reg2'),
-    fc.constantFrom('actions=drop', 'actions=output:LOCAL'),
+    fc.oneof(fc.constantFrom(...DROPS), fc.constantFrom(...PASSES)).map((actions) => `actions=${actions}`),
   )
   .map((terms) => terms.join(',').replace(/,+/g, ','));
 const epg = fc.constantFrom(10, 11, 12, 13);
@@ -46,7 +62,7 @@ describe.skipIf(!vswitchd)('on seeded random tables', () => {
   it("Scout's verdict on a packet is that of ofproto/trace", async () => {
     const seen = { permit: 0, deny: 0, unjudged: 0, examples: 0 };
     for (let seed = 1; seed <= TABLES; seed++) {
-      const bridge = ovs.addBridge(fc.sample(flow, { seed, numRuns: 30 }));
+      const bridge = ovs.addBridge([...fc.sample(flow, { seed, numRuns: 30 }), 'table=1,actions=output:LOCAL']);
       const lab = await openLab(ovs, { S2: bridge.target });
       const read = await (await lab.checker.fabric.collect()).readSwitch('S2');
       if (read.status !== 'read') expect.fail(read.reason);

@@ -26,6 +26,21 @@ describe.skipIf(!vswitchd)('a fabric of real Open vSwitch bridges', () => {
     return (await openLab(ovs, { S2: ovs.addBridge(flows, options).target }, policy, source)).report();
   }
 
+  it.each([
+    ['note:01', 'inconsistent'],
+    ['set_field:1->reg5', 'inconsistent'],
+    ['ct(commit)', 'inconsistent'],
+    ['resubmit(,7)', 'incomplete'],
+    ['ct(table=7)', 'incomplete'],
+    ['controller', 'incomplete'],
+    ['resubmit(,5)', 'consistent'],
+    ['ct(commit,table=5,zone=1)', 'consistent'],
+    ['write_actions(output:1)', 'consistent'],
+  ])('takes needed flows whose only action is %s for %s', async (actions, verdict) => {
+    const needed = flowsOf('S2', 100, actions).filter((flow) => flow.includes('=700'));
+    expect((await reportOn([...WITHOUT_700, ...needed, 'table=5,actions=normal'])).verdict).toBe(verdict);
+  });
+
   it.each([undefined, 'OpenFlow10', 'OpenFlow12', 'OpenFlow13', 'OpenFlow14', 'OpenFlow15', 'OpenFlow10,OpenFlow11'])(
     'finds a healthy bridge consistent, and reads its limit, over %s',
     async (protocols) => {

@@ -111,6 +111,7 @@ describe.skipIf(!vswitchd)('repairing real Open vSwitch bridges', () => {
     const flows = [flowsOf('S2', 100, 'goto_table:1')[0]!, flowsOf('S2', 100, 'goto_table:2')[1]!];
     expect((await (await bridgeWith(flows)).plan()).blockers[0]!.mend).toContain('permitActions');
     const { bridge, repair } = await bridgeWith(flows, {}, undefined, { permitActions: 'goto_table:3' });
+    bridge.add(...[1, 2, 3].map((table) => `table=${table},actions=normal`));
     expect((await repair()).outcome!.result).toBe('fixed');
     expect(bridge.flows().filter((flow) => flow.endsWith('goto_table:3'))).toHaveLength(4);
   });
