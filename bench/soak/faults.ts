@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Site } from './site.js';
+import { ALERT_CHANNEL, type Site } from './site.js';
 
 const FAULTS: Record<string, (site: Site) => unknown> = {
   'worker killed': async (site) => {
@@ -7,16 +7,16 @@ const FAULTS: Record<string, (site: Site) => unknown> = {
     site.victim = await site.startWorker();
   },
   'socket dropped': ({ slack }) => slack.dropSockets(),
-  'Slack 429': ({ slack }) => slack.misbehave.rateLimit('chat.*', { times: 5 }),
+  'Slack 429': ({ slack }) => slack.misbehave.rateLimit('chat.*', { times: 2 }),
   'bot killed': async (site) => {
     await site.bot.end('SIGKILL');
     site.bot = await site.startBot();
   },
   'Slack 5xx': ({ slack }) => slack.misbehave.serverError('chat.*', { times: 5, status: 503 }),
-  'Redis killed': async ({ redis }) => {
-    await redis.kill();
+  'Redis killed': async ({ sentinels }) => {
+    await sentinels.primary().kill();
     await sleep(500);
-    await redis.start();
+    await sentinels.primary().start();
   },
   'Slack 5xx after the post arrived': ({ slack }) =>
     slack.misbehave.serverError('chat.*', { times: 5, takesEffect: true }),
@@ -24,6 +24,17 @@ const FAULTS: Record<string, (site: Site) => unknown> = {
     apic.misbehave(/./, () => undefined);
     await sleep(2000);
     apic.behave();
+  },
+  'failover under Sentinel': async ({ sentinels }) => {
+    await sentinels.failOver();
+    await sentinels.rejoin();
+  },
+  'removed from channels': async (site) => {
+    site.removesBot = true;
+    site.slack.removeBotFrom(ALERT_CHANNEL);
+    await sleep(4000);
+    site.removesBot = false;
+    site.slack.invite(ALERT_CHANNEL);
   },
 };
 

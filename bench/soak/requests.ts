@@ -1,5 +1,5 @@
 import { textOf } from '../../src/demo/slack/reading.js';
-import type { Message } from '../../src/demo/slack/records.js';
+import { directChannelOf, type Message } from '../../src/demo/slack/records.js';
 import { groupBy, sumOf } from '../../src/model/lists.js';
 import type { Random } from '../../src/simulation/random.js';
 import { ALERT_CHANNEL, type Site } from './site.js';
@@ -26,6 +26,7 @@ export class Requests {
   private readonly clicked = new Set<Message>();
   private alerts = { sent: 0, accepted: 0 };
   private refused = 0;
+  removals = 0;
 
   constructor(
     private readonly site: Site,
@@ -45,9 +46,11 @@ export class Requests {
   count(): { accepted: number; refused: number; lost: string[]; duplicated: string[] } {
     const { promised, alerts, refused, site } = this;
     const isAnswer = (message: Message): boolean => !textOf(message).startsWith('⏳');
+    const isPublic = ({ visibleTo, channel }: Message): boolean => !visibleTo && channel.startsWith('C');
     const lost = promised.filter(({ answers }) => !answers().some(isAnswer)).map(({ name }) => `lost: ${name}`);
     const duplicated = promised
-      .filter(({ answers }) => answers().length > 1)
+      // A line of progress stays behind in a channel that Scout was removed from.
+      .filter(({ answers }) => answers().filter(isAnswer).length > 1 || answers().filter(isPublic).length > 1)
       .map(({ name }) => `answered twice: ${name}`);
     const byKey = groupBy(
       site.slack.messages.filter(({ metadata }) => metadata),
@@ -67,7 +70,12 @@ export class Requests {
     const { slack } = this.site;
     const [channel, line] = [`C${number}`, this.random.pick(COMMANDS)];
     const { ok, body } = await slack.as({ user: `U${number}`, channel }).command(`/scout ${line}`);
-    return this.expect(ok && !body, `${number} ${line}`, () => slack.posts.filter((post) => post.channel === channel));
+    this.mayRemoveBot(channel);
+    const answers = (): Message[] => [
+      ...slack.posts.filter((post) => post.channel === channel),
+      ...this.toldAlone(number),
+    ];
+    return this.expect(ok && !body, `${number} ${line}`, answers);
   }
 
   /** A mention cannot be refused in its acknowledgement, so it is owed a reply even with Redis down. */
@@ -75,13 +83,15 @@ export class Requests {
     const { slack } = this.site;
     const line = this.random.pick(COMMANDS);
     const { ok, message } = await slack.as({ user: `U${number}`, channel: `C${number}` }).mention(line);
-    return this.expect(ok, `${number} mention ${line}`, () => slack.repliesTo(message));
+    this.mayRemoveBot(message.channel);
+    return this.expect(ok, `${number} mention ${line}`, () => [...slack.repliesTo(message), ...this.toldAlone(number)]);
   }
 
   private async click(number: number): Promise<boolean> {
     const { slack } = this.site;
     const post = slack.posts.findLast(
-      (candidate) => !this.clicked.has(candidate) && textOf(candidate).includes('Check again'),
+      (candidate) =>
+        candidate.channel.startsWith('C') && !this.clicked.has(candidate) && textOf(candidate).includes('Check again'),
     );
     if (!post) return this.command(number);
     this.clicked.add(post);
@@ -89,7 +99,9 @@ export class Requests {
     const isIncident = textOf(post).includes('Acknowledge');
     const { ok } = await slack.as({ user, channel: post.channel }).click(post, 'Check again');
     const told = (): Message[] =>
-      slack.messages.filter((message) => message.visibleTo === user && !message.text.startsWith('Checking'));
+      this.toldAlone(number).filter(
+        (message) => !message.text.startsWith('Checking') && !textOf(message).startsWith('⏳'),
+      );
     // An error is told to the clicker alone, and so is the outcome on an incident.
     const answers = (): Message[] => (isIncident || told().length > 0 ? told().slice(0, 1) : slack.repliesTo(post));
     return this.expect(ok, `${number} click`, answers);
@@ -100,6 +112,19 @@ export class Requests {
     const { ok } = await this.site.alert(`Soak${number}`);
     if (ok) this.alerts.accepted++;
     return ok;
+  }
+
+  private mayRemoveBot(channel: string): void {
+    if (!this.site.removesBot) return;
+    this.site.slack.removeBotFrom(channel);
+    this.removals++;
+  }
+
+  private toldAlone(number: number): Message[] {
+    const user = `U${number}`;
+    return this.site.slack.messages.filter(
+      ({ visibleTo, channel }) => visibleTo === user || channel === directChannelOf(user),
+    );
   }
 
   private expect(accepted: boolean, name: string, answers: Promised['answers']): boolean {

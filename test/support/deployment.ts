@@ -39,7 +39,7 @@ export async function deploy(
     processes,
     user: slack.as(),
     alert: alerter(url),
-    startBot: () => start('bot', { ...slack.env, SCOUT_ALERT_TOKEN: ALERT_TOKEN }),
+    startBot: (own = {}) => start('bot', { ...slack.env, SCOUT_ALERT_TOKEN: ALERT_TOKEN, ...own }),
     startWorker: () => start('worker', {}),
     close: async () => {
       await Promise.all([...processes.map((each) => each.end()), redis.kill(), slack.close()]);
