@@ -10,6 +10,8 @@ const demo = await startDemo({ port: 0 });
 const browser = await launchBrowser(program);
 try {
   const { page, button, channel, thread, modal, home, type, inject } = await openPage(browser, demo.url);
+  // After a check the APIC rests, so the next alert can take a while.
+  page.setDefaultTimeout(120_000);
 
   async function save(name: string, height: number, part = page.locator('body')): Promise<void> {
     await page.setViewportSize({ width: name === 'thread' ? 700 : 1060, height });
@@ -25,7 +27,8 @@ try {
 
   async function heal(): Promise<void> {
     await button('Heal').click();
-    await channel.getByRole('article').last().getByText('resolved after').waitFor();
+    await button('Check again', channel).last().click();
+    await button('Check again', channel).waitFor({ state: 'detached' });
   }
 
   const replies = channel
@@ -34,7 +37,7 @@ try {
     .getByRole('link', { name: /^\d+ repl/ });
 
   await inject('TCAM overflow');
-  await type('App cannot reach DB on tcp/703, but the controller shows the contract.');
+  await type('app cannot reach db on tcp/703, but the controller shows the contract.');
   await button('Fire an alert').click();
   await replies.waitFor();
   await save('answer', 680);
@@ -52,10 +55,10 @@ try {
   await page.getByRole('link', { name: 'net-incidents' }).click();
   await heal();
 
-  await inject('Rule eviction');
+  await inject('Agent crash');
   await button('Fire an alert').click();
-  await channel.getByText('Rules evicted on').waitFor();
-  await button('Reinstall missing rules').click();
+  await channel.getByText('agent crashed on').waitFor();
+  await button('Reinstall missing rules').last().click();
   await button('Ask for approval').waitFor();
   await save('reinstall', 1100, modal);
   await button('Close all').click();
@@ -63,7 +66,7 @@ try {
 
   await inject('Too many missing rules');
   await button('Fire an alert').click();
-  await channel.getByText('316,800 rules missing').waitFor();
+  await channel.getByText('57,600 rules missing').waitFor();
   await replies.click();
   await thread.getByRole('img', { name: /^Risk graph/ }).waitFor();
   await save('thread', 800);

@@ -37,7 +37,7 @@ export const FAILURES: readonly Failure[] = [
         report,
         'F3545',
         '6 rules failed to be programmed in hardware on leaf102',
-        now - 15 * MINUTE_MS,
+        now - 14.5 * MINUTE_MS,
       );
     },
   },

@@ -4,7 +4,7 @@ import { listOf } from '../model/words.js';
 import type { FabricSettings, Settings } from '../settings/schema.js';
 import { refusalOf } from '../slack/delivery/slack-errors.js';
 import type { Installation } from '../slack/installation.js';
-import type { Remark } from './doctor.js';
+import { advice, failure, type Remark } from './doctor.js';
 
 export async function diagnosePeople(
   client: WebClient,
@@ -19,21 +19,22 @@ export async function diagnosePeople(
     try {
       const { users } = await client.usergroups.users.list({ usergroup });
       members.set(usergroup, users);
-      if (users?.length === 0)
-        remarks.push({ test, ok: true, advice: true, detail: 'it has no members', mend: 'Add some in Slack.' });
+      if (users?.length === 0) remarks.push(advice(test, 'it has no members', 'Add some in Slack.'));
     } catch (error) {
       // A missing scope has a remark of its own, where it matters.
       if (refusalOf(error) !== 'no_such_subteam') continue;
       const mend = 'Open the group in Slack, choose "Copy group ID", and put that in the settings.';
-      remarks.push({ test, ok: false, detail: 'there is no such group', mend });
+      remarks.push(failure(test, 'there is no such group', mend));
     }
   }
   const isKnown = operators.every((id) => !isGroup(id) || members.get(id));
   const people = isKnown ? [...new Set(operators.flatMap((id) => members.get(id) ?? id))] : undefined;
   for (const [name, fabric] of Object.entries(fabrics)) {
+    // The settings alone show too few operators, unless a group or an access list narrows them.
+    const isNarrowed = operators.some(isGroup) || (operators.length > 0 && fabric.access.users !== undefined);
     remarks.push(
       ...judgeWorkspaces(name, fabric, installation),
-      ...(people ? judgeOperators(name, fabric, people) : []),
+      ...(people && isNarrowed ? judgeOperators(name, fabric, people) : []),
     );
   }
   return remarks;
@@ -46,7 +47,7 @@ function isGroup(id: string): boolean {
 function judgeWorkspaces(name: string, { access: { workspaces } }: FabricSettings, { ids }: Installation): Remark[] {
   if (!workspaces || ids.length === 0 || workspaces.some((id) => ids.includes(id))) return [];
   const detail = `${name} is closed to everyone in the workspace where Scout is installed`;
-  return [{ test: 'Slack access', ok: false, detail, mend: `Add ${ids[0]} to fabrics.${name}.access.workspaces.` }];
+  return [failure('Slack access', detail, `Add ${ids[0]} to fabrics.${name}.access.workspaces.`)];
 }
 
 function judgeOperators(
@@ -61,13 +62,5 @@ function judgeOperators(
       ? 'no operator may see it'
       : `it needs two operators, and only ${listOf(admitted)} may see it`;
   const mend = `List their ids under operators${access.users ? ` and fabrics.${name}.access.users` : ''}.`;
-  return [
-    {
-      test: 'Slack operators',
-      ok: true,
-      advice: true,
-      detail: `nobody can reinstall on ${name} from Slack: ${lack}`,
-      mend,
-    },
-  ];
+  return [failure('Slack operators', `nobody can reinstall on ${name} from Slack: ${lack}`, mend)];
 }

@@ -7,7 +7,7 @@ import type { Environment } from '../settings/environment.js';
 import type { Settings } from '../settings/schema.js';
 import { clientOptions, type SlackConnection, slackConnection } from '../slack/connection.js';
 import { installationOf, signInAdvice, WHERE_TO_GET } from '../slack/sign-in.js';
-import type { Remark } from './doctor.js';
+import { failure, type Remark } from './doctor.js';
 import { diagnoseChannels } from './doctor-slack-channels.js';
 import { diagnosePeople } from './doctor-slack-people.js';
 
@@ -20,7 +20,7 @@ export async function diagnoseSlack(env: Environment, settings: Settings | undef
     connection = slackConnection(env);
   } catch (error) {
     const mend = 'Create the app from slack-manifest.yaml, and put its tokens in .env.';
-    return [{ test: 'Slack settings', ok: false, detail: messageOf(error), mend }];
+    return [failure('Slack settings', messageOf(error), mend)];
   }
   const options = clientOptions(connection, createLog('silent', String));
   const clientOf = (token: string): WebClient => new WebClient(token, options);
@@ -50,7 +50,7 @@ async function diagnoseBot(client: WebClient, settings: Settings | undefined): P
       ];
     if (client.token?.startsWith('xoxe.')) {
       const mend = 'Scout does not rotate tokens. Make the app anew from slack-manifest.yaml, without token rotation.';
-      return [{ test, ok: false, detail: 'it is a rotating token, which expires within 12 hours', mend }];
+      return [failure(test, 'it is a rotating token, which expires within 12 hours', mend)];
     }
     const scopes = metadata?.scopes;
     return [
@@ -60,7 +60,7 @@ async function diagnoseBot(client: WebClient, settings: Settings | undefined): P
       ...(settings ? await diagnosePeople(client, await installationOf(client, identity), settings) : []),
     ];
   } catch (error) {
-    return [{ test, ok: false, detail: messageOf(error), mend: signInAdvice('SLACK_BOT_TOKEN', error) }];
+    return [failure(test, messageOf(error), signInAdvice('SLACK_BOT_TOKEN', error))];
   }
 }
 
@@ -69,7 +69,7 @@ async function diagnoseSocketMode(client: WebClient, env: Environment): Promise<
   try {
     await client.apps.connections.open();
   } catch (error) {
-    return [{ test, ok: false, detail: messageOf(error), mend: signInAdvice('SLACK_APP_TOKEN', error) }];
+    return [failure(test, messageOf(error), signInAdvice('SLACK_APP_TOKEN', error))];
   }
   if (!env.SLACK_SIGNING_SECRET) return [{ test, ok: true, detail: 'Socket Mode can connect' }];
   const detail = 'Socket Mode can connect, so SLACK_SIGNING_SECRET is not used';
@@ -81,14 +81,14 @@ function judgeSecret(secret: string): Remark[] {
   if (!/^(xox.|xapp)[-.]/.test(secret)) return [];
   const mend =
     'Copy the Signing Secret from "Basic Information" to SLACK_SIGNING_SECRET. An xapp- token goes in SLACK_APP_TOKEN.';
-  return [{ test: 'Slack signing secret', ok: false, detail: 'it is a token, and not a signing secret', mend }];
+  return [failure('Slack signing secret', 'it is a token, and not a signing secret', mend)];
 }
 
 function judgeScopes(granted: readonly string[], settings: Settings | undefined): Remark[] {
   const [test, mend] = ['Slack scopes', 'Add what is missing under "OAuth & Permissions", then reinstall the app.'];
   const forGroups = settings?.operators.some((id) => id.startsWith('S')) ? ['usergroups:read'] : [];
   const missing = [...NEEDED_SCOPES, ...forGroups].filter((scope) => !granted.includes(scope));
-  if (missing.length > 0) return [{ test, ok: false, detail: `missing ${listOf(missing)}`, mend }];
+  if (missing.length > 0) return [failure(test, `missing ${listOf(missing)}`, mend)];
   const lacking = Object.entries(USEFUL_SCOPES).filter(([scope]) => !granted.includes(scope));
   if (lacking.length === 0) return [{ test, ok: true, detail: granted.join(', ') }];
   return lacking.map(([scope, use]) => ({

@@ -61,7 +61,9 @@ describe("doctor's Slack tests", () => {
       one(/^✗.*Add C0LAB to/),
     );
     expect(await complaints({ mentions: { shop: 'S0TYPO' } })).toEqual(one(/^✗.*S0TYPO.*no such group/));
-    expect(await complaints({ allowReinstall: true })).toEqual(one(/^\?.*no operator/));
+    expect(await complaints({ allowReinstall: true, access: { users: ['U0C'] } }, { operators: ['U0A'] })).toEqual(
+      one(/^✗.*no operator/),
+    );
     expect(await complaints(twoEyes, { operators: ['S0OPS'] })).toEqual([]);
     expect(await complaints({ ...twoEyes, access: { users: ['U0A'] } }, { operators: ['S0OPS'] })).toEqual(
       one(/only U0A/),

@@ -85,6 +85,22 @@ describe('an edit that Slack refuses', () => {
   });
 });
 
+describe("while Slack's Web API keeps failing", () => {
+  it('a command is answered once through its response URL, and posted when the API is back', async () => {
+    const { slack, user, redis, queues } = await startBotOn('three-tier');
+    slack.misbehave.serverError('chat.*', { times: Infinity });
+    await user.command('/scout capacity');
+    await slack.waitFor(() => slack.calls.some(({ status }) => status === 500));
+    const [key] = await redis.keys('scout:post:reply-*');
+    await redis.set(key!, JSON.stringify({ format: 1, data: { stage: 0, triedAt: Date.now() - 60_000 } }));
+    expect(textOf(await slack.waitForMessage('Slack is failing'))).toContain('Fullest switches');
+    slack.misbehave.stop();
+    await queues.deliveries.promoteJobs();
+    await slack.waitFor(() => slack.posts.find(({ text }) => text.startsWith('TCAM use')));
+    expect(slack.messages).toHaveLength(2);
+  });
+});
+
 describe("Slack's Retry-After", () => {
   it('holds back every delivery while it lasts, and costs none of them an attempt', async () => {
     const { slack, user, queues, settled } = await startBotOn('three-tier');

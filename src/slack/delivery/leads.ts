@@ -7,27 +7,31 @@ import type { Maybe } from '../blocks.js';
 import type { Bot } from '../bot.js';
 import { link, type Markup, md, when } from '../markup.js';
 import { causeBlocks } from '../messages/answer-message.js';
-import { POST } from './posts.js';
+import { POST, type Position } from './posts.js';
 import { isFinal } from './slack-errors.js';
 
 /** Links to the open incident's message in this channel, or else in the fabric's own. */
 export async function incidentLink(
-  { settings, store, client }: Bot,
+  bot: Bot,
   incident: Incident | undefined,
   { channel }: Destination,
 ): Promise<Markup | undefined> {
+  const { settings, store } = bot;
   if (!incident || incident.ended) return undefined;
   const [message] = [channel, settings.fabrics[incident.fabric]?.channel].flatMap((id) =>
     incident.messages.filter(({ to }) => to.channel === id),
   );
   const at = message && (await store.records(POST).get(message.to.key))?.at;
-  if (!at) return undefined;
-  const answer = await client.chat.getPermalink({ channel: at.channel, message_ts: at.ts }).catch((error) => {
+  const linked = at && (await linkTo(bot, at, `The incident on ${incident.fabric}`));
+  return linked && md`📌 ${linked}, opened ${when(incident.openedAt)}`;
+}
+
+/** Undefined when Slack has no address for the message, as when it has been deleted. */
+export async function linkTo({ client }: Bot, { channel, ts }: Position, label: string): Promise<Markup | undefined> {
+  const answer = await client.chat.getPermalink({ channel, message_ts: ts }).catch((error) => {
     if (!isFinal(error)) throw error;
   });
-  return answer?.permalink
-    ? md`📌 ${link(answer.permalink, `The incident on ${incident.fabric}`)} has been open since ${when(incident.openedAt)}`
-    : undefined;
+  return answer?.permalink ? link(answer.permalink, label) : undefined;
 }
 
 export async function leadsOfTrace(bot: Bot, differing: Differing, to: Destination): Promise<Maybe<KnownBlock>[]> {

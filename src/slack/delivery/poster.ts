@@ -12,6 +12,8 @@ import { AS_TEXT, whisper } from './whisper.js';
 
 const EVENT_TYPE = 'scout_post';
 const CLOCK_SKEW_MS = 60_000;
+/** How long Slack may fail to take a post before its asker is answered another way. */
+const PATIENCE_MS = 25_000;
 const MAX_FAILED_EDITS = 3;
 const BAD_LAYOUT = /^(invalid_blocks|msg_blocks_too_long)/;
 const THREAD_LOCKED = 'restricted_action_thread_locked';
@@ -50,12 +52,9 @@ export class Poster {
         this.bot.log.info({ ...at, stage }, known.at ? 'edited' : 'posted');
         return { at, stage, digest };
       } catch (error) {
-        if (!isFinal(error)) throw error;
-        const code = refusalOf(error);
-        if (code !== THREAD_LOCKED)
-          await this.refusals.set(to.channel, { channel: to.channel, code, at: this.bot.now() });
-        if (user === undefined) throw error;
-        return this.whisperInstead(code, to, known, message, { stage, milestone });
+        if (isFinal(error)) return this.afterRefusal(error, to, known, message, { stage, milestone });
+        if (stage === FINAL_STAGE) await this.answerMeanwhile(to, known, message);
+        throw error;
       }
     });
     return at;
@@ -166,13 +165,36 @@ export class Poster {
     }
   }
 
-  private async whisperInstead(
-    code: string | undefined,
+  /** A response URL can work while the Web API does not. The post stays due. */
+  private async answerMeanwhile(
+    { key, sealedUrl }: Destination,
+    known: Posted,
+    { text, blocks }: Message,
+  ): Promise<void> {
+    const { at, triedAt, whispered } = known;
+    if (at || whispered || triedAt === undefined || this.bot.now() - triedAt < PATIENCE_MS) return;
+    const hinted = {
+      text,
+      blocks: present([
+        ...blocks,
+        context('Only you can see this, because Slack is failing. Scout keeps trying to post it.'),
+      ]),
+    };
+    if (await this.bot.responseUrls.respond(sealedUrl, hinted))
+      await this.posts.set(key, { ...known, whispered: true });
+  }
+
+  /** Remembers that the channel refuses, and whispers to the asker if there is one. */
+  private async afterRefusal(
+    error: unknown,
     to: Destination,
     known: Posted,
     { text, blocks }: Message,
     { stage = FINAL_STAGE, milestone }: Showing,
   ): Promise<Posted> {
+    const code = refusalOf(error);
+    if (code !== THREAD_LOCKED) await this.refusals.set(to.channel, { channel: to.channel, code, at: this.bot.now() });
+    if (to.user === undefined) throw error;
     const whispered = stage === FINAL_STAGE;
     if (whispered ? known.whispered : milestone === undefined || milestone === known.milestone) return known;
     const hinted = { text, blocks: present([...blocks, context(`Only you can see this, ${because(code)}`)]) };

@@ -30,9 +30,14 @@ export function causeLines(report: Report): Markup {
   if (groups.length === 0) return md`${report.verdict === 'inconsistent' && md`*Root cause:* unknown`}`;
   const told = groups.slice(0, MAX_CAUSES).map(({ text, since, fault }, place) => {
     const label = place === 0 ? 'Root cause' : 'Also';
-    return md`*${label}:* ${text}${since && md` since ${when(since)}`}${fault?.code && md` (${fault.code})`}`;
+    return md`*${label}:* ${text}${since && md` ${lasting(since, fault?.clearedAt)}`}${fault?.code && md` (${fault.code})`}`;
   });
   return lines(...told, groups.length > MAX_CAUSES && `and ${count(groups.length - MAX_CAUSES, 'more cause')}`);
+}
+
+function lasting(raisedAt: string, clearedAt: string | undefined): Markup {
+  if (clearedAt === undefined) return md`since ${when(raisedAt)}`;
+  return clearedAt === raisedAt ? when(raisedAt) : md`from ${when(raisedAt)} until ${when(clearedAt)}`;
 }
 
 /** The root causes that account for a suspect. */

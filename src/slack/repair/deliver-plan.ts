@@ -4,19 +4,24 @@ import { showRun } from '../../jobs/repairs.js';
 import { end } from '../../repair/approvals.js';
 import { Ledger } from '../../repair/ledger.js';
 import type { Run } from '../../repair/run.js';
+import { message, section } from '../blocks.js';
 import type { Bot } from '../bot.js';
+import { linkTo } from '../delivery/leads.js';
 import type { Poster } from '../delivery/poster.js';
 import type { Posted } from '../delivery/posts.js';
 import { because } from '../delivery/refusals.js';
 import { isFinal, refusalOf } from '../delivery/slack-errors.js';
+import { whisper } from '../delivery/whisper.js';
 import { noticeView } from '../handlers/interaction.js';
+import { md } from '../markup.js';
 import { place } from '../place.js';
 import { planView } from './plan-view.js';
 import { runMessage } from './run-message.js';
 
+const THREAD = "the report's thread";
 const WHAT_NOW: Partial<Record<Run['status'], string>> = {
-  'awaiting-approval': "Your request for approval is in the report's thread.",
-  approved: "The plan is under way. Its progress and result are in the report's thread.",
+  'awaiting-approval': 'Your request for approval is in',
+  approved: 'The plan is under way. Its progress and result are in',
 };
 
 /** Fills the modal that was opened when the plan was asked for. */
@@ -81,14 +86,11 @@ export async function deliverDecision(bot: Bot, poster: Poster, id: string): Pro
   if (status === 'approved') await bot.queues.request({ type: 'apply-repair', id, fabric: plan.fabric });
   // The modal closes onto the channel, where a new reply in a thread is easy to miss.
   const text = WHAT_NOW[status];
-  if (text && at && reply?.threadTs && approvedBy === undefined) {
-    await bot.queues.deliver({
-      type: 'whisper',
-      id,
-      to: { key: `confirmed-${id}`, channel: reply.channel, user: reply.user },
-      text,
-    });
-  }
+  if (!text || !at || !reply?.threadTs || approvedBy !== undefined) return;
+  const thread = (await linkTo(bot, { ...at, ts: reply.threadTs }, THREAD)) ?? THREAD;
+  await poster.once(`confirmed-${id}`, () =>
+    whisper(bot, { ...reply, sealedUrl: undefined }, message(`${text} ${THREAD}.`, [section(md`${text} ${thread}.`)])),
+  );
 }
 
 async function viewForAsker(bot: Bot, planId: string): Promise<ModalView> {
