@@ -1,7 +1,7 @@
 // The analysis as a library. Nothing here loads Slack, BullMQ or Redis.
 import { resolve } from 'node:path';
 import type { Checker, CheckOptions } from './check/checker.js';
-import { openChecker } from './check/open-fabric.js';
+import { openChecker, recallFrom } from './check/open-fabric.js';
 import type { Report } from './model/report.js';
 import { DEFAULT_RECENT_MS } from './settings/schema.js';
 
@@ -21,10 +21,17 @@ export type * from './model/report.js';
 export { ANY, type Packet, type Rule } from './model/rule.js';
 export { RuleTable } from './model/rule-table.js';
 
-/** Opens a snapshot folder or a folder of saved ACI output, with the shipped signatures and any in `signatures`. */
-export function openFolder(path: string, { signatures }: { signatures?: string } = {}): Promise<Checker> {
-  const settings = { baseFolder: process.cwd(), recent: DEFAULT_RECENT_MS, signatures };
-  return openChecker({ type: 'snapshot', path: resolve(path) }, undefined, { settings, env: {} });
+/**
+ * Opens a snapshot folder or saved ACI output, with the shipped signatures and any in `signatures`. `baseline` is an
+ * earlier folder of the same fabric.
+ */
+export function openFolder(
+  path: string,
+  { signatures, baseline }: { signatures?: string; baseline?: string } = {},
+): Promise<Checker> {
+  const surroundings = { settings: { baseFolder: process.cwd(), recent: DEFAULT_RECENT_MS, signatures }, env: {} };
+  const recall = baseline === undefined ? undefined : recallFrom(resolve(baseline), surroundings);
+  return openChecker({ type: 'snapshot', path: resolve(path) }, undefined, { ...surroundings, recall });
 }
 
 /** What `scout check FOLDER --json` prints. */

@@ -4,6 +4,7 @@ import type { Culprit, Evidence } from '../analysis/localization/localizer.js';
 import type { Collection, Fabric } from '../fabrics/fabric.js';
 import type { Signature } from '../model/events.js';
 import type { Algorithm, Report } from '../model/report.js';
+import { advanceBaseline, type Baseline, type Recovery } from './baseline.js';
 import { compareSwitches, type OnProgress } from './compare-switches.js';
 import { findObject } from './find-object.js';
 import { buildReport } from './report/build-report.js';
@@ -29,13 +30,21 @@ export interface Check extends Comparison {
   /** In the order of the report's hypothesis. */
   culprits: Culprit[];
   report: Report;
+  /** What the next check should remember. */
+  baseline: Baseline;
+  /** By switch. */
+  recoveries: ReadonlyMap<string, Recovery>;
 }
+
+export type Recall = () => Promise<Baseline | undefined>;
 
 /** The whole analysis of one fabric: collect, compare, localize, correlate, report. */
 export class Checker {
   constructor(
     readonly fabric: Fabric,
     readonly knowledge: Knowledge,
+    /** Gives what an earlier check left to remember. */
+    readonly recall: Recall = async () => undefined,
   ) {}
 
   async check(options: CheckOptions = {}): Promise<Check> {
@@ -47,7 +56,9 @@ export class Checker {
   /** The steps after the comparison, which other workers may have shared. */
   async conclude(comparison: Comparison, options: CheckOptions = {}): Promise<Check> {
     const { algorithm = 'ranked', scoreThreshold } = options;
-    const { collection, results } = await settle(this.fabric, comparison, (again) => switchesToCheck(again, options));
+    const before = await this.recall();
+    const scope = (again: Collection): string[] => switchesToCheck(again, options);
+    const { collection, results } = await settle(this.fabric, comparison, scope, before);
     const evidence: Evidence = {
       ...this.knowledge,
       policy: collection.policy,
@@ -60,7 +71,7 @@ export class Checker {
     const correlation = correlate(culprits, evidence);
     const onlySwitch = options.onlySwitch === undefined ? undefined : results[0]?.id;
     const report = buildReport({ state: collection, results, culprits, correlation, algorithm, onlySwitch });
-    return { collection, results, culprits, report };
+    return { collection, results, culprits, report, ...advanceBaseline(before, collection.policy, results) };
   }
 }
 

@@ -2,13 +2,19 @@ import pLimit from 'p-limit';
 import { EquivalenceChecker } from '../analysis/equivalence/checker.js';
 import type { Collection } from '../fabrics/fabric.js';
 import { ScoutError } from '../model/errors.js';
-import type { CompiledPolicy } from '../model/policy.js';
-import type { SwitchResult } from '../model/switch-result.js';
+import type { Gap, SwitchRead } from '../model/fabric-state.js';
+import { type Excuse, type PairOnSwitch, packStatus } from '../model/pair-status.js';
+import type { CompiledPolicy, RuleId } from '../model/policy.js';
+import { type RuleTable, UNJUDGED } from '../model/rule-table.js';
+import type { CheckedSwitch, Difference, SwitchResult } from '../model/switch-result.js';
+import { count } from '../model/words.js';
+import { allowingUnplaced, unplacedRules } from './unplaced.js';
 
 export type OnProgress = (done: number, total: number) => void;
 
 interface PolicyMemory {
   equivalence: EquivalenceChecker;
+  unplaced: RuleId[];
   results: Map<string, { version: string; result: SwitchResult }>;
 }
 
@@ -21,15 +27,11 @@ export async function compareSwitches(
   switchIds: readonly string[],
   onProgress?: OnProgress,
 ): Promise<SwitchResult[]> {
-  const { policy } = collection;
-  const memory = memories.get(policy) ?? { equivalence: new EquivalenceChecker(policy), results: new Map() };
-  memories.set(policy, memory);
-
   const limit = pLimit(collection.readAhead);
   let done = 0;
   try {
     return await limit.map(switchIds, async (id) => {
-      const result = await recallOrCompare(collection, id, memory);
+      const result = await recallOrCompare(collection, id);
       onProgress?.(++done, switchIds.length);
       return result;
     });
@@ -38,37 +40,82 @@ export async function compareSwitches(
   }
 }
 
-async function recallOrCompare(collection: Collection, id: string, memory: PolicyMemory): Promise<SwitchResult> {
+function memoryOf(policy: CompiledPolicy): PolicyMemory {
+  const memory = memories.get(policy) ?? {
+    equivalence: new EquivalenceChecker(policy),
+    unplaced: unplacedRules(policy),
+    results: new Map(),
+  };
+  memories.set(policy, memory);
+  return memory;
+}
+
+async function recallOrCompare(collection: Collection, id: string): Promise<SwitchResult> {
+  const memory = memoryOf(collection.policy);
   const version = await collection.switchVersion?.(id);
   const known = memory.results.get(id);
   if (known && known.version === version) return known.result;
-  const result = await compareSwitch(collection, id, memory.equivalence);
+  const result = compareRead(collection, id, await collection.readSwitch(id));
   if (version !== undefined && result.status === 'checked') memory.results.set(id, { version, result });
   return result;
 }
 
-async function compareSwitch(
-  collection: Collection,
-  id: string,
-  equivalence: EquivalenceChecker,
-): Promise<SwitchResult> {
-  const read = await collection.readSwitch(id);
+/** Compares one reading of a switch with the policy. */
+export function compareRead({ policy }: Collection, id: string, read: SwitchRead): SwitchResult {
   const faults = read.faults ?? [];
-  if (read.status === 'not-checked') return { id, status: 'not-checked', reason: read.reason, faults };
+  if (read.status === 'not-checked') {
+    const pairs = read.pairs && { pairs: packStatuses(read.pairs, []) };
+    return { id, status: 'not-checked', reason: read.reason, faults, ...pairs };
+  }
   try {
-    const { rules, gaps = [], notes, capacity } = read;
+    const { rules, excused = new Map(), gaps = [], notes, capacity, optional, isExcerpt } = read;
+    const { equivalence, unplaced } = memoryOf(policy);
+    const expected = policy.rulesOn(id);
+    const due = excused.size > 0 ? expected.filter((rule) => !excused.has(rule)) : expected;
+    const difference = equivalence.compare(id, allowingUnplaced(policy, unplaced, expected, rules), due);
     return {
       id,
       status: 'checked',
       ruleCount: read.listed ?? rules.length,
-      gaps,
+      gaps: gaps.length > 0 || read.pairs ? gaps : gapsOfUnjudged(rules, difference),
       notes,
       faults,
       capacity,
-      ...equivalence.compare(id, rules),
+      ...difference,
+      ...(excused.size > 0 && withExcused(difference, excused)),
+      ...(read.pairs && { pairs: packStatuses(read.pairs, difference.missing), optional, isExcerpt }),
     };
   } catch (error) {
     if (!(error instanceof ScoutError && error.code === 'too-large')) throw error;
     return { id, status: 'not-checked', reason: error.message, faults };
   }
+}
+
+function packStatuses(pairs: readonly PairOnSwitch[], missingRules: Iterable<RuleId>): Int32Array {
+  const missing = new Set(missingRules);
+  return Int32Array.from(pairs, ({ pair, status, due }) =>
+    packStatus(pair, missing.size > 0 && due.some((rule) => missing.has(rule)) ? 'missing' : status),
+  );
+}
+
+/** An excused rule is no evidence for or against a suspect, unless another form of it does its work. */
+function withExcused(
+  { covered, unjudged }: Difference,
+  excused: ReadonlyMap<RuleId, Excuse>,
+): Pick<CheckedSwitch, 'covered' | 'unjudged' | 'idle'> {
+  const as = (wanted: Excuse): RuleId[] => [...excused.keys()].filter((rule) => excused.get(rule) === wanted);
+  const idle = as('idle');
+  return {
+    covered: Int32Array.from([...covered, ...as('replaced')]).sort(),
+    unjudged: Int32Array.from([...unjudged, ...idle, ...as('undecided')]).sort(),
+    idle: Int32Array.from(idle).sort(),
+  };
+}
+
+/** For a table that leaves rules unjudged and gives no reason. */
+function gapsOfUnjudged(rules: RuleTable, { unjudged }: Difference): Gap[] {
+  const reason = 'a rule with the action "unjudged" decides that traffic';
+  if (unjudged.length > 0) return [{ subject: count(unjudged.length, 'expected rule'), reason }];
+  const isAllUnjudged = rules.length > 0 && rules.action.subarray(0, rules.length).every((code) => code === UNJUDGED);
+  return isAllUnjudged ? [{ subject: 'All its rules', reason }] : [];
 }

@@ -7,13 +7,14 @@ import { loadSignatures } from '../io/signatures.js';
 import { ScoutError } from '../model/errors.js';
 import type { Environment } from '../settings/environment.js';
 import type { Settings, Source } from '../settings/schema.js';
-import { Checker } from './checker.js';
+import { type Check, Checker, type Recall } from './checker.js';
 
 export interface Surroundings {
   settings: Pick<Settings, 'baseFolder' | 'recent' | 'signatures'>;
   env: Environment;
   /** By default, requests are counted in this process only. */
   gate?: FabricContext['gate'];
+  recall?: Recall;
 }
 
 /** `name` is left out for a folder that was given by its path. */
@@ -28,7 +29,7 @@ export async function openChecker(
     loadSignatures(settings.signatures === undefined ? [] : [resolve(baseFolder, settings.signatures)]),
     openFabric(source, { name, baseFolder, env, now: Date.now, recentMs, gate }),
   ]);
-  return new Checker(fabric, { signatures, recentMs });
+  return new Checker(fabric, { signatures, recentMs }, surroundings.recall);
 }
 
 /** Has a case for each of the settings' SOURCES. A kind's code is loaded on demand, since start-up time counts. */
@@ -45,11 +46,23 @@ async function openFabric(source: Source, context: FabricContext): Promise<Fabri
   }
 }
 
+export function isFolderOrArchive(path: string): boolean {
+  const info = statSync(path, { throwIfNoEntry: false });
+  return info !== undefined && (info.isDirectory() || /\.(zip|tar|tgz|gz)$/i.test(path));
+}
+
+/** What a check of the saved fabric at `path` leaves to remember. It is checked once, when first needed. */
+export function recallFrom(path: string, surroundings: Surroundings): Recall {
+  let check: Promise<Check> | undefined;
+  return async () => {
+    check ??= openChecker({ type: 'snapshot', path }, undefined, surroundings).then((checker) => checker.check());
+    return (await check).baseline;
+  };
+}
+
 async function openFolder(folder: string, context: FabricContext): Promise<Fabric> {
-  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
-    throw new ScoutError('not-found', `${folder} is not a folder.`);
-  }
-  if (await holdsSnapshot(folder))
+  if (!isFolderOrArchive(folder)) throw new ScoutError('not-found', `${folder} is not a folder or an archive.`);
+  if (statSync(folder).isDirectory() && (await holdsSnapshot(folder)))
     return (await import('../fabrics/snapshot/snapshot-fabric.js')).openSnapshot(folder, context);
   return (await import('../fabrics/aci/saved/saved-fabric.js')).openSavedAci(folder, context);
 }

@@ -1,11 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Collection, Fabric } from '../fabrics/fabric.js';
-import type { CompiledPolicy } from '../model/policy.js';
+import { packStatus, unpackStatus } from '../model/pair-status.js';
+import { type CompiledPolicy, endsOf } from '../model/policy.js';
 import { matchesPacket, type Rule, ruleKey } from '../model/rule.js';
 import { RuleTable } from '../model/rule-table.js';
 import { type CheckedSwitch, differs, type SwitchResult } from '../model/switch-result.js';
 import { count } from '../model/words.js';
-import { compareSwitches } from './compare-switches.js';
+import type { Baseline } from './baseline.js';
+import { compareRead, compareSwitches } from './compare-switches.js';
+import { applyDuePairs } from './due-pairs.js';
+import { pairsOfRules } from './report/pairs.js';
 
 /** A policy, and how the switches compare with it. */
 export interface Comparison {
@@ -19,9 +23,11 @@ export interface Comparison {
  */
 export async function settle(
   fabric: Fabric,
-  first: Comparison,
+  compared: Comparison,
   scope: (collection: Collection) => string[],
+  baseline: Baseline | undefined,
 ): Promise<Comparison> {
+  const first = await withDuePairs(compared, baseline);
   if (fabric.settleMs === undefined || !first.results.some(differs)) return first;
   await sleep(fabric.settleMs);
   const collection = await fabric.collect();
@@ -33,13 +39,22 @@ export async function settle(
   const doubtful = samePolicy ? first.results.filter(differs).map(({ id }) => id) : ids;
   const again = new Map((await compareSwitches(collection, doubtful)).map((result) => [result.id, result]));
 
-  const results = ids.map((id) => {
-    const result = again.get(id);
-    if (!result) return before.get(id)!;
-    if (!differs(result)) return result;
-    return keepLasting(result, collection.policy, differingRules(before.get(id), first.collection.policy));
-  });
+  const second = await withDuePairs(
+    { collection, results: ids.map((id) => again.get(id) ?? before.get(id)!) },
+    baseline,
+  );
+  const results = second.results.map((result) =>
+    differs(result)
+      ? keepLasting(result, collection.policy, differingRules(before.get(result.id), first.collection.policy))
+      : result,
+  );
   return { collection, results };
+}
+
+async function withDuePairs({ collection, results }: Comparison, baseline: Baseline | undefined): Promise<Comparison> {
+  const byId = new Map(results.map((result) => [result.id, result]));
+  const judged = await applyDuePairs(collection, byId, baseline, (id, read) => compareRead(collection, id, read));
+  return { collection, results: [...judged.values()] };
 }
 
 function differingRules(result: SwitchResult | undefined, policy: CompiledPolicy): Set<string> {
@@ -60,9 +75,19 @@ function keepLasting(result: CheckedSwitch, policy: CompiledPolicy, seenBefore: 
     ...result,
     missing,
     extra,
+    ...(result.pairs && { pairs: lastingStatuses(result.pairs, policy, missing) }),
     shadowed: result.shadowed.filter(idLasts),
     unjudged: Int32Array.from([...result.unjudged, ...result.missing.filter((id) => !idLasts(id))]).sort(),
     examples: result.examples.filter(({ packet }) => lasting.some((rule) => matchesPacket(rule, packet))),
     gaps: [...result.gaps, { subject: count(inFlight, 'rule'), reason: 'changed while the check ran' }],
   };
+}
+
+/** A pair none of whose losses has lasted is not checked. */
+function lastingStatuses(pairs: Int32Array, policy: CompiledPolicy, missing: Int32Array): Int32Array {
+  const failed = new Set(pairsOfRules(policy, [missing]).map((pair) => endsOf(policy, pair)));
+  return pairs.map((packed) => {
+    const [pair, status] = unpackStatus(packed);
+    return status === 'missing' && !failed.has(endsOf(policy, pair)) ? packStatus(pair, 'not-checked') : packed;
+  });
 }

@@ -1,15 +1,16 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Checker } from '../check/checker.js';
 import { didYouMean } from '../check/find-object.js';
-import { openChecker } from '../check/open-fabric.js';
+import { isFolderOrArchive, openChecker, recallFrom } from '../check/open-fabric.js';
 import { ScoutError } from '../model/errors.js';
 import { type Environment, loadEnvironment } from '../settings/environment.js';
 import { DEFAULT_RECENT_MS, type FabricSettings, type Settings } from '../settings/schema.js';
 import { loadSettings } from '../settings/settings.js';
 
-export const SOURCE_HELP = 'a fabric of the settings, a snapshot folder, or a folder of saved ACI output';
+export const SOURCE_HELP = 'a fabric of the settings, a snapshot folder, or a folder or archive of saved ACI output';
+export const BASELINE_HELP = 'an earlier folder of this fabric, which shows where on-demand rules were';
 
 export interface OpenSource {
   checker: Checker;
@@ -38,15 +39,16 @@ export async function withSource<Result>(
 ): Promise<Result> {
   const { settings, env } = await loadSurroundings(command);
   const fabricSettings = settings && Object.hasOwn(settings.fabrics, source) ? settings.fabrics[source] : undefined;
-  if (!fabricSettings && !statSync(source, { throwIfNoEntry: false })?.isDirectory()) {
+  if (!fabricSettings && !isFolderOrArchive(source)) {
     const where = settings ? `a fabric in ${settingsPath(command)}` : 'a fabric (there is no scout.yaml here)';
     const hint = didYouMean(source, Object.keys(settings?.fabrics ?? {}));
     throw new ScoutError('not-found', `${source} is neither a folder nor ${where}.${hint}`);
   }
 
-  const { signatures } = command.opts<{ signatures?: string }>();
+  const { signatures, baseline } = command.opts<{ signatures?: string; baseline?: string }>();
   const base = settings ?? { baseFolder: process.cwd(), recent: DEFAULT_RECENT_MS };
-  const surroundings = { env, settings: signatures ? { ...base, signatures: resolve(signatures) } : base };
+  const plain = { env, settings: signatures ? { ...base, signatures: resolve(signatures) } : base };
+  const surroundings = { ...plain, ...(baseline !== undefined && { recall: recallFrom(resolve(baseline), plain) }) };
   const checker = fabricSettings
     ? await openChecker(fabricSettings.source, source, surroundings)
     : await openChecker({ type: 'snapshot', path: resolve(source) }, undefined, surroundings);

@@ -1,4 +1,5 @@
 import type { Endpoint, FabricState, SwitchRead } from '../model/fabric-state.js';
+import type { DuePairs, OptionalPair } from '../model/pair-status.js';
 import type { Preview, Proposal } from './preview.js';
 import type { Repairer } from './repairer.js';
 
@@ -21,7 +22,9 @@ export interface Fabric {
 /** One reading of a fabric. Rules are fetched switch by switch, so that only a few tables are in memory at once. */
 export interface Collection extends FabricState {
   /** A switch that does not answer is "not-checked"; only bad input throws. */
-  readSwitch(id: string): Promise<SwitchRead>;
+  readSwitch(id: string, due?: DuePairs): Promise<SwitchRead>;
+  /** Weighs what several switches show together. `optional` has an entry for each switch that was read. */
+  inferDue?(optional: ReadonlyMap<string, readonly OptionalPair[]>): Map<string, DuePairs>;
   /** How many switches are worth reading at once. */
   readAhead: number;
   /** Equal in two collections only if their `policy` is the same, ids and order included. */

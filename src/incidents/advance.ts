@@ -2,12 +2,13 @@
 import { describeDuration, groupCauses, headline, objectLabel } from '../check/report/wording.js';
 import { digestOf } from '../io/digest.js';
 import { objectKey } from '../model/policy.js';
-import type { Report, Suspect, SwitchReport } from '../model/report.js';
+import type { Report, Suspect } from '../model/report.js';
 import { listOf } from '../model/words.js';
 import type { StoredCheck } from '../store/checks.js';
 import { isAllMuted, type Mute, muteOf } from './fabric-record.js';
 import { addEvent, type FaultySwitch, type Incident } from './incident.js';
 import { describeSuspect, fewOf, newsOf } from './news.js';
+import { trackSwitches } from './track-switches.js';
 
 const MAX_SUSPECTS_TRACKED = 200;
 
@@ -30,7 +31,7 @@ export function openIncident(fabric: string, check: StoredCheck, mutes: readonly
     openedAt: now,
     checkId: check.id,
     fingerprint: fingerprintOf(report),
-    switches: trackSwitches([], report),
+    switches: trackSwitches([], check).faulty,
     suspects: suspects.map(track),
     causes: groupCauses(report).map(({ text }) => text),
     unexplained: report.summary.unexplained,
@@ -51,10 +52,16 @@ export function openIncident(fabric: string, check: StoredCheck, mutes: readonly
 export function advanceIncident(incident: Incident, check: StoredCheck, mutes: readonly Mute[], now: number): void {
   const { report } = check;
   const before = incident.switches;
-  incident.switches = trackSwitches(before, report);
+  const { faulty, recovered } = trackSwitches(before, check);
+  incident.switches = faulty;
+  const stillRight = incident.recovered?.filter(({ id }) => !faulty.some((entry) => entry.id === id)) ?? [];
+  incident.recovered = [...stillRight, ...recovered];
   if (incident.switches.length === 0) {
     incident.ended = { at: now };
-    const lines = [`Resolved after ${describeDuration(now - incident.openedAt)}: ${headline(report)}`];
+    const lines = [
+      `Resolved after ${describeDuration(now - incident.openedAt)}: ${headline(report)}`,
+      ...howResolved(incident),
+    ];
     addEvent(incident, { at: now, kind: 'resolved', lines, announce: true });
     return;
   }
@@ -68,6 +75,13 @@ export function advanceIncident(incident: Incident, check: StoredCheck, mutes: r
     addEvent(incident, { at: now, kind: 'unconfirmed', lines, announce: true });
   }
   if (report.verdict === 'inconsistent') noteFindings(incident, check, before, mutes, now);
+}
+
+/** Whether the rules came back, were no longer asked for, or are idle. */
+export function howResolved({ recovered = [] }: Incident): string[] {
+  return recovered.length > 0
+    ? fewOf(recovered.map(({ text }) => text))
+    : ['A new check no longer finds the difference.'];
 }
 
 function noteFindings(
@@ -103,24 +117,6 @@ function noteFindings(
   incident.suspects = [...suspects.map(track), ...kept].slice(0, 2 * MAX_SUSPECTS_TRACKED);
   incident.causes = inDoubt.size > 0 ? [...new Set([...causes, ...incident.causes])] : causes;
   incident.unexplained = report.summary.unexplained;
-}
-
-/** The switches that differ now, and those that differed before and have not been seen to recover. */
-function trackSwitches(before: readonly FaultySwitch[], report: Report): FaultySwitch[] {
-  const known = new Map(before.map((entry) => [entry.id, entry]));
-  return report.switches.flatMap((entry) => {
-    const { id, name, digest, status, reason } = entry;
-    if (digest !== undefined) return { id, name, digest, gaps: gapKeys(entry) };
-    const was = known.get(id);
-    if (!was || status === 'consistent') return [];
-    // A gap that was there all along did not hide the difference then, so it does not hide it now.
-    if (entry.partial && gapKeys(entry).every((gap) => was.gaps.includes(gap))) return [];
-    return { ...was, unconfirmed: reason ?? 'no reason given' };
-  });
-}
-
-function gapKeys({ notChecked = [] }: SwitchReport): string[] {
-  return notChecked.map((gap) => digestOf(gap).slice(0, 8));
 }
 
 function unmuted({ hypothesis }: Report, mutes: readonly Mute[]): Suspect[] {

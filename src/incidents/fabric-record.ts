@@ -18,6 +18,7 @@ const historyEntry = z.object({
   missing: z.int(),
   extra: z.int(),
   notChecked: z.int(),
+  pairs: z.object({ verified: z.int(), missing: z.int(), idle: z.int(), notChecked: z.int() }).optional(),
 });
 
 const mute = z.object({

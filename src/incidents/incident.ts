@@ -33,7 +33,7 @@ const faultySwitch = z.object({
   id: z.string(),
   name: z.string(),
   digest: z.string(),
-  /** What was not checked there when the difference was seen. */
+  /** What was not checked, there or in the whole fabric, when the difference was seen. */
   gaps: z.array(z.string()),
   /** Why the latest check could not tell whether it still differs. */
   unconfirmed: z.string().optional(),
@@ -55,6 +55,8 @@ const incident = z.object({
   ),
   causes: z.array(z.string()),
   unexplained: z.int(),
+  /** How each switch that no longer differs came right. */
+  recovered: z.array(z.object({ id: z.string(), text: z.string() })).optional(),
   acknowledged: z.object({ user: z.string(), at: z.number() }).optional(),
   /** The incident's message in each channel, and the last event before it was posted. */
   messages: z.array(z.object({ to: destination, after: z.int() })),

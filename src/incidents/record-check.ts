@@ -104,7 +104,7 @@ function addToHistory(record: FabricRecord, check: StoredCheck, { trigger }: Occ
   const fingerprint = fingerprintOf(report);
   const [last] = record.history;
   if (last?.fingerprint === fingerprint && last.outlineId === outlineId) {
-    Object.assign(last, { lastAt: now, times: last.times + 1 });
+    Object.assign(last, { lastAt: now, times: last.times + 1, pairs: report.pairs });
     return;
   }
   const {
@@ -124,6 +124,7 @@ function addToHistory(record: FabricRecord, check: StoredCheck, { trigger }: Occ
     missing,
     extra,
     notChecked,
+    pairs: report.pairs,
   };
   record.history = [{ ...entry, headline: headline(report) }, ...record.history].slice(0, MAX_HISTORY);
 }

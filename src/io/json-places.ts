@@ -53,3 +53,18 @@ export function offsetOf(text: string, field: FieldPath): number {
   }
   return best.offset;
 }
+
+/** The first key of valid JSON that its object already has. */
+export function repeatedKeyIn(text: string): { key: string; offset: number } | undefined {
+  const open: Set<string>[] = [];
+  for (const { 0: token, 1: quoted, 2: colon, index } of text.matchAll(/("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]/g)) {
+    if (token === '{') open.push(new Set());
+    else if (token === '}') open.pop();
+    else if (colon) {
+      const key: string = JSON.parse(quoted!);
+      if (open.at(-1)!.has(key)) return { key, offset: index };
+      open.at(-1)!.add(key);
+    }
+  }
+  return undefined;
+}

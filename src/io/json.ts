@@ -1,10 +1,15 @@
 import type * as z from 'zod';
 import { ScoutError } from '../model/errors.js';
-import { lineAt, offsetOf, syntaxErrorOffset } from './json-places.js';
+import { shorten } from '../model/words.js';
+import { lineAt, offsetOf, repeatedKeyIn, syntaxErrorOffset } from './json-places.js';
+import { type JsonLimits, refuseIntricateJson } from './limits.js';
 import { validate } from './validate.js';
 
+const USUAL_LIMITS: JsonLimits = { depth: 200, values: 16_000_000 };
+
 /** Reads and validates a JSON file; an error names the line. */
-export function parseJson<Value>(text: string, path: string, schema: z.ZodType<Value>): Value {
+export function parseJson<Value>(text: string, path: string, schema: z.ZodType<Value>, limits = USUAL_LIMITS): Value {
+  const keys = refuseIntricateJson(text, path, limits);
   let data: unknown;
   try {
     data = JSON.parse(text);
@@ -12,7 +17,36 @@ export function parseJson<Value>(text: string, path: string, schema: z.ZodType<V
     const offset = syntaxErrorOffset(text);
     throw notJson(`${path}, line ${lineAt(text, offset)}`, text, offset, cause);
   }
+  refuseRepeatedKey(text, data, keys, (offset) => `${path}, line ${lineAt(text, offset)}`);
   return validate(schema, data, path, (field) => lineAt(text, offsetOf(text, field)));
+}
+
+/** JSON.parse keeps the last of two equal keys, and silently loses the first. `keys` is how many `text` has. */
+export function refuseRepeatedKey(
+  text: string,
+  data: unknown,
+  keys: number,
+  placeOf: (offset: number) => string,
+): void {
+  const repeated = countKeys(data) === keys ? undefined : repeatedKeyIn(text);
+  if (!repeated) return;
+  const key = JSON.stringify(shorten(repeated.key, 60));
+  throw new ScoutError(
+    'bad-input',
+    `${placeOf(repeated.offset)}: the key ${key} occurs twice in one object. Keep one.`,
+  );
+}
+
+function countKeys(data: unknown): number {
+  let keys = 0;
+  for (const pending = [data]; pending.length > 0; ) {
+    const item = pending.pop();
+    if (typeof item !== 'object' || item === null) continue;
+    const values = Array.isArray(item) ? item : Object.values(item);
+    if (values !== item) keys += values.length;
+    for (const value of values) if (typeof value === 'object') pending.push(value);
+  }
+  return keys;
 }
 
 export function notJson(place: string, text: string, offset: number, cause: unknown): ScoutError {

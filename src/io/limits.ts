@@ -9,13 +9,17 @@ export interface JsonLimits {
   values: number;
 }
 
-const [QUOTE, COMMA, OPEN_LIST, BACKSLASH, CLOSE_LIST, OPEN, CLOSE] = [34, 44, 91, 92, 93, 123, 125];
+const [QUOTE, COMMA, COLON, BACKSLASH, OPEN, CLOSE] = [34, 44, 58, 92, 123, 125];
+/** The one bit in which a square bracket differs from a curly one. */
+const CURLY = 32;
 
 export function pastLimit(place: string, limit: number, unit: string): ScoutError {
   return new ScoutError('too-large', `${place} is past the limit of ${formatNumber(limit)} ${unit}.`);
 }
 
-export function refuseIntricateJson(text: string, path: string, most: JsonLimits): void {
+/** Returns how many keys the text has. */
+export function refuseIntricateJson(text: string, path: string, most: JsonLimits): number {
+  let keys = 0;
   let depth = 0;
   let values = 0;
   let inString = false;
@@ -24,14 +28,16 @@ export function refuseIntricateJson(text: string, path: string, most: JsonLimits
     if (sign === QUOTE) inString = !inString;
     else if (sign === BACKSLASH) at++;
     else if (inString) continue;
+    else if (sign === COLON) keys++;
     else if (sign === COMMA) values++;
-    else if (sign === CLOSE_LIST || sign === CLOSE) depth--;
-    else if (sign === OPEN_LIST || sign === OPEN) {
+    else if ((sign | CURLY) === CLOSE) depth--;
+    else if ((sign | CURLY) === OPEN) {
       values++;
       if (++depth > most.depth) throw pastLimit(`${path}, line ${lineAt(text, at)}`, most.depth, 'levels of nesting');
     }
     if (values > most.values) throw pastLimit(path, most.values, 'values');
   }
+  return keys;
 }
 
 /** Refuses text that has `sign` more than `most` times. `unit` names what each one stands for. */

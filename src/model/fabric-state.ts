@@ -1,5 +1,6 @@
 import type { Change, Fault, Instant } from './events.js';
-import type { CompiledPolicy, ObjectIndex, ObjectRef } from './policy.js';
+import type { Excuse, OptionalPair, PairOnSwitch } from './pair-status.js';
+import type { CompiledPolicy, ObjectIndex, ObjectRef, PairId, RuleId } from './policy.js';
 import type { RuleTable } from './rule-table.js';
 
 /** Something that was not checked. It counts neither as healthy nor as missing. */
@@ -27,6 +28,8 @@ export interface FabricState {
   /** The analysis's "now". */
   takenAt: Instant;
   policy: CompiledPolicy;
+  /** The pairs that a report counts, where those are not all of the policy's. */
+  contractPairs?: readonly PairId[];
   changes: readonly Change[];
   faults: readonly Fault[];
   /** Gaps that belong to no one switch. Any gap makes a clean verdict incomplete. */
@@ -50,6 +53,13 @@ export type SwitchRead =
       rules: RuleTable;
       /** How many rules the switch itself lists, where `rules` has other rows than those. */
       listed?: number;
+      /** Expected rules that the switch lacks without being at fault. They are left out of the comparison. */
+      excused?: ReadonlyMap<RuleId, Excuse>;
+      /** Left out where every expected rule is due. */
+      pairs?: readonly PairOnSwitch[];
+      optional?: readonly OptionalPair[];
+      /** Only some of its rules were asked for, so a stale one can go unseen. */
+      isExcerpt?: boolean;
       /** Why some of the packets are unjudged. */
       gaps?: readonly Gap[];
       /** What was assumed in reading it. Switches with the same note are told together. */
@@ -59,4 +69,4 @@ export type SwitchRead =
       /** The switch's own name for a row, such as a rule id or a flow. */
       labelOf?: (row: number) => string;
     }
-  | { status: 'not-checked'; reason: string; faults?: readonly Fault[] };
+  | { status: 'not-checked'; reason: string; faults?: readonly Fault[]; pairs?: readonly PairOnSwitch[] };

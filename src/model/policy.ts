@@ -90,6 +90,12 @@ export function objectsOf(policy: CompiledPolicy, rule: RuleId): ObjectIndex[] {
   return [...objects];
 }
 
+/** Equal for two PairIds of the same EPGs, such as a pair's in each of two VRFs. */
+export function endsOf(policy: CompiledPolicy, pair: PairId): string {
+  const { a, b } = policy.pair(pair);
+  return `${a} ${b}`;
+}
+
 export function refOf({ kind, id, name }: ObjectRef): ObjectRef {
   return { kind, id, name };
 }

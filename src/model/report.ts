@@ -21,6 +21,8 @@ export interface Report {
   onlySwitch?: string;
   verdict: Verdict;
   summary: Summary;
+  /** Left out of reports that were stored before pairs were counted. */
+  pairs?: PairCounts;
   switches: SwitchReport[];
   /** Most likely first. */
   hypothesis: Suspect[];
@@ -49,6 +51,14 @@ export interface Summary {
   reduction: number;
   /** Missing and extra rules that no suspect explains. */
   unexplained: number;
+}
+
+/** Every two EPGs that a contract joins in an enforced VRF, each counted once. */
+export interface PairCounts {
+  verified: number;
+  missing: number;
+  idle: number;
+  notChecked: number;
 }
 
 export interface SwitchReport {

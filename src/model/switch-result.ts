@@ -1,5 +1,6 @@
 import type { Fault } from './events.js';
 import type { Capacity, Gap } from './fabric-state.js';
+import type { OptionalPair } from './pair-status.js';
 import type { Packet } from './rule.js';
 import type { RuleTable } from './rule-table.js';
 
@@ -32,6 +33,12 @@ export interface CheckedSwitch extends Difference {
   status: 'checked';
   /** How many rules the switch holds. */
   ruleCount: number;
+  /** Those of `unjudged` that the switch is shown not to need. */
+  idle?: Int32Array;
+  /** Each pair with its status, packed. Left out where that follows from the rules alone. */
+  pairs?: Int32Array;
+  optional?: readonly OptionalPair[];
+  isExcerpt?: boolean;
   gaps: readonly Gap[];
   notes?: readonly string[];
   faults: readonly Fault[];
@@ -42,6 +49,7 @@ export interface UncheckedSwitch {
   id: string;
   status: 'not-checked';
   reason: string;
+  pairs?: Int32Array;
   faults: readonly Fault[];
 }
 

@@ -1,8 +1,18 @@
 import * as z from 'zod';
+import type { Recovery, SwitchBaseline } from '../check/baseline.js';
 import type { OutlinedObject } from '../check/questions/outline.js';
 import { OBJECT_KINDS } from '../model/policy.js';
 import { REPORT_FORMAT, type Report } from '../model/report.js';
 import type { RecordKind } from './records.js';
+
+const recovery: z.ZodType<Recovery> = z.object({
+  seen: z.int(),
+  withdrawn: z.int(),
+  idle: z.int(),
+  undecided: z.int(),
+  extra: z.enum(['gone', 'undecided']).optional(),
+  sampled: z.boolean(),
+});
 
 const storedCheck = z.object({
   id: z.string(),
@@ -12,6 +22,8 @@ const storedCheck = z.object({
   outlineId: z.string(),
   /** Says so when rules that were reinstalled have vanished again. */
   relapse: z.string().optional(),
+  /** By switch, what has become of the differences that it last had. */
+  recoveries: z.array(z.tuple([z.string(), recovery])).optional(),
   /** A report has its own format number, which vouches for its shape. */
   report: z.custom<Report>((value) => (value as Report | undefined)?.format === REPORT_FORMAT),
 });
@@ -25,6 +37,22 @@ export const OUTLINE: RecordKind<OutlinedObject[]> = {
   format: 1,
   schema: z.array(
     z.object({ kind: z.enum(OBJECT_KINDS), id: z.string(), name: z.string(), facts: z.array(z.string()) }),
+  ),
+};
+
+/** By fabric, what its checks remember of each switch. */
+export const BASELINE: RecordKind<[string, SwitchBaseline][]> = {
+  name: 'baseline',
+  format: 1,
+  schema: z.array(
+    z.tuple([
+      z.string(),
+      z.object({
+        held: z.array(z.string()),
+        lost: z.array(z.tuple([z.int(), z.int(), z.int(), z.int()])),
+        hadExtra: z.boolean(),
+      }),
+    ]),
   ),
 };
 

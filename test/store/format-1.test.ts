@@ -12,11 +12,12 @@ import { REINSTALLS } from '../../src/repair/recurrence.js';
 import { RUN } from '../../src/repair/run.js';
 import { POST } from '../../src/slack/delivery/posts.js';
 import { CHANNEL_REFUSAL } from '../../src/slack/delivery/refusals.js';
-import { CHECK, FILES, LATEST_OUTLINE, OUTLINE } from '../../src/store/checks.js';
+import { BASELINE, CHECK, FILES, LATEST_OUTLINE, OUTLINE } from '../../src/store/checks.js';
 import { type RecordKind, Records } from '../../src/store/records.js';
 import { startBotOn, textOf } from '../support/bot.js';
 
 const KINDS: RecordKind<unknown>[] = [
+  BASELINE,
   BATCH,
   CHANNEL_REFUSAL,
   CHECK,
@@ -38,6 +39,8 @@ const stored: {
   hashes: Record<string, Record<string, object>>;
   jobs: Record<'work' | 'deliveries', object[]>;
 } = JSON.parse(readFileSync(packageFile('test/fixtures/redis-format-1.json'), 'utf8'));
+// Kinds of record that the first release did not have.
+Object.assign(stored.records, JSON.parse(readFileSync(packageFile('test/fixtures/redis-later-kinds.json'), 'utf8')));
 
 async function botWithStoredData() {
   const bot = await startBotOn('three-tier', {}, { settings: { reinstall: { auditRetention: '36500d' } } });

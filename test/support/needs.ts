@@ -13,9 +13,11 @@ export function findProgram(name: string) {
 }
 
 /** The folder of public ACI captures, which is not part of the project, or undefined so that its tests skip. */
-export function findAciCaptures() {
-  const folder = fileURLToPath(new URL('../../../shared/data/aci', import.meta.url));
+export const findAciCaptures = () => findShared('data/aci');
+
+export function findShared(name: string) {
+  const folder = fileURLToPath(new URL(`../../../shared/${name}`, import.meta.url));
   if (existsSync(folder)) return folder;
-  console.warn('Skipping the tests on real ACI captures: ../shared/data/aci is absent.');
+  console.warn(`Skipping the tests that read ../shared/${name}: it is absent.`);
   return undefined;
 }

@@ -31,11 +31,13 @@ export class EquivalenceChecker {
     this.space = new PacketSpace(policy.rules.matches, limits.bdd);
   }
 
-  /** Past the limits, throws a ScoutError with the code `too-large`; other switches can still be compared. */
-  compare(switchId: string, actual: RuleTable): Difference {
+  /**
+   * `ids` are the expected rules, where those are not all that belong on the switch. Past the limits, throws a
+   * ScoutError with the code `too-large`; other switches can still be compared.
+   */
+  compare(switchId: string, actual: RuleTable, ids: Int32Array = this.policy.rulesOn(switchId)): Difference {
     const { policy, limits, space } = this;
     const { matches } = policy.rules;
-    const ids = policy.rulesOn(switchId);
     const sides = disputedRules({
       ids,
       expected: policy.rules.select(ids),

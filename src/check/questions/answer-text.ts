@@ -1,9 +1,11 @@
 // Answers to the next question as plain text in a fixed shape, which the terminal and Slack each lay out.
+import type { PairStatus } from '../../model/pair-status.js';
 import type { ObjectKind } from '../../model/policy.js';
 import type { ReportedChange } from '../../model/report.js';
 import { count, formatNumber, listOf, percent } from '../../model/words.js';
 import { CHANGE_VERBS, capitalize, countSwitches, KIND_NAMES, objectLabel, utcTime } from '../report/wording.js';
 import { type CapacityReport, fullness, type SwitchUse } from './capacity.js';
+import type { Deployment } from './deployment.js';
 import type { Diff, ObjectChange } from './diff.js';
 import type { Explanation, Sample } from './explain.js';
 
@@ -17,6 +19,12 @@ export interface AnswerText {
 }
 
 const NEARLY_FULL = 0.9;
+const STANDINGS: Record<PairStatus, [Tone, string]> = {
+  missing: ['bad', 'rules missing'],
+  'not-checked': ['unsure', 'not checked'],
+  verified: ['good', 'verified'],
+  idle: ['plain', 'idle'],
+};
 
 export function part(heading: string, lines: readonly (string | false | undefined)[]): AnswerText['parts'][number] {
   return { heading, lines: lines.flatMap((text) => (text ? [{ text }] : [])) };
@@ -36,6 +44,7 @@ export function explanationText(explanation: Explanation): AnswerText {
         ...relatedLines,
         switches.count > 0 && `${countSwitches(switches.count)}: ${list(switches)}`,
       ]),
+      deploymentPart(explanation.deployment),
       part('If it failed', [
         pairsCut.count > 0 && `${count(pairsCut.count, 'EPG pair')} would lose all traffic: ${list(pairsCut, '; ')}`,
         pairsNarrowed.count > 0 &&
@@ -51,6 +60,19 @@ export function explanationText(explanation: Explanation): AnswerText {
       ),
     ],
   };
+}
+
+function deploymentPart(deployment: Deployment | undefined): AnswerText['parts'][number] {
+  const { standings = [], moreStandings = 0, switchesLeftOut = 0 } = deployment ?? {};
+  const lines = standings.map(({ pair, status, switches, evidence }) => {
+    const [tone, word] = STANDINGS[status];
+    return { tone, text: `${pair}: ${word} on ${listOf(switches)} (${evidence})` };
+  });
+  const rest = part('', [
+    moreStandings > 0 && `and ${formatNumber(moreStandings)} more`,
+    switchesLeftOut > 0 && `${countSwitches(switchesLeftOut)} more not read here; a check reads all`,
+  ]);
+  return { heading: 'On the switches', lines: [...lines, ...rest.lines] };
 }
 
 export function capacityText({ fabric, switches, contracts, filters }: CapacityReport): AnswerText {

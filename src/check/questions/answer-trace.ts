@@ -2,6 +2,7 @@ import { isIP } from 'node:net';
 import type { Collection } from '../../fabrics/fabric.js';
 import { ETHER_TYPE, HEADER_FIELDS, type HeaderMatch, oneOf, USUAL_HEADER } from '../../model/header.js';
 import { describeMatch } from '../../model/traffic.js';
+import type { Baseline } from '../baseline.js';
 import { findEnds } from './find-epg.js';
 import { readTraffic } from './read-traffic.js';
 import { firstPacketOf, Path, type Trace, type TraceQuestion, traceDiffers } from './trace.js';
@@ -32,12 +33,16 @@ const USUAL: HeaderMatch = Object.fromEntries(
 );
 
 /** A trace as a person asks for it. Empty traffic asks for all that may pass. */
-export async function answerTrace(collection: Collection, question: TraceQuestion): Promise<TraceAnswer> {
+export async function answerTrace(
+  collection: Collection,
+  question: TraceQuestion,
+  baseline?: Baseline,
+): Promise<TraceAnswer> {
   const typed = question.traffic.trim();
   const isIpv6 = [question.from, question.to].some((end) => isIP(end.split('/')[0]!) === 6);
   const asked = (typed === '' ? [{}] : readTraffic(typed)).map((match) => (isIpv6 ? overIpv6(match) : match));
   const [from, to] = await findEnds(collection, question.from, question.to);
-  const path = new Path(collection, from.epg, to.epg);
+  const path = new Path(collection, from.epg, to.epg, baseline);
 
   const answer = asked.some(({ protocol }) => !protocol)
     ? await traceEverything(collection, path)

@@ -1,3 +1,4 @@
+import type { Collection } from '../../fabrics/fabric.js';
 import type { FabricState } from '../../model/fabric-state.js';
 import { groupBy } from '../../model/lists.js';
 import {
@@ -13,10 +14,12 @@ import {
 } from '../../model/policy.js';
 import type { ReportedChange } from '../../model/report.js';
 import { PERMIT, UNJUDGED } from '../../model/rule-table.js';
+import type { Baseline } from '../baseline.js';
 import { findObject } from '../find-object.js';
 import { reportChange } from '../report/build-report.js';
 import { Names } from '../report/names.js';
 import { pairsOfRules } from '../report/pairs.js';
+import { type Deployment, deploymentOf } from './deployment.js';
 
 const MAX_LISTED = 8;
 
@@ -34,6 +37,8 @@ export interface Explanation {
   /** Such as "App to DB, tcp/700". */
   traffic: Sample;
   changes: ReportedChange[];
+  /** Left out where the switches were not read. */
+  deployment?: Deployment;
 }
 
 export interface Sample {
@@ -95,6 +100,11 @@ export function explain({ name, policy, changes }: FabricState, text: string): E
       .slice(0, 3)
       .map(reportChange),
   };
+}
+
+/** `explain`, with what the switches hold now. */
+export async function explainDeployed(collection: Collection, text: string, baseline?: Baseline): Promise<Explanation> {
+  return { ...explain(collection, text), deployment: await deploymentOf(collection, text, baseline) };
 }
 
 function allRules({ rules }: CompiledPolicy): Int32Array {

@@ -74,18 +74,27 @@ function packetText(trace: Trace): AnswerText {
   const [tone, outcome] = traceOutcome(trace);
   const intent =
     intended === 'not-checked'
-      ? 'Not checked: its rules are deployed on demand, or come from a feature that Scout does not model.'
+      ? 'Not checked: its rules come from a feature that Scout does not model.'
       : `${intended === 'permit' ? 'Permits' : 'Denies'} it${contracts.length > 0 ? `, by contract ${listOf(contracts)}` : ''}` +
         (rule ? ` (rule: ${rule})` : ': no contract allows it');
-  const lines = switches.map((entry) => switchLine(entry, intended));
+  const lines = switches.map((entry) => withEvidence(switchLine(entry, intended), entry));
+  const idle = [...groupBy(trace.idle ?? [], ({ evidence }) => evidence)];
   return {
     tone,
     title: `${from} to ${to}, ${traffic}: ${outcome}`,
     parts: [
       part('Policy', [intent, note]),
       { heading: 'Switches', lines: lines.sort((x, y) => Number(x.tone === 'good') - Number(y.tone === 'good')) },
+      part(
+        'Idle',
+        idle.map(([evidence, alike]) => `${listOf(alike.map(({ name }) => name))}: ${evidence}`),
+      ),
     ],
   };
+}
+
+function withEvidence(line: { text: string; tone: Tone }, { evidence }: SwitchTrace): { text: string; tone: Tone } {
+  return evidence === undefined ? line : { ...line, text: `${line.text}. The rules are due because ${evidence}` };
 }
 
 function traceOutcome(trace: Trace): [Tone, string] {
@@ -93,7 +102,8 @@ function traceOutcome(trace: Trace): [Tone, string] {
   if (traceDiffers(trace)) return ['bad', `${intended === 'permit' ? 'blocked' : 'allowed'}, against the policy`];
   if (intended === 'not-checked' || switches.some(({ actual }) => actual === 'not-checked'))
     return ['unsure', 'not fully checked'];
-  if (switches.length === 0) return ['plain', `the policy ${VERBS[intended]} it`];
+  if (switches.length === 0)
+    return ['plain', `the policy ${VERBS[intended]} it${trace.idle ? ', and no switch needs its rules now' : ''}`];
   return ['good', `${intended === 'permit' ? 'allowed' : 'denied'}, as the policy intends`];
 }
 

@@ -1,5 +1,4 @@
 // Traces more than one packet: a range, a list, or all that may pass. One packet stands for all that the same rules decide.
-import pLimit from 'p-limit';
 import type { Collection } from '../../fabrics/fabric.js';
 import { HEADER_FIELDS, type HeaderMatch, includes, matchesHeader, oneOf, swapPorts } from '../../model/header.js';
 import { groupBy } from '../../model/lists.js';
@@ -92,7 +91,7 @@ async function contendersOn(
   path: Path,
 ): Promise<{ matches: HeaderMatch[]; contenders: Contenders[] }> {
   const { policy } = collection;
-  const reads = await pLimit(collection.readAhead).map(path.hosts, ({ id }) => path.readSwitch(id));
+  const reads = [...(await path.readHosts()).values()];
   const tables = [
     policy.rules,
     ...path.hosts.map(({ id }) => policy.rules.select(policy.rulesOn(id))),

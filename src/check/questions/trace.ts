@@ -3,10 +3,13 @@ import type { Collection } from '../../fabrics/fabric.js';
 import { ScoutError } from '../../model/errors.js';
 import type { SwitchRead } from '../../model/fabric-state.js';
 import { type HeaderMatch, TCP_FLAG, USUAL_HEADER } from '../../model/header.js';
-import { NONE, originsOf, type PolicyObject } from '../../model/policy.js';
+import type { Excuse } from '../../model/pair-status.js';
+import { type CompiledPolicy, endsOf, NONE, originsOf, type PolicyObject, type RuleId } from '../../model/policy.js';
 import type { Packet } from '../../model/rule.js';
 import type { RuleTable } from '../../model/rule-table.js';
 import { describePacket, hasPorts } from '../../model/traffic.js';
+import type { Baseline } from '../baseline.js';
+import { applyDuePairs } from '../due-pairs.js';
 import { Names } from '../report/names.js';
 import { describeRule } from '../report/wording.js';
 import { findEnds } from './find-epg.js';
@@ -28,6 +31,8 @@ export interface Trace extends TraceQuestion {
   rule?: string;
   contracts: string[];
   switches: SwitchTrace[];
+  /** The switches that have no rule for it and need none now. They are not among `switches`. */
+  idle?: IdleSwitch[];
   note?: string;
 }
 
@@ -40,6 +45,14 @@ export interface SwitchTrace {
   reason?: string;
   /** The switch lets the packet through but drops the reply that the policy permits. */
   replyBlocked?: true;
+  /** Why the switch must hold the pair's rules, on a fabric that deploys them only where they are needed. */
+  evidence?: string;
+}
+
+export interface IdleSwitch {
+  id: string;
+  name: string;
+  evidence: string;
 }
 
 /** The fields of a packet that a question sets. */
@@ -89,7 +102,8 @@ export class Path {
     private readonly collection: Collection,
     readonly from: PolicyObject,
     readonly to: PolicyObject,
-    private readonly reads = new Map<string, Promise<SwitchRead>>(),
+    private readonly baseline?: Baseline,
+    private reading?: Promise<ReadonlyMap<string, SwitchRead>>,
   ) {
     const { policy } = collection;
     const scope = meetingScope(collection, from, to);
@@ -105,12 +119,16 @@ export class Path {
   }
 
   reversed(): Path {
-    return new Path(this.collection, this.to, this.from, this.reads);
+    return new Path(this.collection, this.to, this.from, this.baseline, this.readHosts());
   }
 
-  readSwitch(id: string): Promise<SwitchRead> {
-    if (!this.reads.has(id)) this.reads.set(id, this.collection.readSwitch(id));
-    return this.reads.get(id)!;
+  /** By id. Each is read with what the others show of where the rules are due. */
+  readHosts(): Promise<ReadonlyMap<string, SwitchRead>> {
+    const { collection, hosts, baseline } = this;
+    this.reading ??= pLimit(collection.readAhead)
+      .map(hosts, async ({ id }) => [id, await collection.readSwitch(id)] as const)
+      .then((reads) => applyDuePairs(collection, new Map(reads), baseline, (_, read) => read));
+    return this.reading;
   }
 
   async trace(probe: Probe): Promise<Trace> {
@@ -138,14 +156,25 @@ export class Path {
     const intended = treatment(policy.rules, ruleId);
     const dueReply = intended === 'permit' && replyIntended ? reply : undefined;
 
+    const reads = await this.readHosts();
+    const switches: SwitchTrace[] = [];
+    const idle: IdleSwitch[] = [];
+    for (const { host, expected } of hosts) {
+      const read = reads.get(host.id)!;
+      const named = { id: host.id, name: host.name };
+      const { excuse, evidence } = evidenceFor(policy, read, expected);
+      if (excuse === 'idle') idle.push({ ...named, evidence: evidence ?? 'the rule need not be there' });
+      else if (excuse === 'undecided') switches.push({ ...named, actual: 'not-checked', reason: evidence });
+      else switches.push(traceSwitch(read, names, host, packet, dueReply, evidence));
+    }
+
     return {
       ...asked,
       intended,
       ...(intended !== 'not-checked' && ruleId !== undefined && { rule: describeRule(names.expectedRule(ruleId)) }),
       contracts: [...new Set(contracts)].flatMap((index) => policy.objects[index]?.name ?? []),
-      switches: await pLimit(collection.readAhead).map(hosts, async ({ host }) =>
-        traceSwitch(await this.readSwitch(host.id), names, host, packet, dueReply),
-      ),
+      switches,
+      ...(idle.length > 0 && { idle }),
       ...(from === to && { note: 'Both ends are in one EPG. A switch may let such traffic through without any rule.' }),
     };
   }
@@ -157,19 +186,29 @@ export function traceDiffers({ intended, switches }: Trace): boolean {
   return switches.some(({ actual, replyBlocked }) => replyBlocked || (actual !== 'not-checked' && actual !== intended));
 }
 
+/** What a switch's reading says of the pair that an expected rule belongs to. */
+function evidenceFor(policy: CompiledPolicy, read: SwitchRead, rule?: RuleId): { excuse?: Excuse; evidence?: string } {
+  if (rule === undefined || policy.pairOfRule[rule] === NONE) return {};
+  const ends = endsOf(policy, policy.pairOfRule[rule]!);
+  const entry = read.pairs?.find(({ pair }) => endsOf(policy, pair) === ends);
+  if (read.status === 'read') return { excuse: read.excused?.get(rule), evidence: entry?.evidence };
+  return entry?.status === 'idle' ? { excuse: 'idle', evidence: entry.evidence } : {};
+}
+
 function traceSwitch(
   read: SwitchRead,
   names: Names,
   { id, name }: PolicyObject,
   packet: Packet,
   reply: Packet | undefined,
+  evidence: string | undefined,
 ): SwitchTrace {
   if (read.status === 'not-checked') return { id, name, actual: 'not-checked', reason: read.reason };
   const row = read.rules.lookup(packet);
   const actual = treatment(read.rules, row);
   if (actual === 'not-checked')
     return { id, name, actual, reason: read.gaps?.[0]?.reason ?? 'Scout cannot judge the rule that decides it' };
-  if (row === undefined) return { id, name, actual };
+  if (row === undefined) return { id, name, actual, ...(evidence && { evidence }) };
   const label = read.labelOf?.(row) ?? `priority ${read.rules.priority[row]}`;
   const replyBlocked = reply && actual === 'permit' && treatment(read.rules, read.rules.lookup(reply)) === 'deny';
   return {
@@ -178,6 +217,7 @@ function traceSwitch(
     actual,
     rule: `${describeRule(names.rule(read.rules.at(row)))} (${label})`,
     ...(replyBlocked && { replyBlocked }),
+    ...(evidence && { evidence }),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { Cause, Correlation, SuspectEvents } from '../../analysis/correlation/correlate.js';
 import type { Culprit } from '../../analysis/localization/localizer.js';
 import type { Change, Fault, Signature } from '../../model/events.js';
-import type { FabricState, Gap } from '../../model/fabric-state.js';
+import type { FabricState } from '../../model/fabric-state.js';
 import { groupBy, sumOf } from '../../model/lists.js';
 import { type CompiledPolicy, type ObjectIndex, type PairId, refOf } from '../../model/policy.js';
 import {
@@ -18,8 +18,10 @@ import {
 import { DENY } from '../../model/rule-table.js';
 import { differs, type SwitchResult } from '../../model/switch-result.js';
 import { listOf } from '../../model/words.js';
+import { unplacedGaps } from '../unplaced.js';
 import { Findings } from './findings.js';
 import { Names } from './names.js';
+import { countPairs } from './pair-counts.js';
 import { pairsOfRules, surveyReliance } from './pairs.js';
 import { boundGaps, reportSwitches } from './switch-report.js';
 
@@ -52,8 +54,9 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
   const watched = culprits.slice(0, DETAILED_SUSPECTS).map(({ object }) => policy.indexOf(object.kind, object.id));
   const { suspectSet, workingPairs } = surveyReliance(policy, failedPairs, watched);
   const switches = reportSwitches(policy, results, names);
-  const gaps =
-    results.length > 0 ? state.gaps : [...state.gaps, { subject: 'the fabric', reason: 'it has no switches' }];
+  const noSwitches = results.length > 0 ? [] : [{ subject: 'the fabric', reason: 'it has no switches' }];
+  const gaps = [...state.gaps, ...noSwitches, ...unplacedGaps(policy, names)];
+  const pairs = countPairs(state, results, onlySwitch === undefined);
   const extra = sumOf(differing, (result) => result.extra.length);
   const lostDenies = sumOf(
     differing,
@@ -66,7 +69,7 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
     takenAt: isoTime(state.takenAt),
     algorithm,
     ...(onlySwitch !== undefined && { onlySwitch }),
-    verdict: verdictOf(switches, gaps),
+    verdict: verdictOf(switches, gaps.length + pairs.notChecked),
     summary: {
       rules: sumOf(switches, ({ rules = 0 }) => rules),
       missing: sumOf(differing, ({ missing }) => missing.length),
@@ -78,6 +81,7 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
       reduction: suspectSet === 0 ? 0 : Math.min(1, culprits.length / suspectSet),
       unexplained: findings.countUnexplained(),
     },
+    pairs,
     switches,
     hypothesis: culprits.map((culprit, place) => {
       const working = place < DETAILED_SUSPECTS ? workingPairs.get(watched[place]!) : undefined;
@@ -107,9 +111,9 @@ function unplacedNotes({ unplaced }: Correlation): string[] {
   );
 }
 
-function verdictOf(switches: readonly SwitchReport[], gaps: readonly Gap[]): Verdict {
+function verdictOf(switches: readonly SwitchReport[], notChecked: number): Verdict {
   if (switches.some(({ status }) => status === 'inconsistent')) return 'inconsistent';
-  return gaps.length > 0 || switches.some(({ status }) => status === 'not-checked') ? 'incomplete' : 'consistent';
+  return notChecked > 0 || switches.some(({ status }) => status === 'not-checked') ? 'incomplete' : 'consistent';
 }
 
 function reportSuspect(

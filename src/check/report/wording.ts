@@ -2,7 +2,7 @@
 import { UNKNOWN_CAUSE } from '../../model/events.js';
 import { groupBy } from '../../model/lists.js';
 import type { ObjectKind, ObjectRef } from '../../model/policy.js';
-import type { Finding, Report, ReportedChange, RootCause, RuleText, Suspect } from '../../model/report.js';
+import type { Finding, PairCounts, Report, ReportedChange, RootCause, RuleText, Suspect } from '../../model/report.js';
 import type { Effect } from '../../model/switch-result.js';
 import { count, formatNumber, listOf } from '../../model/words.js';
 
@@ -62,6 +62,17 @@ export function headline(report: Report): string {
   const read = switches.filter(({ rules }) => rules !== undefined).length;
   if (read === 0) return 'not checked, because no switch could be read';
   return `no difference found on ${among(read)}, but not everything was checked`;
+}
+
+/** Such as "412 pairs verified, 6 idle". */
+export function describePairs(pairs: PairCounts | undefined): string | undefined {
+  if (!pairs) return undefined;
+  const { verified, missing, idle, notChecked } = pairs;
+  const rest = Object.entries({ 'with rules missing': missing, idle, 'not checked': notChecked });
+  return [
+    `${count(verified, 'pair')} verified`,
+    ...rest.filter(([, amount]) => amount > 0).map(([status, amount]) => `${formatNumber(amount)} ${status}`),
+  ].join(', ');
 }
 
 /** Root causes of one signature, told together. */

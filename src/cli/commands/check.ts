@@ -5,7 +5,7 @@ import type { Check } from '../../check/checker.js';
 import { Findings } from '../../check/report/findings.js';
 import { ALGORITHMS, type Algorithm } from '../../model/report.js';
 import { EXIT } from '../exit.js';
-import { SOURCE_HELP, withSource } from '../source.js';
+import { BASELINE_HELP, SOURCE_HELP, withSource } from '../source.js';
 import { withProgress } from '../terminal/progress.js';
 import { reportText } from '../terminal/report-text.js';
 import { printJson } from '../terminal/style.js';
@@ -28,6 +28,7 @@ export function addCheck(program: Command): void {
     .addOption(new Option('--algorithm <name>', 'the localizer').choices(ALGORITHMS).default('ranked'))
     .option('--threshold <ratio>', "SCORE's least hit ratio (default: 1)", parseRatio)
     .option('--switch <id>', 'check one switch only')
+    .option('--baseline <folder>', BASELINE_HELP)
     .option('--signatures <folder>', 'fault signatures to add to the shipped ones')
     .action(async (source: string, flags: CheckFlags, command: Command) => {
       const options = { algorithm: flags.algorithm, scoreThreshold: flags.threshold, onlySwitch: flags.switch };

@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
+import type { Baseline } from '../../check/baseline.js';
 import type { Check } from '../../check/checker.js';
 import { type AnswerText, capacityText, diffText, explanationText } from '../../check/questions/answer-text.js';
 import { answerTrace } from '../../check/questions/answer-trace.js';
 import { capacity } from '../../check/questions/capacity.js';
 import { diff, type Moment } from '../../check/questions/diff.js';
-import { explain } from '../../check/questions/explain.js';
+import { explainDeployed } from '../../check/questions/explain.js';
 import { outlinePolicy } from '../../check/questions/outline.js';
 import { readTraffic } from '../../check/questions/read-traffic.js';
 import type { TraceQuestion } from '../../check/questions/trace.js';
@@ -13,7 +14,7 @@ import { readTraceWords } from '../../check/questions/trace-words.js';
 import type { Collection } from '../../fabrics/fabric.js';
 import { ScoutError } from '../../model/errors.js';
 import { EXIT } from '../exit.js';
-import { SOURCE_HELP, withSource } from '../source.js';
+import { BASELINE_HELP, SOURCE_HELP, withSource } from '../source.js';
 import { answerText } from '../terminal/answer-text.js';
 import { printJson } from '../terminal/style.js';
 
@@ -27,25 +28,30 @@ export function addQuestions(program: Command): void {
     .usage('[options] <source> <from> <to> [traffic]')
     .argument('<source>', SOURCE_HELP)
     .argument('[words...]', 'two EPGs or addresses, then traffic such as 443, ssh, udp/53 or ping; or a sentence')
+    .option('--baseline <folder>', BASELINE_HELP)
     // An arrow looks like an option.
     .allowUnknownOption()
     .action(async (source: string, words: string[], _: unknown, command: Command) => {
       const question = traceQuestion(command, words);
-      const answer = await ask(command, source, (collection) => answerTrace(collection, question));
+      const answer = await ask(command, source, (collection, baseline) => answerTrace(collection, question, baseline));
       process.exitCode = TRACE_EXIT[print(command, answer, traceText).tone];
     });
 
   question('explain', 'what depends on an object, and what would break with it')
     .argument('<source>', SOURCE_HELP)
     .argument('<object>', 'a name, or kind:name')
+    .option('--baseline <folder>', BASELINE_HELP)
     .action(async (source: string, object: string, _: unknown, command: Command) => {
-      print(command, await ask(command, source, async (collection) => explain(collection, object)), explanationText);
+      const answer = await ask(command, source, (collection, baseline) =>
+        explainDeployed(collection, object, baseline),
+      );
+      print(command, answer, explanationText);
     });
 
   question('capacity', 'TCAM use by switch, and the contracts and filters that cost the most')
     .argument('<source>', SOURCE_HELP)
     .action(async (source: string, _: unknown, command: Command) => {
-      print(command, await ask(command, source, capacity), capacityText);
+      print(command, await ask(command, source, (collection) => capacity(collection)), capacityText);
     });
 
   question('diff', 'what changed in policy and findings between two sources')
@@ -73,9 +79,11 @@ function traceQuestion(command: Command, words: string[]): TraceQuestion {
 function ask<Answer>(
   command: Command,
   source: string,
-  work: (collection: Collection) => Promise<Answer>,
+  work: (collection: Collection, baseline?: Baseline) => Promise<Answer>,
 ): Promise<Answer> {
-  return withSource(command, source, async ({ checker }) => work(await checker.fabric.collect()));
+  return withSource(command, source, async ({ checker }) =>
+    work(await checker.fabric.collect(), await checker.recall()),
+  );
 }
 
 function print<Answer>(command: Command, answer: Answer, toText: (answer: Answer) => AnswerText): AnswerText {

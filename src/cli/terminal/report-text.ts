@@ -10,7 +10,11 @@ const TONES = { consistent: 'good', inconsistent: 'bad', incomplete: 'unsure' } 
 export function reportText(report: Report, elapsedMs: number): string {
   const { hypothesis, summary, findings, problems, notes } = report;
   const next = words.nextStep(report, report.rootCauses[0]);
-  const footer = [words.describeReduction(report), `Checked in ${words.describeDuration(elapsedMs)}`];
+  const footer = [
+    words.describePairs(report.pairs),
+    words.describeReduction(report),
+    `Checked in ${words.describeDuration(elapsedMs)}`,
+  ];
   const paragraphs = [
     [paint(TONES[report.verdict], `${report.fabric}: ${words.headline(report)}`), ...causeLines(report)],
     listed('Suspects', hypothesis, hypothesis.length, (suspect, place) => suspectLines(report, suspect, place)),

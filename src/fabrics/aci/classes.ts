@@ -43,6 +43,10 @@ const OPTIONAL_POLICY = {
   fvESg: 'esg-{name}',
   fvRsScope: 'rsscope',
   fvEPgSelector: 'epgselector-[{matchEpgDn}]',
+  fvEPSelector: 'epselector-[{matchExpression}]',
+  fvTagSelector: 'tagselectorkey-[{matchKey}]-value-[{matchValue}]',
+  fvRsAepAtt: 'rsaepAtt-{tnInfraAttEntityPName}',
+  vzEntryPortZero: 'epz-{name}',
   fvRsIntraEpg: 'rsintraEpg-{tnVzBrCPName}',
   fvRsSecInherited: 'rssecInherited-[{tDn}]',
   infraRsFuncToEpg: 'rsfuncToEpg-[{tDn}]',
@@ -63,6 +67,9 @@ const OPTIONAL_POLICY = {
 /** They tell where an on-demand EPG must have its rules by now, and which EPG an address is in. */
 const ENDPOINTS = { fvCEp: 'cep-{mac}', fvIp: 'ip-[{addr}]', fvRsCEpToPathEp: 'rscEpToPathEp-[{tDn}]' } as const;
 
+/** Used when saved output has them, and never asked for: a leaf's resolved model, and an export's resolved filters. */
+const RESOLVED_CLASSES = ['fvIfConn', 'vlanCktEp', 'vzToEPg', 'vzRFltE'];
+
 /** Under one leaf's `sys/actrl`. */
 const LEAF_RULES = {
   actrlRule: 'rule-{scopeId}-s-{sPcTag}-d-{dPcTag}-f-{fltId}',
@@ -81,6 +88,10 @@ const CONTAINERS = {
   vzInTerm: 'intmnl',
   vzOutTerm: 'outtmnl',
   vzTSubj: 'tsubj-{name}',
+  infraInfra: 'infra',
+  infraAttEntityP: 'attentp-{name}',
+  infraGeneric: 'gen-{name}',
+  infraProvAcc: 'provacc',
   actrlScope: 'scope-{id}',
   actrlFlt: 'filt-{id}',
   faultInst: 'fault-{code}',
@@ -118,6 +129,7 @@ export const USED_CLASSES: ReadonlySet<string> = new Set([
   ...POLICY_CLASSES,
   ...OPTIONAL_POLICY_CLASSES,
   ...ENDPOINT_CLASSES,
+  ...RESOLVED_CLASSES,
   ...LEAF_RULE_CLASSES,
   CAPACITY_CLASS,
   ...HISTORY_CLASSES,

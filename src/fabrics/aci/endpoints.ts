@@ -1,5 +1,5 @@
 import type { Endpoint } from '../../model/fabric-state.js';
-import type { Group } from './compile/groups.js';
+import type { Group } from './compile/group.js';
 import { bracketed } from './dn.js';
 import type { Inventory } from './inventory.js';
 import { wordOf } from './managed-object.js';

@@ -40,6 +40,7 @@ export function fabricState(inventory: Inventory, reading: Reading): AciState {
     name,
     takenAt,
     policy: aci.policy,
+    contractPairs: aci.expectations.contractPairs,
     changes: readChanges(inventory),
     faults: [...logged, ...healthFaults(inventory, logged, takenAt)],
     gaps: [...gaps, ...aci.gaps],
@@ -52,11 +53,12 @@ export function fabricState(inventory: Inventory, reading: Reading): AciState {
   };
 }
 
-/** Endpoints come and go all the time, so they count only where they change a group's hosts. */
+/** Endpoints come and go all the time, so they count only where they change what a leaf needs. */
 function versionOf(inventory: Inventory, { policy, groups }: AciPolicy): string {
   const hash = createHash('sha256').update(JSON.stringify(policy.switches));
   const classes = [...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES].filter((className) => className !== 'fabricNode');
   for (const object of inventory.ofClass(...classes)) hash.update(JSON.stringify(usedPart(object)));
-  for (const { hosts } of groups.values()) hash.update(`${hosts.required};${hosts.possible};${hosts.unknown};`);
+  for (const { hosts } of groups.values()) hash.update(JSON.stringify(hosts));
+  hash.update(JSON.stringify([inventory.unread.tenants, classes.filter((className) => inventory.lacks(className))]));
   return hash.digest('hex');
 }

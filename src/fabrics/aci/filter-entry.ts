@@ -55,8 +55,8 @@ export function matchOfEntry(entry: ManagedObject): HeaderMatch {
   const match: HeaderMatch = {
     etherType: etherTypesOf(entry, protocol !== undefined),
     protocol: only(protocol),
-    srcPort: portsOf(entry, 'sFromPort', 'sToPort'),
-    dstPort: portsOf(entry, 'dFromPort', 'dToPort'),
+    srcPort: portZeroOf(entry, 'source') ?? portsOf(entry, 'sFromPort', 'sToPort'),
+    dstPort: portZeroOf(entry, 'destination') ?? portsOf(entry, 'dFromPort', 'dToPort'),
     tcpFlags: flagsOf(entry),
     icmpType: only(icmpType),
     arpOp: only(numberOf(entry, 'arpOpc', 'arpOp', ARP_OPS, 0)),
@@ -107,6 +107,16 @@ function portsOf(entry: ManagedObject, from: string, to: string): ValueSet | und
   const high = numberOf(entry, to, 'dstPort', PORTS, 0) ?? low;
   if (high < low) refuse(entry, to);
   return high === 0 ? undefined : between(low, high);
+}
+
+/** Port 0 stands for any port, so matching it takes an entry of its own in the policy, and a flag on the leaf. */
+function portZeroOf(entry: ManagedObject, end: 'source' | 'destination'): ValueSet | undefined {
+  const isPolicy = entry.className === 'vzEntryPortZero';
+  if (!isPolicy && !isOn(entry, 'portZero')) return undefined;
+  const attribute = isPolicy ? 'direction' : 'pzDirection';
+  const direction = wordOf(entry, attribute) || 'both';
+  if (!['both', 'source', 'destination'].includes(direction)) refuse(entry, attribute);
+  return direction === 'both' || direction === end ? oneOf(0) : undefined;
 }
 
 function flagsOf(entry: ManagedObject): ValueSet | undefined {

@@ -1,5 +1,16 @@
-import { parentDn } from './dn.js';
+import { parentDn, tenantOf } from './dn.js';
 import type { ManagedObject } from './managed-object.js';
+
+/** What a reading is known to have left out. The absence of such objects is no evidence. */
+export interface Unread {
+  classes: readonly string[];
+  /** Tenants of which only some objects, such as the tags, were read. */
+  tenants: readonly string[];
+  /** Tenants whose endpoints were not read. */
+  endpointsOf: readonly string[];
+}
+
+export const ALL_READ: Unread = { classes: [], tenants: [], endpointsOf: [] };
 
 /** APIC objects by class, by DN and by parent. Lists are in DN order, whatever order the objects came in. */
 export class Inventory {
@@ -8,7 +19,10 @@ export class Inventory {
   private readonly byParent = new Map<string, ManagedObject[]>();
 
   /** Objects with one DN become one, because a tree and a class query can each hold some of its attributes. */
-  constructor(objects: Iterable<ManagedObject>) {
+  constructor(
+    objects: Iterable<ManagedObject>,
+    readonly unread: Unread = ALL_READ,
+  ) {
     for (const object of objects) {
       const known = this.byDn.get(object.dn);
       const merged = known && { ...object, attributes: { ...known.attributes, ...object.attributes } };
@@ -25,6 +39,10 @@ export class Inventory {
     return this.byDn.get(dn);
   }
 
+  lacks(className: string): boolean {
+    return this.unread.classes.includes(className);
+  }
+
   ofClass(...classNames: readonly string[]): readonly ManagedObject[] {
     return classNames.flatMap((className) => this.byClass.get(className) ?? []);
   }
@@ -39,4 +57,8 @@ export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item)
   const list = lists.get(key);
   if (list) list.push(item);
   else lists.set(key, [item]);
+}
+
+export function tenantsIn(objects: readonly ManagedObject[]): string[] {
+  return [...new Set(objects.flatMap(({ dn }) => tenantOf(dn) ?? []))].sort();
 }

@@ -1,52 +1,110 @@
 import { messageOf } from '../../model/errors.js';
 import type { Capacity, SwitchRead } from '../../model/fabric-state.js';
+import type { DuePairs } from '../../model/pair-status.js';
+import type { Collection } from '../fabric.js';
 import { CAPACITY_CLASS } from './classes.js';
 import { isInstalled } from './compile/relations.js';
 import type { AciState } from './fabric-state.js';
-import { excuseAbsentRules } from './leaf/absent-rules.js';
-import type { LeafCapture } from './leaf/capture.js';
+import type { Coverage, LeafCapture } from './leaf/capture.js';
 import { LeafFilters } from './leaf/leaf-filters.js';
 import { LeafTable } from './leaf/leaf-table.js';
 import { addListedRules } from './leaf/listed-rules.js';
-import { refusalFaults, refusedRules } from './leaf/refusals.js';
+import { Needs } from './leaf/needs.js';
+import { PairsOnLeaf, pairsOnUnreadLeaf } from './leaf/pairs-on-leaf.js';
+import { looksSimulated, refusalFaults, refusedRules } from './leaf/refusals.js';
 import { Sightings } from './leaf/sightings.js';
 import { parseZoningRule, type ZoningRule } from './leaf/zoning-rule.js';
 import type { ManagedObject } from './managed-object.js';
+import { inferDue } from './placement/across-leaves.js';
 
 const SIMULATED = 'every rule is disabled with no reason, as on a simulator, so they are taken to be in force';
+const NO_RULES = 'it shows no zoning rules at all, not even the built-in ones; the account may not see actrlRule';
 
-/** One leaf's zoning rules as the check compares them. Its CAM usage can be in `capture` or in the inventory. */
-export function leafRules(state: AciState, leaf: string, capture: LeafCapture): SwitchRead {
-  if ('reason' in capture) return { status: 'not-checked', reason: capture.reason };
-  const { aci, takenAt } = state;
-  const ofClass = (name: string): ManagedObject[] => capture.objects.filter(({ className }) => className === name);
+interface ParsedCapture {
+  rules: ZoningRule[];
+  objects: readonly ManagedObject[];
+  coverage?: Coverage;
+}
+
+/** The part of a Collection that reads leaves, from wherever `capture` gets their objects. */
+export function leafReading(
+  state: AciState,
+  capture: (leaf: string) => Promise<LeafCapture>,
+): Pick<Collection, 'readSwitch' | 'inferDue'> {
+  const { aci } = state;
+  let hasHardware: Promise<boolean> | undefined;
+
+  /** One leaf with a rule in force shows that the fabric is no simulator. */
+  async function findHardware(): Promise<boolean> {
+    for (const { id } of aci.leaves) {
+      const parsed = parse(await capture(id));
+      if ('rules' in parsed && parsed.rules.some(({ enabled }) => enabled)) return true;
+    }
+    return false;
+  }
+
+  async function readSwitch(leaf: string, due?: DuePairs): Promise<SwitchRead> {
+    const parsed = parse(await capture(leaf));
+    if ('reason' in parsed) return unread(state, leaf, parsed.reason);
+    if (looksSimulated(parsed.rules)) hasHardware ??= findHardware();
+    return judge(state, leaf, parsed, looksSimulated(parsed.rules) && !(await hasHardware), due);
+  }
+
+  return { readSwitch, inferDue: (optional) => inferDue(aci, optional) };
+}
+
+function parse(capture: LeafCapture): ParsedCapture | { reason: string } {
+  if ('reason' in capture) return capture;
   const rules: ZoningRule[] = [];
-  for (const object of ofClass('actrlRule').filter(isInstalled)) {
+  for (const object of ofClass(capture, 'actrlRule').filter(isInstalled)) {
     try {
       rules.push(parseZoningRule(object));
     } catch (error) {
-      return { status: 'not-checked', reason: `in ${object.dn}, ${messageOf(error)}` };
+      return { reason: `in ${object.dn}, ${messageOf(error)}` };
     }
   }
+  return { ...capture, rules };
+}
 
+/** One leaf's zoning rules as the check compares them. Its CAM usage can be in `capture` or in the inventory. */
+function judge(
+  state: AciState,
+  leaf: string,
+  capture: ParsedCapture,
+  isSimulated: boolean,
+  due?: DuePairs,
+): SwitchRead {
+  const { aci, takenAt } = state;
+  const { rules, coverage } = capture;
   const table = new LeafTable(aci, leaf);
-  if (rules.length === 0 && !capture.coverage && table.needs.size > 0) {
-    const reason = 'it shows no zoning rules at all, not even the built-in ones; the account may not see actrlRule';
-    return { status: 'not-checked', reason };
-  }
-  const refused = refusedRules(rules);
-  addListedRules(table, rules, refused, new LeafFilters(ofClass('actrlEntry'), aci.filters, table.rules.matches));
-  const notes = excuseAbsentRules(table, new Sightings(rules, aci.tags), capture.coverage);
+  if (rules.length === 0 && !coverage && table.demands.size > 0) return unread(state, leaf, NO_RULES);
+  const refused = refusedRules(rules, isSimulated);
+  const filters = new LeafFilters(ofClass(capture, 'actrlEntry'), aci.filters, table.rules.matches);
+  addListedRules(table, rules, refused, filters);
+  const needs = new Needs(table, new Sightings(rules, aci.tags), due);
+  const { excused, pairs, optional } = new PairsOnLeaf(table, needs, coverage);
   return {
     status: 'read',
     rules: table.rules,
     listed: rules.length,
-    gaps: [...(capture.coverage?.gaps ?? []), ...table.gaps()],
-    notes: rules.some((rule) => !rule.enabled && !refused.has(rule)) ? [...notes, SIMULATED] : notes,
+    excused,
+    pairs,
+    optional,
+    isExcerpt: coverage !== undefined,
+    gaps: [...(coverage?.gaps ?? []), ...table.gaps()],
+    notes: isSimulated ? [SIMULATED] : [],
     faults: refusalFaults(leaf, refused, takenAt),
-    capacity: capacityOf(ofClass(CAPACITY_CLASS)[0] ?? state.camUsage.get(leaf)),
+    capacity: capacityOf(ofClass(capture, CAPACITY_CLASS)[0] ?? state.camUsage.get(leaf)),
     labelOf: (row) => table.labelOf(row),
   };
+}
+
+function unread({ aci }: AciState, leaf: string, reason: string): SwitchRead {
+  return { status: 'not-checked', reason, pairs: pairsOnUnreadLeaf(aci, leaf, reason) };
+}
+
+function ofClass({ objects }: Pick<ParsedCapture, 'objects'>, name: string): ManagedObject[] {
+  return objects.filter(({ className }) => className === name);
 }
 
 export function capacityOf(usage: ManagedObject | undefined): Capacity | undefined {

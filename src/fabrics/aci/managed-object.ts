@@ -1,6 +1,7 @@
 import { ScoutError } from '../../model/errors.js';
 import { shorten } from '../../model/words.js';
 import { RN_FORMATS, USED_CLASSES } from './classes.js';
+import { bracketed, splitDn } from './dn.js';
 import { USED_ATTRIBUTES } from './used-attributes.js';
 
 export type Attributes = Readonly<Record<string, string | undefined>>;
@@ -50,6 +51,11 @@ export function toReply(objects: readonly ManagedObject[]): { totalCount: string
 /** An attribute that holds one of a fixed set of words, in lower case; empty when it is absent. */
 export function wordOf({ attributes }: ManagedObject, name: string): string {
   return attributes[name]?.trim().toLowerCase() ?? '';
+}
+
+/** The DN that a relation leads to. */
+export function targetOf({ dn, attributes }: ManagedObject): string {
+  return attributes.tDn || (bracketed(splitDn(dn).at(-1)!) ?? '');
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -131,4 +137,8 @@ function rnOf(className: string, attributes: Attributes): string | undefined {
 
 function under(parent: string | undefined): string {
   return parent === undefined ? '' : ` under ${shorten(parent, 200)}`;
+}
+
+export function classesIn(objects: readonly ManagedObject[]): string[] {
+  return [...new Set(objects.map(({ className }) => className))];
 }

@@ -3,6 +3,9 @@
 /** The built-in VRF that takes whatever has no VRF of its own. No fvCtx has this scope. */
 export const BLACK_HOLE_SCOPE = 16_777_200;
 
+/** With overlay-1, the fabric's own VRF. No contract has rules in either. */
+export const BUILT_IN_SCOPES: readonly number[] = [BLACK_HOLE_SCOPE, 16_777_199];
+
 /** In a provider's VRF, stands for all its consumers in other VRFs. */
 export const OTHER_VRFS_TAG = 14;
 

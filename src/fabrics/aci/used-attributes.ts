@@ -6,11 +6,12 @@ function words(...lines: string[]): readonly string[] {
 }
 
 const OF_ENTRY =
-  'etherT prot sFromPort sToPort dFromPort dToPort tcpRules icmpv4T icmpv6T arpOpc applyToFrag matchDscp stateful';
+  'etherT prot sFromPort sToPort dFromPort dToPort tcpRules icmpv4T icmpv6T arpOpc applyToFrag matchDscp stateful portZero pzDirection';
 
 const OF_POLICY = words(
   'name id scope pcTag pcTagAllocSrc pcEnfPref prefGrMemb shutdown intent revFltPorts action priorityOverride',
   'fwdId revId tDn state stateQual instrImedcy matchEpgDn mac lcC ip addr fabricPathDn esgUsegDn',
+  'pcEnfDir otherPcTag matchExpression epgDn tnInfraAttEntityPName',
   'tnVzBrCPName tnVzCPIfName tnVzTabooName tnVzFilterName tnFvBDName tnFvCtxName',
 );
 
@@ -21,6 +22,8 @@ const OF_LOGS = words(
 const BY_CLASS = new Map<string, readonly string[]>([
   ['fabricNode', words('id name role version fabricSt lastStateModTs modTs')],
   ['vzEntry', words('name', OF_ENTRY)],
+  ['vzEntryPortZero', words('name direction', OF_ENTRY)],
+  ['vzRFltE', words('name', OF_ENTRY)],
   ['actrlEntry', words('name', OF_ENTRY)],
   ['actrlRule', words('id scopeId sPcTag dPcTag fltId action prio operSt operStQual type intent modTs')],
   [CAPACITY_CLASS, words('polUsageCum polUsageCapCum')],

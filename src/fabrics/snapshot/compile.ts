@@ -98,7 +98,8 @@ function relate(policy: SnapshotPolicy, builder: PolicyBuilder): Relation[] {
   for (const item of policy.epgs) {
     const { index: vrf, scope } = vrfs.get(item.vrf)!;
     const hosts = [...new Set(item.switches)];
-    const index = builder.object({ ...describe('epg', item), scope, tag: item.tag }, hosts);
+    const place = item.switches === undefined && ({ unplaced: true } as const);
+    const index = builder.object({ ...describe('epg', item), scope, tag: item.tag, ...place }, hosts);
     const epg = { index, vrf, scope, tag: item.tag, site: builder.site(hosts) };
     for (const id of new Set(item.consumes)) relationOf(id, vrf).consumers.push(epg);
     for (const id of new Set(item.provides)) relationOf(id, vrf).providers.push(epg);

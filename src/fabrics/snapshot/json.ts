@@ -1,10 +1,12 @@
 import type * as z from 'zod';
-import { notJson } from '../../io/json.js';
+import { notJson, refuseRepeatedKey } from '../../io/json.js';
 import { syntaxErrorOffset } from '../../io/json-places.js';
-import { pastLimit } from '../../io/limits.js';
+import { pastLimit, refuseIntricateJson } from '../../io/limits.js';
 import { readText } from '../../io/text.js';
 import { validate } from '../../io/validate.js';
 import { LIMITS } from './limits.js';
+
+const BOUNDED_BY_LENGTH = { depth: LIMITS.lineLength, values: LIMITS.lineLength };
 
 /** Reads a file with a JSON value on each line that is not blank. */
 export async function readJsonLines<Value>(path: string, schema: z.ZodType<Value>): Promise<Value[]> {
@@ -28,5 +30,6 @@ export function parseJsonLine<Value>(line: string, place: string, schema: z.ZodT
   } catch (cause) {
     throw notJson(place, line.trim(), syntaxErrorOffset(line.trim()), cause);
   }
+  refuseRepeatedKey(line, data, refuseIntricateJson(line, place, BOUNDED_BY_LENGTH), () => place);
   return validate(schema, data, place);
 }

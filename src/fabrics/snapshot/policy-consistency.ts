@@ -37,7 +37,7 @@ export function* inconsistencies(policy: SnapshotPolicy): Generator<Inconsistenc
       .map((id) => ({ path, message: `the policy has no ${LISTS[list]} "${shorten(id, 60)}"` }));
   for (const [index, epg] of policy.epgs.entries()) {
     yield* dangling(['epgs', index, 'vrf'], [epg.vrf], 'vrfs');
-    yield* dangling(['epgs', index, 'switches'], epg.switches, 'switches');
+    yield* dangling(['epgs', index, 'switches'], epg.switches ?? [], 'switches');
     yield* dangling(['epgs', index, 'provides'], epg.provides, 'contracts');
     yield* dangling(['epgs', index, 'consumes'], epg.consumes, 'contracts');
   }

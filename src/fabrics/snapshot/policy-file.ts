@@ -1,5 +1,4 @@
 import { parseJson } from '../../io/json.js';
-import { refuseIntricateJson } from '../../io/limits.js';
 import { LIMITS } from './limits.js';
 import { inconsistencies } from './policy-consistency.js';
 import { policyShape, type SnapshotPolicy } from './policy-schema.js';
@@ -12,6 +11,5 @@ const policyFile = policyShape.superRefine((policy, context) => {
 });
 
 export function parsePolicyFile(text: string, path: string): SnapshotPolicy {
-  refuseIntricateJson(text, path, LIMITS.policyJson);
-  return parseJson(text, path, policyFile);
+  return parseJson(text, path, policyFile, LIMITS.policyJson);
 }

@@ -42,7 +42,8 @@ export const policyShape = fields({
         ...object,
         vrf: identifier,
         tag,
-        switches: references,
+        /** Left out when it is not known; an empty list means nowhere. */
+        switches: list(identifier).optional(),
         provides: references,
         consumes: references,
         endpoints: list(address).optional(),

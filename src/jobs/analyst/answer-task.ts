@@ -3,7 +3,7 @@ import { type AnswerText, capacityText, diffText, explanationText } from '../../
 import { answerTrace, type TraceAnswer } from '../../check/questions/answer-trace.js';
 import { capacity } from '../../check/questions/capacity.js';
 import { type Diff, diff } from '../../check/questions/diff.js';
-import { explain } from '../../check/questions/explain.js';
+import { explainDeployed } from '../../check/questions/explain.js';
 import { outlinePolicy } from '../../check/questions/outline.js';
 import { traceDiffers } from '../../check/questions/trace.js';
 import { traceText } from '../../check/questions/trace-text.js';
@@ -39,9 +39,11 @@ async function fullAnswer(desk: Desk, fabric: string, question: Question): Promi
   const checker = await desk.checker(fabric);
   switch (question.type) {
     case 'trace':
-      return traceAnswer(fabric, await answerTrace(await checker.fabric.collect(), question));
+      return traceAnswer(fabric, await answerTrace(await checker.fabric.collect(), question, await checker.recall()));
     case 'explain':
-      return explanationText(explain(await checker.fabric.collect(), question.object));
+      return explanationText(
+        await explainDeployed(await checker.fabric.collect(), question.object, await checker.recall()),
+      );
     case 'capacity':
       return capacityText(await capacity(await checker.fabric.collect(), question.switchIds));
     case 'diff':

@@ -5,9 +5,11 @@ import { RuleTable } from '../../model/rule-table.js';
 import type { CheckedSwitch, SwitchResult, UncheckedSwitch } from '../../model/switch-result.js';
 import type { RecordKind } from '../../store/records.js';
 
-type IdList = 'missing' | 'shadowed' | 'covered' | 'unjudged';
-type PlainResult =
-  UncheckedSwitch | (Omit<CheckedSwitch, IdList | 'extra'> & Record<IdList, string> & { extra: Rule[] });
+const ID_LISTS = ['missing', 'shadowed', 'covered', 'unjudged', 'idle', 'pairs'] as const;
+type IdList = (typeof ID_LISTS)[number];
+type Lists<List> = Partial<Record<IdList, List>>;
+type PlainResult = Lists<string> &
+  (Omit<UncheckedSwitch, IdList> | (Omit<CheckedSwitch, IdList | 'extra'> & { extra: Rule[] }));
 
 /** What one worker found on its share of the switches. Its rule ids hold only under `policyVersion`. */
 export interface Batch {
@@ -22,22 +24,17 @@ export const BATCH: RecordKind<Batch> = {
 };
 
 export function packResult(result: SwitchResult): PlainResult {
-  if (result.status === 'not-checked') return result;
   const pack = (ids: Int32Array): string => Buffer.from(ids.buffer, ids.byteOffset, ids.byteLength).toString('base64');
-  return { ...result, ...mapLists(result, pack), extra: [...result.extra] };
+  const extra = result.status === 'checked' && { extra: [...result.extra] };
+  return { ...result, ...mapLists(result, pack), ...extra } as PlainResult;
 }
 
 export function unpackResult(result: PlainResult, matches: MatchPool): SwitchResult {
-  if (result.status === 'not-checked') return result;
   const unpack = (base64: string): Int32Array => new Int32Array(Uint8Array.from(Buffer.from(base64, 'base64')).buffer);
-  return { ...result, ...mapLists(result, unpack), extra: RuleTable.of(matches, result.extra) };
+  const extra = result.status === 'checked' && { extra: RuleTable.of(matches, result.extra) };
+  return { ...result, ...mapLists(result, unpack), ...extra } as SwitchResult;
 }
 
-function mapLists<From, To>(lists: Record<IdList, From>, map: (list: From) => To): Record<IdList, To> {
-  return {
-    missing: map(lists.missing),
-    shadowed: map(lists.shadowed),
-    covered: map(lists.covered),
-    unjudged: map(lists.unjudged),
-  };
+function mapLists<From, To>(lists: Lists<From>, map: (list: From) => To): Lists<To> {
+  return Object.fromEntries(ID_LISTS.flatMap((name) => (lists[name] === undefined ? [] : [[name, map(lists[name])]])));
 }

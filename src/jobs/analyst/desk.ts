@@ -1,3 +1,4 @@
+import type { Baseline } from '../../check/baseline.js';
 import type { Check, Checker } from '../../check/checker.js';
 import { openChecker } from '../../check/open-fabric.js';
 import { outlinePolicy } from '../../check/questions/outline.js';
@@ -7,6 +8,7 @@ import type { CompiledPolicy } from '../../model/policy.js';
 import { Recurrence } from '../../repair/recurrence.js';
 import type { Environment } from '../../settings/environment.js';
 import type { Settings } from '../../settings/schema.js';
+import { BASELINE } from '../../store/checks.js';
 import type { Store } from '../../store/store.js';
 
 /** What one analysis thread keeps between tasks: open fabrics, with their sessions and compiled policies. */
@@ -29,9 +31,10 @@ export class Desk {
       );
     }
     const gate = store.locks.gate.bind(store.locks);
+    const recall = async (): Promise<Baseline> => new Map(await store.records(BASELINE).get(fabric));
     const checker =
       this.checkers.get(fabric) ??
-      (await openChecker(settings.fabrics[fabric]!.source, fabric, { settings, env, gate }));
+      (await openChecker(settings.fabrics[fabric]!.source, fabric, { settings, env, gate, recall }));
     this.checkers.set(fabric, checker);
     return checker;
   }
@@ -42,7 +45,10 @@ export class Desk {
     const elapsedMs = Date.now() - startedAt;
     const outlineId = await this.saveOutline(fabric, collection.policy);
     const relapse = await new Recurrence(this.store, fabric).notice(check, Date.now());
-    await this.store.checks.set(id, { id, startedAt, elapsedMs, outlineId, relapse, report: { ...report, fabric } });
+    await this.store.records(BASELINE).set(fabric, [...check.baseline]);
+    const timing = { id, startedAt, elapsedMs };
+    const recoveries = [...check.recoveries];
+    await this.store.checks.set(id, { ...timing, outlineId, relapse, recoveries, report: { ...report, fabric } });
   }
 
   async saveOutline(fabric: string, policy: CompiledPolicy): Promise<string> {

@@ -40,6 +40,7 @@ export function overviewPage(report: Report, mutes: readonly Mute[], here: Scree
         shown.map((_, at) => suspectRow(report, first + at, mutes)),
       ),
       context(
+        words.describePairs(report.pairs),
         words.describeReduction(report),
         unexplained > 0 && `No suspect explains ${count(unexplained, 'rule')}; see Switches`,
       ),

@@ -1,3 +1,4 @@
+import { describePairs } from '../../check/report/wording.js';
 import type { Notice } from '../../incidents/fabric-record.js';
 import type { Incident, IncidentEvent } from '../../incidents/incident.js';
 import { count, listOf } from '../../model/words.js';
@@ -50,7 +51,7 @@ export function noDifferenceMessage(
   const headline = md`${VERDICT_MARKS[report.verdict]} *${summaryOf(report)}*`;
   return message(summaryOf(report), [
     section(lines(headline, ruledOut, causeLines(report), gapLine(report), nextStepLine(report, report.rootCauses[0]))),
-    context(alertCount > 0 && about, checkedLine(check)),
+    context(alertCount > 0 && about, describePairs(check.report.pairs), checkedLine(check)),
   ]);
 }
 

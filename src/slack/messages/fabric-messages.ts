@@ -1,7 +1,7 @@
 // What Scout remembers of fabrics: status, history, mutes and the Home tab.
 
 import type { Button, HomeView, KnownBlock } from '@slack/types';
-import { capitalize } from '../../check/report/wording.js';
+import { capitalize, describePairs } from '../../check/report/wording.js';
 import { activeMutes, type HistoryEntry, type Mute } from '../../incidents/fabric-record.js';
 import type { FabricView } from '../../incidents/record-check.js';
 import type { UnroutedAlert } from '../../incidents/unrouted-alerts.js';
@@ -155,6 +155,7 @@ function standingLines(view: FabricView, now: number): Markup {
       open && md`Open since ${when(open.openedAt)}`,
       open && (open.acknowledged ? md`acknowledged by ${mention(open.acknowledged.user)}` : 'not acknowledged'),
       last && md`${open ? 'last' : 'Last'} checked ${when(last.lastAt)}`,
+      describePairs(last?.pairs),
       muted > 0 && `${count(muted, 'finding')} muted`,
     ],
     '  ·  ',

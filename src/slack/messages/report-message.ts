@@ -1,5 +1,6 @@
 import type { KnownBlock } from '@slack/types';
 import * as words from '../../check/report/wording.js';
+import { howResolved } from '../../incidents/advance.js';
 import type { Mute } from '../../incidents/fabric-record.js';
 import type { Incident } from '../../incidents/incident.js';
 import type { Report } from '../../model/report.js';
@@ -49,7 +50,12 @@ export function reportMessage(view: ReportView): Message {
     incident && incidentLine(incident, mentions),
     view.incidentLink && section(view.incidentLink),
     buttonsFor(view),
-    context(incident && firstAlerts(incident), words.describeReduction(report), checkedLine(check)),
+    context(
+      incident && firstAlerts(incident),
+      words.describePairs(report.pairs),
+      words.describeReduction(report),
+      checkedLine(check),
+    ),
   ]);
 }
 
@@ -124,7 +130,7 @@ function endedMessage(
   const summary = `${incident.fabric}: ${ended.user ? 'closed' : 'resolved'} after ${lasted}`;
   const outcome = ended.user
     ? md`${mention(ended.user)} closed this without a clean check.`
-    : 'A new check no longer finds the difference.';
+    : lines(...howResolved(incident));
   const ref: ReportRef = { checkId, incidentId: incident.id };
   return message(summary, [
     section(lines(md`${ended.user ? '⚪' : MARKS.good} *${summary}*`, outcome)),

@@ -60,3 +60,16 @@ export const filter = (attributes: Record<string, unknown>, ...entries: Record<s
 export const tcp = (port: number | string) => ({ etherT: 'ip', prot: 'tcp', dFromPort: port, dToPort: port });
 
 export const ICMP = { etherT: 'ip', prot: 'icmp' };
+
+export const vmm = (instrImedcy: string) => mo('fvRsDomAtt', { tDn: 'uni/vmmp-VMware/dom-dvs', instrImedcy });
+
+export const pathOn = (leaf: number | string) =>
+  `topology/pod-1/${String(leaf).includes('-') ? 'protpaths' : 'paths'}-${leaf}/pathep-[eth1/1]`;
+
+/** An endpoint as a class query gives it, learnt on a leaf or on a vPC such as `101-102`. */
+export const learnt = (epgDn: string, leaf: number | string, attributes = {}, ...children: object[]) =>
+  mo(
+    'fvCEp',
+    { dn: `${epgDn}/cep-on-${leaf}`, lcC: 'learned', fabricPathDn: pathOn(leaf), ...attributes },
+    ...children,
+  );

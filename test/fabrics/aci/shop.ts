@@ -36,11 +36,17 @@ export const SQL_MISSING = [
   '101 missing shop/app/web > shop/app/db tcp/5432 permit',
 ];
 
-/** Checks a policy against leaves that hold the implicit rules and the given rows. */
-export function checkLeaves(policy: object, rows: Record<number, Row[]>, implicit = IMPLICIT) {
+export const WEB_DN = 'uni/tn-shop/ap-app/epg-web';
+export const DB_DN = 'uni/tn-shop/ap-app/epg-db';
+export const OPS_DN = 'uni/tn-shop/ap-app/epg-ops';
+
+/** A policy, and leaves that hold the implicit rules and the given rows. */
+export function folderOf(policy: object, rows: Record<number, Row[]>, implicit = IMPLICIT) {
   const sessions = Object.entries(rows).map(([leaf, own]) => [
     `${leaf}.txt`,
     session(Number(leaf), [...implicit, ...own]),
   ]);
-  return check({ 'policy.json': policy, ...Object.fromEntries(sessions) });
+  return { 'policy.json': policy, ...Object.fromEntries(sessions) };
 }
+
+export const checkLeaves = (...given: Parameters<typeof folderOf>) => check(folderOf(...given));

@@ -1,8 +1,8 @@
 import { ScoutError } from '../../../model/errors.js';
 import { OPTIONAL_POLICY_CLASSES, POLICY_CLASSES } from '../classes.js';
+import { Inventory } from '../inventory.js';
 import type { ManagedObject } from '../managed-object.js';
-import { listFiles } from '../saved/list-files.js';
-import { readSavedFile } from '../saved/read-file.js';
+import { openSavedFiles, type SavedFiles } from '../saved/list-files.js';
 import { readFolder } from '../saved/read-folder.js';
 import type { AciChange, Edit } from './change.js';
 import { bearingOf } from './known-classes.js';
@@ -10,20 +10,18 @@ import { settingsOf } from './settings.js';
 
 /** A folder of saved ACI output, as the change that would make the fabric's policy that one. */
 export async function readPolicyFolder(folder: string): Promise<AciChange> {
-  const { files, others } = await listFiles(folder);
-  const { inventory } = await readFolder(folder, files, others);
-  return replacement(inventory.ofClass(...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES), folder);
+  return readSecondPolicy(folder, await openSavedFiles(folder));
 }
 
 /** The same for a configuration export. */
-export async function readPolicyArchive(bytes: Buffer, name: string): Promise<AciChange> {
-  const { dumps } = await readSavedFile(bytes, name);
-  const damage = dumps.find((dump) => dump.damage)?.damage;
-  if (damage) throw new ScoutError('bad-input', `${damage}. A second policy must be whole.`);
-  return replacement(
-    dumps.flatMap(({ objects }) => objects),
-    name,
-  );
+export function readPolicyArchive(bytes: Buffer, name: string): Promise<AciChange> {
+  return readSecondPolicy(name, { files: [name], others: [], read: async () => bytes });
+}
+
+async function readSecondPolicy(name: string, files: SavedFiles): Promise<AciChange> {
+  const { objects, gaps } = await readFolder(name, files);
+  if (gaps[0]) throw new ScoutError('bad-input', `${gaps[0].reason}. A second policy must be whole.`);
+  return replacement(new Inventory(objects).ofClass(...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES), name);
 }
 
 function replacement(objects: readonly ManagedObject[], name: string): AciChange {

@@ -1,27 +1,29 @@
 import { ScoutError } from '../../../model/errors.js';
 import type { ConfigProblem, Gap } from '../../../model/fabric-state.js';
-import { sumOf } from '../../../model/lists.js';
+import { groupBy, sumOf } from '../../../model/lists.js';
 import type { CompiledPolicy } from '../../../model/policy.js';
 import { SCOPE_BITS } from '../../../model/rule.js';
 import { formatNumber } from '../../../model/words.js';
 import type { Inventory } from '../inventory.js';
-import { type Leaf, leavesOf } from '../nodes.js';
+import { FIRST_SWITCH_ID, idOfNode, type Leaf, leavesOf } from '../nodes.js';
+import { Bindings } from '../placement/bindings.js';
 import { parseId } from '../tags.js';
-import { Bindings } from './bindings.js';
 import type { Compilation } from './compilation.js';
 import { type Contract, Contracts } from './contracts.js';
 import { Expectations } from './expectations.js';
 import { type Filters, readFilters } from './filters.js';
-import { GROUP_CLASSES, type Group, readGroups } from './groups.js';
+import type { Group } from './group.js';
+import { GROUP_CLASSES, readGroups } from './groups.js';
 import { expectInsideContract, expectInsideRules } from './inside-group.js';
 import { expectInterVrfRules } from './inter-vrf.js';
 import { expectNonMemberDenies, expectWidePermit } from './open-vrf.js';
-import { deploymentInVrf, expectPairRules } from './pair-rules.js';
-import { countPairs, pairsOf } from './pairs.js';
+import { expectPair } from './pair-rules.js';
+import { countPairs, type MembersOf, pairsOf } from './pairs.js';
 import { type Party, readParties } from './parties.js';
 import { Relations } from './relations.js';
 import { expectTaboo } from './taboo.js';
 import { TagDirectory } from './tag-directory.js';
+import { gapsOfUnread } from './unread.js';
 import { Vrfs } from './vrfs.js';
 
 /** In the whole fabric, however many leaves hold each. */
@@ -32,6 +34,7 @@ export interface AciPolicy {
   policy: CompiledPolicy;
   leaves: readonly Leaf[];
   groups: ReadonlyMap<string, Group>;
+  bindings: Bindings;
   expectations: Expectations;
   filters: Filters;
   tags: TagDirectory;
@@ -55,7 +58,12 @@ export function compilePolicy(inventory: Inventory, moreLeaves: readonly string[
   const filters = readFilters(compilation);
   const partiesByContract = readParties(compilation, new Contracts(compilation, filters), groups);
   refuseTooManyRules(partiesByContract);
-  for (const [contract, parties] of partiesByContract) expectContract(expectations, contract, parties);
+  const members = groupBy(
+    [...groups.values()].filter(({ kind }) => kind !== 'any'),
+    ({ vrf }) => vrf,
+  );
+  const membersOf: MembersOf = (vrf) => members.get(vrf) ?? [];
+  for (const [contract, parties] of partiesByContract) expectContract(expectations, contract, parties, membersOf);
   for (const group of groups.values()) {
     if (group.kind === 'any') expectWidePermit(expectations, group);
     expectNonMemberDenies(expectations, group, groups.get(`${group.vrf.dn}/any`)!);
@@ -66,21 +74,28 @@ export function compilePolicy(inventory: Inventory, moreLeaves: readonly string[
     }
   }
 
-  const { gaps, relations } = compilation;
-  const tags = new TagDirectory(vrfs.all, groups.values());
+  const { relations } = compilation;
+  const gaps = [...compilation.gaps, ...gapsOfUnread(inventory, groups, partiesByContract)];
+  const tags = new TagDirectory(vrfs.all, groups.values(), inventory.unread.tenants);
   const policy = expectations.builder.build();
-  return { policy, leaves, groups, expectations, filters, tags, gaps, problems: relations.problems };
+  return { policy, leaves, groups, bindings, expectations, filters, tags, gaps, problems: relations.problems };
 }
 
-/** Where fabricNode was not read, the bindings are the only list of the leaves. */
+/** The nodes that the policy puts EPGs on, less those known to be no leaves. fabricNode need not list them all. */
 export function leavesInPolicy(inventory: Inventory, bindings = new Bindings(inventory)): string[] {
-  return inventory.ofClass('fabricNode').length > 0 ? [] : [...bindings.nodes()];
+  const listed = new Set(inventory.ofClass('fabricNode').map(idOfNode));
+  return [...bindings.nodes()].filter((id) => Number(id) >= FIRST_SWITCH_ID && !listed.has(id));
 }
 
-function expectContract(expectations: Expectations, contract: Contract, parties: readonly Party[]): void {
-  for (const pair of pairsOf(contract, parties)) {
-    if (pair.consumer.vrf !== pair.provider.vrf) expectInterVrfRules(expectations, contract, pair);
-    else expectPairRules(expectations, contract, pair, deploymentInVrf(expectations, pair));
+function expectContract(
+  expectations: Expectations,
+  contract: Contract,
+  parties: readonly Party[],
+  membersOf: MembersOf,
+): void {
+  for (const pair of pairsOf(contract, parties, membersOf)) {
+    expectPair(expectations, contract, pair);
+    if (pair.consumer.vrf !== pair.provider.vrf && !pair.tolerated) expectInterVrfRules(expectations, contract, pair);
   }
   for (const party of parties) {
     if (party.role === 'inside') expectInsideContract(expectations, contract, party);
@@ -112,7 +127,7 @@ function refuseWithoutTags(inventory: Inventory): void {
   throw new ScoutError(
     'bad-input',
     'The policy has no pcTags or no scopes, as in a configuration export, and zoning rules name nothing else. ' +
-      'Add the replies to /api/class/fvCtx.json, fvAEPg.json, fvESg.json, l3extInstP.json and fvLocale.json, ' +
+      "Add the export's idconfig folder, the replies to /api/class/fvCtx.json, fvAEPg.json, fvESg.json, l3extInstP.json and fvLocale.json, " +
       'or the output of moquery -c for those classes.',
   );
 }

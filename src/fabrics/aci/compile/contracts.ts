@@ -56,7 +56,8 @@ export class Contracts {
     const filterRelations = byOwner(inventory.ofClass(...FILTER_RELATIONS));
     this.features = byOwner(inventory.ofClass(...UNMODELLED.keys()));
     // One subject can well be empty. When all of several are, their class was left out.
-    this.hasFilterRelations = filterRelations.size > 0 || inventory.ofClass('vzSubj').length === 1;
+    this.hasFilterRelations =
+      filterRelations.size > 0 || (inventory.ofClass('vzSubj').length === 1 && !inventory.lacks('vzRsSubjFiltAtt'));
     for (const contract of inventory.ofClass('vzBrCP', 'vzTaboo')) {
       this.byDn.set(contract.dn, this.read(contract, filterRelations.get(contract.dn) ?? []));
     }

@@ -25,7 +25,7 @@ export interface TagUse {
 interface Tagged {
   tag: number;
   defaultRoute: DefaultRoute;
-  vrf: { tag?: number };
+  vrf: { tag?: number; otherTag?: number };
 }
 
 export function tagUses(group: Tagged, end: 'src' | 'dst', acrossVrfs: boolean): TagUse[] {
@@ -35,5 +35,7 @@ export function tagUses(group: Tagged, end: 'src' | 'dst', acrossVrfs: boolean):
   const unsure = defaultRoute === 'unknown' || acrossVrfs;
   const own: TagUse = { tag, role: !unsure && defaultRoute === 'only' ? 'tolerated' : 'required' };
   const routeTag = end === 'src' ? vrf.tag : DEFAULT_ROUTE_TAG;
-  return routeTag === undefined ? [own] : [own, { tag: routeTag, role: unsure ? 'stand-in' : 'required' }];
+  if (routeTag === undefined) return [own];
+  const other: TagUse[] = end === 'src' && vrf.otherTag !== undefined ? [{ tag: vrf.otherTag, role: 'stand-in' }] : [];
+  return [own, { tag: routeTag, role: unsure ? 'stand-in' : 'required' }, ...other];
 }

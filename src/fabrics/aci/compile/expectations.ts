@@ -1,37 +1,58 @@
 import type { Gap } from '../../../model/fabric-state.js';
 import type { HeaderMatch } from '../../../model/header.js';
 import type { MatchId } from '../../../model/match-pool.js';
-import type { ObjectIndex, ObjectKind, PolicyObject, RuleId } from '../../../model/policy.js';
-import { PolicyBuilder, type Provenance, type SiteId } from '../../../model/policy-builder.js';
+import {
+  NONE,
+  type ObjectIndex,
+  type ObjectKind,
+  type Origin,
+  type PairId,
+  type PolicyObject,
+  type RuleId,
+} from '../../../model/policy.js';
+import { PolicyBuilder, type SiteId } from '../../../model/policy-builder.js';
 import { ACTIONS, type Rule } from '../../../model/rule.js';
 import { TupleIndex } from '../../../model/tuple-index.js';
 import { nameOfDn, tenantOf } from '../dn.js';
 import { append } from '../inventory.js';
+import { EVIDENCE, type Evidence, type Need, restate, STRONGEST_FIRST } from '../placement/evidence.js';
+import type { Duty } from '../placement/sides.js';
+import type { Group, Vrf } from './group.js';
 
-/**
- * How surely rules belong on a leaf, surest first. `unknown`: the data cannot tell, so their absence is a gap.
- * `possible`: they are deployed on demand, or no source confirms their place, so their absence is no fault.
- */
-const NEEDS = ['required', 'unknown', 'possible'] as const;
-export type Need = (typeof NEEDS)[number];
-
-/** The leaves that hold an EPG or a VRF. */
-export type Hosts = Readonly<Record<Need, readonly string[]>>;
-
+/** The leaves on which one end of a pair has the same evidence. */
 export interface Site {
   id: SiteId;
+  group: Group;
+  duty: Duty;
+  evidence: Evidence;
   need: Need;
-  rules: RuleId[];
+  /** The evidence in words. */
+  reason: string;
+  leaves: readonly string[];
+  demands: Demand[];
 }
 
 /**
- * What shows that a leaf must hold a rule that is not `required` there: a contract's rule for the same `pair`,
- * any rule of its `group` or of its `vrf`, another implicit deny of its group, or nothing at all.
- * A `built-in` rule is in force on the leaf without being listed.
+ * `contract`: a contract's rules for a pair. The rest ACI adds by itself. They come with their `pair`, with the `group`
+ * of their site, or with its `vrf`. An `optional` rule is never missing, and a `built-in` one is in force unlisted.
  */
-export type Witness = 'pair' | 'group' | 'group-deny' | 'vrf' | 'none' | 'built-in';
+export type DemandKind = 'contract' | 'pair' | 'group' | 'vrf' | 'optional' | 'built-in';
+
+/** Rules that a leaf holds all together or not at all. */
+export interface Demand {
+  kind: DemandKind;
+  pair: PairId;
+  ends: readonly Group[];
+  sites: readonly Site[];
+  rules: RuleId[];
+  /** Why its rules cannot be predicted. */
+  doubt?: Gap;
+}
 
 export type RuleKey = Pick<Rule, 'scope' | 'src' | 'dst'>;
+
+/** The origin of a rule that no contract gives. */
+export const NO_ORIGIN: Origin = { contract: NONE, filter: NONE };
 
 /** What a rule does, whatever its priority. */
 export type EffectId = number;
@@ -44,42 +65,74 @@ export class Expectations {
   private readonly effects = new TupleIndex();
   private readonly effectOfRule: EffectId[] = [];
   private readonly ruleOfEffect: RuleId[] = [];
-  private readonly witnesses: Witness[] = [];
   private readonly standIns = new Map<RuleId, readonly RuleId[]>();
   private readonly doubts = new Map<number, Gap>();
   private readonly sitesOfLeaf = new Map<string, Site[]>();
-  private readonly sitesOfHosts = { required: new Map<Hosts, Site[]>(), possible: new Map<Hosts, Site[]>() };
+  private readonly sitesOfGroup = new Map<Group, Partial<Record<Duty, Site[]>>>();
+  private readonly countedPairs = new Map<PairId, PairId>();
+  private readonly countedByEnds = new Map<string, PairId>();
+  private readonly contractDemands = new Map<PairId, Demand[]>();
 
   /** Adds the policy object that `dn` names, or finds it again. */
   object(kind: ObjectKind, dn: string, details?: Partial<PolicyObject>, hosts?: readonly string[]): ObjectIndex {
     return this.builder.object({ kind, id: dn, name: nameOfDn(dn), tenant: tenantOf(dn), ...details }, hosts);
   }
 
-  /** The sites of `hosts`, none of them surer than `atMost`. */
-  sitesOf(hosts: Hosts, atMost: 'required' | 'possible' = 'required'): readonly Site[] {
-    let sites = this.sitesOfHosts[atMost].get(hosts);
-    if (!sites) {
-      const needs = NEEDS.filter((need) => hosts[need].length > 0);
-      sites = needs.map((need) => this.site(hosts[need], need === 'required' ? atMost : need));
-      this.sitesOfHosts[atMost].set(hosts, sites);
-    }
-    return sites;
+  /** The leaves of `group`, with the evidence that is left under `duty`. */
+  sitesOf(group: Group, duty: Duty = 'holds'): readonly Site[] {
+    const byDuty = this.sitesOfGroup.get(group) ?? {};
+    this.sitesOfGroup.set(group, byDuty);
+    byDuty[duty] ??= Object.entries(restate(group.hosts, (evidence) => underDuty(evidence, duty))).map(
+      ([evidence, leaves]) => this.site(group, duty, evidence as Evidence, leaves),
+    );
+    return byDuty[duty];
   }
 
-  /** With no sites, the rule is intended but required nowhere. A rule of the policy is never extra on any leaf. */
-  expect(rule: Rule, from: Provenance, sites: readonly Site[], witness: Witness): RuleId {
+  /** With no sites, its rules are intended but required nowhere. A rule of the policy is never extra on any leaf. */
+  demand(kind: DemandKind, pair: PairId, ends: readonly Group[], sites: readonly Site[]): Demand {
+    const demand: Demand = { kind, pair, ends, sites, rules: [] };
+    for (const site of sites) site.demands.push(demand);
+    if (kind === 'contract') append(this.contractDemands, this.countedAs(pair), demand);
+    return demand;
+  }
+
+  /** Has reports count two groups as a pair. Their PairIds in `vrfs` are one. */
+  count(a: Group, b: Group, vrfs: readonly Vrf[]): void {
+    const ends = `${Math.min(a.index, b.index)} ${Math.max(a.index, b.index)}`;
+    for (const { index } of vrfs) {
+      const pair = this.builder.pair(index, a.index, b.index);
+      if (!this.countedByEnds.has(ends)) this.countedByEnds.set(ends, pair);
+      this.countedPairs.set(pair, this.countedByEnds.get(ends)!);
+    }
+  }
+
+  get contractPairs(): PairId[] {
+    return [...this.countedByEnds.values()];
+  }
+
+  /** The PairId under which a pair is counted. */
+  countedAs(pair: PairId): PairId {
+    return this.countedPairs.get(pair) ?? pair;
+  }
+
+  contractDemandsOf(counted: PairId): readonly Demand[] {
+    return this.contractDemands.get(counted) ?? [];
+  }
+
+  /** A rule that is not `required` is only intended. */
+  expect(rule: Rule, origin: Origin, demand: Demand, required = true): RuleId {
     const { priority, scope, src, dst } = rule;
     const match = this.matchOf(rule.header);
     const action = ACTIONS.indexOf(rule.action);
-    const siteIds = sites.map((site) => site.id);
+    const siteIds = required ? demand.sites.map((site) => site.id) : [];
+    const from = { pair: demand.pair, ...origin };
     const id = this.builder.packedRule({ priority, scope, src, dst, match, action }, from, siteIds);
     if (id === this.effectOfRule.length) {
       const effect = this.effects.intern(this.keys.intern(scope, src, dst), match, action);
       this.effectOfRule.push(effect);
       this.ruleOfEffect[effect] ??= id;
     }
-    if ((this.witnesses[id] ?? 'none') === 'none') this.witnesses[id] = witness;
-    for (const site of sites) site.rules.push(id);
+    if (required) demand.rules.push(id);
     return id;
   }
 
@@ -111,23 +164,18 @@ export class Expectations {
     return this.ruleOfEffect[effect]!;
   }
 
-  witnessOf(rule: RuleId): Witness {
-    return this.witnesses[rule]!;
-  }
-
   standInsOf(rule: RuleId): readonly RuleId[] {
     return this.standIns.get(rule) ?? [];
   }
 
-  /** The rules of a leaf, each with the surest need that it has there. */
-  needsOn(leaf: string): Map<RuleId, Need> {
-    const needs = new Map<RuleId, Need>();
-    for (const need of NEEDS.toReversed()) {
-      for (const site of this.sitesOfLeaf.get(leaf) ?? []) {
-        if (site.need === need) for (const rule of site.rules) needs.set(rule, need);
-      }
+  /** What is asked of a leaf, each with the sites that ask for it, strongest first. */
+  demandsOn(leaf: string): Map<Demand, Site[]> {
+    const strength = ({ evidence }: Site): number => STRONGEST_FIRST.indexOf(evidence);
+    const demands = new Map<Demand, Site[]>();
+    for (const site of (this.sitesOfLeaf.get(leaf) ?? []).toSorted((a, b) => strength(a) - strength(b))) {
+      for (const demand of site.demands) append(demands, demand, site);
     }
-    return needs;
+    return demands;
   }
 
   /** A filter's matches come back for each of its pairs, and spelling one out costs more than adding a rule. */
@@ -140,9 +188,16 @@ export class Expectations {
     return match;
   }
 
-  private site(leaves: readonly string[], need: Need): Site {
-    const site: Site = { id: this.builder.site(leaves), need, rules: [] };
+  private site(group: Group, duty: Duty, evidence: Evidence, leaves: readonly string[]): Site {
+    const { need, text } = EVIDENCE[evidence];
+    const reason = text(group.name);
+    const site: Site = { id: this.builder.site(leaves), group, duty, evidence, need, reason, leaves, demands: [] };
     for (const leaf of leaves) append(this.sitesOfLeaf, leaf, site);
     return site;
   }
+}
+
+function underDuty(evidence: Evidence, duty: Duty): Evidence {
+  if (duty === 'spare') return 'other-side';
+  return duty !== 'holds' && EVIDENCE[evidence].need === 'due' ? duty : evidence;
 }

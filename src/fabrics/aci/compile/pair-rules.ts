@@ -1,14 +1,13 @@
-import type { Gap } from '../../../model/fabric-state.js';
-import type { RuleId } from '../../../model/policy.js';
-import type { Provenance } from '../../../model/policy-builder.js';
+import type { Origin, RuleId } from '../../../model/policy.js';
 import type { Rule } from '../../../model/rule.js';
+import { dutyOf } from '../placement/sides.js';
 import { contractLevel, priorityOf } from '../priorities.js';
+import { isGlobalTag } from '../tags.js';
 import type { Contract, Term } from './contracts.js';
 import { type TagUse, tagUses } from './default-route.js';
-import type { Expectations, RuleKey, Site } from './expectations.js';
-import type { Group } from './groups.js';
-import type { Pair } from './pairs.js';
-import type { Vrf } from './vrfs.js';
+import type { Demand, Expectations, RuleKey, Site } from './expectations.js';
+import type { Group, Vrf } from './group.js';
+import { isInBothVrfs, isShutDown, type Pair } from './pairs.js';
 
 /** A VRF in which a pair has rules, and the leaves that hold them. */
 interface Deployment {
@@ -16,47 +15,51 @@ interface Deployment {
   sites: readonly Site[];
 }
 
-/** Within one VRF, a pair's rules belong on the leaves of both groups. */
-export function deploymentInVrf(expectations: Expectations, { consumer, provider }: Pair): Deployment {
-  const sites = [...sitesOf(expectations, consumer, provider), ...sitesOf(expectations, provider, consumer)];
-  return { vrf: consumer.vrf, sites };
+/** Expects the rules that `contract` gives to `pair`. */
+export function expectPair(expectations: Expectations, contract: Contract, pair: Pair): void {
+  const { consumer, provider } = pair;
+  if (consumer.vrf.enforced && !pair.tolerated) expectations.count(consumer, provider, [consumer.vrf, provider.vrf]);
+  for (const deployment of deploymentsOf(expectations, pair)) expectInVrf(expectations, contract, pair, deployment);
 }
 
-/**
- * A border leaf needs a pair's rules only for traffic between L3Outs, and no source confirms that all the leaves of
- * a VRF hold the rules between vzAny and one EPG. Management EPGs are deployed in ways of their own.
- */
-export function sitesOf(expectations: Expectations, group: Group, peer: Group): readonly Site[] {
-  const amongItsLike = group.kind === peer.kind && group.vrf === peer.vrf && group.kind !== 'management';
-  const sure = group.kind === 'epg' || amongItsLike;
-  return expectations.sitesOf(group.hosts, sure ? 'required' : 'possible');
+function deploymentsOf(expectations: Expectations, pair: Pair): Deployment[] {
+  const { consumer, provider } = pair;
+  const sitesOf = (end: Group, peer: Group, role: 'consumer' | 'provider'): readonly Site[] => {
+    if (!consumer.vrf.enforced || !end.vrf.enforced || isShutDown(pair) || pair.tolerated) return [];
+    const duty = dutyOf(end, peer, role);
+    return expectations.sitesOf(end, pair.unconfirmed && duty !== 'spare' ? 'unconfirmed' : duty);
+  };
+  const ofConsumer = sitesOf(consumer, provider, 'consumer');
+  const ofProvider = (): readonly Site[] => sitesOf(provider, consumer, 'provider');
+  if (consumer.vrf === provider.vrf) {
+    return [{ vrf: consumer.vrf, sites: consumer === provider ? ofConsumer : [...ofConsumer, ...ofProvider()] }];
+  }
+  const deployments = [{ vrf: consumer.vrf, sites: ofConsumer }];
+  // In the provider's VRF, a consumer's local tag can be another EPG's.
+  const hasTagThere = isGlobalTag(consumer.tag) || consumer.kind === 'external' || consumer.kind === 'management';
+  if (!isGlobalTag(provider.tag) || !hasTagThere) return deployments;
+  return [...deployments, { vrf: provider.vrf, sites: isInBothVrfs(pair) ? ofProvider() : [] }];
 }
 
-/** Expects the rules that `contract` gives to `pair` in one VRF. */
-export function expectPairRules(
-  expectations: Expectations,
-  contract: Contract,
-  pair: Pair,
-  { vrf, sites }: Deployment,
-): void {
+function expectInVrf(expectations: Expectations, contract: Contract, pair: Pair, { vrf, sites }: Deployment): void {
   const { consumer, provider } = pair;
   const pairId = expectations.builder.pair(vrf.index, consumer.index, provider.index);
-  const placed = vrf.enforced && !pair.optional ? sites : [];
+  const demand = expectations.demand('contract', pairId, [consumer, provider], sites);
   const routes = {
     'to-provider': routesOf(vrf, consumer, provider),
     'to-consumer': routesOf(vrf, provider, consumer),
   };
   const shared = consumer.vrf !== provider.vrf || consumer.kind === 'esg' || provider.kind === 'esg';
   for (const term of contract.terms) {
-    const from: Provenance = { pair: pairId, contract: contract.index, filter: term.filter };
+    const origin: Origin = { contract: contract.index, filter: term.filter };
     for (const rule of rulesOfTerm(term, shared, pair.unmodelled)) {
-      expectOnRoutes(expectations, routes[term.direction], rule, from, placed);
+      expectOnRoutes(expectations, routes[term.direction], rule, origin, demand);
     }
   }
   const reason = contract.terms.find((term) => term.unmodelled)?.unmodelled ?? pair.unmodelled ?? contract.doubt;
   if (reason === undefined) return;
-  const gap: Gap = { subject: consumer === provider ? consumer.name : `${consumer.name} and ${provider.name}`, reason };
-  for (const route of Object.values(routes).flat()) expectations.doubt(route, gap);
+  demand.doubt = { subject: consumer === provider ? consumer.name : `${consumer.name} and ${provider.name}`, reason };
+  for (const route of Object.values(routes).flat()) expectations.doubt(route, demand.doubt);
 }
 
 /** A source tag and a destination tag that traffic from one group to another can have. */
@@ -91,12 +94,12 @@ function expectOnRoutes(
   expectations: Expectations,
   routes: readonly Route[],
   ruleFor: (key: RuleKey) => Rule,
-  from: Provenance,
-  sites: readonly Site[],
+  origin: Origin,
+  demand: Demand,
 ): void {
   const ids: Record<Route['role'], RuleId[]> = { required: [], tolerated: [], 'stand-in': [] };
   for (const route of routes) {
-    ids[route.role].push(expectations.expect(ruleFor(route), from, route.role === 'required' ? sites : [], 'pair'));
+    ids[route.role].push(expectations.expect(ruleFor(route), origin, demand, route.role === 'required'));
   }
   if (ids['stand-in'].length > 0) for (const id of ids.required) expectations.allowInstead(id, ids['stand-in']);
 }

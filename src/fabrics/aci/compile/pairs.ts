@@ -2,7 +2,7 @@ import { groupBy, sumOf } from '../../../model/lists.js';
 import { parentDn, tenantOf } from '../dn.js';
 import { isGlobalTag } from '../tags.js';
 import type { Contract } from './contracts.js';
-import type { Group } from './groups.js';
+import type { Group, Vrf } from './group.js';
 import type { Party, Role } from './parties.js';
 
 export interface Pair {
@@ -10,16 +10,31 @@ export interface Pair {
   provider: Group;
   /** Why its rules cannot be predicted. */
   unmodelled?: string;
-  /** The fabric may or may not give it rules. */
-  optional: boolean;
+  /** No source says whether the fabric gives it rules. */
+  unconfirmed?: boolean;
+  /** Its rules are one way to render another pair's, so they are never missing and never extra. */
+  tolerated?: boolean;
 }
 
+export function isShutDown({ consumer, provider }: Pair): boolean {
+  return consumer.shutDown || provider.shutDown;
+}
+
+/** Whether the provider's VRF can hold the contract's rules too: where an ESG takes part, or the consumer is external. */
+export function isInBothVrfs({ consumer, provider }: Pair): boolean {
+  const plain = consumer.kind === 'epg' && (provider.kind === 'epg' || provider.kind === 'external');
+  return consumer.vrf !== provider.vrf && !plain && isGlobalTag(consumer.tag);
+}
+
+export type MembersOf = (vrf: Vrf) => readonly Group[];
+
 /** The consumers and providers that a contract joins: those within its scope of each other. */
-export function* pairsOf(contract: Contract, parties: readonly Party[]): Generator<Pair> {
+export function* pairsOf(contract: Contract, parties: readonly Party[], membersOf: MembersOf): Generator<Pair> {
   for (const [consumer, providers] of candidatesOf(contract, parties)) {
     for (const provider of providers) {
       const pair = pairOf(contract, consumer, provider);
-      if (pair) yield pair;
+      if (pair?.unconfirmed) yield* spellOutAny(pair, membersOf);
+      else if (pair) yield pair;
     }
   }
 }
@@ -43,13 +58,28 @@ function reachOf({ scope }: Contract, { dn, vrf }: Group): string {
 function pairOf(contract: Contract, from: Party, to: Party): Pair | undefined {
   const [consumer, provider] = [from.group, to.group];
   if (consumer.vrf === provider.vrf && consumer.tag === provider.tag && consumer.kind !== 'any') return undefined;
-  let optional = consumer.shutDown || provider.shutDown;
-  if (contract.scope === 'application-profile' && parentDn(consumer.dn) !== parentDn(provider.dn)) {
-    if (isInProfile(consumer) && isInProfile(provider)) return undefined;
-    // No source says what this scope means for a group that is in no application profile.
-    optional = true;
-  }
-  return { consumer, provider, optional, unmodelled: from.unmodelled ?? to.unmodelled ?? oddity(consumer, provider) };
+  const unconfirmed = contract.scope === 'application-profile' && parentDn(consumer.dn) !== parentDn(provider.dn);
+  if (unconfirmed && isInProfile(consumer) && isInProfile(provider)) return undefined;
+  return {
+    consumer,
+    provider,
+    unconfirmed,
+    unmodelled: from.unmodelled ?? to.unmodelled ?? oddity(consumer, provider),
+  };
+}
+
+/**
+ * With application-profile scope, a leaf has a rule for each EPG in place of vzAny's one. Which EPGs count is not
+ * confirmed: those of the other end's profile are looked for, and any other form is tolerated.
+ */
+function spellOutAny(pair: Pair, membersOf: MembersOf): Pair[] {
+  const role = (['consumer', 'provider'] as const).find((end) => pair[end].kind === 'any');
+  const peer = role === 'consumer' ? pair.provider : pair.consumer;
+  if (!role || peer.kind === 'any') return [pair];
+  const pairs = membersOf(pair[role].vrf)
+    .filter((member) => member.tag !== peer.tag && !member.selected)
+    .map((member): Pair => ({ ...pair, [role]: member, tolerated: parentDn(member.dn) !== parentDn(peer.dn) }));
+  return [...pairs, { ...pair, tolerated: pairs.some(({ tolerated }) => !tolerated) }];
 }
 
 function isInProfile({ dn }: Group): boolean {

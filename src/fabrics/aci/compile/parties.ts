@@ -1,14 +1,13 @@
 import type { ObjectRef } from '../../../model/policy.js';
 import { nameOfDn, parentDn } from '../dn.js';
 import { append } from '../inventory.js';
-import type { ManagedObject } from '../managed-object.js';
+import { type ManagedObject, targetOf } from '../managed-object.js';
 import { byOwner } from '../owner.js';
 import { BLACK_HOLE_SCOPE } from '../tags.js';
-import { targetOf } from './bindings.js';
 import type { Compilation } from './compilation.js';
 import type { Contract, Contracts } from './contracts.js';
-import type { Group } from './groups.js';
-import { isInstalled } from './relations.js';
+import type { Group } from './group.js';
+import { isInstalled, type Target } from './relations.js';
 
 /** `inside`: the contract governs traffic within the group. `protected`: it is the group's taboo contract. */
 export type Role = 'consumer' | 'provider' | 'inside' | 'protected';
@@ -87,8 +86,13 @@ function contractOf(
   if (imported.state === 'missing') return undefined;
   const [link] = inventory.childrenOf(imported.dn, 'vzRsIf');
   // An interface that nothing was exported to gives no rules.
-  if (!link && imported.state === 'found') return undefined;
-  return contracts.at(link ? relations.follow(link, 'contract', owner) : imported);
+  if (!link && imported.state === 'found' && !inventory.lacks('vzRsIf')) return undefined;
+  return contracts.at(link ? relations.follow(link, 'contract', owner) : withoutLink(imported));
+}
+
+/** An interface whose link to its contract was not read. */
+function withoutLink(target: Target): Target {
+  return target.state === 'found' ? { ...target, state: 'unread' } : target;
 }
 
 /** A group with contracts is left out when it has no tag or no VRF: for a mistake in the policy, or a gap in the data. */

@@ -5,12 +5,12 @@ import type { Inventory } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 
 const TARGETS = {
-  contract: { prefix: 'brc', nameAttribute: 'tnVzBrCPName' },
-  'contract interface': { prefix: 'cif', nameAttribute: 'tnVzCPIfName' },
-  'taboo contract': { prefix: 'taboo', nameAttribute: 'tnVzTabooName' },
-  filter: { prefix: 'flt', nameAttribute: 'tnVzFilterName' },
-  'bridge domain': { prefix: 'BD', nameAttribute: 'tnFvBDName' },
-  VRF: { prefix: 'ctx', nameAttribute: 'tnFvCtxName' },
+  contract: { className: 'vzBrCP', prefix: 'brc', nameAttribute: 'tnVzBrCPName' },
+  'contract interface': { className: 'vzCPIf', prefix: 'cif', nameAttribute: 'tnVzCPIfName' },
+  'taboo contract': { className: 'vzTaboo', prefix: 'taboo', nameAttribute: 'tnVzTabooName' },
+  filter: { className: 'vzFilter', prefix: 'flt', nameAttribute: 'tnVzFilterName' },
+  'bridge domain': { className: 'fvBD', prefix: 'BD', nameAttribute: 'tnFvBDName' },
+  VRF: { className: 'fvCtx', prefix: 'ctx', nameAttribute: 'tnFvCtxName' },
 } as const;
 
 export type TargetKind = keyof typeof TARGETS;
@@ -28,9 +28,13 @@ export interface Target {
 export class Relations {
   private readonly problemsByDn = new Map<string, ConfigProblem>();
   private readonly hasCommon: boolean;
+  private readonly tenants: ReadonlySet<string | undefined>;
 
   constructor(private readonly inventory: Inventory) {
     this.hasCommon = inventory.ofClass('vzFilter', 'vzBrCP').some(({ dn }) => tenantOf(dn) === 'common');
+    this.tenants = new Set(
+      inventory.ofClass('vzFilter', 'vzBrCP', 'vzCPIf', 'fvCtx', 'fvAEPg').map(({ dn }) => tenantOf(dn)),
+    );
   }
 
   get problems(): ConfigProblem[] {
@@ -46,7 +50,11 @@ export class Relations {
         target.state === 'doubtful' && !this.hasCommon
           ? 'is not in the policy read, which lacks tenant common'
           : 'does not exist';
-      this.problemsByDn.set(relation.dn, { object: owner, message: `The ${kind} "${name}" that it names ${cause}.` });
+      const isEmpty = relation.className === 'vzRsIf' && !relation.attributes.tDn;
+      const message = isEmpty
+        ? `The contract interface "${nameOfDn(parentDn(relation.dn))}" that it consumes leads to no contract.`
+        : `The ${kind} "${name}" that it names ${cause}.`;
+      this.problemsByDn.set(`${relation.dn} ${owner.id}`, { object: owner, message });
     }
     return target;
   }
@@ -59,11 +67,24 @@ export class Relations {
     ) as [string, string];
     if (state !== '' && state !== 'formed') return { dn: own, state: 'missing' };
     if (wordOf(relation, 'stateQual') === 'default-target' && name !== 'default') return { dn: own, state: 'doubtful' };
+    if (relation.className === 'vzRsIf' && !tDn) return { dn: own, state: 'missing' };
     // The APIC's own answer is best. Without it, do as the APIC does: the own tenant first, then common.
     const dn = (tDn ? [tDn] : [own, common]).find((candidate) => this.inventory.get(candidate));
     if (dn) return { dn, state: 'found' };
-    if (tDn || state === 'formed') return { dn: tDn || own, state: 'unread' };
+    if (state === 'formed') return { dn: tDn || own, state: 'unread' };
+    // An export has no `state`, but shows all of a tenant or nothing of it.
+    if (tDn) return { dn: tDn, state: this.wasRead(tenantOf(tDn), kind) ? 'missing' : 'unread' };
+    if (this.inventory.lacks(TARGETS[kind].className)) return { dn: own, state: 'unread' };
     return { dn: own, state: this.hasCommon ? 'missing' : 'doubtful' };
+  }
+
+  private wasRead(tenant: string | undefined, kind: TargetKind): boolean {
+    const { inventory } = this;
+    return (
+      this.tenants.has(tenant) &&
+      !inventory.unread.tenants.includes(tenant!) &&
+      !inventory.lacks(TARGETS[kind].className)
+    );
   }
 }
 

@@ -1,8 +1,7 @@
 import { ANY } from '../../../model/rule.js';
-import { nameOfDn } from '../dn.js';
+import { nameOfDn, tenantOf } from '../dn.js';
 import { DEFAULT_ROUTE_TAG, isGlobalTag, isReservedTag } from '../tags.js';
-import type { Group } from './groups.js';
-import type { Vrf } from './vrfs.js';
+import type { Group, Vrf } from './group.js';
 
 /** What the scopes and tags in a leaf's rules stand for. */
 export class TagDirectory {
@@ -10,14 +9,24 @@ export class TagDirectory {
   private readonly local = new Map<Vrf, Map<number, string>>();
   private readonly global = new Map<number, string>();
 
-  constructor(vrfs: readonly Vrf[], groups: Iterable<Group>) {
+  /** By VRF, the tags of groups whose tenant's contracts were not read. */
+  private readonly unread = new Map<Vrf | undefined, Set<number>>();
+
+  constructor(
+    vrfs: readonly Vrf[],
+    groups: Iterable<Group>,
+    private readonly unreadTenants: readonly string[],
+  ) {
     this.vrfs = new Map(vrfs.map((vrf) => [vrf.scope, vrf]));
     for (const vrf of vrfs) {
       this.local.set(vrf, new Map());
-      if (vrf.tag !== undefined && isGlobalTag(vrf.tag)) this.global.set(vrf.tag, defaultRouteOf(vrf));
+      for (const tag of [vrf.tag, vrf.otherTag])
+        if (tag !== undefined && isGlobalTag(tag)) this.global.set(tag, defaultRouteOf(vrf));
     }
-    for (const { vrf, tag, name, kind } of groups) {
+    for (const { dn, vrf, tag, name, kind } of groups) {
       if (kind === 'any') continue;
+      const home = isGlobalTag(tag) ? undefined : vrf;
+      if (this.isUnread(dn)) this.unread.set(home, (this.unread.get(home) ?? new Set()).add(tag));
       this.local.get(vrf)!.set(tag, name);
       if (isGlobalTag(tag)) this.global.set(tag, name);
     }
@@ -25,6 +34,15 @@ export class TagDirectory {
 
   vrfOf(scope: number): Vrf | undefined {
     return this.vrfs.get(scope);
+  }
+
+  /** Whether the object's tenant is known by its tags alone. */
+  isUnread(dn: string): boolean {
+    return this.unreadTenants.includes(tenantOf(dn) ?? '');
+  }
+
+  isOfUnreadTenant(vrf: Vrf, tag: number): boolean {
+    return this.unread.get(isGlobalTag(tag) ? undefined : vrf)?.has(tag) ?? false;
   }
 
   /** Whether the tag is that of a group in this very VRF. */

@@ -1,19 +1,9 @@
-import type { ObjectIndex } from '../../../model/policy.js';
 import { SCOPE_BITS, TAG_BITS } from '../../../model/rule.js';
 import { parentDn, tenantOf } from '../dn.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { parseId } from '../tags.js';
 import type { Compilation } from './compilation.js';
-
-export interface Vrf {
-  dn: string;
-  index: ObjectIndex;
-  scope: number;
-  /** The source tag of packets that an L3Out's 0.0.0.0/0 matches. */
-  tag?: number;
-  enforced: boolean;
-  preferredGroup: boolean;
-}
+import type { Vrf } from './group.js';
 
 /** The VRFs that have a scope, and the way from an EPG to its VRF. */
 export class Vrfs {
@@ -60,12 +50,15 @@ export class Vrfs {
     if (scope === undefined) return undefined;
     const any = inventory.get(`${context.dn}/any`);
     const tag = parseId(context.attributes.pcTag, TAG_BITS);
+    const enforced = wordOf(context, 'pcEnfPref') !== 'unenforced';
     const vrf: Vrf = {
       dn: context.dn,
-      index: expectations.object('vrf', context.dn, { scope }),
+      index: expectations.object('vrf', context.dn, { scope, ...(!enforced && { unenforced: true }) }),
       scope,
       tag,
-      enforced: wordOf(context, 'pcEnfPref') !== 'unenforced',
+      otherTag: parseId(context.attributes.otherPcTag, TAG_BITS),
+      direction: wordOf(context, 'pcEnfDir') || 'ingress',
+      enforced,
       preferredGroup: any !== undefined && wordOf(any, 'prefGrMemb') === 'enabled',
     };
     this.byDn.set(vrf.dn, vrf);

@@ -1,10 +1,17 @@
 import type { Gap } from '../../../model/fabric-state.js';
+import type { RuleKey } from '../compile/expectations.js';
 import type { ManagedObject } from '../managed-object.js';
+
+/** The rules that a command asked for. A field that is left out takes all. */
+export interface Selection extends Partial<RuleKey> {
+  /** Each of these is the source or the destination, as `grep` finds it. */
+  tags?: number[];
+}
 
 /** How much of a leaf's table saved output holds, when that is not all of it. */
 export interface Coverage {
-  /** Every rule of these scopes is there. */
-  wholeScopes: readonly number[];
+  /** Every rule that one of these selects is there. */
+  selections: readonly Selection[];
   /** Someone picked rules out of these: all those of a contract between two EPGs, or none. */
   excerptScopes: readonly number[];
   /** What is known to be lost, such as the end of a file. */
@@ -13,3 +20,10 @@ export interface Coverage {
 
 /** One leaf's actrlRule and actrlEntry objects, perhaps with its CAM usage, or why they could not be read. */
 export type LeafCapture = { objects: readonly ManagedObject[]; coverage?: Coverage } | { reason: string };
+
+export function selects(selections: readonly Selection[], key: RuleKey): boolean {
+  return selections.some(
+    ({ scope = key.scope, src = key.src, dst = key.dst, tags = [] }) =>
+      scope === key.scope && src === key.src && dst === key.dst && tags.every((tag) => tag === src || tag === dst),
+  );
+}

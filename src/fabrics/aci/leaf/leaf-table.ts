@@ -3,26 +3,28 @@ import type { RuleId } from '../../../model/policy.js';
 import { RuleTable } from '../../../model/rule-table.js';
 import { count } from '../../../model/words.js';
 import type { AciPolicy } from '../compile/compile-policy.js';
-import type { EffectId, Need, RuleKey } from '../compile/expectations.js';
+import type { Demand, EffectId, RuleKey, Site } from '../compile/expectations.js';
 
 const MAX_GAPS = 200;
 
 /** One leaf's rules in the form that the check compares, while they are being put together. */
 export class LeafTable {
   readonly rules: RuleTable;
-  /** The rules expected here. */
-  readonly needs: ReadonlyMap<RuleId, Need>;
+  /** What is expected here, each with the sites that ask for it, strongest first. */
+  readonly demands: ReadonlyMap<Demand, readonly Site[]>;
   /** What the leaf lists of the policy's rules, whether its hardware took them or not. */
   readonly listed = new Set<EffectId>();
   private readonly labels: string[] = [];
+  /** By key, why a listed rule could not be judged. */
+  private readonly unreadable = new Map<string, string>();
   private readonly gapsByText = new Map<string, Gap>();
 
   constructor(
     readonly aci: AciPolicy,
-    leaf: string,
+    readonly leaf: string,
   ) {
     this.rules = new RuleTable(aci.policy.rules.matches);
-    this.needs = aci.expectations.needsOn(leaf);
+    this.demands = aci.expectations.demandsOn(leaf);
   }
 
   add(priority: number, { scope, src, dst }: RuleKey, match: number, action: number, label: string): void {
@@ -32,6 +34,30 @@ export class LeafTable {
 
   labelOf(row: number): string {
     return this.labels[row] ?? '';
+  }
+
+  keyOf(rule: RuleId): RuleKey {
+    const { scope, src, dst } = this.aci.policy.rules;
+    return { scope: scope[rule]!, src: src[rule]!, dst: dst[rule]! };
+  }
+
+  lists(rule: RuleId): boolean {
+    return this.listed.has(this.aci.expectations.effectOf(rule));
+  }
+
+  /** Whether it lists the rule in another form that the policy allows. */
+  listsInstead(rule: RuleId): boolean {
+    return this.aci.expectations.standInsOf(rule).some((other) => this.lists(other));
+  }
+
+  markUnreadable({ scope, src, dst }: RuleKey, reason: string): void {
+    this.unreadable.set(`${scope} ${src} ${dst}`, reason);
+  }
+
+  whyUnreadable(rule: RuleId): string | undefined {
+    if (this.unreadable.size === 0) return undefined;
+    const { scope, src, dst } = this.keyOf(rule);
+    return this.unreadable.get(`${scope} ${src} ${dst}`);
   }
 
   addGap(gap: Gap): void {

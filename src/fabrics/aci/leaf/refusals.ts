@@ -5,10 +5,12 @@ import { count } from '../../../model/words.js';
 import type { ZoningRule } from './zoning-rule.js';
 
 /** A simulated leaf has no hardware, and shows every rule as disabled with no reason, even the built-in ones. */
-export function refusedRules(rules: readonly ZoningRule[]): Set<ZoningRule> {
-  const disabled = rules.filter(({ enabled }) => !enabled);
-  const simulated = disabled.length === rules.length && rules.some(({ implicit, failure }) => implicit && !failure);
-  return new Set(simulated ? disabled.filter(({ failure }) => failure) : disabled);
+export function looksSimulated(rules: readonly ZoningRule[]): boolean {
+  return rules.every(({ enabled }) => enabled === false) && rules.some(({ implicit, failure }) => implicit && !failure);
+}
+
+export function refusedRules(rules: readonly ZoningRule[], isSimulated: boolean): Set<ZoningRule> {
+  return new Set(rules.filter(({ enabled, failure }) => enabled === false && (!isSimulated || failure !== '')));
 }
 
 /** The fault that the APIC raises for such rules, for when its log is not at hand. */

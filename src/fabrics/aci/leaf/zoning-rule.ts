@@ -21,7 +21,8 @@ export interface ZoningRule {
   implicit: boolean;
   /** It serves the switch's management, not a tenant. */
   system: boolean;
-  enabled: boolean;
+  /** Undefined when `operSt` is blank. */
+  enabled: boolean | undefined;
   /** Why it is not enabled, such as `hwprog-fail-tcam-full`. */
   failure: string;
   modified?: string;
@@ -37,10 +38,10 @@ export function parseZoningRule(object: ManagedObject): ZoningRule {
   const [, scope, src, dst, filter] = complete ? [] : (RULE_RN.exec(dn) ?? []);
   const filterId = wordOf(object, 'fltId') || filter;
   const action = wordOf(object, 'action');
-  const state = wordOf(object, 'operSt') || 'enabled';
+  const state = wordOf(object, 'operSt');
   if (!filterId || !/^(\d+|default|implicit|implarp)$/.test(filterId)) refuse('filter id', filterId);
   if (!action.includes('deny') && !PASSING.test(action)) refuse('action', action);
-  if (state !== 'enabled' && state !== 'disabled') refuse('operSt', state);
+  if (!['enabled', 'disabled', ''].includes(state)) refuse('operSt', state);
   return {
     id: attributes.id ?? '',
     scope: parseId(attributes.scopeId ?? scope, SCOPE_BITS) ?? refuse('scope', attributes.scopeId),
@@ -51,7 +52,7 @@ export function parseZoningRule(object: ManagedObject): ZoningRule {
     level: parseLevel(wordOf(object, 'prio')),
     implicit: filterId === 'implicit' || filterId === 'implarp',
     system: ['mgmt', 'snmp', 'infra'].includes(wordOf(object, 'type')),
-    enabled: state === 'enabled',
+    enabled: state === '' ? undefined : state === 'enabled',
     failure: wordOf(object, 'operStQual'),
     modified: attributes.modTs,
   };

@@ -1,10 +1,13 @@
 import { count } from '../../../model/words.js';
+import { ENDPOINT_CLASSES } from '../classes.js';
 import { flattenTrees, type ManagedObject } from '../managed-object.js';
 import type { ApicClient, ReadOptions } from './apic-client.js';
 import { ApicError, failedWith } from './apic-error.js';
 import { backOff } from './retries.js';
 
 const MAX_REREADS = 3;
+/** These come and go all the time on a large fabric, so their pages need not add up. */
+const DRIFTING = [...ENDPOINT_CLASSES, 'fvLocale'];
 /** Four times what the largest fabric holds of any class. It ends a query whose pages never do. */
 const MAX_OBJECTS = 2_000_000;
 
@@ -81,11 +84,35 @@ export class ClassReader {
     for (let page = 1, before = 0; byDn.size > before && byDn.size < totalCount; page++) {
       before = byDn.size;
       const next = await read(page, objects.length);
+      if (next.totalCount !== totalCount && DRIFTING.includes(query.className)) {
+        return this.readDrifting(query, byDn, objects.length);
+      }
       if (next.totalCount !== totalCount) throw new ApicError('incomplete', 'it kept changing while it was read');
       for (const object of next.objects) byDn.set(object.dn, object);
     }
     if (byDn.size === totalCount) return [...byDn.values()];
     throw new ApicError('incomplete', `the APIC counts ${count(totalCount, 'object')} but sent ${byDn.size}`);
+  }
+
+  /** Reads to the last page and adds to `byDn`. A deletion moves one object to a page already read, so each pass that sees one is repeated. */
+  private async readDrifting(
+    query: ClassQuery,
+    byDn: Map<string, ManagedObject>,
+    size: number,
+  ): Promise<ManagedObject[]> {
+    for (let pass = 0, hasShrunk = true; hasShrunk && pass < MAX_REREADS; pass++) {
+      hasShrunk = false;
+      for (let page = 0, total = MAX_OBJECTS; page * size < total; page++) {
+        const { objects, totalCount } = await this.readPage(query, inDnOrder(query, page, size));
+        if (objects.length === 0 && page * size < totalCount) {
+          throw new ApicError('incomplete', `the APIC counts ${count(totalCount, 'object')} but sent an empty page`);
+        }
+        hasShrunk ||= page > 0 && totalCount < total;
+        total = Math.min(totalCount, MAX_OBJECTS);
+        for (const object of objects) byDn.set(object.dn, object);
+      }
+    }
+    return [...byDn.values()];
   }
 }
 

@@ -76,7 +76,7 @@ async function testPolicy(
 ): Promise<{ diagnosis: Diagnosis; leaves?: Leaf[] }> {
   const test = 'Policy';
   try {
-    const objects = await readPolicy(reader);
+    const { objects } = await readPolicy(reader);
     const inventory = new Inventory(objects);
     const leaves = registeredLeaves(inventory);
     const weakness = hiddenDomains(domains) ?? hiddenObjects(unseenTargets(objects));

@@ -18,7 +18,7 @@ export class LeafReader {
 
   async read(id: string): Promise<LeafCapture> {
     const { dn: node, state } = this.leaves.find((leaf) => leaf.id === id) ?? {};
-    if (node === undefined) return { reason: 'the APIC lists no such leaf' };
+    if (node === undefined) return { reason: 'the policy puts EPGs on it, but the APIC lists no such leaf' };
     if (state && state !== 'active') return { reason: `the APIC lists it as ${state}` };
     return this.readNode(id, node, true);
   }

@@ -1,10 +1,11 @@
 import { ScoutError } from '../../../model/errors.js';
 import type { Collection, Fabric, FabricContext } from '../../fabric.js';
 import { withPreview } from '../changes/preview.js';
+import { leavesInPolicy } from '../compile/compile-policy.js';
 import { fabricState, type Reading } from '../fabric-state.js';
-import { Inventory } from '../inventory.js';
-import { leafRules } from '../leaf-rules.js';
-import { registeredLeaves } from '../nodes.js';
+import { Inventory, tenantsIn } from '../inventory.js';
+import { leafReading } from '../leaf-rules.js';
+import { leavesOf, registeredLeaves } from '../nodes.js';
 import { AciRepairer } from '../repair/aci-repairer.js';
 import { saveCollection } from '../saved/collection.js';
 import { adviceOn } from './advice.js';
@@ -25,8 +26,9 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
   async function read(): Promise<{ inventory: Inventory; reading: Reading; leaves: LeafReader }> {
     try {
       const { client, reader } = await connection.open();
-      const { objects, gaps, notes } = await readFabric(reader, context.now() - context.recentMs);
-      const inventory = new Inventory(objects);
+      const { objects, gaps, notes, unreadClasses } = await readFabric(reader, context.now() - context.recentMs);
+      const endpointsOf = unreadClasses.includes('fvCEp') ? tenantsIn(objects) : [];
+      const inventory = new Inventory(objects, { classes: unreadClasses, tenants: [], endpointsOf });
       const leaves = registeredLeaves(inventory);
       if (leaves.length === 0) throw new ApicError('forbidden', 'the account sees no leaves');
       const hidden = hiddenDomains(client.securityDomains);
@@ -43,11 +45,11 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
     async collect(): Promise<Collection> {
       const { inventory, reading, leaves } = await read();
       const state = withPreview(inventory, fabricState(inventory, reading));
-      return { ...state, readAhead, readSwitch: async (id) => leafRules(state, id, await leaves.read(id)) };
+      return { ...state, readAhead, ...leafReading(state, (id) => leaves.read(id)) };
     },
     async save(folder: string): Promise<void> {
       const { inventory, reading, leaves } = await read();
-      const ids = registeredLeaves(inventory).map(({ id }) => id);
+      const ids = leavesOf(inventory, leavesInPolicy(inventory)).map(({ id }) => id);
       await saveCollection(folder, inventory, reading, { ids, readAhead, read: (id) => leaves.read(id) });
     },
     diagnose: () => diagnose(source, context),

@@ -20,11 +20,15 @@ const IN_EVERY_RELEASE: ReadonlySet<string> = new Set([
   'vzEntry',
 ]);
 
-/** All objects of all these classes. The first failure ends the other queries, and names its class. */
+/**
+ * All objects of all these classes. The first failure ends the other queries, and names its class. `forgive` can take
+ * a class whose objects the APIC counts and does not send.
+ */
 export async function readClasses(
   reader: ClassReader,
   classNames: readonly string[],
   trim = (object: ManagedObject): ManagedObject => object,
+  forgive = (_className: string, _reason: string): boolean => false,
 ): Promise<ManagedObject[]> {
   const stop = new AbortController();
   setMaxListeners(classNames.length, stop.signal);
@@ -34,6 +38,7 @@ export async function readClasses(
     } catch (error) {
       if (failedWith(error, 'unknown-class') && !IN_EVERY_RELEASE.has(className)) return [];
       if (failedWith(error, ...NO_ACCESS)) throw error;
+      if (failedWith(error, 'incomplete') && forgive(className, reasonOf(error))) return [];
       const failure = error instanceof ApicError ? error.failure : 'garbled';
       throw new ApicError(failure, `${className} could not be read: ${reasonOf(error)}`);
     }

@@ -2,7 +2,7 @@ import type { Instant } from '../../../model/events.js';
 import type { Gap } from '../../../model/fabric-state.js';
 import { formatNumber } from '../../../model/words.js';
 import { CAPACITY_CLASS, ENDPOINT_CLASSES, HEALTH_CLASSES, PENDING_CLASS } from '../classes.js';
-import { changeOf } from '../logs/changes.js';
+import { bearsOnRules } from '../logs/changes.js';
 import type { ManagedObject } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
 import { reasonOf } from './apic-error.js';
@@ -21,6 +21,7 @@ interface Part {
   objects: ManagedObject[];
   gaps?: Gap[];
   notes?: string[];
+  unreadClasses?: string[];
 }
 
 /** Reads all that the APIC knows but the leaves' rules. Only the policy must succeed. */
@@ -41,6 +42,7 @@ export async function readFabric(reader: ClassReader, since: Instant): Promise<R
     objects: areStuck ? objects : objects.filter((object) => !isPending(object)),
     gaps: parts.flatMap(({ gaps = [] }) => gaps),
     notes: parts.flatMap(({ notes = [] }) => notes),
+    unreadClasses: parts.flatMap(({ unreadClasses = [] }) => unreadClasses),
   };
 }
 
@@ -53,14 +55,15 @@ async function readSteadyPolicy(reader: ClassReader, since: Instant): Promise<Pa
   const records = new Map(log.objects.map((record) => [record.dn, record]));
   const notes = log.notes ?? [];
   for (let reads = 1; ; reads++) {
-    const policy = await readPolicy(reader);
+    const { objects: policy, unread } = await readPolicy(reader);
     const latest = log.failed ? [] : (await readLog(reader, 'aaaModLR', 'audit log', since, LATEST_RECORDS)).objects;
-    const changed = latest.some((record) => !records.has(record.dn) && changeOf(record));
+    const changed = latest.some((record) => !records.has(record.dn) && bearsOnRules(record));
     for (const record of latest) records.set(record.dn, record);
     const torn = changed || (reads === 1 && unseenTargets(policy).length > 0);
     if (torn && reads < MAX_POLICY_READS) continue;
     if (torn) notes.push('The policy kept changing while it was read, so the latest changes may not be checked.');
-    return { objects: [...policy, ...records.values()], notes };
+    const gaps = [...unread].map(([className, reason]) => ({ subject: `The policy's ${className}`, reason }));
+    return { objects: [...policy, ...records.values()], notes, gaps, unreadClasses: [...unread.keys()] };
   }
 }
 
@@ -89,11 +92,12 @@ async function readHealth(reader: ClassReader, className: string): Promise<Part>
   }
 }
 
-/** Without them, a leaf that lacks the rules of an on-demand EPG would pass for healthy. */
+/** Without them, nothing shows whether a leaf that lacks the rules of an on-demand EPG should have them. */
 async function readEndpoints(reader: ClassReader): Promise<Part> {
   try {
     return { objects: await readClasses(reader, ENDPOINT_CLASSES, usedPart) };
   } catch (error) {
-    return { objects: [], gaps: [{ subject: 'The rules that are deployed on demand', reason: reasonOf(error) }] };
+    const gaps = [{ subject: 'The rules that are deployed on demand', reason: reasonOf(error) }];
+    return { objects: [], gaps, unreadClasses: [...ENDPOINT_CLASSES] };
   }
 }

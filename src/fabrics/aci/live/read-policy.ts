@@ -9,9 +9,19 @@ import { readClasses } from './read-classes.js';
 /** What relations point at, where Scout reads every object of that class. */
 const TARGET = /^uni\/tn-[^/]+\/(ctx|BD|brc|cif|taboo|flt)-[^/]+$/;
 
+interface PolicyRead {
+  objects: ManagedObject[];
+  /** The optional classes that could not be read, each with the reason. */
+  unread: ReadonlyMap<string, string>;
+}
+
 /** The whole policy, with the list of nodes. The APIC hides what an account may not see, so emptiness is refused. */
-export async function readPolicy(reader: ClassReader): Promise<ManagedObject[]> {
-  const objects = await readClasses(reader, [...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES], usedPart);
+export async function readPolicy(reader: ClassReader): Promise<PolicyRead> {
+  const unread = new Map<string, string>();
+  // Defects make some releases count objects of a class that is empty. It is never taken as empty for that.
+  const forgive = (className: string, reason: string): boolean =>
+    OPTIONAL_POLICY_CLASSES.includes(className) && Boolean(unread.set(className, reason));
+  const objects = await readClasses(reader, [...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES], usedPart, forgive);
   for (const [className, what] of [
     ['fabricNode', 'nodes'],
     ['fvCtx', 'VRFs'],
@@ -20,7 +30,7 @@ export async function readPolicy(reader: ClassReader): Promise<ManagedObject[]> 
       throw new ApicError('forbidden', `the account sees no ${what} (${className}), and every APIC has some`);
     }
   }
-  return objects;
+  return { objects, unread };
 }
 
 /** Objects that the APIC has resolved a relation to, yet did not list: it hides them, or they changed meanwhile. */

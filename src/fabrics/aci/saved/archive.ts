@@ -1,21 +1,27 @@
-// Configuration exports are .tar.gz files. They are unpacked in memory, so no name in one can write anywhere.
+// Configuration exports are .tar.gz files, and people zip what they collect. Both are unpacked in memory, so no name in one can write anywhere.
+import { on } from 'node:events';
+import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { gunzipSync } from 'node:zlib';
+import { promisify } from 'node:util';
+import { crc32, gunzipSync } from 'node:zlib';
 import { extract } from 'tar-stream';
+import { type Entry, fromBuffer, type ZipFile } from 'yauzl';
 import { MIB } from '../../../io/text.js';
 import { messageOf, ScoutError } from '../../../model/errors.js';
+import { sumOf } from '../../../model/lists.js';
 import { formatNumber, shorten } from '../../../model/words.js';
 import { LIMITS } from './limits.js';
 
-interface Member {
+export interface Member {
   /** The archive's own name, and the path inside it. */
   file: string;
   bytes: Buffer;
 }
 
-/** The files of a .tar.gz, a .tar or a .gz. */
+/** The files of a .zip, a .tar.gz, a .tar or a .gz. */
 export async function unpack(bytes: Buffer, file: string): Promise<Member[]> {
   try {
+    if (isZip(bytes)) return await unzip(bytes, file);
     const plain = isGzip(bytes) ? gunzip(bytes, file) : bytes;
     return isTar(plain) ? await untar(plain, file) : [{ file, bytes: plain }];
   } catch (cause) {
@@ -26,7 +32,11 @@ export async function unpack(bytes: Buffer, file: string): Promise<Member[]> {
 }
 
 export function isArchive(bytes: Buffer): boolean {
-  return isGzip(bytes) || isTar(bytes);
+  return isGzip(bytes) || isTar(bytes) || isZip(bytes);
+}
+
+function isZip(bytes: Buffer): boolean {
+  return ['504b0304', '504b0506'].includes(bytes.toString('hex', 0, 4));
 }
 
 function isGzip(bytes: Buffer): boolean {
@@ -51,14 +61,39 @@ async function untar(bytes: Buffer, file: string): Promise<Member[]> {
   entries.end(bytes);
   let seen = 0;
   for await (const entry of entries) {
-    if (++seen > LIMITS.files) {
-      throw new ScoutError('too-large', `${file} holds more than the limit of ${formatNumber(LIMITS.files)} files.`);
-    }
+    if (++seen > LIMITS.files) throw tooMany(file);
     const content = await buffer(entry);
     if (entry.header.type === 'file')
       members.push({ file: `${file}/${shorten(entry.header.name, 200)}`, bytes: content });
   }
   return members;
+}
+
+async function unzip(bytes: Buffer, file: string): Promise<Member[]> {
+  const zip = await promisify<Buffer, object, ZipFile>(fromBuffer)(bytes, { lazyEntries: true });
+  if (zip.entryCount > LIMITS.files) throw tooMany(file);
+  const events = on(zip, 'entry', { close: ['end'] });
+  const entries: Entry[] = [];
+  zip.readEntry();
+  for await (const [entry] of events) {
+    if (!(entry as Entry).fileName.endsWith('/')) entries.push(entry);
+    zip.readEntry();
+  }
+  // An entry that unpacks to more than it declares is an error, so the declared sizes can be trusted.
+  if (sumOf(entries, ({ uncompressedSize }) => uncompressedSize) > LIMITS.fileBytes) throw tooLarge(file);
+  const members: Member[] = [];
+  for (const entry of entries) {
+    const name = `${file}/${shorten(entry.fileName, 200)}`;
+    if (entry.isEncrypted()) throw new ScoutError('bad-input', `${name} is encrypted. Unpack the archive first.`);
+    const content = await buffer(await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry));
+    if (crc32(content) !== entry.crc32) throw new Error(`${name} fails its checksum`);
+    members.push({ file: name, bytes: content });
+  }
+  return members;
+}
+
+function tooMany(file: string): ScoutError {
+  return new ScoutError('too-large', `${file} holds more than the limit of ${formatNumber(LIMITS.files)} files.`);
 }
 
 function tooLarge(file: string): ScoutError {

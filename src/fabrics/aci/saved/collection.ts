@@ -5,16 +5,15 @@ import pLimit from 'p-limit';
 import * as z from 'zod';
 import { fields, identifier, instant, integer } from '../../../io/forgiving.js';
 import { parseJson } from '../../../io/json.js';
-import { readText } from '../../../io/text.js';
+import { decodeText } from '../../../io/text.js';
 import { ScoutError } from '../../../model/errors.js';
 import { LEAF_RULE_CLASSES, USED_CLASSES } from '../classes.js';
 import type { Reading } from '../fabric-state.js';
 import type { Inventory } from '../inventory.js';
 import type { LeafCapture } from '../leaf/capture.js';
-import { changeOf } from '../logs/changes.js';
+import { bearsOnRules } from '../logs/changes.js';
 import { type ManagedObject, toReply } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
-import { LIMITS } from './limits.js';
 
 export const MANIFEST_FILE = 'scout-collection.json';
 const FORMAT = 1;
@@ -23,6 +22,25 @@ const OBJECTS_PER_FILE = 100_000;
 
 const gaps = z.array(fields({ subject: z.string(), reason: z.string() })).default([]);
 const scopes = z.array(integer(0, 2 ** 24)).default([]);
+const names = z.array(z.string()).default([]);
+const id = integer(-1, 2 ** 24);
+const selection = fields({
+  scope: id.optional(),
+  src: id.optional(),
+  dst: id.optional(),
+  tags: z.array(id).optional(),
+});
+
+/** `wholeScopes` is the older way to write a selection of one scope. */
+const coverage = fields({
+  wholeScopes: scopes,
+  selections: z.array(selection).default([]),
+  excerptScopes: scopes,
+  gaps,
+}).transform(({ wholeScopes, selections, ...rest }) => ({
+  selections: [...wholeScopes.map((scope) => ({ scope })), ...selections],
+  ...rest,
+}));
 
 const manifest = fields({
   format: integer(FORMAT, FORMAT),
@@ -30,6 +48,7 @@ const manifest = fields({
   takenAt: instant,
   gaps,
   notes: z.array(z.string()).default([]),
+  unread: fields({ classes: names, tenants: names, endpointsOf: names }).optional(),
   /** The files of policy and logs. */
   files: z.array(z.string()).default([]),
   leaves: z
@@ -38,7 +57,7 @@ const manifest = fields({
         id: identifier,
         /** Why it has no file. */
         reason: z.string().optional(),
-        coverage: fields({ wholeScopes: scopes, excerptScopes: scopes, gaps }).optional(),
+        coverage: coverage.optional(),
       }),
     )
     .default([]),
@@ -46,8 +65,8 @@ const manifest = fields({
 
 export type Manifest = z.infer<typeof manifest>;
 
-export async function readManifest(path: string): Promise<Manifest> {
-  const text = await readText(path, LIMITS.fileBytes);
+export function readManifest(bytes: Buffer, path: string): Manifest {
+  const text = decodeText(bytes, path);
   // A later format can have other fields, so the version is looked at first.
   const { format } = parseJson(text, path, z.object({ format: integer(0, 1000) }));
   if (format !== FORMAT) {
@@ -78,7 +97,7 @@ export async function saveCollection(
   await Promise.all(['objects', 'leaves'].map((name) => mkdir(join(folder, name), { recursive: true })));
   const files: string[] = [];
   for (const className of [...USED_CLASSES].filter((name) => !LEAF_RULE_CLASSES.includes(name))) {
-    const objects = inventory.ofClass(className).filter((object) => className !== 'aaaModLR' || changeOf(object));
+    const objects = inventory.ofClass(className).filter((object) => className !== 'aaaModLR' || bearsOnRules(object));
     for (let start = 0; start < objects.length; start += OBJECTS_PER_FILE) {
       const file = `objects/${className}${start === 0 ? '' : `-${start / OBJECTS_PER_FILE + 1}`}.json`;
       await writeReply(join(folder, file), objects.slice(start, start + OBJECTS_PER_FILE));
@@ -98,6 +117,7 @@ export async function saveCollection(
     takenAt: new Date(takenAt).toISOString(),
     gaps,
     notes,
+    unread: inventory.unread,
     files,
     leaves,
   };

@@ -5,14 +5,18 @@ export interface Dump {
   file: string;
   /** The file, and the line where it has several. */
   place: string;
-  form: 'reply' | 'moquery' | 'table' | 'rows';
+  form: 'reply' | 'moquery' | 'table' | 'rows' | 'contract-parser';
   objects: ManagedObject[];
   /** How many objects the APIC said there are, and the DNs of those that it then listed. */
   count?: { declared: number; listed: readonly string[] };
+  /** The classes that were asked for, as far as its objects, its command or its file's name tell. */
+  classes?: readonly string[];
   /** Where and how it is cut off or garbled. */
   damage?: string;
   /** Where it has a value that is not understood, which spoils only that one filter. */
   oddity?: string;
+  /** VRFs that it names and the policy lacks. */
+  unknownVrfs?: readonly string[];
   /** From a `Node 101` banner. */
   node?: string;
   /** From the prompt. */
@@ -23,5 +27,5 @@ export interface Dump {
 /** An empty table of rules counts too: it shows that the leaf has none. */
 export function holdsRules({ objects, form, command = '' }: Dump): boolean {
   if (objects.length > 0) return objects.some(({ className }) => className === 'actrlRule');
-  return form !== 'reply' && /zoning-r|actrlRule/i.test(command);
+  return form !== 'reply' && /zoning-r|actrlRule|contract_parser/i.test(command);
 }

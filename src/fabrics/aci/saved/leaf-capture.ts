@@ -1,11 +1,18 @@
 import { messageOf } from '../../../model/errors.js';
 import type { Gap } from '../../../model/fabric-state.js';
-import type { LeafCapture } from '../leaf/capture.js';
+import { type LeafCapture, selects } from '../leaf/capture.js';
 import { filterIdOf } from '../leaf/leaf-filters.js';
 import { parseZoningRule, type ZoningRule } from '../leaf/zoning-rule.js';
 import type { ManagedObject } from '../managed-object.js';
+import { pipelineOf } from './command.js';
 import { type Dump, holdsRules } from './dump.js';
 import { type Extent, extentOf } from './extent.js';
+
+const IMPLICIT_ENTRY: ManagedObject = {
+  className: 'actrlEntry',
+  dn: 'sys/actrl/filt-implicit/ent-implicit',
+  attributes: {},
+};
 
 interface Row {
   object: ManagedObject;
@@ -20,32 +27,35 @@ interface Listing extends Extent {
 
 /** Puts together what several dumps say about one leaf. `sharedEntries` supply the filters that they do not show. */
 export function captureOf(dumps: readonly Dump[], sharedEntries: readonly ManagedObject[]): LeafCapture {
-  const listings: Listing[] = [];
+  const all: Listing[] = [];
   for (const dump of dumps.filter(holdsRules)) {
     try {
-      listings.push(listingOf(dump));
+      all.push(listingOf(dump));
     } catch (error) {
       return { reason: `in ${dump.place}, ${messageOf(error)}` };
     }
   }
 
+  const listings = all.filter((listing) => !isRepeat(listing, all));
   const rows = new Map<string, Row>();
-  const gaps: Gap[] = [];
+  const gaps: Gap[] = dumps.flatMap(({ unknownVrfs = [] }) =>
+    unknownVrfs.map((name) => ({ subject: `VRF ${name}`, reason: 'it is not in the policy read' })),
+  );
   for (const listing of listings) {
     for (const [key, row] of listing.rows) {
-      const rival = listings.find((other) => covers(other, row.rule.scope) && !other.rows.has(key));
+      const rival = listings.find((other) => covers(other, row.rule) && !other.rows.has(key));
       if (!rival) rows.set(key, rows.get(key)?.rule.failure ? rows.get(key)! : row);
-      else if (covers(listing, row.rule.scope)) return { reason: disagreement(listing, rival) };
+      else if (covers(listing, row.rule)) return { reason: disagreement(listing, rival) };
       else gaps.push({ subject: `Rule ${row.rule.id}`, reason: disagreement(listing, rival) });
     }
   }
   const objects = [...[...rows.values()].map(({ object }) => object), ...entriesOf(dumps, sharedEntries)];
   gaps.push(...listings.flatMap((listing) => shortfallOf(listing, listings)));
-  const scopes = [...rows.values()].map(({ rule }) => rule.scope);
+  const scopes = scopesIn(rows);
   if (listings.some(({ whole }) => whole === 'all') && gaps.length === 0) return { objects };
-  const wholeScopes = [...new Set(listings.flatMap(({ whole }) => (whole === 'all' ? scopes : [...whole])))];
+  const selections = listings.flatMap(({ whole }) => (whole === 'all' ? scopes.map((scope) => ({ scope })) : whole));
   const excerptScopes = [...new Set(listings.flatMap(({ excerpts }) => [...excerpts]))];
-  return { objects, coverage: { wholeScopes, excerptScopes, gaps: gaps.slice(0, 20) } };
+  return { objects, coverage: { selections, excerptScopes, gaps: gaps.slice(0, 20) } };
 }
 
 function listingOf(dump: Dump): Listing {
@@ -63,8 +73,19 @@ function keyOf({ scope, src, dst, filterId, action, enabled }: ZoningRule): stri
   return `${scope} ${src} ${dst} ${filterId} ${action} ${enabled}`;
 }
 
-function covers({ whole }: Listing, scope: number): boolean {
-  return whole === 'all' || whole.has(scope);
+function covers({ whole }: Listing, rule: ZoningRule): boolean {
+  return whole === 'all' || selects(whole, rule);
+}
+
+function scopesIn(rows: ReadonlyMap<string, Row>): number[] {
+  return [...new Set([...rows.values()].map(({ rule }) => rule.scope))];
+}
+
+/** contract_parser shows no filter ids, so its rules cannot be matched with a table's. The table then stands alone. */
+function isRepeat({ dump, rows }: Listing, all: readonly Listing[]): boolean {
+  if (dump.form !== 'contract-parser') return false;
+  const inTables = all.filter((other) => other.dump.form !== dump.form).flatMap((other) => scopesIn(other.rows));
+  return rows.size > 0 && scopesIn(rows).every((scope) => inTables.includes(scope));
 }
 
 function disagreement(one: Listing, other: Listing): string {
@@ -73,9 +94,10 @@ function disagreement(one: Listing, other: Listing): string {
 
 /** A dump that shows only some rules is a gap, unless another shows all the rules of its scopes. */
 function shortfallOf({ dump, rows, whole, excerpts }: Listing, all: readonly Listing[]): Gap[] {
-  if (whole === 'all' || whole.size + excerpts.size > 0) return [];
-  const scopes = [...new Set([...rows.values()].map(({ rule }) => rule.scope))];
-  const repeated = scopes.length > 0 && scopes.every((scope) => all.some((other) => covers(other, scope)));
+  if (whole === 'all' || whole.length + excerpts.size > 0) return [];
+  const showsScope = (other: Listing, scope: number): boolean =>
+    other.whole === 'all' || other.whole.some((selection) => JSON.stringify(selection) === JSON.stringify({ scope }));
+  const repeated = rows.size > 0 && scopesIn(rows).every((scope) => all.some((other) => showsScope(other, scope)));
   if (repeated && !dump.damage) return [];
   return [{ subject: 'The rules not shown', reason: dump.damage ?? `${dump.place} shows only some of them` }];
 }
@@ -85,7 +107,14 @@ function entriesOf(dumps: readonly Dump[], shared: readonly ManagedObject[]): Ma
   const ids = new Set(own.map(filterIdOf));
   // A list with the built-in filters is the leaf's whole list, and other leaves must not fill a hole in that.
   if (ids.has('implicit')) return own;
+  if (dumps.some(listsAllFilters)) return [...own, IMPLICIT_ENTRY];
   return [...own, ...shared.filter((entry) => !ids.has(filterIdOf(entry)) && filterIdOf(entry) !== 'implicit')];
+}
+
+/** Some releases leave the built-in filters out of `show zoning-filter`. */
+function listsAllFilters({ command = '', damage }: Dump): boolean {
+  const [words = [], ...filters] = pipelineOf(command);
+  return !damage && filters.length === 0 && /^zoning-f/i.test(words.at(-1) ?? '');
 }
 
 /** Each entry once. A damaged dump gives none, since a filter that lost an entry would look like missing rules. */

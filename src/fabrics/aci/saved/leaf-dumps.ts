@@ -9,7 +9,7 @@ import { captureOf, soundEntries } from './leaf-capture.js';
 import { identifyLeaves } from './leaf-identity.js';
 
 interface SavedLeaves {
-  /** Only leaves with rules. */
+  /** Only leaves with rules, and those that a file seemed to be from. */
   captures: ReadonlyMap<string, LeafCapture>;
   notes: string[];
 }
@@ -17,13 +17,14 @@ interface SavedLeaves {
 /** Sorts the rules and filters in `dumps` by leaf. `known` are the leaves of the policy. */
 export function readSavedLeaves(dumps: readonly Dump[], known: readonly Leaf[]): SavedLeaves {
   const parts = dumps.flatMap(splitByNode);
-  const { ids, notes } = identifyLeaves(parts, known);
+  const { ids, doubts, notes } = identifyLeaves(parts, known);
   // Filter ids are the same on every leaf, and people save `show zoning-filter` from one of them.
   const shared = soundEntries(parts);
   const captures = new Map<string, LeafCapture>();
   for (const [id, ofLeaf] of groupBy(parts, (part) => ids.get(part))) {
     if (id !== undefined && ofLeaf.some(holdsRules)) captures.set(id, captureOf(ofLeaf, shared));
   }
+  for (const [id, reason] of doubts) if (!captures.has(id)) captures.set(id, { reason });
   const narrowed = [...captures].filter(([, capture]) => 'coverage' in capture).map(([id]) => id);
   if (narrowed.length > 0) {
     notes.push(

@@ -7,6 +7,8 @@ export const LIMITS = {
   /** In a folder, and in an archive. */
   files: 10_000,
   folderDepth: 8,
+  /** An export's .tar.gz inside a .zip is opened, and nothing deeper. */
+  archiveDepth: 2,
   /** Held in memory at once. The leaves of a collected folder are read one at a time, and do not count. */
   objects: 5_000_000,
   /** Of one file. An object's children lie three levels of JSON below it. */

@@ -1,8 +1,16 @@
 import { readdir, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
+import { readBytes } from '../../../io/text.js';
 import { messageOf, ScoutError } from '../../../model/errors.js';
 import { formatNumber } from '../../../model/words.js';
+import { type Member, unpack } from './archive.js';
+import { MANIFEST_FILE } from './collection.js';
 import { LIMITS } from './limits.js';
+
+/** The files of a folder, or of an archive that was given in its place. */
+export interface SavedFiles extends FolderListing {
+  read(file: string): Promise<Buffer>;
+}
 
 interface FolderListing {
   /** Relative to the folder, with forward slashes, in order. */
@@ -11,8 +19,26 @@ interface FolderListing {
   others: string[];
 }
 
+export async function openSavedFiles(path: string): Promise<SavedFiles> {
+  if (!(await stat(path).catch(() => undefined))?.isFile()) {
+    return { ...(await listFiles(path)), read: (file) => readBytes(join(path, file), LIMITS.fileBytes) };
+  }
+  const members = (await unpack(await readBytes(path, LIMITS.fileBytes), basename(path))).filter(isShown);
+  // A collected folder names its files from its own top, which an archive can have further down.
+  const root = members.find(({ file }) => basename(file) === MANIFEST_FILE)?.file.slice(0, -MANIFEST_FILE.length) ?? '';
+  const byName = new Map(
+    members.map(({ file, bytes }) => [file.startsWith(root) ? file.slice(root.length) : file, bytes]),
+  );
+  return { files: [...byName.keys()].sort(), others: [], read: async (file) => byName.get(file)! };
+}
+
+/** Hidden files are skipped in an archive too, and so is what macOS adds to one. */
+export function isShown({ file }: Member): boolean {
+  return !/\/(\.[^/.][^/]*|__MACOSX)(\/|$)/.test(file);
+}
+
 /** All that `folder` holds, except hidden files. */
-export async function listFiles(folder: string): Promise<FolderListing> {
+async function listFiles(folder: string): Promise<FolderListing> {
   const listing: FolderListing = { files: [], others: [] };
   let seen = 0;
 

@@ -1,22 +1,20 @@
 import * as z from 'zod';
 import { parseJson } from '../../../io/json.js';
-import { refuseIntricateJson, refuseMany } from '../../../io/limits.js';
+import { refuseMany } from '../../../io/limits.js';
 import { decodeText } from '../../../io/text.js';
-import { isArchive, unpack } from './archive.js';
+import { readContractParser } from './contract-parser.js';
 import type { Dump } from './dump.js';
 import { LIMITS } from './limits.js';
 import { readMoquery } from './moquery.js';
 import { readReply } from './reply.js';
 import { readTables } from './tables.js';
-import { type Section, splitSections } from './terminal.js';
+import { type Line, type Section, splitSections } from './terminal.js';
 import { xmlToJson } from './xml.js';
 
 interface FileContent {
   dumps: Dump[];
-  /** Files that hold nothing which Scout reads. */
-  unused: string[];
-  /** Files that are not Unicode, and were read as Latin-1. */
-  legacy: string[];
+  /** It is not Unicode, and was read as Latin-1. */
+  isLegacy: boolean;
 }
 
 const APIC_JSON = /"(imdata|totalCount|attributes)"\s*:/i;
@@ -24,18 +22,11 @@ const APIC_XML = /<(imdata|polUni|topRoot|(fv|vz|l3ext|actrl|fabric|fault|aaa)[A
 /** Only the output of the commands that Scout reads has these. */
 const ACI_TEXT = /"imdata"\s*:|<imdata\b|\bSrcEPG\b.{1,40}\bDstEPG\b|^\W{0,4}Rule ID\s+(\||S)/im;
 
-/** Reads a file by its content, whatever its name. Throws a ScoutError for JSON, XML or an archive that is broken. */
-export async function readSavedFile(bytes: Buffer, file: string): Promise<FileContent> {
-  const members = isArchive(bytes) ? await unpack(bytes, file) : [{ file, bytes }];
-  const content: FileContent = { dumps: [], unused: [], legacy: [] };
-  for (const member of members) {
-    const read = isArchive(member.bytes) ? undefined : textOf(member.bytes, member.file);
-    const dumps = read ? readDumps(read.text, member.file) : [];
-    if (dumps.length === 0) content.unused.push(member.file);
-    else if (read?.isLegacy) content.legacy.push(member.file);
-    for (const dump of dumps) content.dumps.push(dump);
-  }
-  return content;
+/** Reads a file by its content, whatever its name. Throws a ScoutError for JSON or XML that is broken. */
+export function readSavedFile(bytes: Buffer, file: string): FileContent {
+  const read = textOf(bytes, file);
+  const dumps = read ? readDumps(read.text, file) : [];
+  return { dumps, isLegacy: dumps.length > 0 && read!.isLegacy };
 }
 
 /** Undefined for a picture or the like. ACI's names are ASCII, so a legacy code page can only blur a description. */
@@ -64,9 +55,8 @@ function readDumps(text: string, file: string): Dump[] {
 function readDocument(text: string, file: string, namedJson: boolean): Dump[] | undefined {
   const first = /\S/.exec(text)?.[0];
   let data: unknown;
-  if ((first === '{' || first === '[') && (namedJson || APIC_JSON.test(text))) {
-    refuseIntricateJson(text, file, LIMITS.json);
-    data = parseJson(text, file, z.unknown());
+  if (/^\s*(\{|\[(?!\w+:))/.test(text) && (namedJson || APIC_JSON.test(text))) {
+    data = parseJson(text, file, z.unknown(), LIMITS.json);
   } else if (first === '<' && APIC_XML.test(text)) {
     refuseMany(text, file, '<', LIMITS.xmlTags, 'tags');
     data = xmlToJson(text, file);
@@ -77,13 +67,19 @@ function readDocument(text: string, file: string, namedJson: boolean): Dump[] | 
 
 function readSection(section: Section): Dump[] {
   const { lines, file, host, node, command } = section;
-  if (command && /^[{<]/.test(lines[0]!.text)) {
-    // The reply ends with no line break, so the next prompt can be on its last line.
-    const body = lines.map(({ text }) => text).join('\n');
-    const reply = body.slice(0, body.startsWith('{') ? body.lastIndexOf('}') + 1 : body.lastIndexOf('>') + 1);
-    const dumps = readDocument('\n'.repeat(lines[0]!.number - 1) + (reply || body), file, false);
-    if (dumps) return dumps.map((dump) => ({ ...dump, host, node, command }));
+  // A comment or curl's progress can stand before a reply.
+  const start = lines.findIndex(({ text }) => /^(\{|\[\s*(\{|$)|<[?a-z])/i.test(text));
+  const replies = start < 0 ? undefined : readEmbedded(lines.slice(start), file);
+  if (replies) {
+    const before = start > 0 ? readSection({ ...section, lines: lines.slice(0, start) }) : [];
+    return [...before, ...replies.map((dump) => ({ ...dump, host, node, command }))];
   }
-  const moquery = readMoquery(section);
-  return [...(moquery ? [moquery] : []), ...readTables(section)];
+  return [readMoquery(section) ?? [], readContractParser(section) ?? [], readTables(section)].flat();
+}
+
+function readEmbedded(lines: readonly Line[], file: string): Dump[] | undefined {
+  // The reply ends with no line break, so the next prompt can be on its last line.
+  const body = lines.map(({ text }) => text).join('\n');
+  const end = body.lastIndexOf({ '{': '}', '[': ']' }[body[0]!] ?? '>');
+  return readDocument('\n'.repeat(lines[0]!.number - 1) + (end < 0 ? body : body.slice(0, end + 1)), file, false);
 }

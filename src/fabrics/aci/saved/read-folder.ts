@@ -1,23 +1,33 @@
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import { parseInstant } from '../../../io/forgiving.js';
 import { pastLimit } from '../../../io/limits.js';
-import { readBytes } from '../../../io/text.js';
 import { ScoutError } from '../../../model/errors.js';
 import type { Instant } from '../../../model/events.js';
 import type { Gap } from '../../../model/fabric-state.js';
 import { listOf } from '../../../model/words.js';
-import { LEAF_RULE_CLASSES, OPTIONAL_POLICY_CLASSES, POLICY_CLASSES, USED_CLASSES } from '../classes.js';
-import { Inventory } from '../inventory.js';
-import type { ManagedObject } from '../managed-object.js';
+import {
+  CAPACITY_CLASS,
+  HEALTH_CLASSES,
+  HISTORY_CLASSES,
+  LEAF_RULE_CLASSES,
+  OPTIONAL_POLICY_CLASSES,
+  POLICY_CLASSES,
+  USED_CLASSES,
+} from '../classes.js';
+import { parentDn } from '../dn.js';
+import { classesIn, type ManagedObject } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
+import { isArchive, type Member, unpack } from './archive.js';
 import { type Dump, holdsRules } from './dump.js';
 import { LIMITS } from './limits.js';
+import { isShown, type SavedFiles } from './list-files.js';
 import { joinPages } from './pages.js';
 import { readSavedFile } from './read-file.js';
+import { namedClasses } from './unread.js';
 
 export interface FolderContent {
   /** Everything but the leaves' rules and filters, which stay in `dumps`. */
-  inventory: Inventory;
+  objects: ManagedObject[];
   dumps: readonly Dump[];
   /** The latest time that the data mentions. */
   latest?: Instant;
@@ -26,49 +36,75 @@ export interface FolderContent {
 }
 
 const POLICY = new Set([...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES]);
+/** These bear on causes, and not on the verdict. */
+const LOGS = new Set([...HISTORY_CLASSES, ...HEALTH_CLASSES, CAPACITY_CLASS]);
+/** Of no use themselves, but they show that what is below them was read. */
+const ROOTS = ['fvTenant', 'infraInfra'];
 
-/** Reads `files`, which are relative to `folder`. `skipped` are only named. */
-export async function readFolder(
-  folder: string,
-  files: readonly string[],
-  skipped: readonly string[],
-): Promise<FolderContent> {
+/** Reads `files` of the folder at `path`. */
+export async function readFolder(path: string, { files, others, read }: SavedFiles): Promise<FolderContent> {
   const pages: Dump[] = [];
-  const unused = [...skipped];
+  const unused = [...others];
   const legacy: string[] = [];
   let latest = 0;
   let held = 0;
-  for (const file of files) {
-    // A README can quote output that is no part of the capture.
-    const content = /^readme/i.test(basename(file))
-      ? { dumps: [], unused: [file], legacy: [] }
-      : await readSavedFile(await readBytes(join(folder, file), LIMITS.fileBytes), file);
-    for (const dump of content.dumps) {
-      const used = dump.objects.filter(({ className }) => USED_CLASSES.has(className));
-      latest = Math.max(latest, latestTimeIn(used));
-      held += used.length;
-      pages.push({ ...dump, objects: used.map(usedPart) });
+  for (const name of files) {
+    for await (const { file, bytes } of membersOf({ file: name, bytes: await read(name) }, LIMITS.archiveDepth)) {
+      // A README can quote output that is no part of the capture.
+      const isSkipped = /^readme/i.test(basename(file)) || isArchive(bytes);
+      const { dumps, isLegacy } = isSkipped ? { dumps: [], isLegacy: false } : readSavedFile(bytes, file);
+      if (dumps.length === 0) unused.push(file);
+      if (isLegacy) legacy.push(file);
+      for (const dump of dumps) {
+        const used = dump.objects
+          .map(asNode)
+          .filter(({ className }) => USED_CLASSES.has(className) || ROOTS.includes(className));
+        latest = Math.max(latest, latestTimeIn(used));
+        held += used.length;
+        pages.push({ ...dump, objects: used.map(usedPart) });
+      }
+      if (held > LIMITS.objects) throw pastLimit(path, LIMITS.objects, 'objects');
     }
-    unused.push(...content.unused);
-    legacy.push(...content.legacy);
-    if (held > LIMITS.objects) throw pastLimit(folder, LIMITS.objects, 'objects');
   }
 
   const dumps = joinPages(pages);
   const objects = dumps.flatMap((dump) =>
-    dump.objects.filter(({ className }) => !LEAF_RULE_CLASSES.includes(className)),
+    dump.objects.filter(({ className }) => USED_CLASSES.has(className) && !LEAF_RULE_CLASSES.includes(className)),
   );
+  const damaged = dumps.filter(({ damage }) => damage);
   return {
-    inventory: new Inventory(objects),
+    objects,
     dumps,
     latest: latest || undefined,
-    gaps: [...dumps.flatMap(gapOf), ...conflictsIn(objects)],
+    gaps: [...damaged.filter((dump) => !isLog(dump)).flatMap(gapOf), ...conflictsIn(objects)],
     notes: [
+      ...damaged.filter(isLog).map(({ damage }) => `A cause may be overlooked, because ${damage}.`),
       ...dumps.flatMap(({ oddity }) => oddity ?? []).slice(0, 10),
       ...noteOn('Not recognised as ACI output, and not used', unused),
       ...noteOn('Not UTF-8 or UTF-16, so read as Latin-1, which may garble descriptions', legacy),
     ],
   };
+}
+
+/** The file itself, or the files in it, down to `depth` archives. */
+async function* membersOf(member: Member, depth: number): AsyncGenerator<Member> {
+  if (depth === 0 || !isArchive(member.bytes) || /\.(docx|xlsx|pptx|vsdx|od[tsp])$/i.test(member.file)) yield member;
+  else
+    for (const inner of (await unpack(member.bytes, member.file)).filter(isShown)) yield* membersOf(inner, depth - 1);
+}
+
+/** Each node's topSystem says what its fabricNode does. */
+function asNode(object: ManagedObject): ManagedObject {
+  const { className, dn, attributes } = object;
+  if (className !== 'topSystem' || !attributes.id) return object;
+  const { id, name, role, version, podId = '1' } = attributes;
+  const node = dn.startsWith('topology/') ? parentDn(dn) : `topology/pod-${podId}/node-${id}`;
+  return { className: 'fabricNode', dn: node, attributes: { id, name, role, version } };
+}
+
+function isLog(dump: Dump): boolean {
+  const classes = dump.objects.length > 0 ? classesIn(dump.objects) : namedClasses(dump);
+  return classes.length > 0 && classes.every((className) => LOGS.has(className));
 }
 
 function noteOn(what: string, files: readonly string[]): string[] {

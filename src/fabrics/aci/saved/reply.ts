@@ -1,6 +1,7 @@
 import { shorten } from '../../../model/words.js';
-import { flattenTrees, isRecord } from '../managed-object.js';
+import { classesIn, flattenTrees, isRecord } from '../managed-object.js';
 import type { Dump } from './dump.js';
+import { readExportIds } from './export-ids.js';
 
 /** The error of a release that is older than the class which was asked for. */
 const UNKNOWN_CLASS = /(unknown|unresolved) class/i;
@@ -16,9 +17,10 @@ export function readReply(data: unknown, file: string): Dump | undefined {
   if (error !== undefined) {
     return UNKNOWN_CLASS.test(error) ? dump : { ...dump, damage: `${file} holds an error of the APIC: ${error}` };
   }
-  const byTree = trees.map((tree) => flattenTrees([tree], file));
+  const byTree = trees.map((tree) => readExportIds(tree) ?? flattenTrees([tree], file));
+  const classes = classesIn(byTree.flatMap((objects) => objects.slice(0, 1)));
   const listed = byTree.map(([root], place) => root?.dn ?? `${file} ${place}`);
-  return { ...dump, objects: byTree.flat(), count: { declared: Number(envelope?.totalCount ?? 0), listed } };
+  return { ...dump, classes, objects: byTree.flat(), count: { declared: Number(envelope?.totalCount ?? 0), listed } };
 }
 
 function isTree(item: unknown): boolean {

@@ -1,21 +1,21 @@
 import { basename, join, resolve } from 'node:path';
-import { readBytes } from '../../../io/text.js';
 import { ScoutError } from '../../../model/errors.js';
 import type { Collection, Fabric, FabricContext } from '../../fabric.js';
 import { withPreview } from '../changes/preview.js';
 import { leavesInPolicy } from '../compile/compile-policy.js';
 import { fabricState, type Reading } from '../fabric-state.js';
-import type { Inventory } from '../inventory.js';
+import { Inventory } from '../inventory.js';
 import type { LeafCapture } from '../leaf/capture.js';
-import { leafRules } from '../leaf-rules.js';
+import { leafReading } from '../leaf-rules.js';
 import { type Leaf, leavesOf } from '../nodes.js';
 import { type LeafSource, leafFile, MANIFEST_FILE, type Manifest, readManifest, saveCollection } from './collection.js';
+import { withScopes } from './contract-parser.js';
 import { readSavedLeaves } from './leaf-dumps.js';
-import { LIMITS } from './limits.js';
-import { listFiles } from './list-files.js';
+import { openSavedFiles, type SavedFiles } from './list-files.js';
 import { joinPages } from './pages.js';
 import { readSavedFile } from './read-file.js';
 import { type FolderContent, readFolder } from './read-folder.js';
+import { unreadIn, unreadInOlderCollection } from './unread.js';
 
 /** One file is read while the last is compared. */
 const READ_AHEAD = 2;
@@ -33,14 +33,14 @@ interface Saved {
   leaves: LeafSource;
 }
 
-/** A folder of saved ACI output as a fabric. A relative `folder` starts from the context's base folder. */
+/** A folder or an archive of saved ACI output as a fabric. A relative `folder` starts from the context's base folder. */
 export function openSavedAci(folder: string, context: FabricContext): Fabric {
   const path = resolve(context.baseFolder, folder);
   return {
     async collect(): Promise<Collection> {
       const { inventory, reading, leaves } = await load(path, context);
       const state = withPreview(inventory, fabricState(inventory, reading));
-      return { ...state, readAhead: READ_AHEAD, readSwitch: async (id) => leafRules(state, id, await leaves.read(id)) };
+      return { ...state, readAhead: READ_AHEAD, ...leafReading(state, leaves.read) };
     },
     async save(target: string): Promise<void> {
       const { inventory, reading, leaves } = await load(path, context);
@@ -50,23 +50,26 @@ export function openSavedAci(folder: string, context: FabricContext): Fabric {
 }
 
 async function load(folder: string, context: FabricContext): Promise<Saved> {
-  const { files, others } = await listFiles(folder);
-  const manifest = files.includes(MANIFEST_FILE) ? await readManifest(join(folder, MANIFEST_FILE)) : undefined;
+  const saved = await openSavedFiles(folder);
+  const { files } = saved;
+  const manifest = files.includes(MANIFEST_FILE)
+    ? readManifest(await saved.read(MANIFEST_FILE), join(folder, MANIFEST_FILE))
+    : undefined;
   const lost = manifest?.files.find((file) => !files.includes(file));
   if (lost) throw new ScoutError('bad-input', `${join(folder, lost)} was collected, but is not there any more.`);
   const collected = new Map(manifest?.leaves.map((leaf) => [leaf.id, leaf]));
   const readLater = new Set([MANIFEST_FILE, ...[...collected.keys()].map(leafFile)]);
-  const content = await readFolder(
-    folder,
-    files.filter((file) => !readLater.has(file)),
-    others,
-  );
-  refuseWithoutPolicy(folder, content);
-  if (!manifest) refuseWithoutRelations(folder, content.inventory);
+  const content = await readFolder(folder, { ...saved, files: files.filter((file) => !readLater.has(file)) });
+  const unread = manifest ? (manifest.unread ?? unreadInOlderCollection(content.objects)) : unreadIn(content.dumps);
+  const inventory = new Inventory(content.objects, unread);
+  refuseWithoutPolicy(folder, inventory, content);
+  if (!manifest) refuseWithoutRelations(folder, inventory);
 
-  const { inventory } = content;
   const known = leavesOf(inventory, [...collected.keys(), ...leavesInPolicy(inventory)]);
-  const { captures, notes } = readSavedLeaves(content.dumps, known);
+  const { captures, notes } = readSavedLeaves(
+    content.dumps.map((dump) => withScopes(dump, inventory)),
+    known,
+  );
   const leaves = new Map(
     leavesOf(inventory, [...known.map(({ id }) => id), ...captures.keys()]).map((leaf) => [leaf.id, leaf]),
   );
@@ -81,12 +84,12 @@ async function load(folder: string, context: FabricContext): Promise<Saved> {
   };
   const read = async (id: string): Promise<LeafCapture> => {
     const entry = collected.get(id);
-    return entry ? readCollectedLeaf(folder, entry, files) : (captures.get(id) ?? absenceOf(leaves.get(id)));
+    return entry ? readCollectedLeaf(saved, entry) : (captures.get(id) ?? absenceOf(leaves.get(id)));
   };
   return { inventory, reading, leaves: { ids: [...leaves.keys()], read, readAhead: READ_AHEAD } };
 }
 
-function refuseWithoutPolicy(folder: string, { inventory, gaps, notes }: FolderContent): void {
+function refuseWithoutPolicy(folder: string, inventory: Inventory, { gaps, notes }: FolderContent): void {
   if (inventory.ofClass('fvCtx').length > 0) return;
   const advice = 'Save the reply to /api/class/fvTenant.json?rsp-subtree=full there.';
   const hints = [...gaps.slice(0, 3).map(({ reason }) => `${reason}.`), ...notes];
@@ -111,14 +114,13 @@ function absenceOf(leaf: Leaf | undefined): LeafCapture {
 }
 
 async function readCollectedLeaf(
-  folder: string,
+  { files, read }: SavedFiles,
   { id, reason, coverage }: Manifest['leaves'][number],
-  files: readonly string[],
 ): Promise<LeafCapture> {
   if (reason !== undefined) return { reason };
   const file = leafFile(id);
   if (!files.includes(file)) return { reason: `${file} was collected, but is not there any more` };
-  const { dumps } = await readSavedFile(await readBytes(join(folder, file), LIMITS.fileBytes), file);
+  const { dumps } = readSavedFile(await read(file), file);
   const [dump] = joinPages(dumps);
   if (!dump || dump.damage) return { reason: dump?.damage ?? `${file} holds no APIC objects` };
   return { objects: dump.objects, coverage };

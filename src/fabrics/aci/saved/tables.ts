@@ -55,6 +55,7 @@ class TableReader {
     const printed = lines.some(({ text }) => !UNDERLINE.test(text));
     const unanswered = node !== undefined && printed && /zoning-r[^|]*$/i.test(command) && this.dumps.size === 0;
     if (unanswered) this.damage(RULE_LAYOUT, this.lastLine, `node ${node} printed no table`);
+    if (lines.length === 0) this.dumpFor(RULE_LAYOUT);
     return [...this.dumps.values()];
   }
 

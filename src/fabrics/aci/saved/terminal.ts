@@ -19,7 +19,8 @@ export interface Section extends Pick<Dump, 'file' | 'place' | 'node' | 'host' |
 }
 
 const PROMPT = /^(?:[\w.-]{1,64}@)?([a-z][\w.-]{0,63})(?:\([\w-]{1,40}\))?(?::[~/][^\s#>$]{0,200})?[#>$](?: *(.*))?$/i;
-const BARE_COMMAND = /^(?:\$ |# )?((?:fabric [\d,-]+ )?sh(?:ow?)? zoning-|moquery -).*/i;
+const BARE_COMMAND =
+  /^(?:\$ |# )?(?:(?:fabric [\d,-]+ )?sh(?:ow?)? zoning-|moquery -|i?curl |(?:python3? )?\S*contract_parser\.py\b)/i;
 const BANNER = /^Node (\d+)(?: ?\([^)]*\))?:?$/i;
 const PAGER = /<?-{2,4} ?\(?More\)? ?-{2,4}>?(?:\(\d+%\))?/gi;
 const OMISSION =
@@ -42,7 +43,12 @@ export function splitSections(text: string, file: string): Section[] {
     // A line that starts a section can still begin with the pager at which the last one was left.
     if (line && (!start || line.search(PAGER) === 0)) current.lines.push({ number, text: start ? '--More--' : line });
   }
-  return sections.map(withoutPager).filter(({ lines }) => lines.length > 0);
+  // A `grep` that printed nothing says something too, if another prompt shows that it had ended.
+  const isSilentGrep = ({ command = '' }: Section, place: number): boolean =>
+    /zoning-r.*\|/i.test(command) && place < sections.length - 1 && sections[place + 1]!.node === undefined;
+  return sections
+    .map(withoutPager)
+    .filter((section, place) => section.lines.length > 0 || isSilentGrep(section, place));
 }
 
 function startOf(line: string, current: Section): Pick<Section, 'node' | 'host' | 'command'> | undefined {

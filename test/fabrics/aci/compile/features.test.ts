@@ -269,7 +269,11 @@ describe('a rule that the policy does not give', () => {
   it.each([
     ['an EPG', `49999 ${DB} 22 permit fully_qual(7)`, /unknown EPG \(pcTag 49999\) and shop\/app\/db/],
     ['a VRF', `${WEB} ${DB} 22 permit fully_qual(7) ${OTHER}`, /scope 2883586: it is not in the policy/],
-    ['a filter', `${OPS} ${DB} 999 permit fully_qual(7)`, /shop\/app\/db and shop\/app\/ops: the entries of a filter/],
+    [
+      'a filter',
+      `${OPS} ${DB} 999 permit fully_qual(7)`,
+      /shop\/app\/db and shop\/app\/ops: the entries of filter 999/,
+    ],
   ])('is not checked when it names %s that was not read', async (_, row, gap) => {
     const report = await checkLeaves(SHOP, { 101: [...SQL_ROWS, row] });
     expect(report.verdict).toBe('incomplete');

@@ -15,13 +15,13 @@ import {
   on,
   provides,
   reply,
+  vmm,
 } from '../policy-builders.js';
 import { checkLeaves, DB, db, ops, prod, SQL_MISSING, SQL_ROWS, shop, WEB, web } from '../shop.js';
 
 const WEB_DN = 'uni/tn-shop/ap-app/epg-web';
 const withWeb = (...children: object[]) =>
   shop(...prod(), app('app', web(consumes('sql'), ...children), db(provides('sql'))));
-const vmm = (instrImedcy: string) => mo('fvRsDomAtt', { tDn: 'uni/vmmp-VMware/dom-dvs', instrImedcy });
 const endpoint = (leaf: number, lcC = 'learned') =>
   mo(
     'fvCEp',
@@ -68,25 +68,6 @@ describe("a pair's rules", () => {
   });
 });
 
-describe('an ESG pair with no rules on a leaf', () => {
-  const policy = (...ofWeb: object[]) => {
-    const front = esg('front', 30, 'prod', consumes('sql'), mo('fvEPgSelector', { matchEpgDn: WEB_DN }));
-    const selected = epgWith({ name: 'web', pcTag: 30 }, 'prod', on(101), ...ofWeb);
-    return shop(...prod(), app('app', selected, front, esg('back', 31, 'prod', provides('sql'))));
-  };
-
-  it('is no fault while the leaf has none of their endpoints', async () => {
-    expect((await checkLeaves(policy(), { 101: [] })).verdict).toBe('consistent');
-  });
-
-  it('is not checked once it has one', async () => {
-    expect(gapsOf(await checkLeaves(policy(endpoint(101)), { 101: [] }))).toEqual([
-      expect.stringContaining('shop/app/back and shop/app/front: the leaf has none of their rules'),
-    ]);
-    expect((await checkLeaves(policy(endpoint(101)), { 101: bothWays(30, 31, 5432) })).verdict).toBe('consistent');
-  });
-});
-
 describe.each([
   ['an on-demand path', withWeb(on(101, 'lazy'))],
   ['an endpoint that has sent nothing yet', withWeb(on(101, 'lazy'), endpoint(101, 'vmm'))],
@@ -108,17 +89,6 @@ describe.each([
     ),
   ],
 ])('with %s', (_, policy) => {
-  it("a leaf may hold all of a pair's rules or none", async () => {
-    for (const rows of [[], SQL_ROWS]) {
-      expect((await checkLeaves(policy, { 101: rows, 102: SQL_ROWS })).verdict).toBe('consistent');
-    }
-  });
-
-  it('the report says when it holds none', async () => {
-    const { notes } = await checkLeaves(policy, { 101: [], 102: SQL_ROWS });
-    expect(notes).toContainEqual(expect.stringContaining('some EPG pairs have no rules'));
-  });
-
   it('one rule of the pair shows that the other is missing', async () => {
     expect((await checkLeaves(policy, { 101: SQL_ROWS.slice(1), 102: SQL_ROWS })).summary.missing).toBe(1);
   });
@@ -132,9 +102,9 @@ describe.each([
 describe('the compiled policy', () => {
   const objectsOf = async (policy: object) => (await collect({ 'policy.json': policy })).policy;
 
-  it('has only the leaves of fabricNode as its switches, under their names', async () => {
+  it('has the leaves of fabricNode as its switches, under their names, and no spine or controller', async () => {
     const nodes = [node(1, { role: 'controller' }), node(201, { role: 'spine' }), node(101, { name: 'rack-a' })];
-    const { switches } = await objectsOf(reply(withWeb(on(101), on(999)), ...nodes));
+    const { switches } = await objectsOf(reply(withWeb(on(101), on(201)), ...nodes));
     expect(switches).toEqual([{ kind: 'switch', id: '101', name: 'rack-a' }]);
   });
 

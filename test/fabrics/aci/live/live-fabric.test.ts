@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { apicError } from '../../../../src/demo/apic/api.js';
-import { apicTime, epgDn, StandInFabric } from '../../../../src/demo/apic/fabric.js';
+import { apicTime, epgDn, StandInFabric, shopFabric } from '../../../../src/demo/apic/fabric.js';
 import { POLICY_CLASSES } from '../../../../src/fabrics/aci/classes.js';
 import { misbehaviours, startApic, timeOut } from '../../../support/apic.js';
 import { checkerFor, failureOf, reportOn } from './support.js';
@@ -164,13 +164,43 @@ describe('a failed read is neither missing rules nor health', () => {
     await expect(checker.check()).rejects.toThrow(/fvRsProv could not be read: .* timed out/);
   });
 
-  test('whichever class of the policy is refused', async () => {
-    const apic = await startApic();
-    const checker = await checkerFor(apic);
-    for (const className of POLICY_CLASSES.filter((_, index) => index % 5 === 1)) {
-      apic.misbehave(new RegExp(`/${className}\\.json`), apicError(403, 'Permission denied'), 1);
-      await expect(checker.check()).rejects.toThrow(`${className} could not be read`);
-    }
+  test.each(POLICY_CLASSES.filter((_, index) => index % 5 === 1))(
+    'when %s of the policy is refused',
+    async (className) => {
+      const apic = await startApic();
+      apic.misbehave(new RegExp(`/${className}\\.json`), apicError(403, 'Permission denied'));
+      await expect(reportOn(apic)).rejects.toThrow(`${className} could not be read`);
+    },
+  );
+
+  test('when an optional class is counted and never sent, the rest is judged', async () => {
+    const fabric = shopFabric();
+    fabric.loseRules('102', 700);
+    const apic = await startApic(fabric);
+    apic.misbehave(/vzException/, misbehaviours.emptyButCounted);
+    const report = await reportOn(apic);
+    expect([report.summary.missing, report.notChecked]).toMatchObject([2, [{ subject: "The policy's vzException" }]]);
+  });
+
+  test('when endpoints come and go between pages, none that stayed is overlooked', async () => {
+    const fabric = shopFabric();
+    const add = (mac) =>
+      fabric.put('fvCEp', `uni/tn-shop/ap-app/epg-web/cep-${mac}`, { lcC: 'learned', ip: `10.0.0.${mac}` });
+    const all = [1, 2, 3, 4, 5, 6, 7].map(add);
+    const apic = await startApic(fabric);
+    apic.misbehave(
+      /fvCEp.*page=1/,
+      ({ usual }) => {
+        fabric.remove(all[0]);
+        return usual();
+      },
+      1,
+    );
+    const collection = await (await checkerFor(apic, { pageSize: 3 })).fabric.collect();
+    expect(collection.gaps).toEqual([]);
+    expect((await collection.endpoints!()).map(({ address }) => address)).toEqual(
+      expect.arrayContaining([2, 3, 4, 5, 6, 7].map((n) => `10.0.0.${n}`)),
+    );
   });
 
   test.each([
@@ -306,6 +336,6 @@ describe('a change in flight', () => {
     const apic = await startApic();
     tearAfter(apic, 'vzEntry', (fabric) => fabric.logChange(FILTER, 'modification'), Number.POSITIVE_INFINITY);
     expect((await policyOf(apic)).notes).toEqual([expect.stringContaining('kept changing')]);
-    expect(apic.seen(/vzEntry/)).toHaveLength(3);
+    expect(apic.seen(/vzEntry\.json/)).toHaveLength(3);
   });
 });

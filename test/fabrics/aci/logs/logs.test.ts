@@ -32,6 +32,13 @@ const record = (minute: number, lc: string) =>
   mo('faultRecord', { dn: `subj-[${REPORT}]/fr-${minute}`, affected: REPORT, code: 'F3545', lc, created: at(minute) });
 
 describe('the audit log', () => {
+  it("counts a bridge domain's move to another VRF for each of its EPGs", async () => {
+    const { changes } = await withLog(audit(1, 'uni/tn-shop/BD-prod/rsctx', 'modification'));
+    expect(changes.map(({ name, action, user }) => `${name} ${action} ${user}`)).toEqual(
+      ['db', 'ops', 'web'].map((name) => `shop/app/${name} modify deploy-bot`),
+    );
+  });
+
   it('counts a change to a child for its policy object, and leaves out the rest', async () => {
     const { changes } = await withLog(
       audit(1, 'uni/tn-shop/flt-sql', 'creation'),

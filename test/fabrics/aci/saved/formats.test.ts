@@ -14,7 +14,7 @@ import {
   session,
 } from '../leaf-builders.js';
 import { app, consumes, contract, epgWith, mo, node, on, provides, reply, tenant, vrf } from '../policy-builders.js';
-import { db, prod, SHOP, SHOP_ROWS, SQL_MISSING, SQL_ROWS, shop, web } from '../shop.js';
+import { db, prod, SHOP, SHOP_ROWS, SQL_MISSING, shop, web } from '../shop.js';
 import { archiveOf, moqueryOf, xmlOf } from './forms.js';
 
 const FLAT = toReply(flattenTrees([SHOP], 'test')).imdata;
@@ -178,9 +178,9 @@ describe('a part of a table proves no rule missing', () => {
       JSON.stringify(ruleReply(101, ['0 0 implicit deny any_any_any 2883586'])),
       'VRF shop/prod',
     ],
-    ['a grep', `leaf101# show zoning-rule | grep 5432\n${table.match(/^.*5432.*\n/m)}`, 'shows only some'],
+    ['a grep', `leaf101# show zoning-rule | grep permit\n${table.match(/^.*5432.*\n/m)}`, 'shows only some'],
     ['rows with no header', `${table.match(/^.*5432.*\n/m)}`, 'shows only some'],
-    ['one contract', `leaf101# show zoning-rule contract shop:sql\n${ruleTable(SQL_ROWS.slice(1))}`, 'shows only some'],
+    ['one contract', `leaf101# show zoning-rule contract shop:sql\n${ruleTable([])}`, 'shows only some'],
     ['no closing border', start, 'leaf101.txt, line 8: the table is cut off'],
     ['half a row', `${start}| 4101 | 32`, 'leaf101.txt, line 9: this row is cut off'],
     ['half a row without borders', plainRuleTable(SHOP_ROWS).slice(0, -12), 'line 8: this row is cut off'],

@@ -15,8 +15,8 @@ const filesIn = (folder: string) =>
     .filter((name) => /\.(json|txt)$/.test(name))
     .map((name) => `${folder}/${name}`);
 
-async function countOf(file: string, className: string) {
-  const { dumps } = await readSavedFile(bytesOf(file), file);
+function countOf(file: string, className: string) {
+  const { dumps } = readSavedFile(bytesOf(file), file);
   return dumps.flatMap(({ objects }) => objects).filter((object) => object.className === className).length;
 }
 
@@ -24,18 +24,18 @@ describe.skipIf(!captures)('real files', () => {
   it("all load, except other tools' reports and views that hold no rules to compare, which are named", async () => {
     const unused = [];
     for (const file of ['policy', 'faults', 'audit', 'rules'].flatMap(filesIn)) {
-      unused.push(...(await readSavedFile(bytesOf(file), file)).unused);
+      if (readSavedFile(bytesOf(file), file).dumps.length === 0) unused.push(file);
     }
     expect(unused.sort()).toEqual([
       'audit/aaaModLR-one-line-digest.txt',
       'rules/aclqos-zoning-rules-2014.txt',
-      'rules/contract_parser-output.txt',
       'rules/contractchecker-output.txt',
       'rules/policy-mgr-stats-2014.txt',
     ]);
   });
 
   it.each([
+    ['rules/contract_parser-output.txt', 'actrlRule', 7],
     ['rules/table-7col-2014-a.txt', 'actrlRule', 25],
     ['rules/table-7col-2014-b.txt', 'actrlRule', 25],
     ['rules/table-8col-grep-2018.txt', 'actrlRule', 1],
@@ -47,8 +47,8 @@ describe.skipIf(!captures)('real files', () => {
     ['audit/aaaModLR-static-path-deleted.txt', 'aaaModLR', 2],
     ['policy/generated/tenant-large.json', 'vzEntry', 558],
     ['policy/lab-fabric/tn-shared-services.json', 'fvRsConsIf', 23],
-  ])('%s gives its %s objects', async (file, className, count) => {
-    expect(await countOf(file, className)).toBe(count);
+  ])('%s gives its %s objects', (file, className, count) => {
+    expect(countOf(file, className)).toBe(count);
   });
 
   it('of a configuration export are refused for their lack of pcTags', async () => {

@@ -1,0 +1,73 @@
+// Whether a leaf must hold what is asked of it, once its own table is taken as evidence too.
+import type { DuePairs } from '../../../model/pair-status.js';
+import type { PairId } from '../../../model/policy.js';
+import type { Demand, Site } from '../compile/expectations.js';
+import type { Group, Vrf } from '../compile/group.js';
+import { EVIDENCE, type Evidence, isHost, type Need } from '../placement/evidence.js';
+import type { LeafTable } from './leaf-table.js';
+import type { Sightings } from './sightings.js';
+
+export interface Conclusion {
+  need: Need;
+  reason: string;
+}
+
+export class Needs {
+  private readonly heldPairs = new Set<PairId>();
+  /** The groups that the table shows to be deployed, and their VRFs. */
+  private deployed?: Set<Group | Vrf>;
+
+  constructor(
+    private readonly table: LeafTable,
+    private readonly sightings: Sightings,
+    private readonly inferred: DuePairs | undefined,
+  ) {
+    for (const { kind, pair, rules } of table.demands.keys()) {
+      if (kind !== 'contract') continue;
+      if (rules.some((rule) => table.lists(rule) || table.listsInstead(rule) || sightings.hasPair(table.keyOf(rule))))
+        this.heldPairs.add(pair);
+    }
+  }
+
+  isHeld({ kind, pair, rules }: Demand): boolean {
+    // Many pairs share the deny that comes with a provider, so it shows nothing of any one.
+    return this.heldPairs.has(pair) || (kind !== 'pair' && rules.some((rule) => this.table.lists(rule)));
+  }
+
+  of(demand: Demand, sites: readonly Site[]): Conclusion {
+    const site = sites[0]!;
+    if (site.need === 'due') return site;
+    const found = (evidence: Evidence, { name }: Group): Conclusion => ({
+      need: 'due',
+      reason: EVIDENCE[evidence].text(name),
+    });
+    if (this.isHeld(demand)) return found('same-pair', site.group);
+    if (demand.kind === 'vrf' && this.sightings.hasScope(site.group.vrf.scope)) return found('same-vrf', site.group);
+    // Rules outlive their last endpoint, so what else a leaf holds does not outweigh endpoints that show it idle.
+    if (site.need === 'idle') return site;
+    const shown = sites.find(
+      ({ need, duty, group }) => need === 'unknown' && duty === 'holds' && this.isDeployed(group),
+    );
+    if (shown) return found('other-pairs', shown.group);
+    const reason = this.inferred?.get(demand.pair);
+    return reason === undefined ? site : { need: 'due', reason };
+  }
+
+  /** The site that alone can account for the rules of `demand` on this leaf. */
+  soleSite({ ends }: Demand, [site, ...others]: readonly Site[]): Site | undefined {
+    const isAlone =
+      others.length === 0 && ends.every((end) => end === site!.group || !isHost(end.hosts, this.table.leaf));
+    return isAlone ? site : undefined;
+  }
+
+  private isDeployed(group: Group): boolean {
+    this.deployed ??= new Set(
+      [...this.table.demands]
+        .filter(([{ kind, pair }]) => kind === 'contract' && this.heldPairs.has(pair))
+        .flatMap(([demand, sites]) => this.soleSite(demand, sites)?.group ?? [])
+        .filter(({ kind }) => kind === 'epg' || kind === 'esg')
+        .flatMap((shown) => [shown, shown.vrf]),
+    );
+    return this.deployed.has(group.kind === 'any' ? group.vrf : group);
+  }
+}
