@@ -28,6 +28,7 @@ export async function readYaml<Value>(path: string, schema: z.ZodType<Value>): P
       throw refusal(odd, `${name} (U+${code}) stands where YAML needs a plain one. Replace each in the file.`);
     }
     const [error] = document.errors;
+    if (error && text.trimStart().startsWith('```')) throw refusal(0, 'remove the lines of ``` around the text');
     if (error) throw refusal(error.pos[0], error.message);
     return validate(schema, document.toJS(), path, (field) => lineAt(offsetOf(document, field)));
   } catch (cause) {

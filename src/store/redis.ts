@@ -32,7 +32,15 @@ class Connection extends Redis {
   }
 
   override duplicate(override?: Partial<RedisOptions>): Redis {
-    return new Connection({ ...this.options, ...override });
+    return new Connection({ ...this.options, ...override }).ignoreFailoversWhileAway();
+  }
+
+  /** ioredis gives a connection up for good if Sentinel announces a failover just while it is being made. */
+  ignoreFailoversWhileAway(): this {
+    // This ends the subscription to the announcements, and leaves the next attempt planned.
+    return this.on('reconnecting', () => {
+      if (this.options.sentinels && this.status === 'reconnecting') this.disconnect(true);
+    });
   }
 }
 
@@ -52,7 +60,7 @@ export function connectRedis(
     retryStrategy: (attempt) => Math.min(attempt * 100, 2000),
     reconnectOnError: callsForReconnection,
     ...(whenAway === 'fail' ? { enableOfflineQueue: false, maxRetriesPerRequest: 0 } : { maxRetriesPerRequest: null }),
-  });
+  }).ignoreFailoversWhileAway();
   redis.on('error', onError);
   redis.on('ready', () => keepProbing(redis));
   return redis;

@@ -21,6 +21,9 @@ describe('readYaml', () => {
     expect(read(text)).rejects.toThrow(`line ${line}: a no-break space (U+00A0)`),
   );
 
+  it('names a fence that was copied with the text', () =>
+    expect(read('```yaml\na: 1\n```\n')).rejects.toThrow('lines of ```'));
+
   it('leaves one alone in a value, in quotes, in a block and in a comment', async () => {
     expect(await read('#__x\na: 5_km\nb: "_"\nc: |\n  _x\nd: a:_b\n')).toEqual({
       a: '5\u00a0km',
