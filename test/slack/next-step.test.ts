@@ -1,4 +1,6 @@
 // A message says what to do, and its first button does that.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { controlsIn } from '../../src/demo/slack/reading.js';
 import { startBotOn, textOf } from '../support/bot.js';
@@ -27,6 +29,19 @@ describe("a report's first button", () => {
     const bot = await startBotOn(example);
     if (rule) bot.fabric.addRule('S1', rule);
     expect(firstButton(await check(bot))).toBe(label);
+  });
+
+  it('is to reinstall, as its text says, once the switch that missed a change is back', async () => {
+    const bot = await startBotOn('unresponsive-switch');
+    const path = join(bot.fabric.folder, 'faults.jsonl');
+    const faults = readFileSync(path, 'utf8').trim().split('\n');
+    writeFileSync(
+      path,
+      faults.map((line) => JSON.stringify({ ...JSON.parse(line), clearedAt: '2026-03-01T11:59:00Z' })).join('\n'),
+    );
+    const report = await check(bot);
+    expect(firstButton(report)).toBe('Reinstall missing rules');
+    expect(textOf(report)).toMatch(/Switch unresponsive on S2 from .* until .*Next:\* The fault has cleared/s);
   });
 
   it('shows what can be freed of a full TCAM, also from the drill-down', async () => {

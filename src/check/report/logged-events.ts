@@ -23,5 +23,8 @@ export function loggedEvents(report: Report, suspects: readonly Suspect[]): Time
 function faultEvents(report: Report, { raisedAt, clearedAt, code, message, switch: id }: ReportedFault): TimedEvent[] {
   const what = `${code ? `${code} on ` : ''}${id === undefined ? 'the controller' : switchName(report, id)}: ${message}`;
   const raised = { at: Date.parse(raisedAt), kind: 'Fault raised', what };
-  return clearedAt ? [raised, { at: Date.parse(clearedAt), kind: 'Fault cleared', what }] : [raised];
+  // A crash is over when it begins.
+  return clearedAt && clearedAt !== raisedAt
+    ? [raised, { at: Date.parse(clearedAt), kind: 'Fault cleared', what }]
+    : [raised];
 }

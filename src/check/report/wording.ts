@@ -90,7 +90,8 @@ export function groupCauses(report: Report): CauseGroup[] {
     const where = places.length > 0 ? `${first.title} on ${listOf(places)}` : first.title;
     const text = causes.some(({ fault }) => fault) ? where : `${where}, probably (no fault is logged)`;
     const since = first.fault?.raisedAt;
-    return { ...first, text, since: since === report.takenAt ? undefined : since };
+    const nextStep = hasEnded(report, first) ? 'It has cleared; find out why it happened.' : first.nextStep;
+    return { ...first, text, nextStep, since: since === report.takenAt ? undefined : since };
   });
 }
 
@@ -127,8 +128,26 @@ export function pickExamples(report: Report): { type: Effect; text: string }[] {
   return (['blocked', 'exposed'] as const).flatMap((effect) => examples.find(({ type }) => type === effect) ?? []);
 }
 
+/** Whether a cause that keeps rules out has ended, as when a switch was away during a change and is back. */
+export function hasEnded(
+  { hypothesis, switches }: Report,
+  { signature, switch: id, reinstallHelps, fault }: RootCause,
+): boolean {
+  if (reinstallHelps || fault?.clearedAt === undefined) return false;
+  const { capacity } = switches.find((entry) => entry.id === id) ?? {};
+  const isFull = capacity !== undefined && capacity.used >= capacity.limit;
+  const standsAgain = hypothesis.some(({ faults }) =>
+    faults.some(
+      (other) => other.signature === signature && other.switch === fault.switch && other.clearedAt === undefined,
+    ),
+  );
+  return !isFull && !standsAgain;
+}
+
 /** With no `cause`, the step for a difference that no fault explains. */
 export function nextStep(report: Report, cause: RootCause | undefined): string | undefined {
+  if (cause && report.summary.missing > 0 && hasEnded(report, cause))
+    return 'The fault has cleared, but the rules have not come back by themselves. Reinstall them.';
   const futile = cause?.reinstallHelps === false && report.summary.missing > 0;
   if (cause) return futile ? `${cause.nextStep} Reinstalling will not help until then.` : cause.nextStep;
   if (report.verdict !== 'inconsistent') return undefined;

@@ -32,13 +32,8 @@ export class StandInFabric extends ApicTree {
     return this.shop.addFilter(port);
   }
 
-  addContract(
-    name: string,
-    consumers: readonly string[],
-    providers: readonly string[],
-    ports: readonly number[],
-  ): string {
-    return this.shop.addContract(name, consumers, providers, ports);
+  addContract(...contract: Parameters<Tenant['addContract']>): string {
+    return this.shop.addContract(...contract);
   }
 
   addToContract(contract: string, port: number, action?: string): string {

@@ -1,5 +1,6 @@
 // The buttons that act on a report. The first is the step that its "Next" line names.
 import type { Button } from '@slack/types';
+import { hasEnded } from '../../check/report/wording.js';
 import type { Finding, Report, RootCause } from '../../model/report.js';
 import type { Settings } from '../../settings/schema.js';
 import { ACTION } from '../action-ids.js';
@@ -38,8 +39,9 @@ export function nextButtons(
   const trace = traced && button('Trace it', ACTION.trace, { checkId, finding: report.findings.indexOf(traced) });
 
   let first = (!isOverridden && reinstall) || removeExtra || trace;
-  if (cause?.signature === TCAM_FULL) first = button('What can be freed', ACTION.capacity, { checkId });
-  else if (cause && !cause.reinstallHelps) first = checkAgain;
+  const obstacle = cause && !hasEnded(report, cause) ? cause : undefined;
+  if (obstacle?.signature === TCAM_FULL) first = button('What can be freed', ACTION.capacity, { checkId });
+  else if (obstacle && !obstacle.reinstallHelps) first = checkAgain;
 
   const writes = [reinstall, removeExtra];
   const rest = first === reinstall ? [...writes, checkAgain, ...others] : [checkAgain, ...others, ...writes];
