@@ -131,7 +131,7 @@ describe('for any report', () => {
       } as const;
       const csv = [...findingsAsCsv(report, [{ ...finding, suspects: [] }])].join('');
       expect(csv).not.toMatch(cellStart);
-      expect(csv).toContain(`'${text.slice(0, 2)}`);
+      expect(csv).toContain(`'${text.trim().slice(0, 2)}`);
     });
     fc.assert(property, { seed: 1, numRuns: 20 });
   });
