@@ -13,7 +13,7 @@ features:
   slash_commands:
     - command: /scout
       description: Check that the switches hold what the policy says
-      usage_hint: check | trace | explain | diff | capacity | status | help
+      usage_hint: check | trace | predict | explain | diff | capacity | status | help
       should_escape: false
 oauth_config:
   scopes:
@@ -22,6 +22,7 @@ oauth_config:
       - chat:write
       - app_mentions:read # commands in threads
       - files:write # the risk graph and exports
+      - files:read # changes uploaded for /scout predict
       - channels:read # lets `scout doctor` see that a channel is read-only or shared
       - groups:read # the same for private channels
       # - usergroups:read # if `operators` names a user group

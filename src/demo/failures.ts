@@ -3,6 +3,7 @@ import type { Instant } from '../model/events.js';
 import { apicTime, type StandInFabric } from './apic/fabric.js';
 import { ruleRn } from './apic/leaves.js';
 import { OLD_LEAF, SPARE_LEAF } from './data-centre.js';
+import { OVERFLOWING_PORTS } from './overflowing-change.js';
 
 const MINUTE_MS = 60_000;
 
@@ -23,7 +24,7 @@ export const FAILURES: readonly Failure[] = [
     story: 'Filters are added until leaf 102 is full.',
     symptom: 'app cannot reach db on tcp/703',
     strike(fabric, now) {
-      for (const [place, port] of [701, 702, 703, 704, 705].entries())
+      for (const [place, port] of OVERFLOWING_PORTS.entries())
         addFilter(fabric, port, now - (25 - 5 * place) * MINUTE_MS);
       for (const port of [703, 704, 705])
         fabric.loseRules(OLD_LEAF.id, port, {

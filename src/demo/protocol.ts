@@ -46,10 +46,11 @@ export const act = z.discriminatedUnion('type', [
     ...control,
     entry: z.union([z.string(), z.array(z.union([z.string(), markedOption]))]),
   }),
+  z.object({ type: z.literal('attach'), ...control, name: z.string(), text: z.string() }),
   z.object({ type: z.literal('suggest'), ...control, query: z.string() }),
   z.object({ type: z.literal('close'), which: z.enum(['one', 'all']) }),
   z.object({ type: z.literal('inject'), failure: z.string() }),
-  z.object({ type: z.literal(['submit', 'open-home', 'heal', 'alert']) }),
+  z.object({ type: z.literal(['submit', 'open-home', 'heal', 'alert', 'predict']) }),
 ]);
 export type Act = z.infer<typeof act>;
 

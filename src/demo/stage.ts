@@ -3,6 +3,7 @@ import { CHANNEL, FABRIC, PEOPLE } from './cast.js';
 import type { DemoFabric } from './demo-fabric.js';
 import { FAILURES } from './failures.js';
 import type { Monitor } from './monitor.js';
+import { OVERFLOWING_CHANGE } from './overflowing-change.js';
 import type { Act, Outcome, PageState } from './protocol.js';
 import type { Driver, Surface } from './slack/driver.js';
 import { type Ack, BOT, directChannelOf } from './slack/records.js';
@@ -65,6 +66,8 @@ export class Stage {
         return outcomeOf(await driver.click(this.surfaceOf(user, act.surface), act));
       case 'pick':
         return outcomeOf(await driver.pick(this.surfaceOf(user, act.surface), act, act.entry));
+      case 'attach':
+        return outcomeOf(await driver.pick(this.surfaceOf(user, act.surface), act, driver.upload(act.name, act.text)));
       case 'suggest':
         return { options: (await driver.suggest(this.surfaceOf(user, act.surface), act, act.query)).options };
       case 'submit':
@@ -75,6 +78,8 @@ export class Stage {
         return outcomeOf(await driver.openHome());
       case 'inject':
         return this.inject(act.failure);
+      case 'predict':
+        return outcomeOf(await driver.command(`/scout predict ${FABRIC} ${OVERFLOWING_CHANGE}`));
       case 'heal':
         return this.heal();
       case 'alert':

@@ -1,6 +1,6 @@
 import type { Endpoint, FabricState, SwitchRead } from '../model/fabric-state.js';
 import type { DuePairs, OptionalPair } from '../model/pair-status.js';
-import type { Preview, Proposal } from './preview.js';
+import type { PolicyDetails, Preview, Proposal } from './preview.js';
 import type { Repairer } from './repairer.js';
 
 /** A source of policy and rules. Each kind compiles its own policy, so that the analysis knows no vendor. */
@@ -35,6 +35,15 @@ export interface Collection extends FabricState {
   endpoints?(): Promise<Endpoint[]>;
   /** Makes changes on a copy of the policy, in order. Throws a ScoutError for one that is of another kind of fabric. */
   preview?(proposals: readonly Proposal[]): Promise<Preview>;
+  details?: PolicyDetails;
+  /** A switch's hit counters, by the label of each rule. Undefined where it has none, or does not answer. */
+  readCounters?(id: string): Promise<ReadonlyMap<string, RuleCounter> | undefined>;
+}
+
+export interface RuleCounter {
+  packets: number;
+  /** How long it has been counting, where the switch says. */
+  ageMs?: number;
 }
 
 export interface Diagnosis {

@@ -1,5 +1,7 @@
 import type { Capacity, ConfigProblem, Gap } from '../model/fabric-state.js';
+import type { HeaderMatch } from '../model/header.js';
 import type { CompiledPolicy, ObjectRef } from '../model/policy.js';
+import type { Rule } from '../model/rule.js';
 import type { AciChange } from './aci/changes/change.js';
 import type { SnapshotPolicy } from './snapshot/policy-schema.js';
 
@@ -21,6 +23,8 @@ export interface Preview {
   wholeAfter(): CompiledPolicy;
   /** Objects whose own content changes. Where their rules are unjudged, equal rules do not show equal meaning. */
   reworded: readonly Pick<ObjectRef, 'kind' | 'id'>[];
+  /** Why the rules at a key are unjudged. */
+  doubtAbout?(key: Pick<Rule, 'scope' | 'src' | 'dst'>): string | undefined;
   /** Relations that the changes leave without a target. */
   dangling: readonly ConfigProblem[];
   /** The parts of the changes that are not understood or not modelled. */
@@ -28,4 +32,13 @@ export interface Preview {
   notes: readonly string[];
   /** What the changed policy itself says of a switch's TCAM, which is known even when the switch cannot be read. */
   capacityOf(switchId: string): Partial<Capacity> | undefined;
+}
+
+/** How a policy is written, as far as its rules do not show that. Advice on making room needs it. */
+export interface PolicyDetails {
+  entriesOf(filterId: string): readonly HeaderMatch[];
+  /** Whether the EPG inherits contracts or passes them on, so that a relation is not its own to remove. */
+  sharesRelations?(epgId: string): boolean;
+  /** One relation can stand for all the EPGs of a VRF. */
+  hasVzAny?: boolean;
 }

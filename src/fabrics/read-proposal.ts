@@ -27,7 +27,7 @@ export async function readProposalAt(path: string, options: ReadOptions = {}): P
 }
 
 /** Recognises a change by its content. `name` is for messages. */
-export async function readProposal(bytes: Buffer, name: string, { replace }: ReadOptions = {}): Promise<Proposal> {
+export async function readProposal(bytes: Buffer, name: string, options: ReadOptions = {}): Promise<Proposal> {
   if (bytes.length > LIMITS.bytes) {
     throw new ScoutError('too-large', `${name} is larger than the limit of ${LIMITS.bytes / MIB} MiB.`);
   }
@@ -35,8 +35,21 @@ export async function readProposal(bytes: Buffer, name: string, { replace }: Rea
     const advice = `Give the output of "terraform show -json ${name}".`;
     throw new ScoutError('bad-input', `${name} is a plan in Terraform's own form. ${advice}`);
   }
-  if (isArchive(bytes)) return readPolicyArchive(bytes, name);
-  const text = decodeText(bytes, name);
+  return isArchive(bytes) ? readPolicyArchive(bytes, name) : parseProposal(decodeChange(bytes, name), name, options);
+}
+
+/** ACI's names are ASCII, so a legacy code page can only blur a description. A snapshot's names need not be. */
+export function decodeChange(bytes: Buffer, name: string): string {
+  try {
+    return decodeText(bytes, name);
+  } catch (error) {
+    const legacy = bytes.toString('latin1');
+    if (legacy.includes('\0') || isSnapshotPolicy(legacy)) throw error;
+    return decodeText(Buffer.from(legacy), name);
+  }
+}
+
+export function parseProposal(text: string, name: string, { replace }: ReadOptions = {}): Proposal {
   if (isSnapshotPolicy(text)) return { type: 'snapshot', name, policy: parsePolicyFile(text, name) };
   return readChange(text, name, replace);
 }

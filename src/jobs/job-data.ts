@@ -12,6 +12,7 @@ export const question = z.discriminatedUnion('type', [
   z.object({ type: z.literal('trace'), from: z.string(), to: z.string(), traffic: z.string() }),
   z.object({ type: z.literal('explain'), object: z.string() }),
   z.object({ type: z.literal('capacity'), switchIds: z.array(z.string()).optional() }),
+  z.object({ type: z.literal('predict'), proposalsId: z.string() }),
   z.object({ type: z.literal('diff'), agoMs: z.number().optional() }),
 ]);
 
@@ -101,6 +102,8 @@ export const delivery = z.discriminatedUnion('type', [
   z.object({ type: z.literal('decided'), id: z.string() }),
   /** Tells whoever waits for a job of the work queue that no worker has taken it. */
   z.object({ type: z.literal('waiting'), id: z.string(), jobId: z.string(), text: z.string() }),
+  /** Fetches an uploaded change, which only a bot has the token for, and asks for its prediction. */
+  z.object({ type: z.literal('read-change'), ...about, to: destination, fileIds: z.array(z.string()) }),
   z.object({ type: z.literal('files'), id: z.string(), to: destination }),
   z.object({ type: z.literal('picture'), id: z.string(), to: destination, checkId: z.string() }),
 ]);

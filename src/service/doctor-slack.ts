@@ -12,7 +12,11 @@ import { diagnoseChannels } from './doctor-slack-channels.js';
 import { diagnosePeople } from './doctor-slack-people.js';
 
 const NEEDED_SCOPES = ['commands', 'chat:write'];
-const USEFUL_SCOPES = { 'app_mentions:read': 'commands in threads', 'files:write': 'exports and the risk graph' };
+const USEFUL_SCOPES = {
+  'app_mentions:read': 'commands in threads',
+  'files:write': 'exports and the risk graph',
+  'files:read': 'uploaded changes to predict',
+};
 
 export async function diagnoseSlack(env: Environment, settings: Settings | undefined): Promise<Remark[]> {
   let connection: SlackConnection;

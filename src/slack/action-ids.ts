@@ -8,6 +8,8 @@ export const ACTION = {
   findCause: 'find-cause',
   capacity: 'capacity',
   trace: 'trace',
+  predict: 'predict',
+  whatIfDeleted: 'what-if-deleted',
   acknowledge: 'acknowledge',
   closeIncident: 'close-incident',
   export: 'export',

@@ -6,6 +6,8 @@ import { clientOptions, createClient, type SlackConnection, slackLogger } from '
 import { handleCommands } from './handlers/command-handlers.js';
 import { handleIncidents } from './handlers/incident-handlers.js';
 import { handleReports } from './handlers/report-handlers.js';
+import { handlePredictions } from './predict/handlers.js';
+import { SharedFiles } from './predict/shared-files.js';
 import { handleRepairs } from './repair/handlers.js';
 import { ResponseUrls } from './response-urls.js';
 import { signIn, signInError } from './sign-in.js';
@@ -15,6 +17,7 @@ const HANDLERS: readonly ((app: App, bot: Bot) => void)[] = [
   handleReports,
   handleIncidents,
   handleRepairs,
+  handlePredictions,
 ];
 
 export interface SlackApp {
@@ -43,6 +46,7 @@ export async function startSlackApp(services: Services, connection: SlackConnect
     ...services,
     client,
     installation,
+    files: new SharedFiles(client, connection, identity.response_metadata?.scopes),
     responseUrls: new ResponseUrls(connection.botToken, connection.apiUrl, connection.fetch),
   };
   const receiver = createReceiver(connection, services);

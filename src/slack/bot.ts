@@ -5,6 +5,7 @@ import { ScoutError } from '../model/errors.js';
 import { isConnected, REDIS_DOWN } from '../store/redis.js';
 import { describeTrouble, refusalIn } from '../store/redis-trouble.js';
 import type { Installation } from './installation.js';
+import type { SharedFiles } from './predict/shared-files.js';
 import type { ResponseUrls } from './response-urls.js';
 
 /** Slack gives three seconds for an acknowledgement, the way there and back included. */
@@ -15,6 +16,7 @@ export interface Bot extends Services {
   client: WebClient;
   installation: Installation;
   responseUrls: ResponseUrls;
+  files: SharedFiles;
 }
 
 /** Runs work that needs Redis before Slack is acknowledged, so that what is acknowledged is stored. */

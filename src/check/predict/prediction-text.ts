@@ -7,11 +7,16 @@ import type { Flow, Prediction, SwitchChange } from './prediction.js';
 
 type Line = AnswerText['parts'][number]['lines'][number];
 
+const VERDICTS = {
+  safe: 'the change is safe',
+  unsafe: 'the change is unsafe',
+  incomplete: 'the prediction is incomplete',
+};
 const TONES = { safe: 'good', unsafe: 'bad', incomplete: 'unsure' } as const;
 
-/** The prediction in the shape that the terminal, Markdown and Slack each lay out. What matters most comes first. */
-export function predictionText(prediction: Prediction): AnswerText {
-  const { verdict, violations, switches, gained, lost, dangling, notChecked, notes } = prediction;
+/** The prediction in the shape that the terminal, Markdown and Slack each lay out. `question` replaces the verdict. */
+export function predictionText(prediction: Prediction, question?: string): AnswerText {
+  const { fabric, verdict, violations, switches, gained, lost, dangling, notChecked, notes } = prediction;
   const part = (heading: string, texts: readonly string[], tone?: Tone): AnswerText['parts'][number] => ({
     heading,
     lines: texts.map((text): Line => ({ text, ...(tone && { tone }) })),
@@ -24,8 +29,9 @@ export function predictionText(prediction: Prediction): AnswerText {
     .filter(({ fits }) => fits !== false)
     .sort((a, b) => shareOf(b) - shareOf(a) || b.added - a.added);
   return {
-    tone: TONES[verdict],
-    title: `${prediction.fabric}: ${headline(prediction)}`,
+    // Losing traffic may be just what is meant, but it gets no green mark.
+    tone: verdict === 'safe' && lost.length > 0 ? 'plain' : TONES[verdict],
+    title: `${question ? `${question} on ${fabric}` : `${fabric}: ${VERDICTS[verdict]}`}: ${factsOf(prediction)}`,
     parts: [
       part('Requirements broken', broken, 'bad'),
       part('Would overflow', overflowing.map(describeSwitch), 'bad'),
@@ -47,7 +53,7 @@ export function predictionText(prediction: Prediction): AnswerText {
   };
 }
 
-function headline({ verdict, violations, switches, gained, lost, notChecked, requirements }: Prediction): string {
+function factsOf({ verdict, violations, switches, gained, lost, notChecked, requirements }: Prediction): string {
   const pairs = (flows: readonly Flow[], verb: string): string | false => {
     const amount = new Set(flows.map(({ from, to }) => JSON.stringify([from, to].sort()))).size;
     return amount > 0 && `${count(amount, 'EPG pair')} would ${verb} traffic`;
@@ -68,7 +74,7 @@ function headline({ verdict, violations, switches, gained, lost, notChecked, req
         : 'no traffic and no rule would change'),
     verdict === 'safe' && requirements > 0 && `${count(requirements, 'requirement')} kept`,
   ];
-  return `the ${verdict === 'incomplete' ? 'prediction' : 'change'} is ${verdict}: ${facts.filter(Boolean).join(', ')}`;
+  return facts.filter(Boolean).join(', ');
 }
 
 /** EPGs that get the same traffic to one destination, as those behind vzAny do, share a line. */

@@ -28,7 +28,10 @@ export class TrafficChanges {
   private readonly before: Side;
   private readonly after: Side;
 
-  constructor(preview: Preview, rules: RuleChanges) {
+  constructor(
+    private readonly preview: Preview,
+    rules: RuleChanges,
+  ) {
     const reworded = new Set(preview.reworded.map(objectKey));
     this.before = sideOf(new Routes(preview.before), rules.removed, reworded);
     this.after = sideOf(new Routes(preview.after), rules.added, reworded);
@@ -80,15 +83,10 @@ export class TrafficChanges {
   }
 
   private gapOf(from: Epg, to: Epg, traffic: Bdd, routes: readonly (Route | undefined)[]): Gap {
-    const contracts = [this.before, this.after].flatMap((side, at) => {
-      const route = routes[at];
-      const rows = route ? [...route.forward, ...route.back].filter((row) => route.table.action[row] === UNJUDGED) : [];
-      return side.routes.contractsOf(rows);
-    });
-    const cause = contracts.length > 0 ? ` of contract ${listOf([...new Set(contracts)])}` : '';
+    const reason = routes.map((route) => route && this.preview.doubtAbout?.(route.key)).find(Boolean);
     return {
       subject: `${from.name} to ${to.name}, ${listOf(this.describe(traffic))}`,
-      reason: `Scout cannot work out the rules${cause}`,
+      reason: reason ?? 'a rule that Scout does not model decides it',
     };
   }
 

@@ -4,7 +4,8 @@ import type { ObjectKind } from '../../model/policy.js';
 import type { ReportedChange } from '../../model/report.js';
 import { count, formatNumber, listOf, percent } from '../../model/words.js';
 import { CHANGE_VERBS, capitalize, countSwitches, KIND_NAMES, objectLabel, utcTime } from '../report/wording.js';
-import { type CapacityReport, fullness, type SwitchUse } from './capacity.js';
+import { roomText } from '../savings/savings-text.js';
+import { type CapacityReport, fullness, NEARLY_FULL, type SwitchUse } from './capacity.js';
 import type { Deployment } from './deployment.js';
 import type { Diff, ObjectChange } from './diff.js';
 import type { Explanation, Sample } from './explain.js';
@@ -18,7 +19,6 @@ export interface AnswerText {
   parts: { heading: string; lines: { text: string; tone?: Tone }[] }[];
 }
 
-const NEARLY_FULL = 0.9;
 const STANDINGS: Record<PairStatus, [Tone, string]> = {
   missing: ['bad', 'rules missing'],
   'not-checked': ['unsure', 'not checked'],
@@ -89,6 +89,7 @@ export function capacityText({ fabric, switches, contracts, filters }: CapacityR
         'Not checked',
         switches.map(({ name, reason }) => reason && `${name}: ${reason}`),
       ),
+      ...switches.flatMap(roomText).map(({ heading, lines }) => part(heading, lines)),
       part('Contracts that cost the most', costs(contracts)),
       part('Filters that cost the most', costs(filters)),
     ],

@@ -2,8 +2,16 @@ import pLimit from 'p-limit';
 import type { Collection } from '../../fabrics/fabric.js';
 import { type CompiledPolicy, NONE, type ObjectRef, type PolicyObject, refOf } from '../../model/policy.js';
 import { UNJUDGED } from '../../model/rule-table.js';
+import { Sources } from '../savings/candidate.js';
+import { findSavings } from '../savings/find-savings.js';
+import type { Saving } from '../savings/saving.js';
+import { spareRules } from '../savings/spare-rules.js';
+import { type UnusedRules, unusedRules } from '../savings/unused-rules.js';
 
 const MAX_COSTLY = 5;
+/** Room is looked for on the fullest few switches, and on more while they are nearly full. */
+const [ADVISED, MAX_ADVISED] = [2, 10];
+export const NEARLY_FULL = 0.9;
 
 export interface CapacityReport {
   fabric: string;
@@ -22,6 +30,10 @@ export interface SwitchUse {
   used?: number;
   limit?: number;
   reason?: string;
+  /** The largest first. Left out for a switch on which none were looked for. */
+  savings?: Saving[];
+  /** Left out where there are no counters, too. */
+  unused?: UnusedRules;
 }
 
 /** How many expected rules an object yields, counted on every switch. */
@@ -29,7 +41,7 @@ export interface Cost extends ObjectRef {
   rules: number;
 }
 
-/** TCAM use by switch, and the contracts and filters that cost the most: on all switches, or on those given. */
+/** TCAM use by switch, what costs the most, and how to make room: on all switches, or on those given. */
 export async function capacity(collection: Collection, switchIds?: readonly string[]): Promise<CapacityReport> {
   const { policy } = collection;
   const copiesBySet = new Float64Array(policy.originSets.length);
@@ -39,9 +51,13 @@ export async function capacity(collection: Collection, switchIds?: readonly stri
     for (const rule of rules) copiesBySet[policy.originSetOfRule[rule]!]!++;
     return { id: host.id, name: host.name, expected: rules.length, ...(await readUse(collection, host)) };
   });
+  switches.sort((x, y) => fullness(y) - fullness(x) || (y.used ?? 0) - (x.used ?? 0) || y.expected - x.expected);
+  const advised = switches.filter((use, place) => switchIds || place < ADVISED || fullness(use) >= NEARLY_FULL);
+  const sources = new Sources(policy, collection.details);
+  for (const use of advised.slice(0, MAX_ADVISED)) Object.assign(use, await roomOn(collection, sources, use.id));
   return {
     fabric: collection.name,
-    switches: switches.sort((x, y) => fullness(y) - fullness(x) || (y.used ?? 0) - (x.used ?? 0)),
+    switches,
     contracts: costliest(policy, copiesBySet, 'contract'),
     filters: costliest(policy, copiesBySet, 'filter'),
   };
@@ -49,6 +65,14 @@ export async function capacity(collection: Collection, switchIds?: readonly stri
 
 export function fullness({ used, limit }: SwitchUse): number {
   return used !== undefined && limit ? used / limit : 0;
+}
+
+async function roomOn(collection: Collection, sources: Sources, id: string): Promise<Partial<SwitchUse>> {
+  const read = await collection.readSwitch(id);
+  const spare = read.status === 'read' ? spareRules(collection.policy, id, read.rules) : [];
+  const savings = [...findSavings(sources, id), ...spare].sort((x, y) => y.entries - x.entries);
+  const unused = await unusedRules(collection, sources.routes, id);
+  return { savings, ...(unused && { unused }) };
 }
 
 async function readUse(collection: Collection, { id }: PolicyObject): Promise<Partial<SwitchUse>> {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Baseline } from '../../check/baseline.js';
-import type { Check } from '../../check/checker.js';
+import { type Check, switchesToCheck } from '../../check/checker.js';
 import { type AnswerText, capacityText, diffText, explanationText } from '../../check/questions/answer-text.js';
 import { answerTrace } from '../../check/questions/answer-trace.js';
 import { capacity } from '../../check/questions/capacity.js';
@@ -48,10 +48,17 @@ export function addQuestions(program: Command): void {
       print(command, answer, explanationText);
     });
 
-  question('capacity', 'TCAM use by switch, and the contracts and filters that cost the most')
+  question('capacity', 'TCAM use by switch, how to make room, and the contracts and filters that cost the most')
     .argument('<source>', SOURCE_HELP)
-    .action(async (source: string, _: unknown, command: Command) => {
-      print(command, await ask(command, source, (collection) => capacity(collection)), capacityText);
+    .option('--switch <id>', 'look at one switch only')
+    .action(async (source: string, flags: { switch?: string }, command: Command) => {
+      const answer = await ask(command, source, (collection) =>
+        capacity(
+          collection,
+          flags.switch === undefined ? undefined : switchesToCheck(collection, { onlySwitch: flags.switch }),
+        ),
+      );
+      print(command, answer, capacityText);
     });
 
   question('diff', 'what changed in policy and findings between two sources')

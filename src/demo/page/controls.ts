@@ -26,6 +26,8 @@ export function drawControl(control: Control, address: Address, state = initialS
       return drawOverflow(control, address);
     case 'plain_text_input':
       return drawField(control, address, state);
+    case 'file_input':
+      return drawFileInput(address);
     case 'checkboxes':
     case 'radio_buttons':
       return drawChoices(control, address, chosenIn(state));
@@ -60,6 +62,15 @@ function drawField(control: Kind<'plain_text_input'>, address: Address, { value 
   field.placeholder = control.placeholder ? labelOf(control.placeholder) : '';
   field.maxLength = control.max_length ?? 3000;
   field.oninput = () => send({ type: 'pick', ...address, entry: field.value });
+  return field;
+}
+
+function drawFileInput(address: Address): HTMLElement {
+  const field = el('input.field', { type: 'file' });
+  field.onchange = async () => {
+    const file = field.files?.[0];
+    if (file) await send({ type: 'attach', ...address, name: file.name, text: await file.text() });
+  };
   return field;
 }
 

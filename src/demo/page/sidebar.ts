@@ -7,11 +7,13 @@ export function showFabric({ name, failures }: PageState['fabric']): void {
   byId('fabric-name').textContent = name;
   showList(byId('failures'), failures, drawFailure);
   byId('heal').onclick = () => send({ type: 'heal' });
-  byId('alert').onclick = () => {
-    // On a phone the side panel covers the channel, where the answer comes.
-    if (location.hash === '#sidebar') location.hash = '#channel';
-    return send({ type: 'alert' });
-  };
+  for (const type of ['alert', 'predict'] as const) {
+    byId(type).onclick = () => {
+      // On a phone the side panel covers the channel, where the answer comes.
+      if (location.hash === '#sidebar') location.hash = '#channel';
+      return send({ type });
+    };
+  }
 }
 
 function drawFailure({ id, title, story, active }: FailureState): HTMLElement {

@@ -110,6 +110,13 @@ const textInput = z.strictObject({
   max_length: z.int().min(1).max(3000).optional(),
 });
 
+const fileInput = z.strictObject({
+  type: z.literal('file_input'),
+  action_id: action.action_id,
+  filetypes: z.array(z.string()).optional(),
+  max_files: z.int().min(1).max(10).optional(),
+});
+
 export const imageElement = z.strictObject({
   type: z.literal('image'),
   alt_text: chars(2000),
@@ -120,7 +127,7 @@ export type Image = z.infer<typeof imageElement>;
 
 export const actionElement = z.discriminatedUnion('type', [button, overflow, ...choices]);
 export const accessory = z.discriminatedUnion('type', [button, overflow, imageElement, ...choices]);
-export const inputElement = z.discriminatedUnion('type', [textInput, ...choices]);
+export const inputElement = z.discriminatedUnion('type', [textInput, fileInput, ...choices]);
 
 /** An element that a user can work. */
 export type Control = z.infer<typeof actionElement | typeof inputElement>;
@@ -131,6 +138,7 @@ export interface ControlState {
   value?: string | null;
   selected_option?: Option | null;
   selected_options?: Option[];
+  files?: { id: string }[];
 }
 
 const emphasis = z.partialRecord(z.enum(['bold', 'italic', 'strike', 'code']), z.boolean()).optional();

@@ -9,7 +9,10 @@ import { controlsIn, optionsOf, takesSeveral } from './reading.js';
  */
 export type Target = string | RegExp | { blockId: string; actionId: string };
 
-/** Text to type, or options by label or value. A whole Option is sent unchecked, as after a type-ahead or a forgery. */
+/**
+ * Text to type, options by label or value, or the ids of uploads. A whole Option is sent unchecked, as after a
+ * type-ahead or a forgery.
+ */
 export type Entry = string | RegExp | Option | (string | Option)[];
 
 export interface Found {
@@ -48,6 +51,7 @@ function fits(name: string, wanted: string | RegExp): boolean {
 export function stateAfter(control: Control, entry: Entry): ControlState {
   const { type } = control;
   if (type === 'plain_text_input') return { type, value: String(entry) || null };
+  if (type === 'file_input') return { type, files: [entry].flat().map((id) => ({ id: String(id) })) };
   const chosen = [entry].flat().map((choice) => chooseOption(control, choice));
   return takesSeveral(control) ? { type, selected_options: chosen } : { type, selected_option: chosen[0] ?? null };
 }

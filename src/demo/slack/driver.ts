@@ -66,13 +66,25 @@ export class Driver {
   }
 
   /** Puts the bot's mention before `text`, unless `text` holds it. A bot that is not in the channel hears nothing. */
-  async mention(text: string, options: { threadTs?: string; retryOf?: Message } = {}): Promise<MentionAck> {
+  async mention(
+    text: string,
+    options: { threadTs?: string; retryOf?: Message; fileIds?: string[] } = {},
+  ): Promise<MentionAck> {
     const mention = `<@${BOT.userId}>`;
     const message = options.retryOf ?? this.say(text.includes(mention) ? text : `${mention} ${text}`, options.threadTs);
     const { user, channel, ts, threadTs } = message;
     if (!this.workspace.channels.traitsOf(channel).is_member) return { ok: false, delayMs: 0, message };
-    const event = { type: 'app_mention', user, channel, ts, text: message.text, thread_ts: threadTs };
+    const files = options.fileIds?.map((id) => ({ id }));
+    const event = { type: 'app_mention', user, channel, ts, text: message.text, thread_ts: threadTs, files };
     return { ...(await this.announce(event, ts, options.retryOf && 1)), message };
+  }
+
+  /** Returns the file's id, for a mention or a form. */
+  upload(name: string, content: string | Buffer): string {
+    const { files } = this.workspace;
+    const bytes = Buffer.from(content);
+    files.push({ id: `F${files.length + 1}`, name, title: name, size: bytes.length, bytes });
+    return files.at(-1)!.id;
   }
 
   openHome(): Promise<Ack> {
@@ -232,8 +244,8 @@ function emptyInputs(view: View): View['errors'] {
   const values = valuesOf(view);
   const empty = view.blocks.filter((block) => {
     if (block.type !== 'input' || block.optional) return false;
-    const { value, selected_option, selected_options } = values[block.block_id!]![block.element.action_id!]!;
-    return !value && !selected_option && !selected_options?.length;
+    const { value, selected_option, selected_options, files } = values[block.block_id!]![block.element.action_id!]!;
+    return !value && !selected_option && !selected_options?.length && !files?.length;
   });
   return Object.fromEntries(empty.map(({ block_id }) => [block_id, 'Please complete this required field.']));
 }

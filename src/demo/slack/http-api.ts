@@ -1,4 +1,4 @@
-// The stand-in's HTTP side: Web API calls, posts to a response_url, and the bytes of uploads.
+// The stand-in's HTTP side: Web API calls, posts to a response_url, and the bytes of files.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import type { Misbehaviour } from './misbehaviour.js';
@@ -34,6 +34,11 @@ export class HttpApi {
       const args = await readArgs(body);
       const url = `${this.workspace.url}/respond/${name}`;
       this.answer(response, 'response_url', args, () => this.workspace.responseUrls.use(url, args));
+    } else if (area === 'download') {
+      const bytes = this.workspace.files.find(({ id }) => id === name)?.bytes;
+      if (request.headers.authorization === `Bearer ${this.tokens.botToken}`)
+        response.writeHead(bytes ? 200 : 404).end(bytes);
+      else response.writeHead(302, { location: '/signin' }).end();
     } else {
       const file = area === 'upload' ? this.workspace.files.find(({ id }) => id === name) : undefined;
       if (file) file.bytes = await readUpload(body);

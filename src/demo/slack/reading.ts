@@ -20,6 +20,7 @@ export function takesSeveral({ type }: Control): boolean {
 export function initialState(control: Control): ControlState {
   const { type } = control;
   if (control.type === 'plain_text_input') return { type, value: control.initial_value || null };
+  if (control.type === 'file_input') return { type, files: [] };
   if (!takesSeveral(control))
     return { type, selected_option: ('initial_option' in control && control.initial_option) || null };
   return { type, selected_options: ('initial_options' in control && control.initial_options) || [] };

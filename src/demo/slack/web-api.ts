@@ -148,6 +148,12 @@ export const WEB_API: ReadonlyMap<string, Method> = new Map(
       },
     ),
 
+    'files.info': method({ file: id }, (workspace, args) => {
+      const { id, name, size, deleted } = uploaded(workspace, args.file);
+      if (deleted) throw new Refusal('file_deleted');
+      return { file: { id, name, size, url_private_download: `${workspace.url}/download/${id}` } };
+    }),
+
     'files.delete': method({ file: id }, (workspace, args) => {
       const { conversations } = workspace;
       const file = uploaded(workspace, args.file);
@@ -167,8 +173,9 @@ export const WEB_API: ReadonlyMap<string, Method> = new Map(
 );
 
 /** The scope that a call needs, if it needs one. */
-export function scopeFor({ channels }: Workspace, name: string, { channel }: Call['args']): string | undefined {
+export function scopeFor({ channels }: Workspace, name: string, { channel, view }: Call['args']): string | undefined {
   const [family = '', verb] = name.split('.');
+  if (name === 'files.info' || JSON.stringify(view)?.includes('"type":"file_input"')) return 'files:read';
   if (family !== 'conversations') return verb === 'getPermalink' ? undefined : SCOPES[family];
   const kind = channels.traitsOf(String(channel)).is_private ? 'groups' : 'channels';
   return `${kind}:${verb === 'info' ? 'read' : 'history'}`;

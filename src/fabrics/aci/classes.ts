@@ -68,7 +68,7 @@ const OPTIONAL_POLICY = {
 const ENDPOINTS = { fvCEp: 'cep-{mac}', fvIp: 'ip-[{addr}]', fvRsCEpToPathEp: 'rscEpToPathEp-[{tDn}]' } as const;
 
 /** Used when saved output has them, and never asked for: a leaf's resolved model, and an export's resolved filters. */
-const RESOLVED_CLASSES = ['fvIfConn', 'vlanCktEp', 'vzToEPg', 'vzRFltE'];
+export const RESOLVED_CLASSES: readonly string[] = ['fvIfConn', 'vlanCktEp', 'vzToEPg', 'vzRFltE'];
 
 /** Under one leaf's `sys/actrl`. */
 const LEAF_RULES = {

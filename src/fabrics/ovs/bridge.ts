@@ -1,9 +1,9 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { ScoutError } from '../../model/errors.js';
 import { shorten } from '../../model/words.js';
-import type { FabricContext } from '../fabric.js';
+import type { FabricContext, RuleCounter } from '../fabric.js';
 import { effectOf } from './actions.js';
-import { type Flow, parseFlows } from './flow.js';
+import { type Flow, parseCounters, parseFlows } from './flow.js';
 import { runTool } from './run-tool.js';
 import type { OvsSource } from './settings.js';
 
@@ -38,9 +38,13 @@ export class Bridge {
   }
 
   async dump(): Promise<FlowDump> {
-    const output = await this.ofctl([VERSIONS, '--no-names', 'dump-flows', this.target, `table=${this.table}`]);
+    const output = await this.dumpFlows();
     const [, version = '1.0'] = /^\S+ reply \(OF(1\.\d)\)/.exec(output) ?? [];
     return { flows: parseFlows(output), version: Number(version) };
+  }
+
+  async counters(): Promise<Map<string, RuleCounter>> {
+    return parseCounters(await this.dumpFlows());
   }
 
   /** How many flows the table holds at most, or undefined when it has no limit. */
@@ -101,6 +105,10 @@ export class Bridge {
     };
     const row = await get('Bridge', socket ? basename(socket, '.mgmt') : this.target, `flow_tables:${this.table}`);
     return row && get('Flow_Table', row, 'overflow_policy');
+  }
+
+  private dumpFlows(): Promise<string> {
+    return this.ofctl([VERSIONS, '--no-names', 'dump-flows', this.target, `table=${this.table}`]);
   }
 
   private async ofctl(args: string[], input?: string, silenceMs = this.source.timeout): Promise<string> {

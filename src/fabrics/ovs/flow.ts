@@ -1,5 +1,6 @@
 import { ScoutError } from '../../model/errors.js';
 import { shorten } from '../../model/words.js';
+import type { RuleCounter } from '../fabric.js';
 import { mayPass } from './actions.js';
 
 /** A line of `ovs-ofctl dump-flows`, without its counters. */
@@ -27,6 +28,19 @@ export function parseFlows(dump: string): Flow[] {
     .map((line) => line.trim())
     .filter((line) => line !== '' && !REPLY_HEADER.test(line))
     .map(parseFlow);
+}
+
+/** What each flow of a dump has counted since it was added, by its description. */
+export function parseCounters(dump: string): Map<string, RuleCounter> {
+  const lines = [...dump.matchAll(/^.*\bduration=([\d.]+)s.*\bn_packets=(\d+).*$/gm)];
+  return new Map(
+    lines
+      .filter(([line]) => !line.includes('no_packet_counts'))
+      .map(([line, seconds, packets]) => [
+        describeFlow(parseFlow(line.trim())),
+        { packets: Number(packets), ageMs: Math.round(1000 * Number(seconds)) },
+      ]),
+  );
 }
 
 function parseFlow(line: string): Flow {

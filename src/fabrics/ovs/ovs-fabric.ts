@@ -13,7 +13,7 @@ import { FILES } from '../snapshot/folder.js';
 import { LIMITS } from '../snapshot/limits.js';
 import { readChanges } from '../snapshot/logs.js';
 import { parsePolicyFile, type SnapshotPolicy } from '../snapshot/policy-file.js';
-import { previewSnapshot } from '../snapshot/preview.js';
+import { detailsOf, previewSnapshot } from '../snapshot/preview.js';
 import { endpointsOf } from '../snapshot/snapshot-fabric.js';
 import { writeSnapshot } from '../snapshot/write.js';
 import { Bridge } from './bridge.js';
@@ -77,6 +77,13 @@ class OvsFabric implements Fabric {
       readAhead: READ_AHEAD,
       readSwitch,
       endpoints: async () => endpointsOf(written, policy),
+      details: detailsOf(written),
+      // A bridge that does not answer is told by its read.
+      readCounters: async (id) =>
+        this.bridges
+          .get(id)
+          ?.counters()
+          .catch(() => undefined),
       preview: async (proposals) => previewSnapshot(written, proposals, narrowToIpv4),
     };
   }

@@ -1,8 +1,9 @@
 import { ScoutError } from '../../model/errors.js';
 import type { ConfigProblem, Gap } from '../../model/fabric-state.js';
 import type { ObjectRef } from '../../model/policy.js';
-import type { Preview, Proposal } from '../preview.js';
+import type { PolicyDetails, Preview, Proposal } from '../preview.js';
 import { compilePolicy } from './compile.js';
+import { readMatch } from './match-fields.js';
 import type { SnapshotPolicy } from './policy-file.js';
 
 type Epg = SnapshotPolicy['epgs'][number];
@@ -44,6 +45,16 @@ export function previewSnapshot(
     ),
     notes: [],
     capacityOf: (id) => ({ limit: limits.get(id) }),
+  };
+}
+
+export function detailsOf({ filters }: SnapshotPolicy): PolicyDetails {
+  let byId: Map<string, SnapshotPolicy['filters'][number]> | undefined;
+  return {
+    entriesOf(id) {
+      byId ??= new Map(filters.map((filter) => [filter.id, filter]));
+      return byId.get(id)?.entries.map(readMatch) ?? [];
+    },
   };
 }
 

@@ -12,7 +12,7 @@ import { LIMITS } from './limits.js';
 import { readChanges, readFaults } from './logs.js';
 import { MOST_WAITING, ParserThread } from './parser-thread.js';
 import { parsePolicyFile, type SnapshotPolicy } from './policy-file.js';
-import { previewSnapshot } from './preview.js';
+import { detailsOf, previewSnapshot } from './preview.js';
 import { SwitchFiles } from './switch-files.js';
 import { writeSnapshot } from './write.js';
 
@@ -71,6 +71,7 @@ class SnapshotFabric implements Fabric {
       readSwitch: (id) => switches.read(id, compiled.rules.matches),
       switchVersion: (id) => switches.version(id),
       endpoints: async () => endpointsOf(written, compiled),
+      details: detailsOf(written),
       preview: async (proposals) => previewSnapshot(written, proposals),
     };
   }

@@ -14,6 +14,7 @@ import { ScoutError } from '../../model/errors.js';
 import { formatNumber } from '../../model/words.js';
 import type { Differing, Question } from '../job-data.js';
 import type { Desk } from './desk.js';
+import { answerPrediction } from './predict-task.js';
 
 const MAX_LINES = 8;
 
@@ -46,6 +47,8 @@ async function fullAnswer(desk: Desk, fabric: string, question: Question): Promi
       );
     case 'capacity':
       return capacityText(await capacity(await checker.fabric.collect(), question.switchIds));
+    case 'predict':
+      return answerPrediction(desk.store, checker, question.proposalsId);
     case 'diff':
       return diffText(await diffWithHistory(desk, checker, fabric, question.agoMs));
   }

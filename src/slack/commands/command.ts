@@ -10,6 +10,9 @@ export interface Request extends Asker {
   place: Place;
   /** The message that a worker's answer becomes. */
   reply: Destination;
+  /** The command as it was typed, and the files that came with it. They can hold secrets. */
+  text?: string;
+  fileIds?: string[];
 }
 
 export interface Parameter {

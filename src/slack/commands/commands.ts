@@ -6,6 +6,7 @@ import { ScoutError } from '../../model/errors.js';
 import { describeMatch } from '../../model/traffic.js';
 import type { Bot } from '../bot.js';
 import { historyMessage, mutesMessage, statusMessage } from '../messages/fabric-messages.js';
+import { PREDICT_COMMAND } from '../predict/command.js';
 import { AUDIT_COMMAND } from '../repair/audit-command.js';
 import { refusalsOf, viewsOf } from '../standing.js';
 import type { Command, Request } from './command.js';
@@ -75,6 +76,7 @@ export const COMMANDS: readonly Command[] = [
     run: (bot, request, fabric) =>
       ask(bot, request, fabric, { type: 'capacity' }, `Reading the TCAM use of ${fabric}…`),
   },
+  PREDICT_COMMAND,
   {
     name: 'status',
     about: 'all fabrics',

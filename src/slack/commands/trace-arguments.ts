@@ -20,7 +20,7 @@ export function traceArguments(typed: readonly string[], fabrics: readonly strin
 export function isTraceSentence(typed: readonly string[], fabrics: readonly string[]): boolean {
   const [first = '', ...rest] = typed;
   const isMistyped = didYouMean(first, ['trace']) !== '' && asksForTrace(rest);
-  if (/^(trace|help)$/i.test(first) || isMistyped) return false;
+  if (/^(trace|help|predict)$/i.test(first) || isMistyped) return false;
   return asksForTrace(withoutFabric(/^(check|explain)$/i.test(first) ? rest : typed, fabrics).words);
 }
 

@@ -9,6 +9,7 @@ import type { Bot } from '../bot.js';
 import { answerMessage } from '../messages/answer-message.js';
 import { canRemoveRules } from '../messages/next-buttons.js';
 import { reportMessage } from '../messages/report-message.js';
+import { readUploadedChange } from '../predict/request.js';
 import { deliverDecision, deliverPlan, deliverRun } from '../repair/deliver-plan.js';
 import { incidentLink, leadsOfTrace } from './leads.js';
 import { Poster } from './poster.js';
@@ -57,6 +58,8 @@ async function deliver(bot: Bot, poster: Poster, data: Delivery): Promise<unknow
       return deliverDecision(bot, poster, data.id);
     case 'waiting':
       return tellOfWait(bot, poster, data);
+    case 'read-change':
+      return readUploadedChange(bot, data);
     case 'files':
       return uploadFiles(bot, poster, data);
     case 'picture':

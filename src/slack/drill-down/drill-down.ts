@@ -50,7 +50,7 @@ function pageOf(report: Report, mutes: readonly Mute[], here: Screen, abilities:
     case 'switch':
       return switchPage(report, at(report.switches), here, abilities);
     case 'object':
-      return objectPage(report, at(mentionedObjects(report)), here);
+      return objectPage(report, at(mentionedObjects(report)), here, abilities);
     case 'rule':
       return rulePage(report, at(report.findings));
     case 'gaps':

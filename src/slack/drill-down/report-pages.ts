@@ -17,6 +17,7 @@ import {
   suspectRow,
   VERDICT_MARKS,
 } from '../messages/report-parts.js';
+import { whatIfDeletedButton } from '../predict/buttons.js';
 import { type Abilities, type Page, paged, relatedMenus, ruleList } from './parts.js';
 import { goButton, type Screen, screen } from './screen.js';
 
@@ -112,7 +113,7 @@ export function switchPage(
 }
 
 /** A policy object that the findings mention, suspected or not. */
-export function objectPage(report: Report, object: ObjectRef, here: Screen): Page {
+export function objectPage(report: Report, object: ObjectRef, here: Screen, { canShare }: Abilities): Page {
   const isIt = (other: ObjectRef): boolean => objectKey(other) === objectKey(object);
   const involves = (finding: Finding): boolean => finding.objects.some(isIt);
   const findings = report.findings.filter(involves);
@@ -127,7 +128,7 @@ export function objectPage(report: Report, object: ObjectRef, here: Screen): Pag
       section(md`${standing}`),
       ...suspectLinks(report, [...new Set(findings.flatMap(({ suspects }) => suspects))]),
       ...ruleList(report, here, involves),
-      actions(...relatedMenus(report, findings, object)),
+      actions(...relatedMenus(report, findings, object), canShare && whatIfDeletedButton(object)),
       context(md`For all that depends on it, type \`/scout explain ${report.fabric} ${object.kind}:${object.name}\``),
     ],
   };

@@ -20,6 +20,7 @@ import { bullets, joined, lines, literal, type Markup, md, mention, when } from 
 import { nextButtons } from '../messages/next-buttons.js';
 import { causesOf, nextStepLine } from '../messages/report-parts.js';
 import { groupSuspects } from '../messages/suspect-groups.js';
+import { whatIfDeletedButton } from '../predict/buttons.js';
 import { type Abilities, type Page, paged, relatedMenus, ruleList } from './parts.js';
 import { goButton, type Screen, screen } from './screen.js';
 
@@ -58,6 +59,7 @@ export function suspectPage(report: Report, suspect: Suspect, here: Screen, { ca
       DIVIDER,
       actions(
         ...relatedMenus(report, findings, suspect),
+        canShare && whatIfDeletedButton(suspect),
         canShare && button('Share to thread', ACTION.share, { place: index }),
       ),
     ],

@@ -39,6 +39,7 @@ const appMention = z.object({
     text: z.string(),
     ts: z.string(),
     thread_ts: z.string().optional(),
+    files: z.array(z.object({ id: z.string() })).optional(),
     bot_id: z.undefined().optional(),
   }),
 });
@@ -61,7 +62,7 @@ export function handleCommands(app: App, bot: Bot): void {
   app.event('app_mention', async ({ body }) => {
     const { data } = appMention.safeParse(body);
     if (!data) return;
-    const { user, channel, text, ts, thread_ts } = data.event;
+    const { user, channel, text, ts, thread_ts, files } = data.event;
     const id = digestOf(channel, ts);
     const place = { channel, threadTs: thread_ts ?? ts };
     const request: Request = {
@@ -70,6 +71,7 @@ export function handleCommands(app: App, bot: Bot): void {
       ...bot.installation.inEvent(body),
       place,
       reply: { key: `reply-${id}`, ...place, user },
+      fileIds: files?.map((file) => file.id),
     };
     const { message } = await attempt(bot, request, text.slice(Math.max(0, text.indexOf('<@'))));
     if (message) await answerMention(bot, request, message);
@@ -123,7 +125,7 @@ export function handleCommands(app: App, bot: Bot): void {
 }
 
 function attempt(bot: Bot, request: Request, text: string): Promise<Outcome> {
-  return dispatch(bot, request, splitWords(text)).catch((error) => ({
+  return dispatch(bot, { ...request, text }, splitWords(text)).catch((error) => ({
     message: notice(apologize(bot, error, request.id)),
   }));
 }

@@ -55,6 +55,7 @@ const formState = z.object({
         value: z.string().nullish(),
         selected_option: chosen.nullish(),
         selected_options: z.array(chosen).optional(),
+        files: z.array(z.object({ id: z.string() })).nullish(),
       }),
     ),
   ),
@@ -101,7 +102,11 @@ export function readInteraction(bot: Bot, body: unknown): Interaction {
         id,
         Object.values(inputs).flatMap(
           (input) =>
-            input.selected_options?.map(({ value }) => value) ?? input.selected_option?.value ?? input.value ?? [],
+            input.files?.map((file) => file.id) ??
+            input.selected_options?.map(({ value }) => value) ??
+            input.selected_option?.value ??
+            input.value ??
+            [],
         ),
       ]),
     ),

@@ -91,7 +91,7 @@ describe('traffic gained and lost', () => {
     expect(lines((await predictOn(SHOP, isolate)).lost)).toEqual(['web > web any']);
   });
 
-  it.skip('opens everything in a VRF that stops enforcing, whatever its contracts deny', async () => {
+  it('opens everything in a VRF that stops enforcing, whatever its contracts deny', async () => {
     const denying = shop(
       ...prod(),
       GROUPS,
@@ -110,7 +110,7 @@ describe('traffic gained and lost', () => {
   });
 
   it.each([
-    // ['is shut down', at('fvAEPg', 'ap-app/epg-db', { shutdown: 'yes' })],
+    ['is shut down', at('fvAEPg', 'ap-app/epg-db', { shutdown: 'yes' })],
     ['is deleted', deleted('fvAEPg', 'ap-app/epg-db')],
     ['loses its bridge domain', deleted('fvBD', 'BD-prod')],
     ['loses its VRF', deleted('fvCtx', 'ctx-prod')],
@@ -237,7 +237,8 @@ describe('what is not understood', () => {
     [tenant('shop', consumes('sql')), 'it belongs under a fvAEPg or'],
     [at('vzEntry', 'flt-sql/e-e0', { dFromPrt: 1 }), 'a vzEntry has no attribute dFromPrt'],
     [at('vzEntry', 'flt-sql/e-e0', { dToPort: 'htp' }), 'its dToPort is not understood'],
-    [at('vzEntry', 'flt-sql/e-e0', { dToPort: 80 }), 'Scout cannot work out the rules of contract shop/sql'],
+    [at('vzEntry', 'flt-sql/e-e0', { dToPort: 80 }), 'in filter shop/sql, dToPort "80" is not understood'],
+    [tenant('my shop'), 'its name is not one that the APIC allows'],
     [at('fvCtx', 'ctx-prod', { pcEnfPref: 'off' }), 'its pcEnfPref is none of enforced, unenforced'],
     [at('fvCtx', 'ctx-prod', { pcEnfPerf: 'unenforced' }), 'a fvCtx has no attribute pcEnfPerf'],
     [at('vzBrCP', 'brc-sql', { status: 'created' }), 'the APIC would refuse the status "created"'],

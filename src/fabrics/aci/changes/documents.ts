@@ -60,7 +60,12 @@ function parseQuietly(text: string, name: string, firstLine: number): unknown {
     return JSON.parse(text);
   } catch {
     const offset = syntaxErrorOffset(text);
-    const hint = offset >= text.trimEnd().length ? ' It ends too soon; was it cut off?' : '';
+    let hint = offset >= text.trimEnd().length ? ' It ends too soon; was it cut off?' : '';
+    if (
+      /^,?\s*[\]}]/.test(text.slice(offset, offset + 80)) &&
+      /,\s*[\]}]?$/.test(text.slice(Math.max(0, offset - 200), offset + 1))
+    )
+      hint = ' Remove the last comma.';
     throw new ScoutError('bad-input', `${name}, line ${firstLine + lineAt(text, offset) - 1}: not valid JSON.${hint}`);
   }
 }

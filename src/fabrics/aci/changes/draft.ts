@@ -60,7 +60,8 @@ export class Draft {
   private addEdit({ action, className, attributes: given }: Written, dn: string): string | undefined {
     const [rn = '', parentRn = ''] = splitDn(dn).reverse();
     const naming = parseRn(className, rn);
-    if (!naming || !/^uni(\/|$)/.test(dn)) return `that is not the DN of a ${className}`;
+    if (!naming || Object.values(naming).includes('') || !/^uni(\/|$)/.test(dn))
+      return `that is not the DN of a ${className}`;
     const parents = parentClassesOf(className);
     if (parents && !parents.some((parent) => parseRn(parent, parentRn))) {
       return `it belongs under a ${parents.join(' or ')}, which ${shorten(parentDn(dn), 200)} is not`;

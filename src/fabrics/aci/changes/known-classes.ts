@@ -7,24 +7,8 @@ import { OPTIONAL_POLICY_CLASSES, POLICY_CLASSES, RN_FORMATS } from '../classes.
  */
 export type Bearing = 'policy' | 'container' | 'membership' | 'none' | 'unmodelled' | 'unknown';
 
-const CONTAINER_RNS = {
-  polUni: 'uni',
-  fvTenant: 'tn-{name}',
-  fvAp: 'ap-{name}',
-  l3extOut: 'out-{name}',
-  l3extLNodeP: 'lnodep-{name}',
-  l2extOut: 'l2out-{name}',
-  mgmtMgmtP: 'mgmtp-{name}',
-  vzInTerm: 'intmnl',
-  vzOutTerm: 'outtmnl',
-  vzTSubj: 'tsubj-{name}',
-  infraInfra: 'infra',
-  infraAttEntityP: 'attentp-{name}',
-  infraGeneric: 'gen-{name}',
-  infraProvAcc: 'provacc',
-};
-
-const RNS = new Map([...Object.entries(CONTAINER_RNS), ...RN_FORMATS]);
+const CONTAINER =
+  /^(polUni|fv(Tenant|Ap)|l3ext(Out|LNodeP)|l2extOut|mgmtMgmtP|vz(InTerm|OutTerm|TSubj)|infra(Infra|AttEntityP|Generic|ProvAcc))$/;
 
 /** The APIC writes these itself. A reply to a query holds them beside the configuration. */
 const OPERATIONAL = /^(fabricNode|fvLocale|fvCEp|fvIp|fvRsCEpTo\w+|(fv|vz|l3ext)Rt[A-Z]\w+|vzRFlt\w+)$/;
@@ -56,18 +40,18 @@ const CLASSES_WITHOUT_BEARING = anyOf(
 );
 
 const WITHOUT_BEARING = new RegExp(`^(${PACKAGES_WITHOUT_BEARING}[A-Z]\\w*|${CLASSES_WITHOUT_BEARING})$`);
-const MEMBERSHIP = /^fv(EPSelector|TagSelector|S?Crtrn|(Ip|Mac|Vm|Dns|IdGroup)Attr|Ep(Ip|Mac)Tag)$/;
+const MEMBERSHIP = /^fv(S?Crtrn|(Ip|Mac|Vm|Dns|IdGroup)Attr|Ep(Ip|Mac)Tag)$/;
 const UNMODELLED = /^(vns[A-Z]\w*|fvRemoteId|fvSiteAssociated|fvRsTnDenyRule|fvLIfCtxSelector)$/;
 
 export function bearingOf(className: string): Bearing {
   if (POLICY.has(className)) return 'policy';
-  if (Object.hasOwn(CONTAINER_RNS, className)) return 'container';
+  if (CONTAINER.test(className)) return 'container';
   if (MEMBERSHIP.test(className)) return 'membership';
   if (OPERATIONAL.test(className) || WITHOUT_BEARING.test(className)) return 'none';
   return UNMODELLED.test(className) ? 'unmodelled' : 'unknown';
 }
 
-const NAMING = new Map([...RNS].map(([className, format]) => [className, format.match(/(?<=\{)\w+/g) ?? []]));
+const NAMING = new Map([...RN_FORMATS].map(([className, format]) => [className, format.match(/(?<=\{)\w+/g) ?? []]));
 
 /** The attributes that stand in the class's RN. */
 export function namingOf(className: string): readonly string[] {
@@ -77,11 +61,11 @@ export function namingOf(className: string): readonly string[] {
 /** Undefined for a class whose RN is not known, or when a naming attribute is absent. */
 export function buildRn(className: string, attributes: Readonly<Record<string, unknown>>): string | undefined {
   if (namingOf(className).some((name) => attributes[name] === undefined)) return undefined;
-  return RNS.get(className)?.replace(/\{(\w+)\}/g, (_, name: string) => String(attributes[name]));
+  return RN_FORMATS.get(className)?.replace(/\{(\w+)\}/g, (_, name: string) => String(attributes[name]));
 }
 
 const RN_PATTERNS = new Map(
-  [...RNS].map(([className, format]) => {
+  [...RN_FORMATS].map(([className, format]) => {
     const pattern = format.replace(/[[\]]/g, '\\$&').replace(/\{(\w+)\}/g, '(?<$1>.*)');
     return [className, new RegExp(`^${pattern}$`)];
   }),
@@ -95,7 +79,7 @@ export function parseRn(className: string, rn: string): Record<string, string> |
 
 /** The class that an RN belongs to; of several, the first. */
 export function classOfRn(rn: string): string | undefined {
-  return [...RNS.keys()].find((className) => parseRn(className, rn));
+  return [...RN_FORMATS.keys()].find((className) => parseRn(className, rn));
 }
 
 const GROUPS = 'fvAEPg fvESg l3extInstP mgmtInB';

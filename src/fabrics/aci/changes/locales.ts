@@ -49,11 +49,19 @@ function leafOf({ dn }: ManagedObject): string {
 function bindingsIn(tree: Tree): Map<string, Bindings> {
   const all = new Map<string, Bindings>();
   const of = (epg: string): Bindings => all.get(epg) ?? all.set(epg, unbound()).get(epg)!;
-  const classNames = ['fvRsPathAtt', 'fvRsNodeAtt', 'l3extRsNodeL3OutAtt', 'fvRsDomAtt', 'infraRsFuncToEpg'];
+  const classNames = [
+    'fvRsPathAtt',
+    'fvRsNodeAtt',
+    'l3extRsNodeL3OutAtt',
+    'fvRsDomAtt',
+    'fvRsAepAtt',
+    'infraRsFuncToEpg',
+  ];
   for (const { className, dn, attributes } of tree.ofClass(...classNames)) {
     const target = attributes.tDn || (bracketed(dn) ?? '');
     const parent = parentDn(dn);
     if (className === 'infraRsFuncToEpg') of(target).pools.add(parentDn(parent));
+    else if (className === 'fvRsAepAtt') of(parent).pools.add(`uni/infra/attentp-${attributes.tnInfraAttEntityPName}`);
     else if (target.startsWith('uni/vmmp-')) of(parent).pools.add(target);
     const epgs = className.startsWith('l3ext')
       ? tree.childrenOf(parentDn(parent), 'l3extInstP').map((it) => it.dn)

@@ -1,14 +1,13 @@
 import { ScoutError } from '../../../model/errors.js';
 import type { Gap } from '../../../model/fabric-state.js';
-import type { CompiledPolicy } from '../../../model/policy.js';
 import { PolicyBuilder } from '../../../model/policy-builder.js';
 import { listOf } from '../../../model/words.js';
 import type { Collection } from '../../fabric.js';
 import type { Preview, Proposal } from '../../preview.js';
-import { ENDPOINT_CLASSES, OPTIONAL_POLICY_CLASSES, POLICY_CLASSES } from '../classes.js';
-import { compilePolicy } from '../compile/compile-policy.js';
+import { ENDPOINT_CLASSES, OPTIONAL_POLICY_CLASSES, POLICY_CLASSES, RESOLVED_CLASSES } from '../classes.js';
+import { type AciPolicy, compilePolicy } from '../compile/compile-policy.js';
 import { GROUP_CLASSES } from '../compile/groups.js';
-import { nameOfDn, parentDn } from '../dn.js';
+import { nameOfDn, parentDn, tenantOf } from '../dn.js';
 import type { AciState } from '../fabric-state.js';
 import { Inventory } from '../inventory.js';
 import { capacityOf } from '../leaf-rules.js';
@@ -22,18 +21,30 @@ import { moveLocales } from './locales.js';
 import { assignTags, FreeIds, fillInTags } from './stand-in-tags.js';
 import { Tree } from './tree.js';
 
-interface Compiled {
-  policy: CompiledPolicy;
-  gaps: readonly Gap[];
-}
+type Compiled = Pick<AciPolicy, 'policy' | 'gaps'> & Partial<Pick<AciPolicy, 'expectations'>>;
 
-export function withPreview(inventory: Inventory, state: AciState): AciState & Pick<Collection, 'preview'> {
-  return { ...state, preview: async (proposals) => previewAci(inventory, state, proposals) };
+/** Adds what it takes to predict changes and to propose them. */
+export function withPreview(inventory: Inventory, state: AciState): AciState & Pick<Collection, 'preview' | 'details'> {
+  const inheritance = inventory
+    .ofClass('fvRsSecInherited')
+    .flatMap((link) => [parentDn(link.dn), ...candidatesOf(link)]);
+  const sharing = new Set(inheritance);
+  return {
+    ...state,
+    preview: async (proposals) => previewAci(inventory, state, proposals),
+    details: {
+      entriesOf: (dn) => state.aci.filters.byDn.get(dn)?.forward ?? [],
+      sharesRelations: (dn) => sharing.has(dn),
+      hasVzAny: true,
+    },
+  };
 }
 
 /** Makes the changes on a copy of the fabric's objects, and compiles the part that they can reach, before and after. */
 function previewAci(inventory: Inventory, state: AciState, proposals: readonly Proposal[]): Preview {
-  const before = new Tree(inventory.ofClass(...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES, ...ENDPOINT_CLASSES));
+  const before = new Tree(
+    inventory.ofClass(...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES, ...ENDPOINT_CLASSES, ...RESOLVED_CLASSES),
+  );
   const ids = new FreeIds(before);
   const hadAllTags = !fillInTags(before, ids);
   const after = new Tree(before.objects());
@@ -49,16 +60,20 @@ function previewAci(inventory: Inventory, state: AciState, proposals: readonly P
     ManagedObject[],
   ];
   const isWhole = old.length === before.objects().length;
-  const compiledBefore = isWhole && hadAllTags ? state.aci : compile(old, state);
-  const compiledAfter = edited.length === 0 ? compiledBefore : compile(changed, state);
+  const compile = (objects: readonly ManagedObject[]): Compiled =>
+    compileCopy(new Inventory(objects, inventory.unread), state);
+  const compiledBefore = isWhole && hadAllTags ? state.aci : compile(old);
+  const compiledAfter = edited.length === 0 ? compiledBefore : compile(changed);
   return {
     before: compiledBefore.policy,
     after: compiledAfter.policy,
-    wholeAfter: () => (isWhole ? compiledAfter : compile(after.objects(), state)).policy,
+    wholeAfter: () => (isWhole ? compiledAfter : compile(after.objects())).policy,
     reworded: edited.flatMap(({ dn, className }) => {
       const owner = ownerOf(dn);
       return owner && (owner.kind !== 'epg' || className.endsWith('Lbl')) ? [owner] : [];
     }),
+    doubtAbout: (key) =>
+      (compiledAfter.expectations?.doubtAbout(key) ?? compiledBefore.expectations?.doubtAbout(key))?.reason,
     dangling: relations.dangling,
     gaps: [
       ...remarks.flatMap(({ gaps }) => gaps),
@@ -91,10 +106,11 @@ function differences(before: Tree, after: Tree): ManagedObject[] {
   ];
 }
 
-function compile(objects: readonly ManagedObject[], { aci }: AciState): Compiled {
-  if (!objects.some(({ className }) => className === 'fvCtx')) return { policy: new PolicyBuilder().build(), gaps: [] };
+/** A change can delete the last VRF, and a policy that is read without one is refused. */
+function compileCopy(inventory: Inventory, { aci }: AciState): Compiled {
+  if (inventory.ofClass('fvCtx').length === 0) return { policy: new PolicyBuilder().build(), gaps: [] };
   return compilePolicy(
-    new Inventory(objects),
+    inventory,
     aci.leaves.map(({ id }) => id),
   );
 }
@@ -108,7 +124,7 @@ function namesAround(edited: readonly ManagedObject[], tree: Tree): Set<string> 
       .filter((it) => className.test(it.className) && candidatesOf(it).some((dn) => dns.has(dn)));
     for (const { dn } of users) dns.add(ownerOf(dn)?.id ?? dn);
   }
-  return new Set([...dns].map(nameOfDn));
+  return new Set([...[...dns].map(nameOfDn), ...edited.flatMap(({ dn }) => tenantOf(dn) ?? [])]);
 }
 
 /** What could not be compiled counts only where the change brings it about, or has to do with it. */
@@ -124,7 +140,10 @@ function notesOn(edited: readonly ManagedObject[], unplaced: readonly string[], 
     (it) => GROUP_CLASSES.includes(it.className) && !before.get(it.dn) && !vrfOf(after, it),
   );
   const subnets = edited.filter(
-    ({ className, dn }) => className === 'l3extSubnet' && before.has(parentDn(dn)) && after.has(parentDn(dn)),
+    ({ className, dn }) =>
+      ['l3extSubnet', 'fvEPSelector', 'fvTagSelector'].includes(className) &&
+      before.has(parentDn(dn)) &&
+      after.has(parentDn(dn)),
   );
   return [
     ...note(

@@ -33,7 +33,7 @@ const COMMON =
 export function isAssigned(className: string, name: string): boolean {
   if (name === 'scope') return className !== 'vzBrCP' && className !== 'l3extSubnet';
   if (name === 'tDn') return isNamedRelation(className);
-  return ['pcTag', 'pcTagAllocSrc', 'fwdId', 'revId', 'state', 'stateQual'].includes(name);
+  return ['pcTag', 'otherPcTag', 'pcTagAllocSrc', 'fwdId', 'revId', 'state', 'stateQual'].includes(name);
 }
 
 /** The attribute by which a relation names its target, where its RN does not show that. */
@@ -88,6 +88,11 @@ export function mistakeIn(object: ManagedObject): string | undefined {
     const value = attributes[name]?.toLowerCase();
     if (value && !allowed.includes(value)) return `its ${name} is none of ${allowed.join(', ')}`;
   }
+  const misnamed = Object.keys(attributes).find(
+    (name) =>
+      (name === 'name' ? namingOf(className).includes(name) : name in TARGETS) && !isName(attributes[name]!, name),
+  );
+  if (misnamed) return `its ${misnamed} is not one that the APIC allows: up to 64 letters, digits and _ . : -`;
   // Releases add attributes to most classes, so only a near miss counts there. A filter entry is all meaning.
   const meant = [...Object.keys(choices), targetAttributeOf(className) ?? []].flat();
   const isMisspelt = (name: string): boolean =>
@@ -103,4 +108,9 @@ export function mistakeIn(object: ManagedObject): string | undefined {
   } catch (error) {
     return `its ${messageOf(error).split(' ')[0]} is not understood`;
   }
+}
+
+/** A relation with an empty name leads to the default. */
+function isName(text: string, attribute: string): boolean {
+  return /^[\w.:-]{1,64}$/.test(text) || (text === '' && attribute !== 'name');
 }

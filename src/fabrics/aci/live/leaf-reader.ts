@@ -1,3 +1,4 @@
+import type { RuleCounter } from '../../fabric.js';
 import { LEAF_RULE_CLASSES } from '../classes.js';
 import { nodeOf } from '../dn.js';
 import type { LeafCapture } from '../leaf/capture.js';
@@ -5,6 +6,7 @@ import type { ManagedObject } from '../managed-object.js';
 import type { Leaf } from '../nodes.js';
 import { failedWith, reasonOf } from './apic-error.js';
 import type { Apic } from './connection.js';
+import { readCounters } from './counters.js';
 
 /** Reads the leaves of one check. Each is asked by itself: a fabric-wide query leaves out a silent leaf unremarked. */
 export class LeafReader {
@@ -21,6 +23,11 @@ export class LeafReader {
     if (node === undefined) return { reason: 'the policy puts EPGs on it, but the APIC lists no such leaf' };
     if (state && state !== 'active') return { reason: `the APIC lists it as ${state}` };
     return this.readNode(id, node, true);
+  }
+
+  async counters(id: string): Promise<Map<string, RuleCounter> | undefined> {
+    const node = this.leaves.find((leaf) => leaf.id === id)?.dn;
+    return node === undefined || this.outage !== undefined ? undefined : readCounters(this.apic.reader, node);
   }
 
   private async readNode(id: string, node: string, mayRepeat: boolean): Promise<LeafCapture> {

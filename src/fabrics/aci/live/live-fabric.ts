@@ -45,7 +45,12 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
     async collect(): Promise<Collection> {
       const { inventory, reading, leaves } = await read();
       const state = withPreview(inventory, fabricState(inventory, reading));
-      return { ...state, readAhead, ...leafReading(state, (id) => leaves.read(id)) };
+      return {
+        ...state,
+        readAhead,
+        readCounters: (id) => leaves.counters(id),
+        ...leafReading(state, (id) => leaves.read(id)),
+      };
     },
     async save(folder: string): Promise<void> {
       const { inventory, reading, leaves } = await read();

@@ -1,5 +1,6 @@
 // The parts of `terraform show -json` that are read. Variables and provider settings hold passwords, and are not.
 import * as z from 'zod';
+import { word } from '../../../../io/forgiving.js';
 
 const values = z.record(z.string(), z.unknown());
 
@@ -22,8 +23,12 @@ const module: z.ZodType<Module> = z.lazy(() =>
 const resourceChange = z.object({
   address: z.string(),
   module_address: z.string().optional(),
-  mode: z.string().default('managed'),
-  type: z.string(),
+  mode: word(['managed', 'data']).default('managed'),
+  type: z
+    .string()
+    .trim()
+    .toLowerCase()
+    .regex(/^[\w-]+$/, 'expected the name of a type of resource'),
   change: z.object({
     actions: z.array(z.string()),
     before: values.nullish(),
