@@ -126,8 +126,10 @@ describe("Slack's Retry-After", () => {
       await queues.deliveries.add('post', delivery, { timestamp: Date.now() - minutes * 60_000 });
       await settled();
     }
+    await queues.deliveries.add('of a later Scout', {} as never, { timestamp: Date.now() - 121 * 60_000 });
+    await settled();
     expect(slack.posts.map(({ text }) => text)).toEqual(['fresh']);
-    expect(await (await fetch(`${url}/metrics`)).text()).toContain('scout_failed_deliveries_total 1');
+    expect(await (await fetch(`${url}/metrics`)).text()).toContain('scout_failed_deliveries_total 2');
   });
 
   it('is waited for at sign-in', async () => {

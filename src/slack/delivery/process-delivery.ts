@@ -1,6 +1,5 @@
 import { type Job, RateLimitError, UnrecoverableError } from 'bullmq';
 import { activeMutes } from '../../incidents/fabric-record.js';
-import { validate } from '../../io/validate.js';
 import { type Content, type Delivery, delivery } from '../../jobs/job-data.js';
 import { messageOf, ScoutError } from '../../model/errors.js';
 import type { Destination } from '../../store/destination.js';
@@ -24,9 +23,11 @@ const MAX_AGE_MS = 2 * 3_600_000;
 
 /** Does one job of the deliveries queue. Each is safe to run again, so whatever may pass is retried. */
 export async function processDelivery(shared: Bot, job: Job): Promise<void> {
-  const data = validate(delivery, job.data, `delivery ${job.id}`);
-  const bot = { ...shared, log: shared.log.child({ id: data.id, delivery: data.type }) };
+  const { data } = delivery.safeParse(job.data);
+  const bot = { ...shared, log: shared.log.child({ id: data?.id, delivery: job.name }) };
   try {
+    // During an upgrade, another bot may understand it.
+    if (!data) throw new Error(`This Scout does not understand the delivery ${job.id}.`);
     await deliver(bot, new Poster(bot), data);
   } catch (error) {
     const waitMs = retryAfterMs(error);
