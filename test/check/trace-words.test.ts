@@ -99,6 +99,13 @@ describe('readTraceWords', () => {
     ['10.1.1.5.51234 > 10.2.2.9.443:', '10.1.1.5 10.2.2.9 tcp/443 from port 51234'],
     ['2001:db8::1 -> [2001:db8::]:443', '2001:db8::1 2001:db8:: tcp/443'],
     ['2001:db8::1 2001:db8::80', '2001:db8::1 2001:db8::80'],
+    ['ping web db', 'web db icmp'],
+    ['does web have access to db on 22 since this morning', 'web db tcp/22'],
+    ["what's blocking web from reaching db on 80", 'web db tcp/80'],
+    ['10.2.2.9:443 <- 10.1.1.5', '10.1.1.5 10.2.2.9 tcp/443'],
+    ['10.1.1.5 <-> 10.2.2.9:443 (udp)', '10.1.1.5 10.2.2.9 udp/443'],
+    ['DROP IN=eth0 SRC=10.1.1.5 DST=10.2.2.9 TTL=63 PROTO=UDP SPT=5 DPT=80', '10.1.1.5 10.2.2.9 udp/80'],
+    ['dstport=443 srcip=10.1.1.5 dstip=10.2.2.9 proto=6', '10.1.1.5 10.2.2.9 tcp/443'],
     ['web', 'web'],
     ["why can't web connect", 'web'],
   ])('reads "%s"', (text, meant) => {
@@ -116,6 +123,8 @@ describe('in Slack', () => {
     ['can web reach db in dc2 on ssh?', ['dc2', 'web', 'db', 'ssh']],
     ['dc3 web db 80', ['dc3', 'web', 'db', '80']],
     ['web db htps', ['web', 'db', 'htps']],
+    ['prod web db 80', ['prod', 'web', 'db', '80']],
+    ['web db icmp echo', ['web', 'db', 'icmp echo']],
     ['dc1', ['dc1']],
   ])('finds the fabric in "%s"', (text, words) => expect(traceArguments(text.split(' '), FABRICS)).toEqual(words));
 
@@ -124,6 +133,7 @@ describe('in Slack', () => {
     ['check if web can reach db on htps', true],
     ['10.1.1.5 -> 10.2.2.9:443', true],
     ['web to db 443', true],
+    ['10.1.1.5 to 10.2.2.9', true],
     ['check dc1 S1', false],
     ['check dc1', false],
     ['explain contract to-db', false],

@@ -10,17 +10,26 @@ export interface TraceWords {
 }
 
 const MAX_WORDS = 40;
-const ARROW = /\s*(?:[-=]+>|[→⟶➝➔➡⇒]\ufe0f?|:arrow_right:)\s*|^>$/;
+const ARROW = /\s*(?:<?[-=]+>|[→⟶➝➔➡⇒]\ufe0f?|:arrow_right:)\s*|^>$/;
+const BACK_ARROW = /^(<-+|←)$/;
 const TOWARDS = /^(to|->|reach(es|ing)?|access(es|ing)?|hit|pings?)$/i;
 const AWAY = /^(from|between)$/i;
 const OPENERS = wordSet(`why can can't cant cannot could couldn't is isn't are does doesn't do don't did didn't won't
-  will would should may what which how if whether`);
+  will would should may what what's whats which how if whether`);
 /** Words that say nothing about the two ends or the traffic. */
 const FILLERS = wordSet(`${[...OPENERS].join(' ')} trace check explain show tell see please pls hey hi i we me us
   you it the a an our my there that be been being not no longer still now anymore able unable allowed permitted blocked
   denied dropped open closed failing down working work works get getting go talk talking speak connect connecting
   communicate send pass flow traffic packets connection connections connectivity reachable epg on over via using with at in
-  for from between to -> reach reaches reaching access accesses accessing hit`);
+  for from between to -> reach reaches reaching access accesses accessing hit have has blocking blocks stopping stops preventing
+  prevents since today yesterday this morning again suddenly anything`);
+/** The keys of a firewall's log line, and the word that each stands for. */
+const LOG_KEYS: readonly [RegExp, string][] = [
+  [/^(src|source)(_?ip)?$/i, 'from'],
+  [/^(dst|dest|destination)(_?ip)?$/i, 'to'],
+  [/^proto(col)?$/i, 'proto'],
+  [/^(dpt|d(st|est)?_?port)$/i, 'port'],
+];
 /** `host:443`, `[2001:db8::1]:443`, Cisco's `10.2.2.9(443)` and tcpdump's `10.2.2.9.443`. */
 const WITH_PORT = [/^\[(.+)\](?::(.+))?$/, /^(.+)\((\d+)\)$/, /^((?:\d+\.){3}\d+)\.(\w+)$/, /^([^:]+):([^:]+)$/];
 
@@ -42,14 +51,15 @@ export function asksForTrace(typed: readonly string[]): boolean {
   if (words.some((word) => OPENERS.has(plain(word))) && words.some((word) => TOWARDS.test(word) || AWAY.test(word)))
     return true;
   if (words.some((word) => TOWARDS.test(word) && plain(word) !== 'to')) return true;
-  return isTraffic(traffic) && (isIP(from) > 0 || words.some((word) => TOWARDS.test(word)));
+  return (isIP(from) > 0 && isIP(to) > 0) || (isTraffic(traffic) && words.some((word) => TOWARDS.test(word)));
 }
 
 function readSentence(words: readonly string[]): TraceWords {
   const content = [...words.keys()].filter((at) => isContent(words, at));
   const after = (points: RegExp): number | undefined =>
     content.findLast((at) => pointedAt(words, at, points) && !/^(ports?|\d+)$/i.test(words[at]!));
-  const [away, towards] = [after(AWAY), after(TOWARDS)];
+  // In "ping web db", the verb points at nothing.
+  const [away, towards] = [after(AWAY), /^ping$/i.test(words[0] ?? '') ? after(/^(to|->)$/i) : after(TOWARDS)];
   const candidates = content.filter((at) => !/^(and|pings?)$/i.test(words[at]!));
   const others = candidates.filter((at) => at !== away && at !== towards);
   const readings = (away === undefined ? others : [away]).flatMap((from) =>
@@ -97,11 +107,19 @@ function splitPort(end: string | undefined, mayBeName: boolean): [host?: string,
 
 /** Arrows become words, and the punctuation of a sentence goes. */
 function tokens(typed: readonly string[]): string[] {
-  return typed
+  return (fromLogLine(typed) ?? typed)
     .slice(0, MAX_WORDS)
+    .map((word) => (BACK_ARROW.test(word) ? 'from' : word.replace(/^\((.+)\)$/, '$1')))
     .flatMap((word) => word.split(ARROW).flatMap((piece, at) => (at > 0 ? ['->', piece] : [piece])))
     .map((word) => (isIP(word) ? word : word.replace(/(?<![?!.;:])[?!.;:]+$|(?<=\D|\.\d+(?::\d+)?),$/, '')))
     .filter(Boolean);
+}
+
+/** `SRC=10.1.1.5 DST=10.2.2.9 PROTO=TCP DPT=443` as a sentence. The rest of such a line is of no use. */
+function fromLogLine(typed: readonly string[]): string[] | undefined {
+  const fields = typed.map((word) => word.replaceAll('"', '').split('='));
+  const found = LOG_KEYS.map(([key, word]) => [word, fields.find(([name = '']) => key.test(name))?.[1] ?? '']);
+  return found[0]![1] && found[1]![1] ? found.filter(([, value]) => value).flat() : undefined;
 }
 
 function isTrafficOrNone(words: readonly string[]): boolean {

@@ -10,7 +10,8 @@ export function traceArguments(typed: readonly string[], fabrics: readonly strin
     // One word too many at the start is refused as an unknown fabric, and not as traffic.
     const [first = '', ...rest] = words;
     const shifted = readTraceWords(rest);
-    const fits = shifted.traffic === '' ? didYouMean(first, fabrics) !== '' : isTraffic(shifted.traffic);
+    const isWhole = /\d/.test(shifted.traffic) && isTraffic(shifted.traffic) && shifted.from === rest[0];
+    const fits = isWhole || didYouMean(first, fabrics) !== '';
     if (fits && first === from && shifted.from && shifted.to) return [first, shifted.from, shifted.to, shifted.traffic];
   }
   return [fabric, from, to, traffic || undefined].filter((word) => word !== undefined);
