@@ -6,7 +6,7 @@ x-scout: &scout
   init: true
   read_only: true
   env_file: .env
-  environment:
+  environment: &redis
     REDIS_URL: redis://redis:6379
   volumes:
     - ./config:/config:ro
@@ -27,6 +27,12 @@ services:
   worker:
     <<: *scout
     command: serve --role worker
+    environment:
+      <<: *redis
+      # A worker needs none of Slack's secrets, and an empty variable counts as unset.
+      SLACK_BOT_TOKEN: ""
+      SLACK_APP_TOKEN: ""
+      SLACK_SIGNING_SECRET: ""
     deploy:
       replicas: 2
 
