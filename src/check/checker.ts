@@ -8,12 +8,16 @@ import { advanceBaseline, type Baseline, type Recovery } from './baseline.js';
 import { compareSwitches, type OnProgress } from './compare-switches.js';
 import { findObject } from './find-object.js';
 import { buildReport } from './report/build-report.js';
+import { holdFabric } from './requirements/hold-fabric.js';
+import { type Requirement, readRequirements } from './requirements/requirements.js';
 import { type Comparison, settle } from './settle.js';
 
 export interface Knowledge {
   signatures: readonly Signature[];
   /** How long a change counts as recent. */
   recentMs: number;
+  /** The path of a file of requirements. */
+  requirements?: string;
 }
 
 export interface CheckOptions {
@@ -53,6 +57,12 @@ export class Checker {
     return this.conclude({ collection, results }, options);
   }
 
+  /** Read for each use, so that an edit needs no restart. */
+  async requirements(): Promise<Requirement[]> {
+    const path = this.knowledge.requirements;
+    return path === undefined ? [] : readRequirements(path);
+  }
+
   /** The steps after the comparison, which other workers may have shared. */
   async conclude(comparison: Comparison, options: CheckOptions = {}): Promise<Check> {
     const { algorithm = 'ranked', scoreThreshold } = options;
@@ -71,6 +81,8 @@ export class Checker {
     const correlation = correlate(culprits, evidence);
     const onlySwitch = options.onlySwitch === undefined ? undefined : results[0]?.id;
     const report = buildReport({ state: collection, results, culprits, correlation, algorithm, onlySwitch });
+    const requirements = await this.requirements();
+    if (requirements.length > 0) Object.assign(report, await holdFabric(collection, results, requirements));
     return { collection, results, culprits, report, ...advanceBaseline(before, collection.policy, results) };
   }
 }

@@ -15,6 +15,8 @@ export interface Surroundings {
   /** By default, requests are counted in this process only. */
   gate?: FabricContext['gate'];
   recall?: Recall;
+  /** The path of a file of requirements, which may be relative to the settings. */
+  requirements?: string;
 }
 
 /** `name` is left out for a folder that was given by its path. */
@@ -29,7 +31,8 @@ export async function openChecker(
     loadSignatures(settings.signatures === undefined ? [] : [resolve(baseFolder, settings.signatures)]),
     openFabric(source, { name, baseFolder, env, now: Date.now, recentMs, gate }),
   ]);
-  return new Checker(fabric, { signatures, recentMs }, surroundings.recall);
+  const requirements = surroundings.requirements && resolve(baseFolder, surroundings.requirements);
+  return new Checker(fabric, { signatures, recentMs, requirements }, surroundings.recall);
 }
 
 /** Has a case for each of the settings' SOURCES. A kind's code is loaded on demand, since start-up time counts. */

@@ -45,10 +45,15 @@ export async function withSource<Result>(
     throw new ScoutError('not-found', `${source} is neither a folder nor ${where}.${hint}`);
   }
 
-  const { signatures, baseline } = command.opts<{ signatures?: string; baseline?: string }>();
+  const { signatures, baseline, requirements } =
+    command.opts<Partial<Record<'signatures' | 'baseline' | 'requirements', string>>>();
   const base = settings ?? { baseFolder: process.cwd(), recent: DEFAULT_RECENT_MS };
   const plain = { env, settings: signatures ? { ...base, signatures: resolve(signatures) } : base };
-  const surroundings = { ...plain, ...(baseline !== undefined && { recall: recallFrom(resolve(baseline), plain) }) };
+  const surroundings = {
+    ...plain,
+    requirements: requirements === undefined ? fabricSettings?.requirements : resolve(requirements),
+    ...(baseline !== undefined && { recall: recallFrom(resolve(baseline), plain) }),
+  };
   const checker = fabricSettings
     ? await openChecker(fabricSettings.source, source, surroundings)
     : await openChecker({ type: 'snapshot', path: resolve(source) }, undefined, surroundings);

@@ -1,30 +1,41 @@
 // An incident's life, check by check. Pure: the caller loads, locks and saves.
 import { describeDuration, groupCauses, headline, objectLabel } from '../check/report/wording.js';
+import { standingOf } from '../check/requirements/standing.js';
 import { digestOf } from '../io/digest.js';
 import { objectKey } from '../model/policy.js';
 import type { Report, Suspect } from '../model/report.js';
 import { listOf } from '../model/words.js';
 import type { StoredCheck } from '../store/checks.js';
 import { isAllMuted, type Mute, muteOf } from './fabric-record.js';
-import { addEvent, type FaultySwitch, type Incident } from './incident.js';
+import { addEvent, type FaultySwitch, type Incident, unconfirmedIn } from './incident.js';
 import { describeSuspect, fewOf, newsOf } from './news.js';
+import { recoveryId, trackRequirements } from './track-requirements.js';
 import { trackSwitches } from './track-switches.js';
 
 const MAX_SUSPECTS_TRACKED = 200;
 
 /** Equal for two reports that show the same findings with the same explanation. */
-export function fingerprintOf({ switches, hypothesis, rootCauses, notChecked }: Report): string {
+export function fingerprintOf({
+  switches,
+  hypothesis,
+  rootCauses,
+  notChecked,
+  requirements,
+  violations,
+}: Report): string {
   return digestOf(
     switches.map(({ id, status, digest }) => [id, status, digest]),
     hypothesis.map(({ kind, id, causes }) => [kind, id, causes]),
     rootCauses.map((cause) => [cause.signature, cause.switch]),
     notChecked,
+    ...(requirements ? [requirements, violations] : []),
   );
 }
 
 export function openIncident(fabric: string, check: StoredCheck, mutes: readonly Mute[], now: number): Incident {
   const { report } = check;
   const suspects = unmuted(report, mutes);
+  const { broken, news } = trackRequirements([], report);
   const incident: Incident = {
     id: check.id,
     fabric,
@@ -35,12 +46,14 @@ export function openIncident(fabric: string, check: StoredCheck, mutes: readonly
     suspects: suspects.map(track),
     causes: groupCauses(report).map(({ text }) => text),
     unexplained: report.summary.unexplained,
+    ...(broken.length > 0 && { requirements: broken }),
     messages: [],
     answers: [],
     events: [],
   };
   const lines = [
     headline(report),
+    ...news,
     ...incident.causes.map((cause) => `Root cause: ${cause}`),
     ...fewOf(suspects.map(describeSuspect)),
   ];
@@ -52,11 +65,15 @@ export function openIncident(fabric: string, check: StoredCheck, mutes: readonly
 export function advanceIncident(incident: Incident, check: StoredCheck, mutes: readonly Mute[], now: number): void {
   const { report } = check;
   const before = incident.switches;
+  const knownInDoubt = new Set(unconfirmedIn(incident).map(({ name }) => name));
   const { faulty, recovered } = trackSwitches(before, check);
+  const requirements = trackRequirements(incident.requirements ?? [], report);
   incident.switches = faulty;
-  const stillRight = incident.recovered?.filter(({ id }) => !faulty.some((entry) => entry.id === id)) ?? [];
-  incident.recovered = [...stillRight, ...recovered];
-  if (incident.switches.length === 0) {
+  incident.requirements = requirements.broken.length > 0 ? requirements.broken : undefined;
+  const wrong = new Set([...faulty.map(({ id }) => id), ...requirements.broken.map(recoveryId)]);
+  const stillRight = incident.recovered?.filter(({ id }) => !wrong.has(id)) ?? [];
+  incident.recovered = [...stillRight, ...recovered, ...requirements.recovered];
+  if (wrong.size === 0) {
     incident.ended = { at: now };
     const lines = [
       `Resolved after ${describeDuration(now - incident.openedAt)}: ${headline(report)}`,
@@ -66,15 +83,15 @@ export function advanceIncident(incident: Incident, check: StoredCheck, mutes: r
     return;
   }
 
-  const knownInDoubt = new Set(before.filter(({ unconfirmed }) => unconfirmed).map(({ id }) => id));
-  const inDoubt = incident.switches.filter(({ id, unconfirmed }) => unconfirmed && !knownInDoubt.has(id));
+  const inDoubt = unconfirmedIn(incident).filter(({ name }) => !knownInDoubt.has(name));
   if (inDoubt.length > 0) {
     const lines = fewOf(
       inDoubt.map(({ name, unconfirmed }) => `${name} was not checked, so the incident stays open: ${unconfirmed}`),
     );
     addEvent(incident, { at: now, kind: 'unconfirmed', lines, announce: true });
   }
-  if (report.verdict === 'inconsistent') noteFindings(incident, check, before, mutes, now);
+  if (standingOf(report) === 'inconsistent')
+    noteFindings(incident, check, { before, broken: requirements.news }, mutes, now);
 }
 
 /** Whether the rules came back, were no longer asked for, or are idle. */
@@ -87,13 +104,13 @@ export function howResolved({ recovered = [] }: Incident): string[] {
 function noteFindings(
   incident: Incident,
   check: StoredCheck,
-  before: readonly FaultySwitch[],
+  { before, broken }: { before: readonly FaultySwitch[]; broken: readonly string[] },
   mutes: readonly Mute[],
   now: number,
 ): void {
   const { report } = check;
   const suspects = unmuted(report, mutes);
-  const news = isAllMuted(report, mutes) ? [] : newsOf(incident, before, report, suspects);
+  const news = isAllMuted(report, mutes) ? [] : [...broken, ...newsOf(incident, before, report, suspects)];
   const fingerprint = fingerprintOf(report);
   if (news.length === 0 && fingerprint === incident.fingerprint) return;
 

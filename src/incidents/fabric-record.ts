@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { isPolicyAtFault } from '../check/requirements/standing.js';
 import { objectKey } from '../model/policy.js';
 import type { Report, Suspect } from '../model/report.js';
 import { destination } from '../store/destination.js';
@@ -84,6 +85,8 @@ export function muteOf(mutes: readonly Mute[], suspect: Suspect): Mute | undefin
 }
 
 /** Whether every difference in the report belongs to a muted suspect. */
-export function isAllMuted({ hypothesis, summary }: Report, mutes: readonly Mute[]): boolean {
+export function isAllMuted(report: Report, mutes: readonly Mute[]): boolean {
+  const { hypothesis, summary } = report;
+  if (isPolicyAtFault(report)) return false;
   return hypothesis.length > 0 && summary.unexplained === 0 && hypothesis.every((suspect) => muteOf(mutes, suspect));
 }

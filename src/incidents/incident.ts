@@ -55,7 +55,11 @@ const incident = z.object({
   ),
   causes: z.array(z.string()),
   unexplained: z.int(),
-  /** How each switch that no longer differs came right. */
+  /** The broken ones, by name, each with its count of violations. */
+  requirements: z
+    .array(z.object({ name: z.string(), violations: z.int(), unconfirmed: z.string().optional() }))
+    .optional(),
+  /** How each switch that no longer differs, and each requirement, came right. */
   recovered: z.array(z.object({ id: z.string(), text: z.string() })).optional(),
   acknowledged: z.object({ user: z.string(), at: z.number() }).optional(),
   /** The incident's message in each channel, and the last event before it was posted. */
@@ -65,12 +69,18 @@ const incident = z.object({
   events: z.array(event),
 });
 
-/** One stretch of time in which a fabric differs from its policy. */
+/** One stretch of time in which a fabric differs from its policy, or breaks a requirement. */
 export type Incident = z.output<typeof incident>;
 export type IncidentEvent = z.output<typeof event>;
 export type FaultySwitch = z.output<typeof faultySwitch>;
 
 export const INCIDENT: RecordKind<Incident> = { name: 'incident', format: 1, schema: incident };
+
+/** The switches and requirements that the latest check could not judge, and that keep the incident open. */
+export function unconfirmedIn({ switches, requirements = [] }: Incident): { name: string; unconfirmed: string }[] {
+  const all = [...switches, ...requirements.map((it) => ({ ...it, name: `Requirement "${it.name}"` }))];
+  return all.flatMap(({ name, unconfirmed }) => (unconfirmed ? { name, unconfirmed } : []));
+}
 
 export function lastEventNumber({ events }: Incident): number {
   return events.at(-1)?.number ?? 0;

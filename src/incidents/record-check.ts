@@ -1,5 +1,6 @@
 // Decides who hears of a check, and how. Pure: the caller loads, locks and saves.
 import { headline } from '../check/report/wording.js';
+import { standingOf } from '../check/requirements/standing.js';
 import { digestOf } from '../io/digest.js';
 import { groupBy } from '../model/lists.js';
 import { count, listOf } from '../model/words.js';
@@ -45,11 +46,11 @@ export function recordCheck(view: FabricView, check: StoredCheck, occasion: Occa
   const muted = isAllMuted(check.report, activeMutes(record, now));
   if (occasion.trigger === 'person') {
     const { reply } = occasion;
-    if (open && reply && check.report.verdict === 'inconsistent') addAnswer(open, reply);
+    if (open && reply && standingOf(check.report) === 'inconsistent') addAnswer(open, reply);
   } else if (open && !muted) {
     for (const channel of occasion.channels) addMessage(open, { key: `incident-${open.id}-${channel}`, channel });
     if (occasion.trigger === 'alert') noteAlerts(open, occasion.alerts, now);
-  } else if (check.report.verdict !== 'inconsistent') {
+  } else if (standingOf(check.report) !== 'inconsistent') {
     tellNoDifference(view, check, occasion, now);
   }
 }
@@ -93,7 +94,7 @@ function followIncident(view: FabricView, check: StoredCheck, now: number): void
   const mutes = activeMutes(record, now);
   if (incident && !incident.ended) {
     advanceIncident(incident, check, mutes, now);
-  } else if (check.report.verdict === 'inconsistent' && !isAllMuted(check.report, mutes)) {
+  } else if (standingOf(check.report) === 'inconsistent' && !isAllMuted(check.report, mutes)) {
     view.incident = openIncident(view.fabric, check, mutes, now);
     record.incidentIds = [view.incident.id, ...record.incidentIds].slice(0, MAX_INCIDENTS);
   }
@@ -107,10 +108,7 @@ function addToHistory(record: FabricRecord, check: StoredCheck, { trigger }: Occ
     Object.assign(last, { lastAt: now, times: last.times + 1, pairs: report.pairs });
     return;
   }
-  const {
-    verdict,
-    summary: { missing, extra },
-  } = report;
+  const { missing, extra } = report.summary;
   const notChecked = report.switches.filter(({ rules }) => rules === undefined).length;
   const entry = {
     checkId,
@@ -120,7 +118,7 @@ function addToHistory(record: FabricRecord, check: StoredCheck, { trigger }: Occ
     lastAt: now,
     times: 1,
     trigger,
-    verdict,
+    verdict: standingOf(report),
     missing,
     extra,
     notChecked,

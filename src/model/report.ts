@@ -3,6 +3,7 @@ import type { Capacity, ConfigProblem, Gap } from './fabric-state.js';
 import type { ObjectRef } from './policy.js';
 import type { Action } from './rule.js';
 import type { Effect, Example } from './switch-result.js';
+import type { RequirementStatus, Violation } from './violation.js';
 
 export const REPORT_FORMAT = 1;
 
@@ -32,6 +33,9 @@ export interface Report {
   findings: Finding[];
   notChecked: Gap[];
   problems: ConfigProblem[];
+  /** These two are left out where no requirements were given. They have no part in `verdict`. */
+  requirements?: RequirementStatus[];
+  violations?: Violation[];
   notes: string[];
 }
 

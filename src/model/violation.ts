@@ -26,3 +26,12 @@ export interface Violation {
   /** In a prediction: it is broken in the same way before the change. */
   already?: true;
 }
+
+export interface RequirementStatus {
+  name: string;
+  /** `error`: it cannot be judged, as when it matches no EPG. */
+  status: 'kept' | 'broken' | 'not-checked' | 'error';
+  /** How many there are, of which a report lists the first few. */
+  violations: number;
+  reason?: string;
+}

@@ -1,10 +1,14 @@
 // Tests what the service needs, one part at a time, and says how to mend each failure.
+import { resolve } from 'node:path';
 import type { Checker } from '../check/checker.js';
 import { openChecker } from '../check/open-fabric.js';
+import { Routes } from '../check/predict/routes.js';
 import { countSwitches } from '../check/report/wording.js';
+import { endsOf } from '../check/requirements/ends.js';
+import { readRequirements } from '../check/requirements/requirements.js';
 import type { Diagnosis } from '../fabrics/fabric.js';
 import { messageOf } from '../model/errors.js';
-import { listOf } from '../model/words.js';
+import { count, listOf } from '../model/words.js';
 import type { Environment } from '../settings/environment.js';
 import type { Settings } from '../settings/schema.js';
 
@@ -22,13 +26,15 @@ export function advice(test: string, detail: string, mend?: string): Remark {
 }
 
 export async function diagnoseFabric(name: string, settings: Settings, env: Environment): Promise<Remark[]> {
-  const { source, channel, schedule } = settings.fabrics[name]!;
+  const { source, channel, schedule, requirements } = settings.fabrics[name]!;
   const unheard = advice('schedule', 'scheduled checks have no channel to post in', `Set fabrics.${name}.channel.`);
   let checker: Checker | undefined;
   let remarks: Remark[];
   try {
     checker = await openChecker(source, name, { settings, env });
     remarks = (await checker.fabric.diagnose?.()) ?? (await tryCheck(checker));
+    if (requirements && remarks.every(({ ok }) => ok))
+      remarks.push(await tryRequirements(checker, resolve(settings.baseFolder, requirements)));
   } catch (error) {
     remarks = [
       { test: 'reading', ok: false, detail: messageOf(error), mend: `Correct that, or fabrics.${name}.source.` },
@@ -40,6 +46,21 @@ export async function diagnoseFabric(name: string, settings: Settings, env: Envi
     ...remark,
     test: `${name}: ${remark.test}`,
   }));
+}
+
+async function tryRequirements({ fabric }: Checker, path: string): Promise<Remark> {
+  try {
+    const requirements = await readRequirements(path);
+    const { epgs } = new Routes((await fabric.collect()).policy);
+    for (const requirement of requirements) endsOf(requirement, epgs);
+    return {
+      test: 'requirements',
+      ok: true,
+      detail: `each matches some EPG (${count(requirements.length, 'requirement')})`,
+    };
+  } catch (error) {
+    return { test: 'requirements', ok: false, detail: messageOf(error), mend: `Correct ${path}.` };
+  }
 }
 
 async function tryCheck(checker: Checker): Promise<Remark[]> {

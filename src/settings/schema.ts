@@ -66,6 +66,7 @@ const fabric = fields({
   })
     .default({})
     .describe('Who may see this fabric. Every list that is given must hold.'),
+  requirements: identifier.optional().describe('A file that says what must and must not pass.'),
   allowReinstall: flag.default(false).describe('Whether operators may write to this fabric.'),
   secondApprover: flag.default(false).describe('Whether a second operator must approve each plan.'),
 });

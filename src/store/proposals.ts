@@ -6,7 +6,7 @@ import { OBJECT_KINDS } from '../model/policy.js';
 import type { RecordKind, Records } from './records.js';
 import { IN_TRANSIT_MS, type Store } from './store.js';
 
-const PROPOSALS: RecordKind<Proposal[]> = {
+export const PROPOSALS: RecordKind<Proposal[]> = {
   name: 'proposals',
   format: 1,
   schema: z.array(

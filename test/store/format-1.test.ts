@@ -13,12 +13,14 @@ import { RUN } from '../../src/repair/run.js';
 import { POST } from '../../src/slack/delivery/posts.js';
 import { CHANNEL_REFUSAL } from '../../src/slack/delivery/refusals.js';
 import { BASELINE, CHECK, FILES, LATEST_OUTLINE, OUTLINE } from '../../src/store/checks.js';
+import { PROPOSALS } from '../../src/store/proposals.js';
 import { type RecordKind, Records } from '../../src/store/records.js';
 import { startBotOn, textOf } from '../support/bot.js';
 
 const KINDS: RecordKind<unknown>[] = [
   BASELINE,
   BATCH,
+  PROPOSALS,
   CHANNEL_REFUSAL,
   CHECK,
   FABRIC,

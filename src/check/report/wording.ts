@@ -5,6 +5,7 @@ import type { ObjectKind, ObjectRef } from '../../model/policy.js';
 import type { Finding, PairCounts, Report, ReportedChange, RootCause, RuleText, Suspect } from '../../model/report.js';
 import type { Effect } from '../../model/switch-result.js';
 import { count, formatNumber, listOf } from '../../model/words.js';
+import { countBroken } from '../requirements/standing.js';
 
 export const KIND_NAMES: Record<ObjectKind, string> = {
   switch: 'Switch',
@@ -47,6 +48,12 @@ export function describeDamage({ missing, extra }: { missing: number; extra: num
 
 /** The verdict in one line, without the fabric's name. */
 export function headline(report: Report): string {
+  const broken = countBroken(report);
+  if (!broken) return describeVerdict(report);
+  return `${broken}${report.verdict === 'consistent' ? ', although the' : ';'} ${describeVerdict(report)}`;
+}
+
+function describeVerdict(report: Report): string {
   const { summary, switches } = report;
   const among = (amount: number): string =>
     switches.length === 1 ? switches[0]!.name : `${amount} of ${countSwitches(switches.length)}`;

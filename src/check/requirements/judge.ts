@@ -7,6 +7,7 @@ import { describeTraffic } from '../predict/describe-traffic.js';
 import { dstTagOf, type Epg, type Route } from '../predict/routes.js';
 import type { Requirement } from './requirements.js';
 
+const TCP: HeaderMatch = { protocol: oneOf(PROTOCOLS.get('tcp')!) };
 const ICMP_V6 = oneOf(PROTOCOLS.get('icmpv6')!);
 const ECHO_REQUEST_V6 = 128;
 
@@ -24,13 +25,17 @@ export class Judge {
     const { traffic, must } = requirement;
     const listed = traffic ? connections.union(traffic) : FULL;
     this.subject = must === 'reach-only' ? connections.sets.minus(FULL, listed) : listed;
-    this.ordinary = traffic ? connections.union(traffic.map(asOrdinary)) : FULL;
+    const { sets, space } = connections;
+    const ordinary = traffic ? connections.union(traffic.map(asOrdinary)) : FULL;
+    // Some services over UDP have a fixed source port, but a client of TCP cannot choose its own.
+    const oddClients = sets.minus(space.encode(TCP), space.encode({ srcPort: oneOf(USUAL_HEADER.srcPort) }));
+    this.ordinary = traffic?.some(({ srcPort }) => srcPort) ? ordinary : sets.minus(ordinary, oddClients);
   }
 
   /** What passes of the subject, both ways where the protocol needs replies. */
   working({ opens, answered }: Passage): Bdd {
     const { sets, space } = this.connections;
-    const unanswered = sets.minus(space.encode({ protocol: oneOf(PROTOCOLS.get('tcp')!) }), answered);
+    const unanswered = sets.minus(space.encode(TCP), answered);
     return this.reached(sets.minus(opens, unanswered));
   }
 

@@ -3,6 +3,8 @@ import { pipeline } from 'node:stream/promises';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Check } from '../../check/checker.js';
 import { Findings } from '../../check/report/findings.js';
+import { standingOf } from '../../check/requirements/standing.js';
+import { ScoutError } from '../../model/errors.js';
 import { ALGORITHMS, type Algorithm } from '../../model/report.js';
 import { EXIT } from '../exit.js';
 import { BASELINE_HELP, SOURCE_HELP, withSource } from '../source.js';
@@ -29,13 +31,16 @@ export function addCheck(program: Command): void {
     .option('--threshold <ratio>', "SCORE's least hit ratio (default: 1)", parseRatio)
     .option('--switch <id>', 'check one switch only')
     .option('--baseline <folder>', BASELINE_HELP)
+    .option('--requirements <file>', 'also hold the policy and the switches to these')
     .option('--signatures <folder>', 'fault signatures to add to the shipped ones')
     .action(async (source: string, flags: CheckFlags, command: Command) => {
       const options = { algorithm: flags.algorithm, scoreThreshold: flags.threshold, onlySwitch: flags.switch };
       const check = await withSource(command, source, ({ checker }) =>
         withProgress((onProgress) => checker.check({ ...options, onProgress })),
       );
-      process.exitCode = EXIT[check.report.verdict];
+      const mistake = check.report.requirements?.find(({ status }) => status === 'error');
+      if (mistake) throw new ScoutError('bad-input', mistake.reason!);
+      process.exitCode = EXIT[standingOf(check.report)];
       if (flags.csv) await printCsv(check);
       else if (flags.json) printJson(check.report);
       else console.log(reportText(check.report, performance.now()));

@@ -21,7 +21,6 @@ interface PredictFlags {
   json?: boolean;
   markdown?: boolean;
   replace?: boolean;
-  requirements?: string;
   failOn?: Finding[];
 }
 
@@ -47,8 +46,7 @@ export function addPredict(program: Command): void {
       // First the changes, so that a mistake in one shows before the fabric is asked for anything.
       const proposals = await Promise.all(paths.map((path) => readProposalAt(path, flags)));
       const prediction = await withSource(command, source, async ({ checker }) => {
-        const { readRequirements } = await import('../../check/requirements/requirements.js');
-        const requirements = flags.requirements ? await readRequirements(flags.requirements) : [];
+        const requirements = await checker.requirements();
         return predict(await checker.fabric.collect(), proposals, requirements);
       });
       const failed = flags.failOn?.some((finding) => FINDINGS[finding](prediction));

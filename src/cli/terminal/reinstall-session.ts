@@ -3,6 +3,7 @@ import { hostname, userInfo } from 'node:os';
 import type { Check } from '../../check/checker.js';
 import { findObject } from '../../check/find-object.js';
 import { headline } from '../../check/report/wording.js';
+import { standingOf } from '../../check/requirements/standing.js';
 import { ScoutError } from '../../model/errors.js';
 import { confirm } from '../../repair/approvals.js';
 import { type Intent, interruptedBy, type Plan } from '../../repair/plan.js';
@@ -68,7 +69,7 @@ export async function reinstall(opened: OpenSource, fabric: string, flags: Reins
     if (!flags.yes || plan.steps.length === 0) {
       const hint = plan.steps.length > 0 && plan.readOnly === undefined ? ' Add --yes to apply the plan.' : '';
       print(['', `${fabric}: ${headline(check.report)}. Nothing was written.${hint}`]);
-      return EXIT[check.report.verdict];
+      return EXIT[standingOf(check.report)];
     }
     requireConsent(plan, rights, flags);
     await workshop.ledger.add(plan);
@@ -109,7 +110,7 @@ async function apply(workshop: Workshop, plan: Plan, isKept: boolean): Promise<n
   if (!after) throw new ScoutError('unavailable', `The result is not verified. Run: scout check ${plan.fabric}`);
   print(['', `Checked again. ${plan.fabric}: ${headline(after.report)}.`]);
   if (isKept && run.undoable) print([`To take it back: scout reinstall ${plan.fabric} --undo ${plan.id}`]);
-  return EXIT[after.report.verdict];
+  return EXIT[standingOf(after.report)];
 }
 
 async function attendToInterrupted(workshop: Workshop, fabric: string, { yes }: ReinstallFlags): Promise<void> {

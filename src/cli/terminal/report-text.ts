@@ -1,4 +1,6 @@
 import * as words from '../../check/report/wording.js';
+import { countKept, describeUnchecked, standingOf } from '../../check/requirements/standing.js';
+import { describeViolation } from '../../check/requirements/violation-text.js';
 import type { Report, Suspect } from '../../model/report.js';
 import { count, formatNumber, listOf } from '../../model/words.js';
 import { paint, printable } from './style.js';
@@ -12,11 +14,16 @@ export function reportText(report: Report, elapsedMs: number): string {
   const next = words.nextStep(report, report.rootCauses[0]);
   const footer = [
     words.describePairs(report.pairs),
+    countKept(report),
     words.describeReduction(report),
     `Checked in ${words.describeDuration(elapsedMs)}`,
   ];
   const paragraphs = [
-    [paint(TONES[report.verdict], `${report.fabric}: ${words.headline(report)}`), ...causeLines(report)],
+    [paint(TONES[standingOf(report)], `${report.fabric}: ${words.headline(report)}`), ...causeLines(report)],
+    listedLines(
+      'Requirements broken',
+      (report.violations ?? []).map((it) => `${it.requirement}: ${describeViolation(it)}`),
+    ),
     listed('Suspects', hypothesis, hypothesis.length, (suspect, place) => suspectLines(report, suspect, place)),
     [
       ...words
@@ -31,7 +38,7 @@ export function reportText(report: Report, elapsedMs: number): string {
     listed('Rules (--csv lists all)', findings, summary.missing + summary.extra, (finding) => [
       `${words.switchName(report, finding.switch)}  ${words.describeState(finding)}  ${words.describeRule(finding)}`,
     ]),
-    listedLines('Not checked', words.describeGaps(report)),
+    listedLines('Not checked', [...describeUnchecked(report), ...words.describeGaps(report)]),
     listedLines(
       'Configuration problems',
       problems.map(({ object, message }) => `${words.objectLabel(object)}: ${message}`),

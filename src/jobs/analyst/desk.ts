@@ -32,9 +32,9 @@ export class Desk {
     }
     const gate = store.locks.gate.bind(store.locks);
     const recall = async (): Promise<Baseline> => new Map(await store.records(BASELINE).get(fabric));
+    const { source, requirements } = settings.fabrics[fabric]!;
     const checker =
-      this.checkers.get(fabric) ??
-      (await openChecker(settings.fabrics[fabric]!.source, fabric, { settings, env, gate, recall }));
+      this.checkers.get(fabric) ?? (await openChecker(source, fabric, { settings, env, gate, recall, requirements }));
     this.checkers.set(fabric, checker);
     return checker;
   }

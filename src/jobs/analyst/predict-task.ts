@@ -10,7 +10,7 @@ import type { Store } from '../../store/store.js';
 export async function answerPrediction(store: Store, checker: Checker, proposalsId: string): Promise<AnswerText> {
   const proposals = await proposalsIn(store).get(proposalsId);
   if (!proposals) throw new ScoutError('not-found', 'That change waited too long, and has expired. Give it again.');
-  const prediction = await predict(await checker.fabric.collect(), proposals);
+  const prediction = await predict(await checker.fabric.collect(), proposals, await checker.requirements());
   const [first] = proposals;
   return predictionText(
     prediction,

@@ -1,5 +1,6 @@
 import type { KnownBlock } from '@slack/types';
 import * as words from '../../check/report/wording.js';
+import { standingOf } from '../../check/requirements/standing.js';
 import type { Mute } from '../../incidents/fabric-record.js';
 import { type ObjectRef, objectKey } from '../../model/policy.js';
 import type { Finding, Report, SwitchReport } from '../../model/report.js';
@@ -13,6 +14,7 @@ import {
   findingLine,
   gapLine,
   MARKS,
+  requirementLines,
   summaryOf,
   suspectRow,
   VERDICT_MARKS,
@@ -30,7 +32,10 @@ export function overviewPage(report: Report, mutes: readonly Mute[], here: Scree
   return {
     title: 'All findings',
     blocks: [
-      section(lines(md`${VERDICT_MARKS[report.verdict]} *${summaryOf(report)}*`, causeLines(report), gapLine(report))),
+      section(
+        lines(md`${VERDICT_MARKS[standingOf(report)]} *${summaryOf(report)}*`, causeLines(report), gapLine(report)),
+      ),
+      section(requirementLines(report)),
       actions(
         goButton('Switches', screen('switches')),
         remarksOf(report).length > 0 && goButton('Not checked and notes', screen('gaps')),

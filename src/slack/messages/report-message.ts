@@ -1,8 +1,9 @@
 import type { KnownBlock } from '@slack/types';
 import * as words from '../../check/report/wording.js';
+import { countKept, standingOf } from '../../check/requirements/standing.js';
 import { howResolved } from '../../incidents/advance.js';
 import type { Mute } from '../../incidents/fabric-record.js';
-import type { Incident } from '../../incidents/incident.js';
+import { type Incident, unconfirmedIn } from '../../incidents/incident.js';
 import type { Report } from '../../model/report.js';
 import { count, listOf } from '../../model/words.js';
 import type { FabricSettings } from '../../settings/schema.js';
@@ -12,7 +13,16 @@ import { actions, button, context, type Maybe, type Message, message, plain, sec
 import { goButton, screen } from '../drill-down/screen.js';
 import { joined, lines, type Markup, md, mention, mentionGroup, when } from '../markup.js';
 import { nextButtons } from './next-buttons.js';
-import { causeLines, gapLine, impactLines, MARKS, nextStepLine, summaryOf, VERDICT_MARKS } from './report-parts.js';
+import {
+  causeLines,
+  gapLine,
+  impactLines,
+  MARKS,
+  nextStepLine,
+  requirementLines,
+  summaryOf,
+  VERDICT_MARKS,
+} from './report-parts.js';
 import { groupRow, groupSuspects } from './suspect-groups.js';
 
 const MAX_ROWS = 4;
@@ -38,7 +48,8 @@ export function reportMessage(view: ReportView): Message {
   const hidden = groups.slice(MAX_ROWS).flat().length;
 
   return message(summaryOf(report), [
-    section(lines(md`${VERDICT_MARKS[report.verdict]} *${summaryOf(report)}*`, causeLines(report))),
+    section(lines(md`${VERDICT_MARKS[standingOf(report)]} *${summaryOf(report)}*`, causeLines(report))),
+    section(requirementLines(report)),
     section(md`${check.relapse && md`🔁 ${check.relapse}`}`),
     ...groups.slice(0, MAX_ROWS).map((places, rank) => groupRow(report, places, rank, mutes, checkId)),
     context(
@@ -53,6 +64,7 @@ export function reportMessage(view: ReportView): Message {
     context(
       incident && firstAlerts(incident),
       words.describePairs(report.pairs),
+      countKept(report),
       words.describeReduction(report),
       checkedLine(check),
     ),
@@ -73,7 +85,7 @@ function buttonsFor({ check: { report, id: checkId }, incident, canRemove = true
       : hasRemarks && goButton('Details', screen('gaps'), checkId),
     differs && button('Export', ACTION.export, ref),
     report.hypothesis.length > 0 && button('Mute', ACTION.mute, ref),
-    incident?.switches.some(({ unconfirmed }) => unconfirmed) && closeButton(ref),
+    incident && unconfirmedIn(incident).length > 0 && closeButton(ref),
   );
   return actions(...buttons);
 }
@@ -92,11 +104,9 @@ function closeButton(ref: ReportRef): ReturnType<typeof button> {
   return button('Close incident', ACTION.closeIncident, ref, { confirm });
 }
 
-function incidentLine(
-  { acknowledged, switches, events }: Incident,
-  mentions: FabricSettings['mentions'],
-): Maybe<KnownBlock> {
-  const inDoubt = switches.filter(({ unconfirmed }) => unconfirmed).map(({ name }) => name);
+function incidentLine(incident: Incident, mentions: FabricSettings['mentions']): Maybe<KnownBlock> {
+  const { acknowledged, events } = incident;
+  const inDoubt = unconfirmedIn(incident).map(({ name }) => name);
   const owners = ownersOf(events[0]?.tenants ?? [], mentions);
   return section(
     lines(

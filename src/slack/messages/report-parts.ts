@@ -2,6 +2,7 @@
 import type { KnownBlock } from '@slack/types';
 import type { Tone } from '../../check/questions/answer-text.js';
 import * as words from '../../check/report/wording.js';
+import { brokenRequirements, describeBroken, describeUnchecked } from '../../check/requirements/standing.js';
 import { type Mute, muteOf } from '../../incidents/fabric-record.js';
 import type { Finding, Report, RootCause, Suspect, Verdict } from '../../model/report.js';
 import { count, formatNumber, listOf } from '../../model/words.js';
@@ -18,6 +19,7 @@ export const VERDICT_MARKS: Record<Verdict, string> = {
 
 const MAX_CAUSES = 3;
 const MAX_GAPS = 3;
+const MAX_BROKEN = 4;
 /** This few rules are named one by one; of more, an example says as much. */
 const MAX_RULES_NAMED = 3;
 
@@ -111,8 +113,18 @@ export function nextStepLine(report: Report, cause: RootCause | undefined): Mark
   return step === undefined ? undefined : md`*Next:* ${literal(step, 600)}`;
 }
 
+export function requirementLines(report: Report): Markup {
+  const broken = brokenRequirements(report);
+  return lines(
+    ...broken
+      .slice(0, MAX_BROKEN)
+      .map((it) => md`⛔ *Requirement broken:* ${literal(describeBroken(report, it), 600)}`),
+    broken.length > MAX_BROKEN && `and ${count(broken.length - MAX_BROKEN, 'more requirement')}`,
+  );
+}
+
 export function gapLine(report: Report): Markup | undefined {
-  const gaps = words.describeGaps(report);
+  const gaps = [...describeUnchecked(report), ...words.describeGaps(report)];
   if (gaps.length === 0) return undefined;
   const rest = gaps.length > MAX_GAPS && `and ${formatNumber(gaps.length - MAX_GAPS)} more`;
   return md`*Not checked:* ${joined([...gaps.slice(0, MAX_GAPS), rest], '; ')}`;

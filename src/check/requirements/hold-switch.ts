@@ -1,0 +1,119 @@
+import { type Bdd, EMPTY } from '../../bdd/bdd.js';
+import type { SwitchRead } from '../../model/fabric-state.js';
+import { ANY } from '../../model/rule.js';
+import { DENY, RuleTable } from '../../model/rule-table.js';
+import type { CheckedSwitch } from '../../model/switch-result.js';
+import type { Violation } from '../../model/violation.js';
+import { listOf } from '../../model/words.js';
+import type { Connections } from '../predict/connections.js';
+import { type Epg, type Route, type Routes, routeIn } from '../predict/routes.js';
+import { RulesByKey } from '../predict/rules-by-key.js';
+import { Names } from '../report/names.js';
+import { describeRule } from '../report/wording.js';
+import { covers, type Ends } from './ends.js';
+import type { Judge } from './judge.js';
+
+type Read = Extract<SwitchRead, { status: 'read' }>;
+
+interface Meeting {
+  from: Epg;
+  to: Epg;
+  scope: number;
+}
+
+/** The pairs of a requirement whose traffic, or its replies, a switch's missing or extra rules can bear on. */
+export function pairsAtStake(routes: Routes, { missing, extra }: CheckedSwitch, ends: Ends): Meeting[] {
+  const meetings = new Map<string, Meeting>();
+  for (const { keys } of [new RulesByKey(routes.policy.rules.select(missing)), new RulesByKey(extra)]) {
+    for (let key = 0; key < keys.size; key++) {
+      const [scope, src, dst] = [keys.part(key, 0), keys.part(key, 1), keys.part(key, 2)];
+      const [sources, destinations] = [routes.at(scope, src, 'src'), routes.at(scope, dst, 'dst')];
+      for (const meeting of [
+        ...among(ends, scope, sources, destinations),
+        ...among(ends, scope, destinations, sources),
+      ]) {
+        meetings.set(JSON.stringify([meeting.from.id, meeting.to.id, meeting.scope]), meeting);
+      }
+    }
+  }
+  return [...meetings.values()];
+}
+
+function among(ends: Ends, scope: number, sources: readonly Epg[], destinations: readonly Epg[]): Meeting[] {
+  const targets = destinations.filter((to) => ends.to.has(to));
+  return (targets.length > 0 ? sources.filter((from) => ends.from.has(from)) : []).flatMap((from) =>
+    targets
+      .filter((to) => covers(ends, from, to) && (scope !== ANY || from.scope === to.scope || to.globalTag))
+      .map((to) => ({ from, to, scope: scope === ANY ? from.scope : scope })),
+  );
+}
+
+/** Holds one switch's actual rules to requirements. What the policy itself breaks is not told again. */
+export class SwitchHolder {
+  private readonly expectedIds: Int32Array;
+  private readonly expected: RulesByKey;
+  private readonly actual: RulesByKey;
+  private readonly names: Names;
+  private readonly name: string;
+
+  constructor(
+    private readonly routes: Routes,
+    private readonly connections: Connections,
+    private readonly result: CheckedSwitch,
+    private readonly read: Read,
+  ) {
+    const { policy } = routes;
+    const missing = new Set(result.missing);
+    // A rule that the switch need not hold counts as held.
+    const excused = [...(read.excused?.keys() ?? [])].filter((rule) => !missing.has(rule));
+    this.expectedIds = policy.rulesOn(result.id);
+    this.expected = new RulesByKey(policy.rules.select(this.expectedIds));
+    this.actual = new RulesByKey(RuleTable.of(policy.rules.matches, [...read.rules, ...policy.rules.select(excused)]));
+    this.names = new Names(policy);
+    this.name = policy.objects[policy.indexOf('switch', result.id)]!.name;
+  }
+
+  hold(judge: Judge, meetings: readonly Meeting[]): Violation[] {
+    const { connections, routes } = this;
+    const { sets } = connections;
+    return meetings.flatMap(({ from, to, scope }) => {
+      const [expected, actual] = [this.expected, this.actual].map((rules) => routeIn(rules, scope, from, to)) as [
+        Route,
+        Route,
+      ];
+      const found = connections.passageOf(actual);
+      const traffic =
+        judge.requirement.must === 'reach'
+          ? sets.and(judge.breach(found).sure, judge.working(connections.passageOf(expected)))
+          : sets.and(connections.beyond(found, connections.passageOf(routes.between(from, to))), judge.subject);
+      if (traffic === EMPTY) return [];
+      return {
+        ...judge.violation(from, to, traffic, actual),
+        ...this.causeOf(judge, traffic, expected, actual),
+        switch: this.result.id,
+      };
+    });
+  }
+
+  private causeOf(
+    { requirement }: Judge,
+    traffic: Bdd,
+    expected: Route,
+    actual: Route,
+  ): Pick<Violation, 'contracts' | 'cause'> {
+    const { connections, name } = this;
+    const wanted = (['request', 'reply'] as const).flatMap((view) => connections.decidersOf(expected, traffic, view));
+    const lacking = wanted.map((row) => this.expectedIds[row]!).filter((rule) => this.result.missing.includes(rule));
+    const contracts = this.routes.contractsOf(lacking);
+    const ofContracts = contracts.length > 0 ? ` of contract ${listOf(contracts)}` : '';
+    if (requirement.must === 'reach') {
+      const state = lacking.some((rule) => this.result.shadowed.includes(rule)) ? 'overridden' : 'missing';
+      return { contracts, cause: `a rule${ofContracts} is ${state} on ${name}` };
+    }
+    if (lacking.length > 0) return { contracts, cause: `a deny${ofContracts} is not in force on ${name}` };
+    const row = connections.decidersOf(actual, traffic).find((it) => actual.table.action[it] !== DENY)!;
+    const label = row < this.read.rules.length ? this.read.labelOf?.(row) : undefined;
+    const rule = `${describeRule(this.names.rule(actual.table.at(row)))}${label ? `, ${label}` : ''}`;
+    return { contracts, cause: `a stale rule on ${name} permits it (${rule})` };
+  }
+}
