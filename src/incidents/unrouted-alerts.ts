@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Records } from '../store/records.js';
+import type { RecordKind, Records } from '../store/records.js';
 import type { Store } from '../store/store.js';
 
 const SHOWN_FOR_MS = 24 * 3_600_000;
@@ -15,6 +15,7 @@ const unroutedAlert = z.object({
 
 /** An alert that led to no fabric, and so to no check. */
 export type UnroutedAlert = z.output<typeof unroutedAlert>;
+export const UNROUTED_ALERT: RecordKind<UnroutedAlert> = { name: 'unrouted-alert', format: 1, schema: unroutedAlert };
 
 export async function noteUnrouted(store: Store, latest: UnroutedAlert, amount: number): Promise<void> {
   await Promise.all([records(store).set(ID, latest), store.counters.add(UNROUTED_COUNTER, amount)]);
@@ -26,5 +27,5 @@ export function latestUnrouted(store: Store): Promise<UnroutedAlert | undefined>
 }
 
 function records(store: Store): Records<UnroutedAlert> {
-  return store.records({ name: 'unrouted-alert', format: 1, schema: unroutedAlert }, SHOWN_FOR_MS);
+  return store.records(UNROUTED_ALERT, SHOWN_FOR_MS);
 }

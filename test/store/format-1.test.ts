@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { FABRIC } from '../../src/incidents/fabric-record.js';
 import { INCIDENT } from '../../src/incidents/incident.js';
+import { UNROUTED_ALERT } from '../../src/incidents/unrouted-alerts.js';
 import { packageFile } from '../../src/io/package-file.js';
 import { BATCH } from '../../src/jobs/analyst/batches.js';
 import { delivery, work } from '../../src/jobs/job-data.js';
@@ -33,6 +34,7 @@ const KINDS: RecordKind<unknown>[] = [
   REINSTALLS,
   RUN,
   UNFINISHED,
+  UNROUTED_ALERT,
 ];
 
 const stored: {

@@ -71,7 +71,7 @@ export async function launchSentinels(folder: string, { count = 1, password = ''
       primary.signal(how);
       [primary, replica] = [replica, primary];
       const promoted = async () =>
-        (await ask('GET-MASTER-ADDR-BY-NAME', NAME)).every((told) => told.includes(`"${primary.port}"`));
+        (await ask('MASTER', NAME)).every((told) => told.includes(`"port","${primary.port}"`));
       await until(promoted, 'the failover');
     },
     /** Brings the former primary back as the replica. */

@@ -1,14 +1,14 @@
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { messageOf } from '../../model/errors.js';
-import { count } from '../../model/words.js';
+import { count, printable } from '../../model/words.js';
 import type { Remark } from '../../service/doctor.js';
 import { type Environment, loadEnvironment } from '../../settings/environment.js';
 import { redactor } from '../../settings/redact.js';
 import type { Settings } from '../../settings/schema.js';
 import { loadSettings } from '../../settings/settings.js';
 import { settingsPath } from '../source.js';
-import { MARKS, paint, printable } from '../terminal/style.js';
+import { MARKS, paint } from '../terminal/style.js';
 
 export function addDoctor(program: Command): void {
   program

@@ -1,6 +1,6 @@
 import type { AnswerText } from '../../check/questions/answer-text.js';
-import { formatNumber } from '../../model/words.js';
-import { MARKS, paint, printable } from './style.js';
+import { formatNumber, printable } from '../../model/words.js';
+import { MARKS, paint } from './style.js';
 
 const MAX_LINES = 30;
 

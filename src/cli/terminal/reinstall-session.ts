@@ -5,6 +5,7 @@ import { findObject } from '../../check/find-object.js';
 import { headline } from '../../check/report/wording.js';
 import { standingOf } from '../../check/requirements/standing.js';
 import { ScoutError } from '../../model/errors.js';
+import { printable } from '../../model/words.js';
 import { confirm } from '../../repair/approvals.js';
 import { type Intent, interruptedBy, type Plan } from '../../repair/plan.js';
 import { planLines, resultLines } from '../../repair/plan-text.js';
@@ -17,7 +18,6 @@ import { describeTrouble, troubleOf } from '../../store/redis-trouble.js';
 import { Store } from '../../store/store.js';
 import { EXIT } from '../exit.js';
 import type { OpenSource } from '../source.js';
-import { printable } from './style.js';
 
 const CONNECT_MS = 5000;
 /** A terminal gets the first entries of each list; a pipe or a file gets all. */

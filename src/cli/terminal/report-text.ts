@@ -2,8 +2,8 @@ import * as words from '../../check/report/wording.js';
 import { countKept, describeUnchecked, standingOf } from '../../check/requirements/standing.js';
 import { describeViolation } from '../../check/requirements/violation-text.js';
 import type { Report, Suspect } from '../../model/report.js';
-import { count, formatNumber, listOf } from '../../model/words.js';
-import { paint, printable } from './style.js';
+import { count, formatNumber, listOf, printable } from '../../model/words.js';
+import { paint } from './style.js';
 
 const MAX_LISTED = 10;
 const TONES = { consistent: 'good', inconsistent: 'bad', incomplete: 'unsure' } as const;

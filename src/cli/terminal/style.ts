@@ -5,8 +5,6 @@ import { printable, printableJson } from '../../model/words.js';
 const COLOURS = { good: 'green', bad: 'red', unsure: 'yellow', plain: 'reset' } as const;
 export const MARKS: Record<Tone, string> = { good: '✓', bad: '✗', unsure: '?', plain: '•' };
 
-export { printable };
-
 /** Printable text, styled where the terminal shows it. */
 export function paint(style: Tone | 'bold' | 'dim', text: string): string {
   const format = style === 'bold' || style === 'dim' ? style : COLOURS[style];
