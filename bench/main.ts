@@ -14,6 +14,7 @@ import { localization } from './scenarios/localization.js';
 import { millionMissing } from './scenarios/million-missing.js';
 import { overlapping } from './scenarios/overlapping.js';
 import { plainBdd } from './scenarios/plain-bdd.js';
+import { prediction } from './scenarios/prediction.js';
 import { repeat } from './scenarios/repeat.js';
 
 const SCENARIOS: Record<string, Scenario> = {
@@ -24,6 +25,7 @@ const SCENARIOS: Record<string, Scenario> = {
   'million-missing': millionMissing,
   'diff-flows': diffFlows,
   repeat,
+  predict: prediction,
   acknowledgement,
   'plain-bdd': plainBdd,
 };

@@ -55,6 +55,14 @@ export async function timed<Value>(work: () => Value | Promise<Value>): Promise<
   return { ms: performance.now() - start, value };
 }
 
+/** In seconds of CPU, which other work on the machine changes little. */
+export async function cpuTimed<Result>(work: () => Result | Promise<Result>): Promise<[Result, number]> {
+  const start = process.cpuUsage();
+  const result = await work();
+  const { user, system } = process.cpuUsage(start);
+  return [result, (user + system) / 1e6];
+}
+
 /** Stops the benchmark when a check was quick but wrong. */
 export function expectMissing({ switches }: Report, wanted: number): void {
   const found = switches.reduce((sum, result) => sum + ('missing' in result ? (result.missing ?? 0) : 0), 0);

@@ -212,6 +212,37 @@ describe('relations', () => {
   });
 });
 
+describe('a change to one of many tenants', () => {
+  const pair = (name: string, scope: number, ...relations: object[]) =>
+    tenant(name, ...aci.vrf('v', { scope }), app('a', epg(`${name}1`, scope, 'v', on(101), ...relations)));
+  const bystanders = Array.from({ length: 12 }, (_, at) => pair(`t${at}`, 2000 + at));
+  const shared = (scope: string) => tenant('common', contract('dns', ['default'], scope));
+  const users = [pair('client', 1001, consumes('dns')), pair('server', 1002, provides('dns'))];
+
+  it('reaches the tenants that share a contract with it', async () => {
+    const change = mo('fvAEPg', { dn: 'uni/tn-t3/ap-a/epg-t31' }, consumes('dns'));
+    const prediction = await predictOn([shared('global'), ...users, ...bystanders], change);
+    expect([lines(prediction.gained), prediction.lost]).toEqual([['server1 > t31 any', 't31 > server1 any'], []]);
+  });
+
+  it('reaches those that a contract in common will join, or that wait for it', async () => {
+    for (const before of [[shared('context')], []]) {
+      const prediction = await predictOn([...before, ...users, ...bystanders], shared('global'));
+      expect(lines(prediction.gained)).toEqual(['client1 > server1 any', 'server1 > client1 any']);
+    }
+  });
+
+  it('is held to the requirements of all', async () => {
+    const requirement = { name: 'apart', from: 'client1', to: 'server1', must: 'not-reach' };
+    const prediction = await predictOn(
+      [shared('global'), ...users, ...bystanders],
+      mo('fvTenant', { name: 't3', status: 'deleted' }),
+      [requirement],
+    );
+    expect(prediction.violations).toMatchObject([{ fromName: 'client/a/client1', already: true }]);
+  });
+});
+
 describe('room on the leaves', () => {
   it('is enough up to the last entry, and unsafe past it', async () => {
     const prediction = await predictOn([SHOP, cam(101, 98), cam(102, 99)], inSql(uses('ssh')));

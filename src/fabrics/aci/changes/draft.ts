@@ -30,7 +30,8 @@ export class Draft {
     if (++this.objects > LIMITS.objects) throw pastLimit(this.change.name, LIMITS.objects, 'objects');
     const { action, className, dn } = written;
     const bearing = bearingOf(className);
-    if (bearing === 'none') return action !== 'delete';
+    // Out-of-band contracts have subjects like any other, but give no zoning rules.
+    if (bearing === 'none' || dn?.includes('/oobbrc-')) return false;
     if (bearing === 'membership') {
       this.noteMembership(place);
       return false;

@@ -1,6 +1,7 @@
 // Where the APIC has said on which leaves each EPG is (fvLocale), that answer must follow the changed bindings.
 import { groupBy } from '../../../model/lists.js';
 import { bracketed, nodesOfPath, parentDn } from '../dn.js';
+import type { Inventory } from '../inventory.js';
 import type { ManagedObject } from '../managed-object.js';
 import type { Tree } from './tree.js';
 
@@ -11,14 +12,15 @@ interface Bindings {
 }
 
 /** Returns the EPGs that get a binding whose leaves cannot be told. */
-export function moveLocales(before: Tree, after: Tree): string[] {
+export function moveLocales(inventory: Inventory, before: Tree, after: Tree): string[] {
   const locales = groupBy(before.ofClass('fvLocale'), ({ dn }) => bracketed(dn));
   if (locales.size === 0) return [];
   const [was, is] = [bindingsIn(before), bindingsIn(after)];
-  const leavesOfPool = (pool: string): string[] =>
-    [...was].flatMap(([epg, { pools, leaves }]) =>
-      pools.has(pool) ? (locales.get(epg) ?? []).map(leafOf).filter((leaf) => !leaves.has(leaf)) : [],
-    );
+  let pools: ReadonlyMap<string, string[]> | undefined;
+  const leavesOfPool = (pool: string): string[] => {
+    pools ??= leavesOfPools(inventory);
+    return pools.get(pool) ?? [];
+  };
 
   const unplaced: string[] = [];
   for (const epg of new Set([...was.keys(), ...is.keys()])) {
@@ -38,6 +40,21 @@ export function moveLocales(before: Tree, after: Tree): string[] {
   return unplaced;
 }
 
+/** Where each pool has put the EPGs of any tenant. */
+function leavesOfPools(inventory: Inventory): Map<string, string[]> {
+  const locales = groupBy(inventory.ofClass('fvLocale'), ({ dn }) => bracketed(dn));
+  const uses = [...bindingsIn(inventory)].flatMap(([epg, { pools, leaves }]) => {
+    const pooled = (locales.get(epg) ?? []).map(leafOf).filter((leaf) => !leaves.has(leaf));
+    return [...pools].map((pool) => ({ pool, pooled }));
+  });
+  return new Map(
+    [...groupBy(uses, ({ pool }) => pool)].map(([pool, own]) => [
+      pool,
+      [...new Set(own.flatMap(({ pooled }) => pooled))],
+    ]),
+  );
+}
+
 function unbound(): Bindings {
   return { leaves: new Set(), pools: new Set() };
 }
@@ -46,7 +63,7 @@ function leafOf({ dn }: ManagedObject): string {
   return dn.slice(dn.lastIndexOf('-') + 1);
 }
 
-function bindingsIn(tree: Tree): Map<string, Bindings> {
+function bindingsIn(tree: Tree | Inventory): Map<string, Bindings> {
   const all = new Map<string, Bindings>();
   const of = (epg: string): Bindings => all.get(epg) ?? all.set(epg, unbound()).get(epg)!;
   const classNames = [

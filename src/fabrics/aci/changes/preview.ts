@@ -15,7 +15,7 @@ import type { ManagedObject } from '../managed-object.js';
 import { ownerOf } from '../owner.js';
 import { applyChange } from './apply.js';
 import type { AciChange } from './change.js';
-import { extentOf } from './extent.js';
+import { splitByExtent } from './extent.js';
 import { candidatesOf, resolveRelations, vrfOf } from './links.js';
 import { moveLocales } from './locales.js';
 import { assignTags, FreeIds, fillInTags } from './stand-in-tags.js';
@@ -42,32 +42,32 @@ export function withPreview(inventory: Inventory, state: AciState): AciState & P
 
 /** Makes the changes on a copy of the fabric's objects, and compiles the part that they can reach, before and after. */
 function previewAci(inventory: Inventory, state: AciState, proposals: readonly Proposal[]): Preview {
-  const before = new Tree(
-    inventory.ofClass(...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES, ...ENDPOINT_CLASSES, ...RESOLVED_CLASSES),
+  const changes = proposals.map((proposal) => asAciChange(proposal, inventory, state.name));
+  const objects = inventory.ofClass(
+    ...POLICY_CLASSES,
+    ...OPTIONAL_POLICY_CLASSES,
+    ...ENDPOINT_CLASSES,
+    ...RESOLVED_CLASSES,
   );
-  const ids = new FreeIds(before);
-  const hadAllTags = !fillInTags(before, ids);
+  const { near, far } = splitByExtent(inventory, objects, changes);
+  const before = new Tree(near);
+  const ids = new FreeIds(inventory);
+  const isAsRead = !fillInTags(before, ids) && far.length === 0;
   const after = new Tree(before.objects());
-  const remarks = proposals.map((proposal) => applyChange(after, asAciChange(proposal, before, state.name)));
+  const remarks = changes.map((change) => applyChange(after, change));
   const edited = differences(before, after);
   const relations = resolveRelations(before, after);
   assignTags(before, after, ids);
-  const unplaced = moveLocales(before, after);
+  const unplaced = moveLocales(inventory, before, after);
 
-  const isNeeded = extentOf(differences(before, after), [before, after]);
-  const [old, changed] = [before, after].map((tree) => tree.objects().filter(isNeeded)) as [
-    ManagedObject[],
-    ManagedObject[],
-  ];
-  const isWhole = old.length === before.objects().length;
-  const compile = (objects: readonly ManagedObject[]): Compiled =>
-    compileCopy(new Inventory(objects, inventory.unread), state);
-  const compiledBefore = isWhole && hadAllTags ? state.aci : compile(old);
-  const compiledAfter = edited.length === 0 ? compiledBefore : compile(changed);
+  const compile = (copy: readonly ManagedObject[]): Compiled =>
+    compileCopy(new Inventory(copy, inventory.unread), state);
+  const compiledBefore = isAsRead ? state.aci : compile(before.objects());
+  const compiledAfter = edited.length === 0 ? compiledBefore : compile(after.objects());
   return {
     before: compiledBefore.policy,
     after: compiledAfter.policy,
-    wholeAfter: () => (isWhole ? compiledAfter : compile(after.objects())).policy,
+    wholeAfter: () => (far.length === 0 ? compiledAfter : compile([...after.objects(), ...far])).policy,
     reworded: edited.flatMap(({ dn, className }) => {
       const owner = ownerOf(dn);
       return owner && (owner.kind !== 'epg' || className.endsWith('Lbl')) ? [owner] : [];
@@ -85,12 +85,12 @@ function previewAci(inventory: Inventory, state: AciState, proposals: readonly P
   };
 }
 
-function asAciChange(proposal: Proposal, tree: Tree, fabric: string): AciChange {
+function asAciChange(proposal: Proposal, inventory: Inventory, fabric: string): AciChange {
   if (proposal.type === 'aci') return proposal;
   if (proposal.type === 'snapshot') {
     throw new ScoutError('bad-input', `${proposal.name} is a snapshot's policy, but ${fabric} is an ACI fabric.`);
   }
-  const object = tree.get(proposal.object.id);
+  const object = inventory.get(proposal.object.id);
   if (!object || object.className === 'vzAny') {
     throw new ScoutError('bad-input', `${proposal.object.name} is not an object that can be deleted.`);
   }

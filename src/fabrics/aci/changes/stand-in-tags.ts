@@ -4,6 +4,7 @@ import { groupBy } from '../../../model/lists.js';
 import { SCOPE_BITS, TAG_BITS } from '../../../model/rule.js';
 import { GROUP_CLASSES } from '../compile/groups.js';
 import { parentDn, tenantOf } from '../dn.js';
+import type { Inventory } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { isGlobalTag, parseId } from '../tags.js';
 import { follow, vrfOf } from './links.js';
@@ -16,9 +17,10 @@ export class FreeIds {
   private readonly taken: ReadonlySet<number>;
   private readonly next = { global: LAST_GLOBAL_TAG, local: LAST_TAG, scope: LAST_SCOPE };
 
-  constructor(tree: Tree) {
+  constructor(inventory: Inventory) {
+    const holders = inventory.ofClass('fvCtx', 'fvBD', ...GROUP_CLASSES);
     this.taken = new Set(
-      tree.objects().flatMap(({ attributes }) => [Number(attributes.pcTag), Number(attributes.scope)]),
+      holders.flatMap(({ attributes: { pcTag, otherPcTag, scope } }) => [pcTag, otherPcTag, scope].map(Number)),
     );
   }
 
