@@ -47,6 +47,8 @@ for (const file of files) {
       problems.push(`${file} imports ${target}, which is not below it`);
     }
   }
+  const insides = targets.filter((target) => /^fabrics\/.+\//.test(target));
+  if (folderOf(file) === 'settings' && insides.length > 0) problems.push(`${file} must go through fabrics/kinds.ts`);
   const doesIo = specifiers.some((name) => name.startsWith('node:')) || targets.some((to) => folderOf(to) === 'io');
   if (PURE.includes(folderOf(file)) && doesIo) problems.push(`${file} must stay free of I/O`);
 }

@@ -11,6 +11,8 @@ export interface Fabric {
   save(folder: string): Promise<void>;
   /** Tests access to the fabric, for `scout doctor`. Without it, the test is a `collect`. */
   diagnose?(): Promise<Diagnosis[]>;
+  /** The package's folder of its fault signatures, where the usual ones do not fit. */
+  signatures?: string;
   /** Set where deployment is asynchronous: how long to wait before reading a differing switch again. */
   settleMs?: number;
   /** Left out where the source cannot be written to. */

@@ -66,9 +66,12 @@ function definition(pattern: z.ZodType<string>): z.ZodType<Definition> {
 }
 
 /** The shipped signatures and those in the user's folders. A later folder's signature replaces one of the same id. */
-export async function loadSignatures(userFolders: readonly string[]): Promise<Signature[]> {
+export async function loadSignatures(
+  userFolders: readonly string[],
+  shippedFolder = 'signatures',
+): Promise<Signature[]> {
   // The tests compile the shipped patterns, so start-up need not.
-  const shipped = await readFolder(packageFile('signatures'), definition(trustedPattern));
+  const shipped = await readFolder(packageFile(shippedFolder), definition(trustedPattern));
   const byId = new Map(shipped.map((entry) => [entry.id, entry]));
   for (const folder of userFolders) {
     for (const entry of await readFolder(folder, definition(checkedPattern))) byId.set(entry.id, entry);

@@ -1,9 +1,11 @@
 // Mistakes in the variables, and settings that are each valid but together do not do what was meant.
+
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { listenForSyslog } from '../alerts/syslog.js';
 import { didYouMean } from '../check/find-object.js';
+import { kindOf } from '../fabrics/kinds.js';
 import { MIB, readText } from '../io/text.js';
 import { messageOf } from '../model/errors.js';
 import { listOf } from '../model/words.js';
@@ -98,7 +100,8 @@ export function diagnoseReinstall({ fabrics, operators }: Settings, env: Environ
   return Object.entries(fabrics).flatMap(([name, { allowReinstall, secondApprover, source }]) => {
     const test = `${name}: reinstall`;
     if (!allowReinstall) return [];
-    if (source.type === 'snapshot') return advice(test, 'a snapshot cannot be written to', 'Remove allowReinstall.');
+    if (kindOf(source).repairs.length === 0)
+      return advice(test, 'a snapshot cannot be written to', 'Remove allowReinstall.');
     if (operators.length === 0)
       return advice(test, 'nobody may do it from Slack', 'Name users or a user group in `operators`.');
     if (secondApprover && !hasGroup && new Set(operators).size < 2)

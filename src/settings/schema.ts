@@ -1,9 +1,6 @@
 import * as z from 'zod';
-import { aciSource } from '../fabrics/aci/live/settings.js';
-import { ovsSource } from '../fabrics/ovs/settings.js';
-import { snapshotSource } from '../fabrics/snapshot/settings.js';
+import { FABRIC_KINDS, kindOf, type Source } from '../fabrics/kinds.js';
 import { duration, fields, flag, identifier, integer, word } from '../io/forgiving.js';
-import { simulatedSource } from '../simulation/settings.js';
 
 const HOUR_MS = 3_600_000;
 export const DEFAULT_RECENT_MS = 24 * HOUR_MS;
@@ -23,25 +20,21 @@ const lasting = duration.refine((ms) => ms > 0, 'expected more than 0s');
 const port = integer(0, 65535);
 const host = z.string().trim().min(1).default('127.0.0.1');
 
-const SOURCES = { snapshot: snapshotSource, aci: aciSource, ovs: ovsSource, simulated: simulatedSource };
-type SourceType = keyof typeof SOURCES;
-export type Source = z.output<(typeof SOURCES)[SourceType]>;
-
-const sourceType = z.looseObject({ type: word(Object.keys(SOURCES) as SourceType[]) });
+const sourceType = z.looseObject({ type: word(FABRIC_KINDS.map(({ type }) => type)) });
 
 /** Picks the schema by `type` first, so that an error is about that kind of source and not about all of them. */
 const source = z.unknown().transform((value, context): Source => {
   if (value === undefined) context.addIssue({ code: 'custom', message: 'is required' });
   const type = Object.entries(value ?? {}).find(([key]) => key.toLowerCase() === 'type')?.[1];
   const typed = sourceType.safeParse({ type });
-  const result = typed.success ? SOURCES[typed.data.type].safeParse(value) : typed;
+  const result = typed.success ? kindOf(typed.data).settings.safeParse(value) : typed;
   if (result.success) return result.data;
   for (const issue of result.error.issues) context.addIssue({ ...issue });
   return z.NEVER;
 });
 
 /** For editors, which cannot follow the transform above. */
-export const anySource: z.ZodType<Source> = z.union(Object.values(SOURCES));
+export const anySource: z.ZodType<Source> = z.union(FABRIC_KINDS.map(({ settings }) => settings));
 export const sourceField: z.ZodType<Source> = source;
 
 const fabric = fields({

@@ -1,6 +1,8 @@
 // The buttons that act on a report. The first is the step that its "Next" line names.
+
 import type { Button } from '@slack/types';
 import { hasEnded } from '../../check/report/wording.js';
+import { kindOf } from '../../fabrics/kinds.js';
 import type { Finding, Report, RootCause } from '../../model/report.js';
 import type { Settings } from '../../settings/schema.js';
 import { ACTION } from '../action-ids.js';
@@ -18,9 +20,10 @@ export interface Subject {
   canRemove: boolean;
 }
 
-/** An APIC has no call that removes one rule from a leaf. */
+/** For a source that cannot be written to, the plan comes as a file. */
 export function canRemoveRules({ fabrics }: Settings, fabric: string): boolean {
-  return fabrics[fabric]?.source.type !== 'aci';
+  const repairs = fabrics[fabric] ? kindOf(fabrics[fabric].source).repairs : [];
+  return repairs.length === 0 || repairs.includes('removal');
 }
 
 /** `others` come between the step that helps and the writes that would not, or not yet. */

@@ -1,4 +1,5 @@
 import type { App, ViewResponseAction } from '@slack/bolt';
+import { kindOf } from '../../fabrics/kinds.js';
 import { sendPlanFile, showRun } from '../../jobs/repairs.js';
 import { ScoutError } from '../../model/errors.js';
 import type { Report } from '../../model/report.js';
@@ -86,7 +87,7 @@ async function askForPlan(
   const { id, user } = interaction;
   const work = { type: 'plan-repair' as const, id, fabric, user, intent, reply: replyTo(interaction) };
   // Nothing can be written to a snapshot, so its plan is open to all who may see its report.
-  if (bot.settings.fabrics[fabric]!.source.type === 'snapshot') {
+  if (kindOf(bot.settings.fabrics[fabric]!.source).repairs.length === 0) {
     if (await isRepeat(bot, interaction, REPAIR.file)) return undefined;
     await bot.queues.request(work);
     return () =>

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import type { Fabric, FabricContext } from '../fabrics/fabric.js';
-import { openSnapshot } from '../fabrics/snapshot/snapshot-fabric.js';
+import type { Fabric, FabricContext } from '../fabric.js';
+import { openSnapshot } from '../snapshot/snapshot-fabric.js';
 import type { SimulatedSource } from './settings.js';
 import { SimulatedRepairer } from './simulated-repairer.js';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { fields, word } from '../io/forgiving.js';
+import { fields, word } from '../../io/forgiving.js';
 
 export const simulatedSource = fields({
   type: word(['simulated']),

@@ -1,23 +1,15 @@
 import { rename, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { isActive } from '../analysis/correlation/known-faults.js';
-import type { Collection, Fabric } from '../fabrics/fabric.js';
-import { lostTraffic } from '../fabrics/lost-traffic.js';
-import type {
-  ExtraRules,
-  MissingRules,
-  Proposal,
-  Repairer,
-  RepairRequest,
-  Step,
-  StepState,
-} from '../fabrics/repairer.js';
-import { planRuleAdditions, type RuleChange, ruleChangeOf, ruleStep } from '../fabrics/rule-steps.js';
-import { FILES, Listing, rulesFileName } from '../fabrics/snapshot/folder.js';
-import { formatRuleLine } from '../fabrics/snapshot/rule-line.js';
-import { loadSignatures } from '../io/signatures.js';
-import { ScoutError } from '../model/errors.js';
-import type { SwitchRead } from '../model/fabric-state.js';
+import { isActive } from '../../analysis/correlation/known-faults.js';
+import { loadSignatures } from '../../io/signatures.js';
+import { ScoutError } from '../../model/errors.js';
+import type { SwitchRead } from '../../model/fabric-state.js';
+import type { Collection, Fabric } from '../fabric.js';
+import { lostTraffic } from '../lost-traffic.js';
+import type { ExtraRules, MissingRules, Proposal, Repairer, RepairRequest, Step, StepState } from '../repairer.js';
+import { planRuleAdditions, type RuleChange, ruleChangeOf, ruleStep } from '../rule-steps.js';
+import { FILES, Listing, rulesFileName } from '../snapshot/folder.js';
+import { formatRuleLine } from '../snapshot/rule-line.js';
 
 type Table = Extract<SwitchRead, { status: 'read' }> & { lines: string[] };
 
