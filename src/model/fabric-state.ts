@@ -2,6 +2,7 @@ import type { Change, Fault, Instant } from './events.js';
 import type { Excuse, OptionalPair, PairOnSwitch } from './pair-status.js';
 import type { CompiledPolicy, ObjectIndex, ObjectRef, PairId, RuleId } from './policy.js';
 import type { RuleTable } from './rule-table.js';
+import type { ServicePath } from './service-path.js';
 
 /** Something that was not checked. It counts neither as healthy nor as missing. */
 export interface Gap {
@@ -30,6 +31,7 @@ export interface FabricState {
   policy: CompiledPolicy;
   /** The pairs that a report counts, where those are not all of the policy's. */
   contractPairs?: readonly PairId[];
+  servicePaths?: readonly ServicePath[];
   changes: readonly Change[];
   faults: readonly Fault[];
   /** Gaps that belong to no one switch. Any gap makes a clean verdict incomplete. */

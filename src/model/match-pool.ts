@@ -1,3 +1,4 @@
+import { ActionPool } from './action-pool.js';
 import { BOX_FIELDS, BOX_LENGTH, type Box, wholeBox } from './box.js';
 import { between, HEADER_FIELDS, type HeaderMatch, maxValue } from './header.js';
 import { widened } from './lists.js';
@@ -19,6 +20,8 @@ const WHOLE = wholeBox();
 export class MatchPool {
   /** By id, the least box around the match. The array is replaced as the pool grows. */
   boxes: Int32Array = new Int32Array(16 * BOX_LENGTH);
+  /** Tables that share their matches share these too. */
+  readonly actions = new ActionPool();
   private readonly scratch = wholeBox();
   private readonly ids = new TupleIndex();
   private readonly idsByText = new Map<string, MatchId>();

@@ -11,7 +11,7 @@ import {
   type PolicyObject,
   type RuleId,
 } from './policy.js';
-import { ACTIONS, type Rule } from './rule.js';
+import type { Rule } from './rule.js';
 import { RuleIndex } from './rule-index.js';
 import { type PackedRule, RuleTable } from './rule-table.js';
 import { TupleIndex } from './tuple-index.js';
@@ -37,6 +37,7 @@ export class PolicyBuilder {
   private placementOfRule: Int32Array = new Int32Array();
   private readonly originSets: Origin[][] = [[]];
   private readonly originSteps = new TupleIndex();
+  private readonly viaNumbers = new Map<string, number>();
   private readonly placements = new Placements();
   /** By site, the first RuleId and the one past the last of each run of its rules. */
   private readonly runsOfSite: RuleId[][] = [];
@@ -79,9 +80,10 @@ export class PolicyBuilder {
   }
 
   /** Expects `rule` on every switch of `sites`. */
-  rule({ priority, scope, src, dst, header, action }: Rule, from: Provenance, sites: readonly SiteId[]): RuleId {
-    const match = this.matches.intern(header);
-    return this.packedRule({ priority, scope, src, dst, match, action: ACTIONS.indexOf(action) }, from, sites);
+  rule(rule: Rule, from: Provenance, sites: readonly SiteId[]): RuleId {
+    const { priority, scope, src, dst } = rule;
+    const [match, action] = [this.matches.intern(rule.header), this.matches.actions.intern(rule)];
+    return this.packedRule({ priority, scope, src, dst, match, action }, from, sites);
   }
 
   /** `rule` for hot loops, with a match that is already in `matches`. */
@@ -127,13 +129,22 @@ export class PolicyBuilder {
     };
   }
 
-  private withOrigin(set: number, { contract, filter }: Origin): number {
+  private withOrigin(set: number, { contract, filter, via }: Origin): number {
     if (contract === NONE && filter === NONE) return set;
     const origins = this.originSets[set]!;
-    for (const origin of origins) if (origin.contract === contract && origin.filter === filter) return set;
-    const wider = this.originSteps.intern(set, contract, filter) + 1;
-    this.originSets[wider] ??= [...origins, { contract, filter }];
+    for (const origin of origins) {
+      if (origin.contract === contract && origin.filter === filter && origin.via === via) return set;
+    }
+    const wider = this.originSteps.intern(set, contract, via ? this.numberOf(filter, via) : filter) + 1;
+    this.originSets[wider] ??= [...origins, via ? { contract, filter, via } : { contract, filter }];
     return wider;
+  }
+
+  /** One number for both, below those of objects. */
+  private numberOf(filter: ObjectIndex, via: readonly ObjectIndex[]): number {
+    const key = `${filter} ${via}`;
+    if (!this.viaNumbers.has(key)) this.viaNumbers.set(key, NONE - 1 - this.viaNumbers.size);
+    return this.viaNumbers.get(key)!;
   }
 
   private grow(): void {

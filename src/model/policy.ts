@@ -10,6 +10,8 @@ export interface ObjectRef {
   id: string;
   /** What operators call it, such as `shop/app/web`. */
   name: string;
+  /** Set for a service graph and for its devices. Both are of kind `contract`, since they shape a contract's rules. */
+  type?: 'graph' | 'device';
 }
 
 export interface PolicyObject extends ObjectRef {
@@ -25,6 +27,8 @@ export interface PolicyObject extends ObjectRef {
   globalTag?: boolean;
   /** EPGs: nothing says which switches host it, so its rules are neither missing nor extra on any. */
   unplaced?: true;
+  /** EPGs: it stands for an interface of a service device. */
+  device?: true;
   /** EPGs. */
   shutDown?: true;
   /** VRFs: everything passes, with no contract. */
@@ -50,6 +54,8 @@ export interface EpgPair {
 export interface Origin {
   contract: ObjectIndex;
   filter: ObjectIndex;
+  /** The service graph that the rule is part of, and its devices. Equal lists are the same array. */
+  via?: readonly ObjectIndex[];
 }
 
 /** A policy as the analysis sees it, whatever the vendor: the paper's L-type rules, and where each comes from. */
@@ -81,11 +87,16 @@ export function originsOf(policy: CompiledPolicy, rule: RuleId): readonly Origin
   return policy.originSets[policy.originSetOfRule[rule]!]!;
 }
 
+/** Some can be NONE. */
+export function objectsIn({ contract, filter, via = [] }: Origin): ObjectIndex[] {
+  return [contract, filter, ...via];
+}
+
 /** The distinct policy objects that a rule comes from. */
 export function objectsOf(policy: CompiledPolicy, rule: RuleId): ObjectIndex[] {
   const pairId = policy.pairOfRule[rule]!;
   const objects = new Set<ObjectIndex>(pairId === NONE ? [] : Object.values(policy.pair(pairId)));
-  for (const { contract, filter } of originsOf(policy, rule)) objects.add(contract).add(filter);
+  for (const origin of originsOf(policy, rule)) for (const object of objectsIn(origin)) objects.add(object);
   objects.delete(NONE);
   return [...objects];
 }
@@ -96,8 +107,8 @@ export function endsOf(policy: CompiledPolicy, pair: PairId): string {
   return `${a} ${b}`;
 }
 
-export function refOf({ kind, id, name }: ObjectRef): ObjectRef {
-  return { kind, id, name };
+export function refOf({ kind, id, name, type }: ObjectRef): ObjectRef {
+  return { kind, id, name, ...(type && { type }) };
 }
 
 export function objectKey({ kind, id }: Pick<ObjectRef, 'kind' | 'id'>): string {

@@ -46,7 +46,7 @@ export interface Summary {
   /** Those of `missing` that another rule overrides. */
   shadowed: number;
   extra: number;
-  /** Missing denies and extra permits. */
+  /** Missing denies, redirects that traffic goes around, and extra permits. */
   exposures: number;
   affectedPairs: number;
   /** How many objects the failed pairs rely on: what an operator would face without localization. */
@@ -114,6 +114,22 @@ export interface Suspect extends ObjectRef {
   workingPairs: string[];
   /** How many pairs rely on it and work. */
   pairsWorking: number;
+  /** For the first few of its failed pairs that have a service graph. */
+  paths?: ReportedPath[];
+}
+
+export interface ReportedPath {
+  pair: string;
+  hops: ReportedHop[];
+}
+
+export interface ReportedHop {
+  from: string;
+  to: string;
+  /** One of its rules, a missing one if it has any. */
+  rule: RuleText;
+  /** The ids of the switches that lack a rule of it. */
+  missingOn: string[];
 }
 
 export interface ReportedChange extends Omit<Change, 'at'> {
@@ -146,6 +162,8 @@ export interface RuleText {
   /** Such as `tcp/443`. */
   traffic: string;
   action: Action;
+  /** The device of a redirect or a copy. */
+  target?: string;
   priority: number;
 }
 
@@ -156,6 +174,8 @@ export interface Finding extends RuleText {
   effect: Effect;
   /** Adding the rule again would not help: another rule overrides it. */
   shadowed?: true;
+  /** The device that its traffic goes around. */
+  bypasses?: string;
   /** The policy objects that it comes from or names. */
   objects: ObjectRef[];
   /** The places in `hypothesis` of the suspects that explain it. */

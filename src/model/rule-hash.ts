@@ -1,13 +1,14 @@
 import { BOX_LENGTH } from './box.js';
 import type { MatchId, MatchPool } from './match-pool.js';
-import type { RuleTable } from './rule-table.js';
+import { isService, type RuleTable } from './rule-table.js';
 
 const SEED = 0x2545f491;
 
 /** By content, so it is the same in every table and every check. */
 export function hashOfRule({ matches, match, scope, src, dst, priority, action }: RuleTable, row: number): number {
   const key = mix(mix(mix(hashOfMatch(matches, match[row]!), scope[row]!), src[row]!), dst[row]!);
-  return mix(mix(key, priority[row]!), action[row]!);
+  const code = action[row]!;
+  return mix(mix(key, priority[row]!), isService(code) ? matches.actions.strengthOf(code) * 2 ** 31 : code);
 }
 
 function hashOfMatch(matches: MatchPool, id: MatchId): number {

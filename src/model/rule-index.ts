@@ -1,5 +1,4 @@
 import { widened } from './lists.js';
-import { ACTIONS } from './rule.js';
 import type { PackedRule, RuleTable } from './rule-table.js';
 import { TupleIndex } from './tuple-index.js';
 
@@ -20,6 +19,7 @@ export class RuleIndex {
   /** By row, the same for the row before it in its chain. */
   private links: Int32Array;
   private readonly overflow = new TupleIndex();
+  private readonly effects = new TupleIndex();
   private readonly overflowRows: number[] = [];
 
   /** The rules that `table` already holds must be distinct. */
@@ -60,7 +60,7 @@ export class RuleIndex {
       this.heads[key] = newRow + 1;
       return newRow;
     }
-    const place = this.overflow.intern(key, priority, match * ACTIONS.length + action);
+    const place = this.overflow.intern(key, priority, this.effects.intern(match, action, 0));
     if (place === this.overflowRows.length) this.overflowRows.push(newRow);
     return this.overflowRows[place]!;
   }

@@ -7,6 +7,15 @@ export const PERMIT = 0;
 export const DENY = 1;
 export const UNJUDGED = 2;
 
+/** Whether an action is a redirect or a copy. */
+export function isService(action: number): boolean {
+  return action > UNJUDGED;
+}
+
+export function passes(action: number): boolean {
+  return action === PERMIT || isService(action);
+}
+
 const COLUMNS = ['priority', 'scope', 'src', 'dst', 'match', 'action'] as const;
 
 /** A rule as a table stores it. */
@@ -44,8 +53,9 @@ export class RuleTable {
   }
 
   /** Returns the new row. */
-  add({ priority, scope, src, dst, header, action }: Rule): number {
-    return this.push(priority, scope, src, dst, this.matches.intern(header), ACTIONS.indexOf(action));
+  add(rule: Rule): number {
+    const { priority, scope, src, dst, header } = rule;
+    return this.push(priority, scope, src, dst, this.matches.intern(header), this.matches.actions.intern(rule));
   }
 
   /** `add` without an object, for hot loops. */
@@ -68,7 +78,7 @@ export class RuleTable {
       src: this.src[row]!,
       dst: this.dst[row]!,
       header: this.matches.get(this.match[row]!),
-      action: ACTIONS[this.action[row]!]!,
+      ...this.matches.actions.get(this.action[row]!),
     };
   }
 
@@ -89,7 +99,10 @@ export class RuleTable {
 
   /** Of two rules that match a packet, the one of higher rank decides. Rules of equal rank decide together. */
   rank(row: number): number {
-    return this.priority[row]! * ACTIONS.length + this.action[row]!;
+    const action = this.action[row]!;
+    return (
+      this.priority[row]! * ACTIONS.length + (isService(action) ? this.matches.actions.strengthOf(action) : action)
+    );
   }
 
   /** A new table of the same rules, with room for `more`. */

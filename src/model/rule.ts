@@ -11,7 +11,15 @@ export const TAG_BITS = 16;
  * either side, are left out of the comparison: it stands for what is not modelled, or right either way.
  */
 export const ACTIONS = ['permit', 'deny', 'unjudged'] as const;
-export type Action = (typeof ACTIONS)[number];
+
+/**
+ * These let a packet pass too, by way of a device: `copy` sends it a copy, and `redirect` sends the packet through it.
+ * At equal priority they win over a permit, in this order, and lose to a deny.
+ */
+export const SERVICE_ACTIONS = ['copy', 'redirect'] as const;
+export type ServiceAction = (typeof SERVICE_ACTIONS)[number];
+
+export type Action = (typeof ACTIONS)[number] | ServiceAction;
 
 /** The higher priority wins, and a packet that matches nothing is denied. */
 export interface Rule {
@@ -23,7 +31,11 @@ export interface Rule {
   dst: number;
   header: HeaderMatch;
   action: Action;
+  /** The device of a redirect or a copy. Rules with different targets treat a packet differently. */
+  target?: string;
 }
+
+export type RuleKey = Pick<Rule, 'scope' | 'src' | 'dst'>;
 
 /** A header field that is left out has its value from USUAL_HEADER. */
 export interface Packet extends Partial<Header> {
@@ -45,6 +57,6 @@ export function matchesPacket(rule: Rule, packet: Packet): boolean {
 }
 
 /** Names a rule by its content, so that it can be recognised in another check. `header` must come from a pool. */
-export function ruleKey({ priority, scope, src, dst, header, action }: Rule): string {
-  return `${priority} ${scope} ${src} ${dst} ${action} ${JSON.stringify(header)}`;
+export function ruleKey({ priority, scope, src, dst, header, action, target }: Rule): string {
+  return `${priority} ${scope} ${src} ${dst} ${action} ${JSON.stringify(header)}${target === undefined ? '' : ` ${target}`}`;
 }

@@ -4,12 +4,14 @@ import type { OptionalPair } from './pair-status.js';
 import type { Packet } from './rule.js';
 import type { RuleTable } from './rule-table.js';
 
-/** `blocked`: the policy permits it and the switch does not. `exposed`: the other way round. */
+/** `blocked`: the policy permits it and the switch does not. `exposed`: the other way round, or it skips a device. */
 export type Effect = 'blocked' | 'exposed';
 
 export interface Example {
   type: Effect;
   packet: Packet;
+  /** The device that the policy sends it to, and that the switch lets it go around. */
+  bypasses?: string;
 }
 
 /** How one switch differs from the policy. Lists of expected rules hold RuleIds in ascending order. */
@@ -18,11 +20,13 @@ export interface Difference {
   missing: Int32Array;
   /** Those of `missing` that adding again would not mend, because a rule on the switch overrides them. */
   shadowed: Int32Array;
+  /** Those of `missing` that are redirects or copies, and whose packets pass another way. */
+  bypassed?: Int32Array;
   /** Expected rules that are neither missing nor on the switch word for word: other rules do their work. */
   covered: Int32Array;
   /** Expected rules that are no evidence either way, because all the packets they decide are unjudged. */
   unjudged: Int32Array;
-  /** The switch's distinct rules that decide to permit some packet which the policy denies. */
+  /** The switch's distinct rules that decide to permit some packet which the policy denies, or sends to a device. */
   extra: RuleTable;
   /** A few, and at least one of each type that occurs. */
   examples: Example[];

@@ -1,9 +1,9 @@
+import { concerns } from '../analysis/correlation/correlate.js';
 import { isActive, knownFaults } from '../analysis/correlation/known-faults.js';
 import type { Check, Knowledge } from '../check/checker.js';
 import { switchName } from '../check/report/wording.js';
 import type { Blocker } from '../fabrics/repairer.js';
 import type { Fault, Signature } from '../model/events.js';
-import { objectKey } from '../model/policy.js';
 import type { Selection, Side } from './targets.js';
 
 /** By switch, the active fault that would defeat a write there. The controller's is under `undefined`. */
@@ -51,13 +51,8 @@ export function obstacles(check: Check, knowledge: Knowledge, selection: Selecti
 }
 
 /** A fault about one policy object stands in the way only of that object's rules. */
-function isInTheWay({ object }: Fault, { report }: Check): boolean {
-  return (
-    !object ||
-    report.hypothesis.some((suspect) =>
-      [suspect, ...suspect.alternatives].some((ref) => objectKey(ref) === objectKey(object)),
-    )
-  );
+function isInTheWay({ object }: Fault, { culprits, collection }: Check): boolean {
+  return !object || culprits.some((culprit) => concerns(object, culprit, collection.policy));
 }
 
 /** A full TCAM is no reason against removing a rule. */

@@ -1,6 +1,6 @@
 // The paper's event correlation engine (section V-A).
 import { type Change, type Fault, type Signature, UNKNOWN_CAUSE } from '../../model/events.js';
-import { objectKey } from '../../model/policy.js';
+import { type CompiledPolicy, objectKey, objectsOf } from '../../model/policy.js';
 import type { SwitchResult } from '../../model/switch-result.js';
 import { type Culprit, differencesIn, type Evidence, type Explained } from '../localization/localizer.js';
 import { CLOCK_SKEW_MS, isRecent } from '../localization/recent-changes.js';
@@ -78,12 +78,20 @@ function changesByObject({ changes, now }: Evidence): Map<string, Change[]> {
 /** The suspect's differences that the fault could have caused, going by place alone. */
 function reachOf({ fault, signature }: KnownFault, culprit: Culprit, { policy }: Evidence): Explained[] {
   const { object, switch: place } = fault;
-  const named = object && [culprit.object, ...culprit.alternatives].some((ref) => objectKey(ref) === objectKey(object));
+  const named = object && concerns(object, culprit, policy);
   if (object && !named) return [];
   if (place === undefined) return named || signature.controller ? culprit.explained : [];
   // A controller's fault may give the controller's own node as its place.
   if (signature.controller && !policy.switches.some(({ id }) => id === place)) return culprit.explained;
   return culprit.explained.filter(({ switchId }) => switchId === place);
+}
+
+/** A fault anywhere in a service graph, or in a contract that uses it, concerns whatever relies on both. */
+export function concerns(object: NonNullable<Fault['object']>, culprit: Culprit, policy: CompiledPolicy): boolean {
+  if ([culprit.object, ...culprit.alternatives].some((ref) => objectKey(ref) === objectKey(object))) return true;
+  const index = policy.indexOf(object.kind, object.id);
+  if (object.kind !== 'contract' || !(culprit.object.type ?? policy.objects[index]?.type)) return false;
+  return culprit.explained.some(({ missing }) => missing.some((rule) => objectsOf(policy, rule).includes(index)));
 }
 
 function causeOf({ fault, signature }: KnownFault): Cause {

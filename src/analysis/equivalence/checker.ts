@@ -4,11 +4,12 @@ import { RuleTable } from '../../model/rule-table.js';
 import type { Difference } from '../../model/switch-result.js';
 import { Cells } from './cells.js';
 import { Comparison } from './comparison.js';
-import { disputedRules } from './disputed-rules.js';
+import { disputedRules, type Sides } from './disputed-rules.js';
 import { KeyValues } from './key-values.js';
 import { LIMITS, type Limits, tooIntricate } from './limits.js';
 import { MergedRules } from './merged-rules.js';
 import { PacketSpace } from './packet-space.js';
+import { compareWithServices } from './services.js';
 import { WitnessFinder } from './witness-finder.js';
 
 /** The share of the node limit that one switch may leave to the next. */
@@ -36,13 +37,16 @@ export class EquivalenceChecker {
    * ScoutError with the code `too-large`; other switches can still be compared.
    */
   compare(switchId: string, actual: RuleTable, ids: Int32Array = this.policy.rulesOn(switchId)): Difference {
-    const { policy, limits, space } = this;
-    const { matches } = policy.rules;
-    const sides = disputedRules({
-      ids,
-      expected: policy.rules.select(ids),
-      actual: actual.matches === matches ? actual : RuleTable.of(matches, actual),
-    });
+    const { rules } = this.policy;
+    const shared = actual.matches === rules.matches ? actual : RuleTable.of(rules.matches, actual);
+    return compareWithServices({ ids, expected: rules.select(ids), actual: shared }, (sides) =>
+      this.compareSides(sides),
+    );
+  }
+
+  private compareSides(whole: Sides): Difference {
+    const { limits, space } = this;
+    const sides = disputedRules(whole);
     const rules = new MergedRules(sides.expected, sides.actual);
     const cells = new Cells(rules);
     try {

@@ -5,6 +5,7 @@ import {
   NONE,
   type ObjectIndex,
   type Origin,
+  objectsIn,
   type RuleId,
 } from '../../model/policy.js';
 
@@ -88,9 +89,8 @@ export class Element {
 }
 
 function reliedOn(origins: readonly Origin[], reliance: Reliance): ObjectIndex[] {
-  const objects = new Set(origins.flatMap(({ contract, filter }) => [contract, filter]));
+  const objects = new Set(origins.flatMap(objectsIn));
   objects.delete(NONE);
-  const inEvery = (object: ObjectIndex): boolean =>
-    origins.every(({ contract, filter }) => contract === object || filter === object);
+  const inEvery = (object: ObjectIndex): boolean => origins.every((origin) => objectsIn(origin).includes(object));
   return [...objects].filter((object) => reliance === 'any' || inEvery(object));
 }

@@ -7,13 +7,14 @@ import {
   type ObjectIndex,
   type ObjectKind,
   type ObjectRef,
+  objectsIn,
   objectsOf,
   originsOf,
   type RuleId,
   refOf,
 } from '../../model/policy.js';
 import type { ReportedChange } from '../../model/report.js';
-import { PERMIT, UNJUDGED } from '../../model/rule-table.js';
+import { passes, UNJUDGED } from '../../model/rule-table.js';
 import type { Baseline } from '../baseline.js';
 import { findObject } from '../find-object.js';
 import { reportChange } from '../report/build-report.js';
@@ -60,12 +61,12 @@ export function explain({ name, policy, changes }: FabricState, text: string): E
 
   // A rule that another contract also yields would stay.
   const lost = relying.filter(
-    (rule) => policy.rules.action[rule] === PERMIT && !survives(policy, rule, object.kind, index),
+    (rule) => passes(policy.rules.action[rule]!) && !survives(policy, rule, object.kind, index),
   );
   const isLost = flags(policy.rules.length, lost);
   const keepsSome = flags(
     policy.pairCount,
-    pairsOfRules(policy, [judged.filter((rule) => policy.rules.action[rule] === PERMIT && !isLost[rule])]),
+    pairsOfRules(policy, [judged.filter((rule) => passes(policy.rules.action[rule]!) && !isLost[rule])]),
   );
   const hurt = pairsOfRules(policy, [lost]);
   const placed = (object.kind === 'switch' ? [object] : policy.switches)
@@ -112,7 +113,7 @@ function allRules({ rules }: CompiledPolicy): Int32Array {
 }
 
 function reliesOn(policy: CompiledPolicy, rule: RuleId, object: ObjectIndex): boolean {
-  if (originsOf(policy, rule).some(({ contract, filter }) => contract === object || filter === object)) return true;
+  if (originsOf(policy, rule).some((origin) => objectsIn(origin).includes(object))) return true;
   if (policy.pairOfRule[rule] === NONE) return false;
   const { vrf, a, b } = policy.pair(policy.pairOfRule[rule]!);
   return vrf === object || a === object || b === object;
@@ -120,7 +121,8 @@ function reliesOn(policy: CompiledPolicy, rule: RuleId, object: ObjectIndex): bo
 
 function survives(policy: CompiledPolicy, rule: RuleId, kind: ObjectKind, object: ObjectIndex): boolean {
   return (
-    (kind === 'contract' || kind === 'filter') && originsOf(policy, rule).some((origin) => origin[kind] !== object)
+    (kind === 'contract' || kind === 'filter') &&
+    originsOf(policy, rule).some((origin) => !objectsIn(origin).includes(object))
   );
 }
 

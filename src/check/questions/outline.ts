@@ -7,8 +7,7 @@ import {
   type PolicyObject,
   refOf,
 } from '../../model/policy.js';
-import { ACTIONS } from '../../model/rule.js';
-import { DENY, UNJUDGED } from '../../model/rule-table.js';
+import { UNJUDGED } from '../../model/rule-table.js';
 import { describeMatch } from '../../model/traffic.js';
 import { TupleIndex } from '../../model/tuple-index.js';
 
@@ -52,13 +51,13 @@ export function outlinePolicy(policy: CompiledPolicy): OutlinedObject[] {
 }
 
 function noteTraffic(policy: CompiledPolicy, rule: number, facts: readonly Set<string>[]): void {
-  const { header } = policy.rules.at(rule);
+  const { header, action, target } = policy.rules.at(rule);
   // A filter and its reverse are one fact, told by the destination port.
   const traffic = describeMatch(header.srcPort && !header.dstPort ? swapPorts(header) : header);
-  const denial = policy.rules.action[rule] === DENY ? ` (${ACTIONS[DENY]})` : '';
+  const effect = action === 'permit' ? '' : ` (${action}${target === undefined ? '' : ` to ${target}`})`;
   for (const { contract, filter } of policy.originSets[policy.originSetOfRule[rule]!]!) {
     if (filter === NONE) continue;
     facts[filter]!.add(traffic);
-    facts[contract]?.add(`filter ${policy.objects[filter]!.name}${denial}`);
+    facts[contract]?.add(`filter ${policy.objects[filter]!.name}${effect}`);
   }
 }

@@ -2,7 +2,8 @@ import { groupBy } from '../../model/lists.js';
 import { count, listOf } from '../../model/words.js';
 import { type AnswerText, part, type Tone } from './answer-text.js';
 import type { TraceAnswer, TraceList } from './answer-trace.js';
-import { type SwitchTrace, type Trace, traceDiffers } from './trace.js';
+import { stepsOf, type Trace, traceDiffers } from './trace.js';
+import { type SwitchTrace, switchDiffers } from './trace-packet.js';
 
 const VERBS = { permit: 'permits', deny: 'denies' } as const;
 const PARTS_PER_LINE = 12;
@@ -35,10 +36,10 @@ function listText({ from, to, traffic, parts, rest }: TraceList): AnswerText {
 function listOutcome(parts: readonly Trace[], tone: Tone, source: string): string {
   const trafficOf = (some: readonly Trace[]): string =>
     listOf(some.map(({ from, traffic }) => (from === source ? traffic : `${traffic} from ${from}`)));
-  const against = (['permit', 'deny'] as const).flatMap((intended) => {
-    const differing = parts.filter((trace) => trace.intended === intended && traceDiffers(trace));
-    return differing.length > 0 ? `${trafficOf(differing)} ${intended === 'permit' ? 'blocked' : 'allowed'}` : [];
-  });
+  const against = [...groupBy(parts.filter(traceDiffers), wrongOutcome)].map(
+    ([outcome, differing]) => `${trafficOf(differing)} ${outcome}`,
+  );
+  against.sort((a, b) => Number(b.endsWith('blocked')) - Number(a.endsWith('blocked')));
   if (against.length > 0) return `${against.join('; ')}, against the policy`;
   if (tone === 'unsure') return 'not fully checked';
   const permitted = parts.filter(({ intended }) => intended === 'permit');
@@ -61,30 +62,35 @@ function partLines(parts: readonly Trace[]): { text: string; tone: Tone }[] {
 }
 
 function partOutcome(trace: Trace): string {
-  const { intended, contracts, switches } = trace;
+  const { contracts } = trace;
   const [tone, outcome] = traceOutcome(trace);
-  const faults = switches.map((entry) => switchLine(entry, intended)).filter((line) => line.tone === tone);
+  const faults = stepsOf(trace)
+    .flatMap(({ intended, switches }) => switches.map((entry) => switchLine(entry, intended)))
+    .filter((line) => line.tone === tone);
   const where = tone === 'good' || faults.length === 0 ? '' : `. ${faults[0]!.text}`;
   const more = where && faults.length > 1 ? `; also ${count(faults.length - 1, 'other switch', 'other switches')}` : '';
   return `${contracts.length > 0 ? ` (contract ${listOf(contracts)})` : ''}: ${outcome}${where}${more}`;
 }
 
 function packetText(trace: Trace): AnswerText {
-  const { from, to, traffic, intended, switches, contracts, rule, note } = trace;
+  const { from, to, traffic, intended, contracts, rule, note, hops } = trace;
   const [tone, outcome] = traceOutcome(trace);
   const intent =
     intended === 'not-checked'
       ? 'Not checked: its rules come from a feature that Scout does not model.'
       : `${intended === 'permit' ? 'Permits' : 'Denies'} it${contracts.length > 0 ? `, by contract ${listOf(contracts)}` : ''}` +
         (rule ? ` (rule: ${rule})` : ': no contract allows it');
-  const lines = switches.map((entry) => withEvidence(switchLine(entry, intended), entry));
+  const steps = hops?.map((hop, place) => ({
+    heading: `${place + 1}. ${hop.isReply ? 'Reply from ' : ''}${hop.from} to ${hop.to}`,
+    lines: hop.switches.length > 0 ? switchLines(hop) : [{ text: `No switch needs its rule now: ${hop.rule}` }],
+  }));
   const idle = [...groupBy(trace.idle ?? [], ({ evidence }) => evidence)];
   return {
     tone,
     title: `${from} to ${to}, ${traffic}: ${outcome}`,
     parts: [
       part('Policy', [intent, note]),
-      { heading: 'Switches', lines: lines.sort((x, y) => Number(x.tone === 'good') - Number(y.tone === 'good')) },
+      ...(steps ?? [{ heading: 'Switches', lines: switchLines(trace) }]),
       part(
         'Idle',
         idle.map(([evidence, alike]) => `${listOf(alike.map(({ name }) => name))}: ${evidence}`),
@@ -93,25 +99,56 @@ function packetText(trace: Trace): AnswerText {
   };
 }
 
-function withEvidence(line: { text: string; tone: Tone }, { evidence }: SwitchTrace): { text: string; tone: Tone } {
-  return evidence === undefined ? line : { ...line, text: `${line.text}. The rules are due because ${evidence}` };
+/** Those that are as intended come last. */
+function switchLines({ intended, switches }: Pick<Trace, 'intended' | 'switches'>): { text: string; tone: Tone }[] {
+  return switches
+    .map((entry) => {
+      const { text, tone } = switchLine(entry, intended);
+      return {
+        tone,
+        text: entry.evidence === undefined ? text : `${text}. The rules are due because ${entry.evidence}`,
+      };
+    })
+    .sort((x, y) => Number(x.tone === 'good') - Number(y.tone === 'good'));
 }
 
 function traceOutcome(trace: Trace): [Tone, string] {
-  const { intended, switches } = trace;
-  if (traceDiffers(trace)) return ['bad', `${intended === 'permit' ? 'blocked' : 'allowed'}, against the policy`];
-  if (intended === 'not-checked' || switches.some(({ actual }) => actual === 'not-checked'))
+  const { intended, hops = [] } = trace;
+  const switches = stepsOf(trace).flatMap((step) => step.switches);
+  if (traceDiffers(trace)) return ['bad', `${wrongOutcome(trace)}, against the policy`];
+  const isUnsure = stepsOf(trace).some((step) => step.intended === 'not-checked');
+  if (intended === 'not-checked' || isUnsure || switches.some(({ actual }) => actual === 'not-checked'))
     return ['unsure', 'not fully checked'];
+  const stop = hops.find((hop) => hop.intended === 'deny');
+  if (stop) return ['plain', `the policy denies it from ${stop.from} to ${stop.to}`];
+  const devices = hops.filter(({ isReply }) => !isReply).map(({ from }) => from);
+  const through = devices.length > 1 ? ` through ${listOf(devices.slice(1))}` : '';
   if (switches.length === 0)
-    return ['plain', `the policy ${VERBS[intended]} it${trace.idle ? ', and no switch needs its rules now' : ''}`];
-  return ['good', `${intended === 'permit' ? 'allowed' : 'denied'}, as the policy intends`];
+    return [
+      'plain',
+      `the policy ${VERBS[intended]} it${through}${trace.idle ? ', and no switch needs its rules now' : ''}`,
+    ];
+  return ['good', `${intended === 'permit' ? 'allowed' : 'denied'}${through}, as the policy intends`];
 }
 
-function switchLine(
-  { name, actual, rule, reason, replyBlocked }: SwitchTrace,
-  intended: Trace['intended'],
-): { text: string; tone: Tone } {
+/** Of a trace that differs. Going around a device is told first, because nobody will complain of it. */
+function wrongOutcome(trace: Trace): string {
+  const differing = stepsOf(trace).flatMap(({ intended, switches }) =>
+    switches.filter((entry) => switchDiffers(entry, intended)),
+  );
+  const bypassed = differing.find(({ bypasses }) => bypasses)?.bypasses;
+  if (bypassed) return `allowed without passing ${bypassed}`;
+  if (differing.some(({ actual, replyBlocked }) => actual === 'deny' || replyBlocked)) return 'blocked';
+  const device = differing.find(({ divertsTo }) => divertsTo)?.divertsTo;
+  return device ? `sent to ${device}` : 'allowed';
+}
+
+function switchLine(entry: SwitchTrace, intended: Trace['intended']): { text: string; tone: Tone } {
+  const { name, actual, rule, reason, replyBlocked, bypasses, divertsTo } = entry;
   if (actual === 'not-checked') return { text: `${name} was not checked: ${reason}`, tone: 'unsure' };
+  if (divertsTo)
+    return { text: `${name} sends it to ${divertsTo}${bypasses ? `, not ${bypasses}` : ''}: ${rule}`, tone: 'bad' };
+  if (bypasses) return { text: `${name} lets it go around ${bypasses}: ${rule}`, tone: 'bad' };
   if (replyBlocked) return { text: `${name} permits it, but drops the reply`, tone: 'bad' };
   const judged = actual === intended ? 'good' : 'bad';
   const lacking = intended === 'permit' && actual === 'deny' ? ', so the permit is missing or overridden there' : '';

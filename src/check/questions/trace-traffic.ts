@@ -7,7 +7,9 @@ import { DENY, type RuleTable } from '../../model/rule-table.js';
 import { describeMatch } from '../../model/traffic.js';
 import { listOf } from '../../model/words.js';
 import { type Cell, cutIntoCells, headerIn, matchAround } from './header-cells.js';
-import { type Leg, type Path, REPLY_FLAGS, type Trace } from './trace.js';
+import { type Path, stepsOf, type Trace } from './trace.js';
+import type { Leg } from './trace-hops.js';
+import { REPLY_FLAGS } from './trace-packet.js';
 
 const WITH_PORTS = oneOf(6, 17, 132);
 
@@ -152,12 +154,18 @@ function anchorOf(contenders: readonly Contenders[], cell: Cell): number | undef
   return found && decider(found, cell);
 }
 
-function outcomeOf({ intended, contracts, switches }: Trace): string {
-  return JSON.stringify([
+function outcomeOf(trace: Trace): string {
+  const steps = stepsOf(trace).map(({ intended, switches }) => [
     intended,
-    contracts,
-    switches.map(({ id, actual, replyBlocked }) => [id, actual, replyBlocked]),
+    switches.map(({ id, actual, replyBlocked, bypasses, divertsTo }) => [
+      id,
+      actual,
+      replyBlocked,
+      bypasses,
+      divertsTo,
+    ]),
   ]);
+  return JSON.stringify([trace.contracts, trace.hops?.map(({ to }) => to), steps]);
 }
 
 function isInside(inner: HeaderMatch, outer: HeaderMatch): boolean {

@@ -2,20 +2,25 @@ import pLimit from 'p-limit';
 import type { Collection } from '../../fabrics/fabric.js';
 import { ScoutError } from '../../model/errors.js';
 import type { SwitchRead } from '../../model/fabric-state.js';
-import { type HeaderMatch, TCP_FLAG, USUAL_HEADER } from '../../model/header.js';
-import type { Excuse } from '../../model/pair-status.js';
-import { type CompiledPolicy, endsOf, NONE, originsOf, type PolicyObject, type RuleId } from '../../model/policy.js';
+import { type HeaderMatch, USUAL_HEADER } from '../../model/header.js';
+import { NONE, originsOf, type PolicyObject } from '../../model/policy.js';
 import type { Packet } from '../../model/rule.js';
-import type { RuleTable } from '../../model/rule-table.js';
 import { describePacket, hasPorts } from '../../model/traffic.js';
 import type { Baseline } from '../baseline.js';
 import { applyDuePairs } from '../due-pairs.js';
-import { Names } from '../report/names.js';
 import { describeRule } from '../report/wording.js';
 import { findEnds } from './find-epg.js';
 import { readTraffic } from './read-traffic.js';
-
-export type Treatment = 'permit' | 'deny' | 'not-checked';
+import { type HopTrace, type Leg, traceHops, type Way, waysAlong } from './trace-hops.js';
+import {
+  type IdleSwitch,
+  PacketTracer,
+  type Probe,
+  replyTo,
+  type SwitchTrace,
+  switchDiffers,
+  type Treatment,
+} from './trace-packet.js';
 
 export interface TraceQuestion {
   from: string;
@@ -33,37 +38,10 @@ export interface Trace extends TraceQuestion {
   switches: SwitchTrace[];
   /** The switches that have no rule for it and need none now. They are not among `switches`. */
   idle?: IdleSwitch[];
+  /** Where the packet goes through a service graph: there and back. `switches` is then that of the first hop. */
+  hops?: HopTrace[];
   note?: string;
 }
-
-export interface SwitchTrace {
-  id: string;
-  name: string;
-  actual: Treatment;
-  /** The switch's deciding rule; left out when none matches. */
-  rule?: string;
-  reason?: string;
-  /** The switch lets the packet through but drops the reply that the policy permits. */
-  replyBlocked?: true;
-  /** Why the switch must hold the pair's rules, on a fabric that deploys them only where they are needed. */
-  evidence?: string;
-}
-
-export interface IdleSwitch {
-  id: string;
-  name: string;
-  evidence: string;
-}
-
-/** The fields of a packet that a question sets. */
-export type Probe = Omit<Packet, 'scope' | 'src' | 'dst'>;
-
-/** One direction of a path, in the numbers that rules match on. */
-export interface Leg extends Pick<Packet, 'scope' | 'src' | 'dst'> {
-  isReply: boolean;
-}
-
-export const REPLY_FLAGS = TCP_FLAG.syn | TCP_FLAG.ack;
 
 /**
  * What the policy intends for one packet, and what each switch of the two EPGs does with it. Programs call this, so
@@ -92,11 +70,12 @@ export function firstPacketOf(match: HeaderMatch): Probe | undefined {
 
 /** The way from one EPG to another. It reads each switch once, however many packets are traced. */
 export class Path {
-  /** The switches of either EPG. */
+  /** The switches of either EPG, and of the devices between them. */
   readonly hosts: readonly PolicyObject[];
   /** Every direction whose rules bear on a trace. Empty where no packet can be formed. */
   readonly legs: readonly Leg[] = [];
-  private readonly names: Names;
+  private readonly ways: readonly Way[] = [];
+  private tracer?: PacketTracer;
 
   constructor(
     private readonly collection: Collection,
@@ -108,14 +87,16 @@ export class Path {
     const { policy } = collection;
     const scope = meetingScope(collection, from, to);
     if (scope !== undefined && from.tag !== undefined && to.tag !== undefined) {
-      this.legs = [
-        { scope, src: from.tag, dst: to.dstTag ?? to.tag, isReply: false },
-        { scope, src: to.tag, dst: from.dstTag ?? from.tag, isReply: true },
-      ];
+      const there = { scope, src: from.tag, dst: to.dstTag ?? to.tag, isReply: false };
+      const back = { scope, src: to.tag, dst: from.dstTag ?? from.tag, isReply: true };
+      this.ways = waysAlong(policy, collection.servicePaths ?? [], there, back);
+      this.legs = [there, back, ...this.ways.flatMap(({ hops }) => hops.flatMap(({ legs }) => legs))];
     }
-    const ids = new Set([from, to].flatMap(({ id }) => policy.hostsOf(policy.indexOf('epg', id))));
+    const ids = new Set([
+      ...[from, to].flatMap(({ id }) => policy.hostsOf(policy.indexOf('epg', id))),
+      ...this.ways.flatMap(({ switches }) => switches),
+    ]);
     this.hosts = policy.switches.filter(({ id }) => this.legs.length > 0 && ids.has(id));
-    this.names = new Names(policy);
   }
 
   reversed(): Path {
@@ -132,7 +113,7 @@ export class Path {
   }
 
   async trace(probe: Probe): Promise<Trace> {
-    const { collection, from, to, names } = this;
+    const { collection, from, to } = this;
     const { policy } = collection;
     const traffic = describePacket({ scope: 0, src: 0, dst: 0, ...probe });
     const asked = { fabric: collection.name, from: from.name, to: to.name, traffic };
@@ -147,26 +128,12 @@ export class Path {
     }
 
     const packet: Packet = { ...probe, scope: there.scope, src: there.src, dst: there.dst };
-    const reply: Packet = { ...packet, src: back.src, dst: back.dst, ...replyHeader(packet) };
-    const hosts = switchesThatJudge(collection, this.hosts, packet);
-    const expectedIds = hosts.length > 0 ? hosts.map(({ expected }) => expected) : [policy.rules.lookup(packet)];
-    const ruleId = strongest(policy.rules, expectedIds);
+    const reply = hasPorts(probe.protocol) ? { ...packet, ...replyTo(probe), src: back.src, dst: back.dst } : undefined;
+    this.tracer ??= new PacketTracer(policy, this.hosts, await this.readHosts());
+    const { names } = this.tracer;
+    const { first = this.tracer.trace(packet, reply), hops } = traceHops(policy, this.tracer, this.ways, packet) ?? {};
+    const { intended, ruleId, switches, idle } = first;
     const contracts = ruleId === undefined ? [] : originsOf(policy, ruleId).map(({ contract }) => contract);
-    const replyIntended = hasPorts(packet.protocol) && treatment(policy.rules, policy.rules.lookup(reply)) === 'permit';
-    const intended = treatment(policy.rules, ruleId);
-    const dueReply = intended === 'permit' && replyIntended ? reply : undefined;
-
-    const reads = await this.readHosts();
-    const switches: SwitchTrace[] = [];
-    const idle: IdleSwitch[] = [];
-    for (const { host, expected } of hosts) {
-      const read = reads.get(host.id)!;
-      const named = { id: host.id, name: host.name };
-      const { excuse, evidence } = evidenceFor(policy, read, expected);
-      if (excuse === 'idle') idle.push({ ...named, evidence: evidence ?? 'the rule need not be there' });
-      else if (excuse === 'undecided') switches.push({ ...named, actual: 'not-checked', reason: evidence });
-      else switches.push(traceSwitch(read, names, host, packet, dueReply, evidence));
-    }
 
     return {
       ...asked,
@@ -175,50 +142,28 @@ export class Path {
       contracts: [...new Set(contracts)].flatMap((index) => policy.objects[index]?.name ?? []),
       switches,
       ...(idle.length > 0 && { idle }),
+      ...(hops && { hops }),
       ...(from === to && { note: 'Both ends are in one EPG. A switch may let such traffic through without any rule.' }),
     };
   }
 }
 
 /** Whether some switch treats the packet, or its reply, against the policy. */
-export function traceDiffers({ intended, switches }: Trace): boolean {
-  if (intended === 'not-checked') return false;
-  return switches.some(({ actual, replyBlocked }) => replyBlocked || (actual !== 'not-checked' && actual !== intended));
+export function traceDiffers(trace: Trace): boolean {
+  return differingOn(trace).length > 0;
 }
 
-/** What a switch's reading says of the pair that an expected rule belongs to. */
-function evidenceFor(policy: CompiledPolicy, read: SwitchRead, rule?: RuleId): { excuse?: Excuse; evidence?: string } {
-  if (rule === undefined || policy.pairOfRule[rule] === NONE) return {};
-  const ends = endsOf(policy, policy.pairOfRule[rule]!);
-  const entry = read.pairs?.find(({ pair }) => endsOf(policy, pair) === ends);
-  if (read.status === 'read') return { excuse: read.excused?.get(rule), evidence: entry?.evidence };
-  return entry?.status === 'idle' ? { excuse: 'idle', evidence: entry.evidence } : {};
+/** The ids of the switches that do. */
+export function differingOn(trace: Trace): string[] {
+  const entries = stepsOf(trace).flatMap(({ intended, switches }) =>
+    switches.filter((entry) => switchDiffers(entry, intended)),
+  );
+  return [...new Set(entries.map(({ id }) => id))];
 }
 
-function traceSwitch(
-  read: SwitchRead,
-  names: Names,
-  { id, name }: PolicyObject,
-  packet: Packet,
-  reply: Packet | undefined,
-  evidence: string | undefined,
-): SwitchTrace {
-  if (read.status === 'not-checked') return { id, name, actual: 'not-checked', reason: read.reason };
-  const row = read.rules.lookup(packet);
-  const actual = treatment(read.rules, row);
-  if (actual === 'not-checked')
-    return { id, name, actual, reason: read.gaps?.[0]?.reason ?? 'Scout cannot judge the rule that decides it' };
-  if (row === undefined) return { id, name, actual, ...(evidence && { evidence }) };
-  const label = read.labelOf?.(row) ?? `priority ${read.rules.priority[row]}`;
-  const replyBlocked = reply && actual === 'permit' && treatment(read.rules, read.rules.lookup(reply)) === 'deny';
-  return {
-    id,
-    name,
-    actual,
-    rule: `${describeRule(names.rule(read.rules.at(row)))} (${label})`,
-    ...(replyBlocked && { replyBlocked }),
-    ...(evidence && { evidence }),
-  };
+/** Its hops, or the one step of a packet that passes no device. */
+export function stepsOf(trace: Trace): readonly Pick<Trace, 'intended' | 'switches'>[] {
+  return trace.hops ?? [trace];
 }
 
 /** Two EPGs of different VRFs meet in the VRF where the policy has rules for them. */
@@ -233,33 +178,4 @@ function meetingScope({ policy }: Collection, from: PolicyObject, to: PolicyObje
   if (rule >= 0) return policy.rules.scope[rule];
   if (to.globalTag) return from.scope;
   return from.globalTag ? to.scope : undefined;
-}
-
-/** The hosts of either EPG, each with its deciding expected rule, less those that leave the packet to the others. */
-function switchesThatJudge(
-  { policy }: Collection,
-  all: readonly PolicyObject[],
-  packet: Packet,
-): { host: PolicyObject; expected?: number }[] {
-  const hosts = all.map((host) => {
-    const rules = policy.rulesOn(host.id);
-    const row = policy.rules.select(rules).lookup(packet);
-    return { host, expected: row === undefined ? undefined : rules[row] };
-  });
-  const permitting = hosts.filter(({ expected }) => treatment(policy.rules, expected) === 'permit');
-  return permitting.length > 0 ? permitting : hosts;
-}
-
-/** Of the switches' deciding rules, one that is unjudged speaks for all: the others cannot rule it out. */
-function strongest(rules: RuleTable, ids: readonly (number | undefined)[]): number | undefined {
-  return ids.find((id) => treatment(rules, id) === 'not-checked') ?? ids.find((id) => id !== undefined);
-}
-
-function treatment(rules: RuleTable, row: number | undefined): Treatment {
-  const action = row === undefined ? 'deny' : rules.at(row).action;
-  return action === 'unjudged' ? 'not-checked' : action;
-}
-
-function replyHeader({ srcPort, dstPort }: Packet): Partial<Packet> {
-  return { srcPort: dstPort, dstPort: srcPort, tcpFlags: REPLY_FLAGS };
 }

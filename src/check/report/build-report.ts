@@ -23,6 +23,7 @@ import { Findings } from './findings.js';
 import { Names } from './names.js';
 import { countPairs } from './pair-counts.js';
 import { pairsOfRules, surveyReliance } from './pairs.js';
+import { reportPaths } from './service-paths.js';
 import { boundGaps, reportSwitches } from './switch-report.js';
 
 /** Suspects past this place in the hypothesis get their counts, but no lists. */
@@ -75,7 +76,7 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
       missing: sumOf(differing, ({ missing }) => missing.length),
       shadowed: sumOf(differing, ({ shadowed }) => shadowed.length),
       extra,
-      exposures: extra + lostDenies,
+      exposures: extra + lostDenies + sumOf(differing, ({ bypassed }) => bypassed?.length ?? 0),
       affectedPairs: failedPairs.length,
       suspectSet,
       reduction: suspectSet === 0 ? 0 : Math.min(1, culprits.length / suspectSet),
@@ -85,7 +86,9 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
     switches,
     hypothesis: culprits.map((culprit, place) => {
       const working = place < DETAILED_SUSPECTS ? workingPairs.get(watched[place]!) : undefined;
-      return reportSuspect(policy, names, culprit, correlation.suspects[place]!, working);
+      const paths = working ? reportPaths(state, names, culprit) : [];
+      const suspect = reportSuspect(policy, names, culprit, correlation.suspects[place]!, working);
+      return paths.length > 0 ? { ...suspect, paths } : suspect;
     }),
     rootCauses: correlation.rootCauses.map(reportRootCause),
     findings: findings.sample(),

@@ -90,11 +90,13 @@ export class Findings {
       return { switch: result.id, type, effect: 'exposed', ...this.names.rule(extra), objects, suspects };
     }
     const text = this.names.expectedRule(rule);
+    const bypasses = result.bypassed && holds(result.bypassed, rule) ? text.target : undefined;
     return {
       switch: result.id,
       type,
-      effect: text.action === 'permit' ? 'blocked' : 'exposed',
+      effect: text.action === 'deny' || bypasses !== undefined ? 'exposed' : 'blocked',
       ...text,
+      ...(bypasses !== undefined && { bypasses }),
       ...(holds(result.shadowed, rule) && { shadowed: true }),
       objects: objectsOf(this.policy, rule).map((index) => refOf(this.policy.objects[index]!)),
       suspects,

@@ -2,6 +2,7 @@ import { type CompiledPolicy, NONE, type PolicyObject, type RuleId } from '../..
 import type { RuleText } from '../../model/report.js';
 import { ANY, type Packet, type Rule } from '../../model/rule.js';
 import { describeMatch, describePacket } from '../../model/traffic.js';
+import { describeTraffic } from './wording.js';
 
 /** Turns scopes and tags back into the objects that operators know. */
 export class Names {
@@ -29,13 +30,14 @@ export class Names {
     return [...new Set(named)].filter((object) => object !== undefined);
   }
 
-  rule({ scope, src, dst, header, action, priority }: Rule): RuleText {
+  rule({ scope, src, dst, header, action, target, priority }: Rule): RuleText {
     return {
       vrf: scope === ANY ? 'any' : (this.vrfs.get(scope)?.name ?? `unknown VRF (scope ${scope})`),
       from: this.epgName(scope, src),
       to: this.epgName(scope, dst),
       traffic: describeMatch(header),
       action,
+      ...(target !== undefined && { target }),
       priority,
     };
   }
@@ -56,10 +58,11 @@ export class Names {
     return epgs.length > 0 ? epgs.join(' and ') : `all of ${this.policy.objects[this.policy.pair(id).vrf]?.name}`;
   }
 
-  /** Such as "App to DB, tcp/700". */
-  packet(packet: Packet): string {
+  /** Such as "App to DB, tcp/700", or "Web reaches DB without passing fw-1, tcp/80". */
+  packet(packet: Packet, bypasses?: string): string {
     const { scope, src, dst } = packet;
-    return `${this.epgName(scope, src)} to ${this.epgName(scope, dst)}, ${describePacket(packet)}`;
+    const ends = { from: this.epgName(scope, src), to: this.epgName(scope, dst) };
+    return describeTraffic({ ...ends, traffic: describePacket(packet), bypasses });
   }
 
   private epgsOfPair(id: number): PolicyObject[] {

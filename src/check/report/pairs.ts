@@ -30,9 +30,10 @@ function forEachReliance(policy: CompiledPolicy, visit: (pair: PairId, object: O
     if (pair === NONE || (pair === lastPair && set === lastSet) || rules.action[rule] === UNJUDGED) continue;
     lastPair = pair;
     lastSet = set;
-    for (const { contract, filter } of originSets[set]!) {
+    for (const { contract, filter, via } of originSets[set]!) {
       visitKnown(pair, contract);
       visitKnown(pair, filter);
+      via?.forEach((object) => void visit(pair, object));
     }
     if (seen[pair]) continue;
     seen[pair] = 1;

@@ -18,7 +18,10 @@ export function reportSwitches(policy: CompiledPolicy, results: readonly SwitchR
       missing: result.missing.length,
       extra: result.extra.length,
       rules: result.ruleCount,
-      examples: result.examples.map((example) => ({ ...example, text: names.packet(example.packet) })),
+      examples: result.examples.map((example) => ({
+        ...example,
+        text: names.packet(example.packet, example.bypasses),
+      })),
       ...(gaps.length > 0 && { partial: true, notChecked: boundGaps(gaps, MAX_GAPS_PER_SWITCH) }),
       ...(capacity && { capacity }),
       ...(differs(result) && { digest: digestOf(policy, result) }),

@@ -22,7 +22,8 @@ export const CHANGE_VERBS: Record<ReportedChange['action'], string> = {
 };
 
 /** Such as "Filter shop/tcp-700". */
-export function objectLabel({ kind, name }: Pick<ObjectRef, 'kind' | 'name'>): string {
+export function objectLabel({ kind, name, type }: Pick<ObjectRef, 'kind' | 'name' | 'type'>): string {
+  if (type) return `Service ${type} ${name}`;
   return kind === 'switch' && /^(leaf|switch) /i.test(name) ? capitalize(name) : `${KIND_NAMES[kind]} ${name}`;
 }
 
@@ -186,10 +187,24 @@ export function describeGaps(report: Report): string[] {
 }
 
 /** Such as "permit App to DB, tcp/700". */
-export function describeRule({ action, from, to, traffic }: RuleText): string {
-  return from === 'any' && to === 'any' && traffic === 'any'
-    ? `${action} everything`
-    : `${action} ${from} to ${to}, ${traffic}`;
+export function describeRule({ action, target, from, to, traffic }: RuleText): string {
+  const rule =
+    from === 'any' && to === 'any' && traffic === 'any'
+      ? `${action} everything`
+      : `${action} ${from} to ${to}, ${traffic}`;
+  return target === undefined ? rule : `${rule}, ${action === 'copy' ? 'to' : 'through'} ${target}`;
+}
+
+/** Such as "App to DB, tcp/700", or "Web reaches DB without passing fw-1, tcp/80". */
+export function describeTraffic({
+  from,
+  to,
+  traffic,
+  bypasses,
+}: Pick<Finding, 'from' | 'to' | 'traffic' | 'bypasses'>): string {
+  return bypasses === undefined
+    ? `${from} to ${to}, ${traffic}`
+    : `${from} reaches ${to} without passing ${bypasses}, ${traffic}`;
 }
 
 export function describeState({ type, shadowed }: Finding): string {

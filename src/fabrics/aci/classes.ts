@@ -61,7 +61,31 @@ const OPTIONAL_POLICY = {
   vzProvLbl: 'provlbl-{name}',
   vzConsSubjLbl: 'conssubjlbl-{name}',
   vzProvSubjLbl: 'provsubjlbl-{name}',
+  vzConsCtrctLbl: 'cCtrctLbl-{name}',
+  vzProvCtrctLbl: 'pCtrctLbl-{name}',
   vzException: 'excp-{name}',
+  // Service graphs as configured.
+  vnsAbsGraph: 'AbsGraph-{name}',
+  vnsAbsNode: 'AbsNode-{name}',
+  vnsRsNodeToLDev: 'rsNodeToLDev',
+  vnsAbsConnection: 'AbsConnection-{name}',
+  vnsRsAbsConnectionConns: 'rsabsConnectionConns-[{tDn}]',
+  vnsLDevCtx: 'ldevCtx-c-{ctrctNameOrLbl}-g-{graphNameOrLbl}-n-{nodeNameOrLbl}',
+  vnsRsLDevCtxToLDev: 'rsLDevCtxToLDev',
+  vnsLIfCtx: 'lIfCtx-c-{connNameOrLbl}',
+  vnsRsLIfCtxToLIf: 'rsLIfCtxToLIf',
+  vnsRsLIfCtxToBD: 'rsLIfCtxToBD',
+  vnsRsLIfCtxToInstP: 'rsLIfCtxToInstP',
+  vnsRsLIfCtxToSvcRedirectPol: 'rsLIfCtxToSvcRedirectPol',
+  vnsSvcRedirectPol: 'svcRedirectPol-{name}',
+  vnsRedirectDest: 'RedirectDest_ip-[{ip}]',
+  vnsRsCIfPathAtt: 'rsCIfPathAtt',
+  // And as the APIC has deployed them.
+  vnsGraphInst: 'GraphInst_C-[{ctrctDn}]-G-[{graphDn}]-S-[{scopeDn}]',
+  vnsNodeInst: 'NodeInst-{name}',
+  vnsRsNodeInstToLDevCtx: 'rsNodeInstToLDevCtx',
+  vnsEPgDef: 'EPgDef-{name}',
+  vnsEPpInfo: 'EPpInfo-{name}',
 } as const;
 
 /** They tell where an on-demand EPG must have its rules by now, and which EPG an address is in. */
@@ -74,6 +98,13 @@ export const RESOLVED_CLASSES: readonly string[] = ['fvIfConn', 'vlanCktEp', 'vz
 const LEAF_RULES = {
   actrlRule: 'rule-{scopeId}-s-{sPcTag}-d-{dPcTag}-f-{fltId}',
   actrlEntry: 'ent-{name}',
+} as const;
+
+/** Where a leaf's redirects lead, and whether those destinations are up. */
+const LEAF_REDIRECTS = {
+  actrlRsToRedirDestGrp: 'rstoRedirDestGrp',
+  svcredirDestGrp: 'destgrp-{id}',
+  svcredirRsDestAtt: 'rsdestAtt-[{tDn}]',
 } as const;
 
 /** Only on the way to the classes above. */
@@ -92,6 +123,11 @@ const CONTAINERS = {
   infraAttEntityP: 'attentp-{name}',
   infraGeneric: 'gen-{name}',
   infraProvAcc: 'provacc',
+  vnsSvcCont: 'svcCont',
+  vnsLDevVip: 'lDevVip-{name}',
+  vnsCDev: 'cDev-{name}',
+  vnsCIf: 'cIf-[{name}]',
+  vnsLegVNode: 'LegVNode-0',
   actrlScope: 'scope-{id}',
   actrlFlt: 'filt-{id}',
   faultInst: 'fault-{code}',
@@ -101,6 +137,9 @@ export const POLICY_CLASSES: readonly string[] = Object.keys(POLICY);
 export const OPTIONAL_POLICY_CLASSES: readonly string[] = Object.keys(OPTIONAL_POLICY);
 export const ENDPOINT_CLASSES: readonly string[] = Object.keys(ENDPOINTS);
 export const LEAF_RULE_CLASSES: readonly string[] = Object.keys(LEAF_RULES);
+export const LEAF_REDIRECT_CLASSES: readonly string[] = Object.keys(LEAF_REDIRECTS);
+/** All that belongs to one leaf's table. */
+export const LEAF_CLASSES: readonly string[] = [...LEAF_RULE_CLASSES, ...LEAF_REDIRECT_CLASSES];
 
 /** Policy CAM usage, one object a leaf. */
 export const CAPACITY_CLASS = 'eqptcapacityPolUsage5min';
@@ -121,7 +160,7 @@ export const HEALTH_CLASSES: readonly string[] = [
 ];
 
 export const RN_FORMATS: ReadonlyMap<string, string> = new Map(
-  Object.entries({ ...POLICY, ...OPTIONAL_POLICY, ...ENDPOINTS, ...LEAF_RULES, ...CONTAINERS }),
+  Object.entries({ ...POLICY, ...OPTIONAL_POLICY, ...ENDPOINTS, ...LEAF_RULES, ...LEAF_REDIRECTS, ...CONTAINERS }),
 );
 
 /** Every class that has a bearing on a report. No other is kept or saved, so that no secret can be. */
@@ -130,7 +169,7 @@ export const USED_CLASSES: ReadonlySet<string> = new Set([
   ...OPTIONAL_POLICY_CLASSES,
   ...ENDPOINT_CLASSES,
   ...RESOLVED_CLASSES,
-  ...LEAF_RULE_CLASSES,
+  ...LEAF_CLASSES,
   CAPACITY_CLASS,
   ...HISTORY_CLASSES,
   ...HEALTH_CLASSES,

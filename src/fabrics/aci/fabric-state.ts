@@ -35,12 +35,13 @@ export interface AciState extends FabricState, Required<Pick<Collection, 'policy
 export function fabricState(inventory: Inventory, reading: Reading): AciState {
   const { name, takenAt, gaps = [], notes = [], moreLeaves = [] } = reading;
   const aci = compilePolicy(inventory, moreLeaves);
-  const logged = readFaults(inventory, takenAt);
+  const logged = readFaults(inventory, { now: takenAt, graphOwners: aci.graphs.owners });
   return {
     name,
     takenAt,
     policy: aci.policy,
     contractPairs: aci.expectations.contractPairs,
+    servicePaths: aci.expectations.servicePaths,
     changes: readChanges(inventory),
     faults: [...logged, ...healthFaults(inventory, logged, takenAt)],
     gaps: [...gaps, ...aci.gaps],
@@ -54,8 +55,8 @@ export function fabricState(inventory: Inventory, reading: Reading): AciState {
 }
 
 /** Endpoints come and go all the time, so they count only where they change what a leaf needs. */
-function versionOf(inventory: Inventory, { policy, groups }: AciPolicy): string {
-  const hash = createHash('sha256').update(JSON.stringify(policy.switches));
+function versionOf(inventory: Inventory, { policy, groups, graphs }: AciPolicy): string {
+  const hash = createHash('sha256').update(JSON.stringify([policy.switches, [...graphs.failed]]));
   const classes = [...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES].filter((className) => className !== 'fabricNode');
   for (const object of inventory.ofClass(...classes)) hash.update(JSON.stringify(usedPart(object)));
   for (const { hosts } of groups.values()) hash.update(JSON.stringify(hosts));

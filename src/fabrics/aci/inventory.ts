@@ -6,11 +6,13 @@ export interface Unread {
   classes: readonly string[];
   /** Tenants of which only some objects, such as the tags, were read. */
   tenants: readonly string[];
+  /** There may be tenants of which nothing was read. */
+  otherTenants: boolean;
   /** Tenants whose endpoints were not read. */
   endpointsOf: readonly string[];
 }
 
-export const ALL_READ: Unread = { classes: [], tenants: [], endpointsOf: [] };
+export const ALL_READ: Unread = { classes: [], tenants: [], otherTenants: false, endpointsOf: [] };
 
 /** APIC objects by class, by DN and by parent. Lists are in DN order, whatever order the objects came in. */
 export class Inventory {

@@ -11,6 +11,7 @@ import { LeafTable } from './leaf/leaf-table.js';
 import { addListedRules } from './leaf/listed-rules.js';
 import { Needs } from './leaf/needs.js';
 import { PairsOnLeaf, pairsOnUnreadLeaf } from './leaf/pairs-on-leaf.js';
+import { RedirectGroups } from './leaf/redirect-groups.js';
 import { looksSimulated, refusalFaults, refusedRules } from './leaf/refusals.js';
 import { Sightings } from './leaf/sightings.js';
 import { parseZoningRule, type ZoningRule } from './leaf/zoning-rule.js';
@@ -76,7 +77,8 @@ function judge(
 ): SwitchRead {
   const { aci, takenAt } = state;
   const { rules, coverage } = capture;
-  const table = new LeafTable(aci, leaf);
+  const groups = new RedirectGroups(capture.objects, aci.graphs.targets.values());
+  const table = new LeafTable(aci, leaf, groups);
   if (rules.length === 0 && !coverage && table.demands.size > 0) return unread(state, leaf, NO_RULES);
   const refused = refusedRules(rules, isSimulated);
   const filters = new LeafFilters(ofClass(capture, 'actrlEntry'), aci.filters, table.rules.matches);
@@ -92,8 +94,8 @@ function judge(
     optional,
     isExcerpt: coverage !== undefined,
     gaps: [...(coverage?.gaps ?? []), ...table.gaps()],
-    notes: isSimulated ? [SIMULATED] : [],
-    faults: refusalFaults(leaf, refused, takenAt),
+    notes: [...(isSimulated ? [SIMULATED] : []), ...groups.notes()],
+    faults: [...refusalFaults(leaf, refused, takenAt), ...groups.faults(leaf, takenAt)],
     capacity: capacityOf(ofClass(capture, CAPACITY_CLASS)[0] ?? state.camUsage.get(leaf)),
     labelOf: (row) => table.labelOf(row),
   };

@@ -5,7 +5,7 @@ const OWNERS: readonly [ObjectKind, RegExp][] = [
   ['epg', /^uni\/tn-[^/]+\/(?:ap-[^/]+\/e[ps]g-|(?:l2)?out-[^/]+\/instP-|mgmtp-[^/]+\/inb-)[^/]+/],
   ['epg', /^uni\/tn-[^/]+\/ctx-[^/]+\/any(?=\/|$)/],
   ['vrf', /^uni\/tn-[^/]+\/ctx-[^/]+/],
-  ['contract', /^uni\/tn-[^/]+\/(?:brc|taboo)-[^/]+/],
+  ['contract', /^uni\/tn-[^/]+\/(?:brc|taboo|AbsGraph|lDevVip)-[^/]+/],
   ['filter', /^uni\/tn-[^/]+\/flt-[^/]+/],
 ];
 

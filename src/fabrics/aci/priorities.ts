@@ -31,9 +31,9 @@ export type Level = (typeof LEVELS)[number];
 
 /**
  * The order within one level, weakest first. ACI lets a contract beat an implicit rule. A permit in doubt must
- * not hide a contract's rule from the check, and a deny in doubt may override it.
+ * not hide a contract's rule from the check. A deny in doubt may override it, as a permit does a wider redirect.
  */
-const STEPS = ['implicit', 'doubtful-permit', 'contract', 'doubtful-deny'] as const;
+const STEPS = ['implicit', 'doubtful', 'contract', 'overriding'] as const;
 
 export type Step = (typeof STEPS)[number];
 
@@ -42,6 +42,10 @@ const RANKS = new Map<string, number>(LEVELS.map((level, place) => [level, LEVEL
 /** The priority in Scout's terms, where the higher wins. */
 export function priorityOf(level: Level, step: Step): number {
   return RANKS.get(level)! * 10 + STEPS.indexOf(step);
+}
+
+export function stepOf(priority: number): Step {
+  return STEPS[priority % 10]!;
 }
 
 /** Reads `fully_qual` or `class-eq-deny(2)`. The number counts only beside a name that we do not know. */

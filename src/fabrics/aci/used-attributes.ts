@@ -12,6 +12,9 @@ const OF_POLICY = words(
   'name id scope pcTag pcTagAllocSrc pcEnfPref prefGrMemb shutdown intent revFltPorts action priorityOverride',
   'fwdId revId tDn state stateQual instrImedcy matchEpgDn mac lcC ip addr fabricPathDn esgUsegDn',
   'pcEnfDir otherPcTag matchExpression epgDn tnInfraAttEntityPName',
+  'matchT consMatchT provMatchT isComplement tag field consRegex provRegex tnVnsAbsGraphName',
+  'filterBetweenNodes routingMode isCopy directConnect ctrctNameOrLbl graphNameOrLbl nodeNameOrLbl connNameOrLbl ctxDn',
+  'thresholdEnable thresholdDownAction ctrctDn graphDn scopeDn configSt lIfCtxDn',
   'tnVzBrCPName tnVzCPIfName tnVzTabooName tnVzFilterName tnFvBDName tnFvCtxName',
 );
 
@@ -26,6 +29,7 @@ const BY_CLASS = new Map<string, readonly string[]>([
   ['vzRFltE', words('name', OF_ENTRY)],
   ['actrlEntry', words('name', OF_ENTRY)],
   ['actrlRule', words('id scopeId sPcTag dPcTag fltId action prio operSt operStQual type intent modTs')],
+  ['svcredirDestGrp', words('id operSt operStQual modTs')],
   [CAPACITY_CLASS, words('polUsageCum polUsageCapCum')],
   ...[...HISTORY_CLASSES, ...HEALTH_CLASSES].map((className) => [className, OF_LOGS] as const),
 ]);

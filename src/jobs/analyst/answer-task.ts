@@ -5,7 +5,7 @@ import { capacity } from '../../check/questions/capacity.js';
 import { type Diff, diff } from '../../check/questions/diff.js';
 import { explainDeployed } from '../../check/questions/explain.js';
 import { outlinePolicy } from '../../check/questions/outline.js';
-import { traceDiffers } from '../../check/questions/trace.js';
+import { differingOn, traceDiffers } from '../../check/questions/trace.js';
 import { traceText } from '../../check/questions/trace-text.js';
 import { fingerprintOf } from '../../incidents/advance.js';
 import { Incidents } from '../../incidents/incidents.js';
@@ -59,12 +59,7 @@ function traceAnswer(fabric: string, answer: TraceAnswer): Answer {
   const traces = all
     .filter(traceDiffers)
     .slice(0, MAX_LINES)
-    .map(({ from, to, traffic, intended, switches }) => ({
-      from,
-      to,
-      traffic,
-      switches: switches.filter(({ actual }) => actual !== intended).map(({ id }) => id),
-    }));
+    .map((trace) => ({ from: trace.from, to: trace.to, traffic: trace.traffic, switches: differingOn(trace) }));
   return { ...traceText(answer), ...(traces.length > 0 && { differing: { fabric, traces } }) };
 }
 

@@ -5,7 +5,7 @@ import { RuleTable } from '../../model/rule-table.js';
 import type { CheckedSwitch, SwitchResult, UncheckedSwitch } from '../../model/switch-result.js';
 import type { RecordKind } from '../../store/records.js';
 
-const ID_LISTS = ['missing', 'shadowed', 'covered', 'unjudged', 'idle', 'pairs'] as const;
+const ID_LISTS = ['missing', 'shadowed', 'bypassed', 'covered', 'unjudged', 'idle', 'pairs'] as const;
 type IdList = (typeof ID_LISTS)[number];
 type Lists<List> = Partial<Record<IdList, List>>;
 type PlainResult = Lists<string> &

@@ -1,7 +1,7 @@
 import type { KnownBlock } from '@slack/types';
 import { loggedEvents } from '../../check/report/logged-events.js';
 import * as words from '../../check/report/wording.js';
-import type { Report, Suspect } from '../../model/report.js';
+import type { Report, ReportedPath, Suspect } from '../../model/report.js';
 import { count, formatNumber, listOf, percent } from '../../model/words.js';
 import { ACTION } from '../action-ids.js';
 import {
@@ -28,6 +28,7 @@ const PAIRS_PER_PAGE = 20;
 const PAIRS_IN_SUMMARY = 3;
 const MAX_EVENTS = 8;
 const MAX_SAME_CAUSE = 5;
+const MAX_HOPS = 8;
 const EVENT_MARKS: Record<string, string> = { Change: '✏️', 'Fault raised': '🚨', 'Fault cleared': '☑️' };
 
 export function suspectPage(report: Report, suspect: Suspect, here: Screen, { canShare, canRemove }: Abilities): Page {
@@ -55,6 +56,7 @@ export function suspectPage(report: Report, suspect: Suspect, here: Screen, { ca
       section(timeline(report, suspect)),
       DIVIDER,
       section(affected(report, suspect), morePairs ? goButton('All pairs', screen('pairs', index)) : undefined),
+      ...(suspect.paths ?? []).map((path) => section(hopList(report, path))),
       ...ruleList(report, here, explains, suspect.missing + suspect.extra),
       DIVIDER,
       actions(
@@ -152,4 +154,14 @@ function affected(report: Report, { pairs, failedPairs, switches }: Suspect): Ma
     md`*Affected:* ${pairs > 0 ? count(pairs, 'EPG pair') : 'traffic'} ${where}`,
     failedPairs.length > 0 && first,
   );
+}
+
+function hopList(report: Report, { pair, hops }: ReportedPath): Markup {
+  const rows = hops.slice(0, MAX_HOPS).map(({ from, to, rule, missingOn }) => {
+    const lacking = missingOn.map((id) => words.switchName(report, id));
+    const step = literal(`${from} → ${to}`, 120);
+    if (lacking.length === 0) return md`▫️ ${step}`;
+    return md`❌ ${step}: missing on ${literal(listOf(lacking), 80)} (${literal(words.describeRule(rule), 140)})`;
+  });
+  return lines(md`*The hops of ${literal(pair, 140)}*`, ...rows);
 }

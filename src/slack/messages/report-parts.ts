@@ -100,12 +100,12 @@ export function impactLines(report: Report): Markup {
 }
 
 export function findingLine(report: Report, finding: Finding): Markup {
-  const { from, to, traffic, action, effect, type, shadowed } = finding;
+  const { action, effect, type, shadowed } = finding;
   const state = shadowed
     ? `a rule overrides its ${action}`
     : { missing: `its ${action} rule is missing`, extra: 'an extra rule permits it' }[type];
   const label = effect === 'blocked' ? md`*Blocked:*` : md`🔓 *Security exposure:*`;
-  return md`${label} ${from} to ${to}, ${traffic}, on ${words.switchName(report, finding.switch)} (${state})`;
+  return md`${label} ${words.describeTraffic(finding)}, on ${words.switchName(report, finding.switch)} (${state})`;
 }
 
 export function nextStepLine(report: Report, cause: RootCause | undefined): Markup | undefined {

@@ -1,11 +1,9 @@
 // Each policy here is written from the README of its capture; the tables are what real leaves printed.
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { startBot, textOf } from '../../support/bot.js';
 import { scratchFolder } from '../../support/files.js';
-import { findAciCaptures } from '../../support/needs.js';
-import { check, type Files, findingsOf, gapsOf } from './checking.js';
+import { check, findingsOf, gapsOf } from './checking.js';
+import { captures, expectNoAlarm, filesOf, missingAfterEachDeletion } from './paired.js';
 import {
   app,
   consumes,
@@ -22,41 +20,10 @@ import {
   on,
   provides,
   reply,
-  subject,
   tcp,
   tenant,
-  uses,
   vrf,
 } from './policy-builders.js';
-
-const captures = findAciCaptures();
-
-/** The files of a case, less those whose names match `except`. */
-function filesOf(number: string, except = /^$/) {
-  const paired = join(captures!, 'paired');
-  const folder = join(paired, readdirSync(paired).find((name) => name.startsWith(number))!);
-  const names = readdirSync(folder).filter((name) => !except.test(name));
-  return Object.fromEntries(names.map((name) => [name, readFileSync(join(folder, name), 'utf8')]));
-}
-
-/** For each row of `file` that `row` matches, how many rules are missing once it is deleted. */
-async function missingAfterEachDeletion(files: Files, file: string, row: RegExp) {
-  const lines = String(files[file]).split('\n');
-  const counts = [];
-  for (const [place, line] of lines.entries()) {
-    if (!row.test(line)) continue;
-    const { summary } = await check({ ...files, [file]: lines.toSpliced(place, 1).join('\n') });
-    counts.push(summary.missing);
-  }
-  return counts;
-}
-
-async function expectNoAlarm(files: Files, verdict = 'consistent') {
-  const report = await check(files);
-  expect(findingsOf(report)).toEqual([]);
-  expect(report.verdict, gapsOf(report).join('\n')).toBe(verdict);
-  return report;
-}
 
 describe.skipIf(!captures)('01: one TCP contract with a filter from common', () => {
   const policy = (placement: object[]) =>
@@ -246,27 +213,6 @@ describe.skipIf(!captures)('04: three filters, and an unenforced VRF', () => {
   });
 });
 
-describe.skipIf(!captures)('07: a service graph', () => {
-  it('declares its pair, and the rules of the service device, not checked', async () => {
-    const graph = mo('vzRsSubjGraphAtt', { tnVnsAbsGraphName: 'firewall' });
-    const policy = tenant(
-      'user01-tenant',
-      ...vrf('VRF-1', { scope: 2129937 }),
-      filter({ name: 'icmp', fwdId: 5, revId: 5 }, ICMP),
-      mo('vzBrCP', { name: 'PROD' }, subject('main', uses('icmp'), graph)),
-      app(
-        'AP',
-        epg('EPG-1', 32777, 'VRF-1', on(102), consumes('PROD')),
-        epg('EPG-2', 49169, 'VRF-1', provides('PROD')),
-      ),
-    );
-    const report = await expectNoAlarm({ ...filesOf('07'), 'policy.json': policy }, 'incomplete');
-    expect(gapsOf(report)).toContain(
-      'user01-tenant/AP/EPG-1 and user01-tenant/AP/EPG-2: contract user01-tenant/PROD uses a service graph',
-    );
-  });
-});
-
 describe.skipIf(!captures)('08: an EPG and an external EPG', () => {
   const policy = (filters: string[], ids: object = { fwdId: 2, revId: 2 }) =>
     reply(
@@ -347,33 +293,5 @@ describe.skipIf(!captures)('11: JSON from a simulated leaf, where every rule is 
     const rules = JSON.parse(files['actrlRule.json']!).imdata.filter((rule) => rule.actrlRule.attributes.id !== id);
     const report = await check({ ...files, 'actrlRule.json': reply(...rules), 'tenant.json': policy });
     expect(report.summary).toMatchObject({ missing: 1, extra: 0 });
-  });
-});
-
-describe.skipIf(!captures)('12: TCP flags, a stateful filter and a redirect, between ESGs of two VRFs', () => {
-  const flagged = ['syn', 'est', 'fin'].map((tcpRules) => ({ ...tcp(80), stateful: 'yes', tcpRules }));
-  const policy = tenant(
-    'tech-elevate',
-    ...vrf('inside', { scope: 2293763 }),
-    ...vrf('outside', { scope: 2392069 }),
-    filter({ name: 'web' }, ...flagged),
-    filter({ name: 'tcp' }, { etherT: 'ip', prot: 'tcp', stateful: 'yes' }),
-    contract('from', ['tcp'], 'tenant'),
-    mo('vzBrCP', { name: 'to', scope: 'tenant' }, subject('main', uses('web'), mo('vzRsSubjGraphAtt'))),
-    app(
-      'shop',
-      esg('application', 49, 'inside', provides('to'), consumes('from')),
-      esg('subnets', 10938, 'outside', consumes('to'), provides('from')),
-    ),
-  );
-  const files = () => ({ ...filesOf('12'), 'policy.json': policy, 'nodes.json': [node(101)] });
-
-  it('predicts the stateful contract, and declares the redirected one not checked', async () => {
-    const report = await expectNoAlarm(files(), 'incomplete');
-    expect(gapsOf(report).join()).toContain('contract tech-elevate/to uses a service graph');
-  });
-
-  it('misses each deleted row of the stateful contract', async () => {
-    expect(await missingAfterEachDeletion(files(), 'contract-from.txt', /permit-from/)).toEqual([1, 1, 1, 1]);
   });
 });

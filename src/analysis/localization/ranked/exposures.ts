@@ -10,7 +10,7 @@ import { explainStrays, type Stray } from './strays.js';
 const CORRUPTION = 'tcam-corruption';
 
 /**
- * Accounts for the extra rules. One that is a garbled copy of a missing rule, or that a lost deny used to override,
+ * Accounts for the extra rules. One that is a garbled copy of a missing rule, or that a lost deny or redirect used to override,
  * goes to that rule's culprit. The rest are strays, which get suspects of their own.
  */
 export function addExposures(
@@ -25,11 +25,15 @@ export function addExposures(
     const parts = culprits.flatMap(({ explained }) => explained.filter(({ switchId }) => switchId === result.id));
     const partOfRule = new Map(parts.flatMap((part) => Array.from(part.missing, (rule) => [rule, part] as const)));
     const lostDenies = [...partOfRule.keys()].filter((rule) => rules.action[rule] === DENY);
+    const lostRedirects = [...(result.bypassed ?? [])].filter((rule) => partOfRule.has(rule));
     const twins = new Map(garbled.filter(({ switchId }) => switchId === result.id).map(({ row, rule }) => [row, rule]));
     const rowsOfPart = new Map(parts.map((part): [Explained, number[]] => [part, []]));
     for (let row = 0; row < result.extra.length; row++) {
       const outranks = (deny: RuleId): boolean => rules.rank(deny) > result.extra.rank(row);
-      const rule = twins.get(row) ?? lostDenies.find((deny) => outranks(deny) && meet(rules, deny, result.extra, row));
+      const rule =
+        twins.get(row) ??
+        lostDenies.find((deny) => outranks(deny) && meet(rules, deny, result.extra, row)) ??
+        lostRedirects.find((redirect) => meet(rules, redirect, result.extra, row));
       const part = rule === undefined ? undefined : partOfRule.get(rule);
       if (part) rowsOfPart.get(part)!.push(row);
       else strays.push({ result, row });

@@ -1,7 +1,7 @@
 import { HEADER_FIELDS } from '../../../model/header.js';
 import { type CompiledPolicy, NONE, type ObjectIndex, originsOf, type RuleId } from '../../../model/policy.js';
 import { ANY } from '../../../model/rule.js';
-import type { RuleTable } from '../../../model/rule-table.js';
+import { isService, type RuleTable } from '../../../model/rule-table.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { hashOf } from '../../../model/tuple-index.js';
 import type { Evidence } from '../localizer.js';
@@ -32,7 +32,8 @@ export function findGarbled(switches: readonly CheckedSwitch[], { policy }: Evid
 function garbledOn({ id, missing, extra }: CheckedSwitch, policy: CompiledPolicy): Garbled[] {
   const found: Garbled[] = [];
   const isPaired = new Uint8Array(extra.length);
-  let unpaired = missing;
+  // A permit in place of a redirect is a graph that was not applied, rather than a bit error.
+  let unpaired = missing.filter((rule) => !isService(policy.rules.action[rule]!));
   for (const field of FIELDS) {
     const candidates = new RowsAlike(extra, field);
     for (let row = 0; row < extra.length; row++) if (!isPaired[row]) candidates.add(row);

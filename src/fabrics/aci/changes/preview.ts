@@ -73,7 +73,7 @@ function previewAci(inventory: Inventory, state: AciState, proposals: readonly P
       return owner && (owner.kind !== 'epg' || className.endsWith('Lbl')) ? [owner] : [];
     }),
     doubtAbout: (key) =>
-      (compiledAfter.expectations?.doubtAbout(key) ?? compiledBefore.expectations?.doubtAbout(key))?.reason,
+      (compiledAfter.expectations?.doubts.about(key) ?? compiledBefore.expectations?.doubts.about(key))?.reason,
     dangling: relations.dangling,
     gaps: [
       ...remarks.flatMap(({ gaps }) => gaps),

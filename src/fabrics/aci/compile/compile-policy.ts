@@ -4,6 +4,7 @@ import { groupBy, sumOf } from '../../../model/lists.js';
 import type { CompiledPolicy } from '../../../model/policy.js';
 import { SCOPE_BITS } from '../../../model/rule.js';
 import { formatNumber } from '../../../model/words.js';
+import { ServiceGraphs } from '../graphs/service-graphs.js';
 import type { Inventory } from '../inventory.js';
 import { FIRST_SWITCH_ID, idOfNode, type Leaf, leavesOf } from '../nodes.js';
 import { Bindings } from '../placement/bindings.js';
@@ -34,6 +35,7 @@ export interface AciPolicy {
   policy: CompiledPolicy;
   leaves: readonly Leaf[];
   groups: ReadonlyMap<string, Group>;
+  graphs: ServiceGraphs;
   bindings: Bindings;
   expectations: Expectations;
   filters: Filters;
@@ -54,16 +56,22 @@ export function compilePolicy(inventory: Inventory, moreLeaves: readonly string[
   }
 
   const vrfs = new Vrfs(compilation);
-  const groups = readGroups(compilation, vrfs, bindings, new Set(leaves.map(({ id }) => id)));
+  const leafIds = new Set(leaves.map(({ id }) => id));
+  const groups = readGroups(compilation, vrfs, bindings, leafIds);
+  const graphs = new ServiceGraphs(compilation, vrfs, bindings, leafIds);
   const filters = readFilters(compilation);
-  const partiesByContract = readParties(compilation, new Contracts(compilation, filters), groups);
+  const partiesByContract = readParties(compilation, new Contracts(compilation, filters, graphs), groups);
   refuseTooManyRules(partiesByContract);
   const members = groupBy(
     [...groups.values()].filter(({ kind }) => kind !== 'any'),
     ({ vrf }) => vrf,
   );
   const membersOf: MembersOf = (vrf) => members.get(vrf) ?? [];
-  for (const [contract, parties] of partiesByContract) expectContract(expectations, contract, parties, membersOf);
+  // A permit's precedence depends on the redirects that it meets.
+  const hasGraph = ([{ terms }]: [Contract, unknown]): number => Number(terms.some((term) => term.chainFor));
+  for (const [contract, parties] of [...partiesByContract].sort((a, b) => hasGraph(b) - hasGraph(a))) {
+    expectContract(compilation, contract, parties, membersOf);
+  }
   for (const group of groups.values()) {
     if (group.kind === 'any') expectWidePermit(expectations, group);
     expectNonMemberDenies(expectations, group, groups.get(`${group.vrf.dn}/any`)!);
@@ -76,9 +84,9 @@ export function compilePolicy(inventory: Inventory, moreLeaves: readonly string[
 
   const { relations } = compilation;
   const gaps = [...compilation.gaps, ...gapsOfUnread(inventory, groups, partiesByContract)];
-  const tags = new TagDirectory(vrfs.all, groups.values(), inventory.unread.tenants);
+  const tags = new TagDirectory(inventory, vrfs.all, [...groups.values()], graphs);
   const policy = expectations.builder.build();
-  return { policy, leaves, groups, bindings, expectations, filters, tags, gaps, problems: relations.problems };
+  return { policy, leaves, groups, graphs, bindings, expectations, filters, tags, gaps, problems: relations.problems };
 }
 
 /** The nodes that the policy puts EPGs on, less those known to be no leaves. fabricNode need not list them all. */
@@ -88,14 +96,20 @@ export function leavesInPolicy(inventory: Inventory, bindings = new Bindings(inv
 }
 
 function expectContract(
-  expectations: Expectations,
+  { expectations, relations }: Compilation,
   contract: Contract,
   parties: readonly Party[],
   membersOf: MembersOf,
 ): void {
   for (const pair of pairsOf(contract, parties, membersOf)) {
-    expectPair(expectations, contract, pair);
-    if (pair.consumer.vrf !== pair.provider.vrf && !pair.tolerated) expectInterVrfRules(expectations, contract, pair);
+    if (pair.without !== undefined) {
+      relations.report(
+        { kind: 'contract', id: contract.dn, name: contract.name },
+        `Some of its pairs get no rules: ${pair.without}.`,
+      );
+    }
+    const hasRules = expectPair(expectations, contract, pair) && !pair.tolerated;
+    if (hasRules && pair.consumer.vrf !== pair.provider.vrf) expectInterVrfRules(expectations, contract, pair);
   }
   for (const party of parties) {
     if (party.role === 'inside') expectInsideContract(expectations, contract, party);

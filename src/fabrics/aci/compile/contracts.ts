@@ -1,10 +1,16 @@
 import type { HeaderMatch } from '../../../model/header.js';
 import { NONE, type ObjectIndex, type ObjectRef } from '../../../model/policy.js';
-import { nameOfDn, parentDn } from '../dn.js';
+import { nameOfDn, parentDn, splitDn } from '../dn.js';
+import type { Chain } from '../graphs/chain.js';
+import type { ServiceGraphs } from '../graphs/service-graphs.js';
+import type { Side } from '../graphs/template.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { byOwner } from '../owner.js';
+import type { Level } from '../priorities.js';
 import type { Compilation } from './compilation.js';
 import { type Filter, type Filters, unknownFilter } from './filters.js';
+import type { Group } from './group.js';
+import { type Narrowing, NO_LABELS, readLabels } from './labels.js';
 import { isInstalled, type Target } from './relations.js';
 
 /** One filter of a contract, in one direction. */
@@ -13,11 +19,17 @@ export interface Term {
   filter: ObjectIndex;
   matches: readonly HeaderMatch[];
   action: 'permit' | 'deny';
+  /** For a deny with its own priority. */
+  level?: Level;
+  narrowing?: Narrowing;
+  /** Set when it goes through a service graph. A text says why that cannot be predicted. */
+  chainFor?(ends: Record<Side, Group>): Chain | string;
   /** Why its rules cannot be predicted. */
   unmodelled?: string;
 }
 
 export interface Contract {
+  dn: string;
   index: ObjectIndex;
   name: string;
   /** How far apart its EPGs may be: `context`, `application-profile`, `tenant` or `global`. */
@@ -29,32 +41,30 @@ export interface Contract {
 
 const FILTER_RELATIONS = ['vzRsSubjFiltAtt', 'vzRsFiltAtt', 'vzRsDenyRule'];
 
-/** What makes the subject, or the whole contract, that it is a child of unpredictable. */
-const UNMODELLED = new Map(
-  Object.entries({
-    vzRsGraphAtt: 'a service graph',
-    vzRsSubjGraphAtt: 'a service graph',
-    vzRsInTermGraphAtt: 'a service graph',
-    vzRsOutTermGraphAtt: 'a service graph',
-    vzConsSubjLbl: 'labels',
-    vzProvSubjLbl: 'labels',
-    vzException: 'an exception',
-  }),
-);
+const GRAPH_RELATIONS = ['vzRsGraphAtt', 'vzRsSubjGraphAtt', 'vzRsInTermGraphAtt', 'vzRsOutTermGraphAtt'];
+
+/** Where `priorityOverride` puts a deny. No capture confirms these. */
+const OVERRIDES = new Map<string, Level>([
+  ['level1', 'any_any_filter'],
+  ['level2', 'src_any_filter'],
+  ['level3', 'fully_qual'],
+]);
 
 /** Contracts and taboo contracts, as lists of terms. */
 export class Contracts {
   private readonly byDn = new Map<string, Contract>();
+  /** By contract, its graph relations and exceptions. Each applies to the filters below its parent. */
   private readonly features: ReadonlyMap<string, ManagedObject[]>;
   private readonly hasFilterRelations: boolean;
 
   constructor(
     private readonly compilation: Compilation,
     private readonly filters: Filters,
+    private readonly graphs: ServiceGraphs,
   ) {
     const { inventory } = compilation;
     const filterRelations = byOwner(inventory.ofClass(...FILTER_RELATIONS));
-    this.features = byOwner(inventory.ofClass(...UNMODELLED.keys()));
+    this.features = byOwner(inventory.ofClass(...GRAPH_RELATIONS, 'vzException'));
     // One subject can well be empty. When all of several are, their class was left out.
     this.hasFilterRelations =
       filterRelations.size > 0 || (inventory.ofClass('vzSubj').length === 1 && !inventory.lacks('vzRsSubjFiltAtt'));
@@ -74,7 +84,7 @@ export class Contracts {
     if (state === 'unread')
       this.compilation.gaps.push({ subject: `Contract ${name}`, reason: 'it is not in the policy read' });
     const index = this.compilation.expectations.object('contract', dn);
-    const contract: Contract = { index, name, scope: 'global', terms, doubt };
+    const contract: Contract = { dn, index, name, scope: 'global', terms, doubt };
     this.byDn.set(dn, contract);
     return contract;
   }
@@ -82,7 +92,7 @@ export class Contracts {
   private read(object: ManagedObject, filterRelations: readonly ManagedObject[]): Contract {
     const { relations, expectations } = this.compilation;
     const owner: ObjectRef = { kind: 'contract', id: object.dn, name: nameOfDn(object.dn) };
-    const terms: Term[] = [];
+    const all: Term[] = [];
     let doubt = this.hasFilterRelations ? undefined : `the subjects of contract ${owner.name} were not read`;
     for (const relation of isInstalled(object) ? filterRelations : []) {
       const target = relations.follow(relation, 'filter', owner);
@@ -90,20 +100,47 @@ export class Contracts {
       if (target.state === 'doubtful') doubt = absence;
       if (target.state === 'missing' || target.state === 'doubtful') continue;
       const filter = this.filters.byDn.get(target.dn) ?? unknownFilter(NONE, absence);
-      const feature = this.unmodelledFeature(owner.id, relation);
-      const unmodelled = feature ? `contract ${owner.name} uses ${feature}` : filter.unmodelled;
-      terms.push(...this.termsOf(relation, { ...filter, unmodelled }));
+      const features = this.featuresOf(owner, relation);
+      const terms = this.termsOf(relation, filter);
+      all.push(...terms.map((term) => ({ ...term, ...features, unmodelled: features.unmodelled ?? term.unmodelled })));
     }
     const index = expectations.object('contract', object.dn);
-    return { index, name: owner.name, scope: wordOf(object, 'scope') || 'context', terms, doubt };
+    return { dn: object.dn, index, name: owner.name, scope: wordOf(object, 'scope') || 'context', terms: all, doubt };
   }
 
-  private unmodelledFeature(contractDn: string, relation: ManagedObject): string | undefined {
-    const overrides = !['', 'default'].includes(wordOf(relation, 'priorityOverride'));
-    if (overrides && wordOf(relation, 'action') === 'deny') return 'a deny with its own priority';
-    if (!['', 'permit', 'deny'].includes(wordOf(relation, 'action'))) return 'an action that is not understood';
-    const feature = this.features.get(contractDn)?.find(({ dn }) => relation.dn.startsWith(`${parentDn(dn)}/`));
-    return feature && UNMODELLED.get(feature.className);
+  private featuresOf(
+    owner: ObjectRef,
+    relation: ManagedObject,
+  ): Pick<Term, 'level' | 'narrowing' | 'chainFor' | 'unmodelled'> {
+    const [action, override] = [wordOf(relation, 'action'), wordOf(relation, 'priorityOverride')];
+    const above = (this.features.get(owner.id) ?? []).filter(({ dn }) => relation.dn.startsWith(`${parentDn(dn)}/`));
+    const narrowing = this.narrowingOf(
+      relation,
+      above.filter(({ className }) => className === 'vzException'),
+    );
+    if (action === 'deny') {
+      const isKnown = ['', 'default', ...OVERRIDES.keys()].includes(override);
+      const unmodelled = isKnown ? undefined : `contract ${owner.name} has a deny whose priority is not understood`;
+      return { narrowing, level: OVERRIDES.get(override), unmodelled };
+    }
+    if (!['', 'permit'].includes(action))
+      return { unmodelled: `contract ${owner.name} uses an action that is not understood` };
+    const [nearest] = above
+      .filter(({ className }) => className !== 'vzException')
+      .sort((a, b) => parentDn(b.dn).length - parentDn(a.dn).length);
+    if (!nearest) return { narrowing };
+    const graph = this.compilation.relations.follow(nearest, 'service graph', owner);
+    return { narrowing, chainFor: (ends) => this.graphs.chainFor(owner.id, graph.dn, ends) };
+  }
+
+  private narrowingOf(relation: ManagedObject, exceptions: readonly ManagedObject[]): Narrowing | undefined {
+    const { inventory } = this.compilation;
+    const subject = [splitDn(relation.dn).slice(0, 4).join('/')];
+    const consumer = readLabels(inventory, subject, 'vzConsSubjLbl', 'consMatchT');
+    const provider = readLabels(inventory, subject, 'vzProvSubjLbl', 'provMatchT');
+    return consumer === NO_LABELS && provider === NO_LABELS && exceptions.length === 0
+      ? undefined
+      : { consumer, provider, exceptions };
   }
 
   private termsOf(relation: ManagedObject, filter: Filter): Term[] {

@@ -11,12 +11,15 @@ import {
   type RuleId,
 } from '../../../model/policy.js';
 import { PolicyBuilder, type SiteId } from '../../../model/policy-builder.js';
-import { ACTIONS, type Rule } from '../../../model/rule.js';
+import type { Rule, RuleKey, ServiceAction } from '../../../model/rule.js';
+import type { ServicePath } from '../../../model/service-path.js';
 import { TupleIndex } from '../../../model/tuple-index.js';
 import { nameOfDn, tenantOf } from '../dn.js';
+import { Redirects } from '../graphs/precedence.js';
 import { append } from '../inventory.js';
 import { EVIDENCE, type Evidence, type Need, restate, STRONGEST_FIRST } from '../placement/evidence.js';
 import type { Duty } from '../placement/sides.js';
+import { Doubts } from './doubts.js';
 import type { Group, Vrf } from './group.js';
 
 /** The leaves on which one end of a pair has the same evidence. */
@@ -47,9 +50,18 @@ export interface Demand {
   rules: RuleId[];
   /** Why its rules cannot be predicted. */
   doubt?: Gap;
+  unconfirmed?: Unconfirmed;
 }
 
-export type RuleKey = Pick<Rule, 'scope' | 'src' | 'dst'>;
+/** For rules whose form no source settles. A leaf that lacks some is not checked, unless every reading wants more of it. */
+export interface Unconfirmed {
+  gap: Gap;
+  /** Only the filters are in doubt, so each key must have some rule. */
+  hasSureKeys?: boolean;
+  /** The consumer must have a rule at one of these keys, or a redirect at one of `anyRedirectOf`. */
+  anyOf?: readonly RuleKey[];
+  anyRedirectOf?: readonly RuleKey[];
+}
 
 /** The origin of a rule that no contract gives. */
 export const NO_ORIGIN: Origin = { contract: NONE, filter: NONE };
@@ -60,13 +72,18 @@ export type EffectId = number;
 /** The expected rules, with what ACI adds to them: where a leaf may lack a rule, and which pairs are in doubt. */
 export class Expectations {
   readonly builder = new PolicyBuilder();
+  readonly doubts = new Doubts();
+  readonly redirects = new Redirects();
+  readonly servicePaths: ServicePath[] = [];
+  /** Denies whose priority no capture confirms. */
+  readonly guessedPriorities = new Set<EffectId>();
   private readonly matchIds = new WeakMap<HeaderMatch, MatchId>();
   private readonly keys = new TupleIndex();
   private readonly effects = new TupleIndex();
   private readonly effectOfRule: EffectId[] = [];
   private readonly ruleOfEffect: RuleId[] = [];
+  private readonly targets = new Map<string, string>();
   private readonly standIns = new Map<RuleId, readonly RuleId[]>();
-  private readonly doubts = new Map<number, Gap>();
   private readonly sitesOfLeaf = new Map<string, Site[]>();
   private readonly sitesOfGroup = new Map<Group, Partial<Record<Duty, Site[]>>>();
   private readonly countedPairs = new Map<PairId, PairId>();
@@ -123,7 +140,7 @@ export class Expectations {
   expect(rule: Rule, origin: Origin, demand: Demand, required = true): RuleId {
     const { priority, scope, src, dst } = rule;
     const match = this.matchOf(rule.header);
-    const action = ACTIONS.indexOf(rule.action);
+    const action = this.builder.matches.actions.intern(rule);
     const siteIds = required ? demand.sites.map((site) => site.id) : [];
     const from = { pair: demand.pair, ...origin };
     const id = this.builder.packedRule({ priority, scope, src, dst, match, action }, from, siteIds);
@@ -132,6 +149,7 @@ export class Expectations {
       this.effectOfRule.push(effect);
       this.ruleOfEffect[effect] ??= id;
     }
+    if (rule.target !== undefined) this.targets.set(`${scope} ${src} ${dst} ${match} ${rule.action}`, rule.target);
     if (required) demand.rules.push(id);
     return id;
   }
@@ -141,19 +159,15 @@ export class Expectations {
     this.standIns.set(rule, others);
   }
 
-  /** Whatever a leaf holds for `key` beyond the policy's rules is not checked. */
-  doubt({ scope, src, dst }: RuleKey, gap: Gap): void {
-    this.doubts.set(this.keys.intern(scope, src, dst), gap);
-  }
-
-  doubtAbout({ scope, src, dst }: RuleKey): Gap | undefined {
-    return this.doubts.get(this.keys.find(scope, src, dst));
-  }
-
   /** Undefined when no rule of the policy does this. */
   findEffect({ scope, src, dst }: RuleKey, match: number, action: number): EffectId | undefined {
     const effect = this.effects.find(this.keys.find(scope, src, dst), match, action);
     return effect < 0 ? undefined : effect;
+  }
+
+  /** Where the policy redirects or copies these very packets to. */
+  targetAt({ scope, src, dst }: RuleKey, match: MatchId, action: ServiceAction): string | undefined {
+    return this.targets.get(`${scope} ${src} ${dst} ${match} ${action}`);
   }
 
   effectOf(rule: RuleId): EffectId {

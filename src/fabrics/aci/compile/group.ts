@@ -16,12 +16,12 @@ export interface Vrf {
   preferredGroup: boolean;
 }
 
-/** Whatever can take part in a contract: an EPG of any class, an ESG, or a VRF's vzAny. */
+/** Whatever can take part in a contract: an EPG of any class, an ESG, a service device's EPG, or a VRF's vzAny. */
 export interface Group {
   dn: string;
   name: string;
   index: ObjectIndex;
-  kind: 'epg' | 'esg' | 'external' | 'management' | 'any';
+  kind: 'epg' | 'esg' | 'external' | 'management' | 'service' | 'any';
   vrf: Vrf;
   /** ANY for vzAny. */
   tag: number;

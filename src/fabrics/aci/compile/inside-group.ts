@@ -5,6 +5,7 @@ import { type Expectations, NO_ORIGIN } from './expectations.js';
 import type { Group } from './group.js';
 import { implicitRule } from './implicit-rule.js';
 import { expectPair } from './pair-rules.js';
+import { whyWithoutRules } from './pairs.js';
 import type { Party } from './parties.js';
 
 /** It passes by a rule that no leaf lists, unless the group is isolated. */
@@ -18,8 +19,10 @@ export function expectInsideRules(expectations: Expectations, group: Group): voi
 
 /** An intra-EPG contract isolates the group, except for what it permits. */
 export function expectInsideContract(expectations: Expectations, contract: Contract, party: Party): void {
-  const { group, unmodelled } = party;
-  expectPair(expectations, contract, { consumer: group, provider: group, unmodelled });
+  const { group } = party;
+  const without = whyWithoutRules(group, group);
+  expectPair(expectations, contract, { consumer: group, provider: group, without });
+  if (without !== undefined) return;
   if (group.kind !== 'external') expectIsolation(expectations, group, contract.index);
 }
 

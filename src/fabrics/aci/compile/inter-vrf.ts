@@ -12,7 +12,8 @@ export function expectInterVrfRules(expectations: Expectations, contract: Contra
   const { consumer, provider } = pair;
   if (!isGlobalTag(provider.tag)) return;
 
-  const predicted = !pair.unmodelled && contract.terms.length > 0 && !contract.terms.some((term) => term.unmodelled);
+  const predicted =
+    !pair.unmodelled && contract.terms.length > 0 && !contract.terms.some((term) => term.unmodelled || term.chainFor);
   const plain = consumer.kind === 'epg' && (provider.kind === 'epg' || provider.kind === 'external');
   // Real leaves show these two forms. Of any other, the implicit rules are allowed but never required.
   const confirmed = predicted && plain && provider.defaultRoute === 'no' && !pair.unconfirmed;

@@ -1,105 +1,114 @@
-import type { Origin, RuleId } from '../../../model/policy.js';
-import type { Rule } from '../../../model/rule.js';
-import { dutyOf } from '../placement/sides.js';
+import type { HeaderMatch } from '../../../model/header.js';
+import type { Origin } from '../../../model/policy.js';
+import { ANY, type Rule, type RuleKey } from '../../../model/rule.js';
+import type { Chain } from '../graphs/chain.js';
+import { expectChain } from '../graphs/graph-rules.js';
 import { contractLevel, priorityOf } from '../priorities.js';
-import { isGlobalTag } from '../tags.js';
 import type { Contract, Term } from './contracts.js';
-import { type TagUse, tagUses } from './default-route.js';
-import type { Demand, Expectations, RuleKey, Site } from './expectations.js';
-import type { Group, Vrf } from './group.js';
-import { isInBothVrfs, isShutDown, type Pair } from './pairs.js';
+import type { Expectations } from './expectations.js';
+import type { Vrf } from './group.js';
+import type { Pair } from './pairs.js';
+import { type Deployment, deploymentsOf, expectOnRoutes, isShared, routesOf, subjectOf } from './routes.js';
+import { selectTerms } from './selection.js';
 
-/** A VRF in which a pair has rules, and the leaves that hold them. */
-interface Deployment {
-  vrf: Vrf;
-  sites: readonly Site[];
-}
-
-/** Expects the rules that `contract` gives to `pair`. */
-export function expectPair(expectations: Expectations, contract: Contract, pair: Pair): void {
+/** Expects the rules that `contract` gives to `pair`. Returns whether it gives any. */
+export function expectPair(expectations: Expectations, contract: Contract, given: Pair): boolean {
+  const { terms, unmodelled = given.unmodelled, unconfirmed, partial } = selectTerms(contract, given);
+  const pair = { ...given, unmodelled };
   const { consumer, provider } = pair;
-  if (consumer.vrf.enforced && !pair.tolerated) expectations.count(consumer, provider, [consumer.vrf, provider.vrf]);
-  for (const deployment of deploymentsOf(expectations, pair)) expectInVrf(expectations, contract, pair, deployment);
-}
-
-function deploymentsOf(expectations: Expectations, pair: Pair): Deployment[] {
-  const { consumer, provider } = pair;
-  const sitesOf = (end: Group, peer: Group, role: 'consumer' | 'provider'): readonly Site[] => {
-    if (!consumer.vrf.enforced || !end.vrf.enforced || isShutDown(pair) || pair.tolerated) return [];
-    const duty = dutyOf(end, peer, role);
-    return expectations.sitesOf(end, pair.unconfirmed && duty !== 'spare' ? 'unconfirmed' : duty);
-  };
-  const ofConsumer = sitesOf(consumer, provider, 'consumer');
-  const ofProvider = (): readonly Site[] => sitesOf(provider, consumer, 'provider');
-  if (consumer.vrf === provider.vrf) {
-    return [{ vrf: consumer.vrf, sites: consumer === provider ? ofConsumer : [...ofConsumer, ...ofProvider()] }];
+  const deployments = deploymentsOf(expectations, pair);
+  const doubt = given.without ?? unconfirmed;
+  if (doubt !== undefined) {
+    const gap = { subject: subjectOf(pair), reason: doubt };
+    for (const route of deployments.flatMap(({ vrf }) => routesBetween(vrf, pair))) expectations.doubts.add(route, gap);
+    if (given.without !== undefined || terms.length === 0) return false;
   }
-  const deployments = [{ vrf: consumer.vrf, sites: ofConsumer }];
-  // In the provider's VRF, a consumer's local tag can be another EPG's.
-  const hasTagThere = isGlobalTag(consumer.tag) || consumer.kind === 'external' || consumer.kind === 'management';
-  if (!isGlobalTag(provider.tag) || !hasTagThere) return deployments;
-  return [...deployments, { vrf: provider.vrf, sites: isInBothVrfs(pair) ? ofProvider() : [] }];
+  if (consumer.vrf.enforced && !pair.tolerated) expectations.count(consumer, provider, [consumer.vrf, provider.vrf]);
+
+  const { plain, byChain } = splitByChain(terms, pair);
+  for (const [chain, own] of byChain) expectChain(expectations, contract, pair, chain, own);
+  if (plain.length > 0 || byChain.size === 0 || contract.doubt) {
+    for (const deployment of deployments)
+      expectInVrf(expectations, { ...contract, terms: plain }, pair, deployment, partial);
+  }
+  if (consumer.kind === 'any' && consumer.vrf !== provider.vrf) doubtExpansion(expectations, pair);
+  return true;
 }
 
-function expectInVrf(expectations: Expectations, contract: Contract, pair: Pair, { vrf, sites }: Deployment): void {
+function routesBetween(vrf: Vrf, { consumer, provider }: Pair): RuleKey[] {
+  return [...routesOf(vrf, consumer, provider), ...routesOf(vrf, provider, consumer)];
+}
+
+/** A term whose graph cannot be predicted is plain, and not modelled. */
+function splitByChain(terms: readonly Term[], pair: Pair): { plain: Term[]; byChain: Map<Chain, Term[]> } {
+  const plain: Term[] = [];
+  const byChain = new Map<Chain, Term[]>();
+  for (const term of terms) {
+    const chain = term.unmodelled || pair.unmodelled ? undefined : term.chainFor?.(pair);
+    if (typeof chain === 'object') byChain.set(chain, [...(byChain.get(chain) ?? []), term]);
+    else plain.push(chain === undefined ? term : { ...term, unmodelled: chain });
+  }
+  return { plain, byChain };
+}
+
+/** `unconfirmed` is why a leaf that has other rules for the pair is not checked. */
+function expectInVrf(
+  expectations: Expectations,
+  contract: Contract,
+  pair: Pair,
+  deployment: Deployment,
+  unconfirmed?: string,
+): void {
   const { consumer, provider } = pair;
+  const { vrf } = deployment;
   const pairId = expectations.builder.pair(vrf.index, consumer.index, provider.index);
-  const demand = expectations.demand('contract', pairId, [consumer, provider], sites);
+  const demand = expectations.demand(
+    'contract',
+    pairId,
+    [consumer, provider],
+    [...deployment.consumer, ...deployment.provider],
+  );
   const routes = {
     'to-provider': routesOf(vrf, consumer, provider),
     'to-consumer': routesOf(vrf, provider, consumer),
   };
-  const shared = consumer.vrf !== provider.vrf || consumer.kind === 'esg' || provider.kind === 'esg';
   for (const term of contract.terms) {
     const origin: Origin = { contract: contract.index, filter: term.filter };
-    for (const rule of rulesOfTerm(term, shared, pair.unmodelled)) {
-      expectOnRoutes(expectations, routes[term.direction], rule, origin, demand);
+    for (const header of term.matches) {
+      const ruleFor = (key: RuleKey): Rule => ruleOf(expectations, pair, term, header, key);
+      const rules = expectOnRoutes(expectations, routes[term.direction], ruleFor, origin, demand);
+      if (term.level) for (const rule of rules) expectations.guessedPriorities.add(expectations.effectOf(rule));
     }
+  }
+  if (unconfirmed !== undefined) {
+    demand.unconfirmed = { gap: { subject: subjectOf(pair), reason: unconfirmed }, anyOf: routes['to-provider'] };
   }
   const reason = contract.terms.find((term) => term.unmodelled)?.unmodelled ?? pair.unmodelled ?? contract.doubt;
   if (reason === undefined) return;
-  demand.doubt = { subject: consumer === provider ? consumer.name : `${consumer.name} and ${provider.name}`, reason };
-  for (const route of Object.values(routes).flat()) expectations.doubt(route, demand.doubt);
+  demand.doubt = { subject: subjectOf(pair), reason };
+  for (const route of Object.values(routes).flat()) expectations.doubts.add(route, demand.doubt);
 }
 
-/** A source tag and a destination tag that traffic from one group to another can have. */
-interface Route extends RuleKey {
-  role: TagUse['role'];
-}
-
-function routesOf({ scope }: Vrf, from: Group, to: Group): Route[] {
-  const acrossVrfs = from.vrf !== to.vrf;
-  return tagUses(from, 'src', acrossVrfs).flatMap((source) =>
-    tagUses(to, 'dst', acrossVrfs).map((destination): Route => {
-      const roles = [source.role, destination.role];
-      const role = roles.includes('tolerated') ? 'tolerated' : roles.includes('stand-in') ? 'stand-in' : 'required';
-      return { scope, src: source.tag, dst: destination.tag, role };
-    }),
-  );
-}
-
-function rulesOfTerm(term: Term, shared: boolean, unmodelled: string | undefined): ((key: RuleKey) => Rule)[] {
-  const predicted = !term.unmodelled && !unmodelled;
-  return term.matches.map((header) => ({ scope, src, dst }) => {
-    const level = contractLevel(src, dst, Object.keys(header).length === 0, shared);
-    if (predicted) return { scope, src, dst, header, action: term.action, priority: priorityOf(level, 'contract') };
-    // Such a deny can have been given any priority, up to that of a rule between two EPGs.
-    const priority =
-      term.action === 'deny' ? priorityOf('fully_qual', 'doubtful-deny') : priorityOf(level, 'doubtful-permit');
-    return { scope, src, dst, header, action: 'unjudged', priority };
-  });
-}
-
-function expectOnRoutes(
-  expectations: Expectations,
-  routes: readonly Route[],
-  ruleFor: (key: RuleKey) => Rule,
-  origin: Origin,
-  demand: Demand,
-): void {
-  const ids: Record<Route['role'], RuleId[]> = { required: [], tolerated: [], 'stand-in': [] };
-  for (const route of routes) {
-    ids[route.role].push(expectations.expect(ruleFor(route), origin, demand, route.role === 'required'));
+function ruleOf(expectations: Expectations, pair: Pair, term: Term, header: HeaderMatch, key: RuleKey): Rule {
+  const { scope, src, dst } = key;
+  const level = term.level ?? contractLevel(src, dst, Object.keys(header).length === 0, isShared(pair));
+  if (!term.unmodelled && !pair.unmodelled) {
+    const step = expectations.redirects.stepOf(key, header, term.action);
+    return { scope, src, dst, header, action: term.action, priority: priorityOf(level, step) };
   }
-  if (ids['stand-in'].length > 0) for (const id of ids.required) expectations.allowInstead(id, ids['stand-in']);
+  // Such a deny can have been given any priority, up to that of a rule between two EPGs.
+  const priority = term.action === 'deny' ? priorityOf('fully_qual', 'overriding') : priorityOf(level, 'doubtful');
+  return { scope, src, dst, header, action: 'unjudged', priority };
+}
+
+/** Newer releases also give the provider's VRF rules for single EPGs of a vzAny that consumes from it. */
+function doubtExpansion(expectations: Expectations, pair: Pair): void {
+  const { scope } = pair.provider.vrf;
+  const gap = { subject: subjectOf(pair), reason: 'no source says which rules vzAny gives in the VRF of its provider' };
+  for (const key of [
+    { scope, src: ANY, dst: pair.provider.tag },
+    { scope, src: pair.provider.tag, dst: ANY },
+  ]) {
+    expectations.doubts.add(key, gap, 'outsiders');
+  }
 }

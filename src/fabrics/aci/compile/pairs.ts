@@ -3,6 +3,7 @@ import { parentDn, tenantOf } from '../dn.js';
 import { isGlobalTag } from '../tags.js';
 import type { Contract } from './contracts.js';
 import type { Group, Vrf } from './group.js';
+import { type Labels, labelsMatch, unclearLabels } from './labels.js';
 import type { Party, Role } from './parties.js';
 
 export interface Pair {
@@ -10,6 +11,9 @@ export interface Pair {
   provider: Group;
   /** Why its rules cannot be predicted. */
   unmodelled?: string;
+  /** Why ACI gives it no rules, although the contract joins it. */
+  without?: string;
+  subjectLabels?: Record<'consumer' | 'provider', Labels>;
   /** No source says whether the fabric gives it rules. */
   unconfirmed?: boolean;
   /** Its rules are one way to render another pair's, so they are never missing and never extra. */
@@ -60,11 +64,15 @@ function pairOf(contract: Contract, from: Party, to: Party): Pair | undefined {
   if (consumer.vrf === provider.vrf && consumer.tag === provider.tag && consumer.kind !== 'any') return undefined;
   const unconfirmed = contract.scope === 'application-profile' && parentDn(consumer.dn) !== parentDn(provider.dn);
   if (unconfirmed && isInProfile(consumer) && isInProfile(provider)) return undefined;
+  const isChosen = labelsMatch(to.labels, from.labels);
+  if (isChosen === false) return undefined;
   return {
     consumer,
     provider,
     unconfirmed,
-    unmodelled: from.unmodelled ?? to.unmodelled ?? oddity(consumer, provider),
+    without: whyWithoutRules(consumer, provider),
+    subjectLabels: { consumer: from.subjectLabels, provider: to.subjectLabels },
+    unmodelled: isChosen ? oddity(consumer, provider) : unclearLabels('one of them'),
   };
 }
 
@@ -86,11 +94,19 @@ function isInProfile({ dn }: Group): boolean {
   return dn.includes('/ap-');
 }
 
-function oddity(consumer: Group, provider: Group): string | undefined {
+/** These are mistakes in the policy. No capture confirms that they give no rules, so a leaf with some is not checked. */
+export function whyWithoutRules(consumer: Group, provider: Group): string | undefined {
+  const selected = [consumer, provider].find((group) => group.selected);
+  if (selected) return `${selected.name} has contracts of its own although an ESG selects it`;
   const kinds = [consumer.kind, provider.kind];
   if (kinds.includes('epg') && kinds.includes('esg'))
     return 'ACI does not support a contract between an EPG and an ESG';
-  if (consumer.vrf === provider.vrf) return undefined;
-  if (provider.kind === 'any') return 'vzAny provides a contract to another VRF';
-  return isGlobalTag(provider.tag) ? undefined : `${provider.name} provides to another VRF, but has no global pcTag`;
+  return provider.kind === 'any' && consumer.vrf !== provider.vrf
+    ? 'vzAny cannot provide a contract to another VRF'
+    : undefined;
+}
+
+function oddity(consumer: Group, provider: Group): string | undefined {
+  if (consumer.vrf === provider.vrf || isGlobalTag(provider.tag)) return undefined;
+  return `${provider.name} provides to another VRF, but has no global pcTag`;
 }

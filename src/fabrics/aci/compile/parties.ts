@@ -1,12 +1,13 @@
 import type { ObjectRef } from '../../../model/policy.js';
 import { nameOfDn, parentDn } from '../dn.js';
-import { append } from '../inventory.js';
+import { append, type Inventory } from '../inventory.js';
 import { type ManagedObject, targetOf } from '../managed-object.js';
 import { byOwner } from '../owner.js';
 import { BLACK_HOLE_SCOPE } from '../tags.js';
 import type { Compilation } from './compilation.js';
 import type { Contract, Contracts } from './contracts.js';
 import type { Group } from './group.js';
+import { type Labels, readLabels } from './labels.js';
 import { isInstalled, type Target } from './relations.js';
 
 /** `inside`: the contract governs traffic within the group. `protected`: it is the group's taboo contract. */
@@ -25,14 +26,13 @@ const ROLES = new Map<string, Role>(
   } as const),
 );
 
-const LABEL_CLASSES = ['vzConsLbl', 'vzProvLbl', 'vzConsSubjLbl', 'vzProvSubjLbl'];
-
 /** A group in one role of one contract. */
 export interface Party {
   group: Group;
   role: Role;
-  /** Why its rules under this contract cannot be predicted. */
-  unmodelled?: string;
+  /** Those that choose its peers, and those that choose subjects. */
+  labels: Labels;
+  subjectLabels: Labels;
 }
 
 /** Who takes part in each contract, by relations of its own, through a contract interface, or by inheritance. */
@@ -43,7 +43,6 @@ export function readParties(
 ): Map<Contract, Party[]> {
   const { inventory } = compilation;
   const relations = byOwner(inventory.ofClass(...ROLES.keys()).filter(isInstalled));
-  const labelled = new Set(inventory.ofClass(...LABEL_CLASSES).map(({ dn }) => parentDn(dn)));
   const inherited = new Map<string, ManagedObject[]>();
   for (const link of inventory.ofClass('fvRsSecInherited')) {
     for (const relation of relations.get(targetOf(link)) ?? []) {
@@ -59,16 +58,25 @@ export function readParties(
     for (const relation of [...(relations.get(dn) ?? []), ...(inherited.get(dn) ?? [])]) {
       const contract = contractOf(compilation, contracts, relation);
       if (!group || !contract) continue;
-      const hasLabels = [dn, relation.dn, parentDn(relation.dn)].some((holder) => labelled.has(holder));
-      append(parties, contract, { group, role: ROLES.get(relation.className)!, unmodelled: oddity(group, hasLabels) });
+      append(parties, contract, partyOf(inventory, group, relation));
     }
   }
   return parties;
 }
 
-function oddity({ name, selected }: Group, hasLabels: boolean): string | undefined {
-  if (hasLabels) return `${name} uses labels`;
-  return selected ? `${name} has contracts of its own although an ESG selects it` : undefined;
+function partyOf(inventory: Inventory, group: Group, relation: ManagedObject): Party {
+  const role = ROLES.get(relation.className)!;
+  const side = role === 'provider' ? 'Prov' : 'Cons';
+  // An inherited relation is another EPG's, whose labels may count too.
+  const holders = [...new Set([group.dn, parentDn(relation.dn), relation.dn])];
+  const labels = readLabels(inventory, holders, `vz${side}Lbl`, 'matchT');
+  const hasContractLabels = holders.some((dn) => inventory.childrenOf(dn, `vz${side}CtrctLbl`).length > 0);
+  return {
+    group,
+    role,
+    labels: hasContractLabels ? { ...labels, isUnclear: true } : labels,
+    subjectLabels: readLabels(inventory, holders, `vz${side}SubjLbl`, 'matchT'),
+  };
 }
 
 function contractOf(

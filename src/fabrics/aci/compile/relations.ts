@@ -9,6 +9,7 @@ const TARGETS = {
   'contract interface': { className: 'vzCPIf', prefix: 'cif', nameAttribute: 'tnVzCPIfName' },
   'taboo contract': { className: 'vzTaboo', prefix: 'taboo', nameAttribute: 'tnVzTabooName' },
   filter: { className: 'vzFilter', prefix: 'flt', nameAttribute: 'tnVzFilterName' },
+  'service graph': { className: 'vnsAbsGraph', prefix: 'AbsGraph', nameAttribute: 'tnVnsAbsGraphName' },
   'bridge domain': { className: 'fvBD', prefix: 'BD', nameAttribute: 'tnFvBDName' },
   VRF: { className: 'fvCtx', prefix: 'ctx', nameAttribute: 'tnFvCtxName' },
 } as const;
@@ -39,6 +40,10 @@ export class Relations {
 
   get problems(): ConfigProblem[] {
     return [...this.problemsByDn.values()];
+  }
+
+  report(object: ObjectRef, message: string): void {
+    this.problemsByDn.set(`${object.id} ${message}`, { object, message });
   }
 
   /** With an `owner`, a relation that does not resolve is a problem of that object. */

@@ -19,7 +19,7 @@ export function expectTaboo(expectations: Expectations, taboo: Contract, group: 
   if (reason) demand.doubt = { subject: `Traffic to ${name}`, reason };
   for (const { tag } of tagUses(group, 'dst', false)) {
     const key = { scope: vrf.scope, src: ANY, dst: tag };
-    if (demand.doubt) expectations.doubt(key, demand.doubt);
+    if (demand.doubt) expectations.doubts.add(key, demand.doubt);
     for (const { matches, filter, unmodelled } of terms) {
       const action = unmodelled ? 'unjudged' : 'deny';
       for (const header of matches) {

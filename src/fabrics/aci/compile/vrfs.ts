@@ -1,6 +1,6 @@
 import { SCOPE_BITS, TAG_BITS } from '../../../model/rule.js';
 import { parentDn, tenantOf } from '../dn.js';
-import { type ManagedObject, wordOf } from '../managed-object.js';
+import { type ManagedObject, targetOf, wordOf } from '../managed-object.js';
 import { parseId } from '../tags.js';
 import type { Compilation } from './compilation.js';
 import type { Vrf } from './group.js';
@@ -28,6 +28,18 @@ export class Vrfs {
     if (inventory.childrenOf(group.dn, 'fvRsBd', 'fvRsScope').length > 0) return undefined;
     const [only, ...others] = inventory.childrenOf(`uni/tn-${tenantOf(group.dn)}`, 'fvCtx');
     return only && others.length === 0 ? this.byDn.get(only.dn) : undefined;
+  }
+
+  withScope(scope: number | undefined): Vrf | undefined {
+    return scope === undefined ? undefined : this.byScope.get(scope);
+  }
+
+  /** The VRF of a service device's connector, given its vnsLIfCtx. */
+  ofConnector({ dn, attributes }: ManagedObject): Vrf | undefined {
+    const { inventory } = this.compilation;
+    const [relation] = inventory.childrenOf(dn, 'vnsRsLIfCtxToBD', 'vnsRsLIfCtxToInstP');
+    const home = relation && inventory.get(targetOf(relation));
+    return this.byDn.get(attributes.ctxDn ?? '') ?? (home && this.of(home));
   }
 
   private related({ dn, className }: ManagedObject): ManagedObject | undefined {

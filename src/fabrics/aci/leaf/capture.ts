@@ -1,5 +1,5 @@
 import type { Gap } from '../../../model/fabric-state.js';
-import type { RuleKey } from '../compile/expectations.js';
+import type { RuleKey } from '../../../model/rule.js';
 import type { ManagedObject } from '../managed-object.js';
 
 /** The rules that a command asked for. A field that is left out takes all. */

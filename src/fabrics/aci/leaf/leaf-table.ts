@@ -1,9 +1,12 @@
 import type { Gap } from '../../../model/fabric-state.js';
 import type { RuleId } from '../../../model/policy.js';
+import type { RuleKey } from '../../../model/rule.js';
 import { RuleTable } from '../../../model/rule-table.js';
+import { TupleIndex } from '../../../model/tuple-index.js';
 import { count } from '../../../model/words.js';
 import type { AciPolicy } from '../compile/compile-policy.js';
-import type { Demand, EffectId, RuleKey, Site } from '../compile/expectations.js';
+import type { Demand, EffectId, Site } from '../compile/expectations.js';
+import type { RedirectGroups } from './redirect-groups.js';
 
 const MAX_GAPS = 200;
 
@@ -17,11 +20,13 @@ export class LeafTable {
   private readonly labels: string[] = [];
   /** By key, why a listed rule could not be judged. */
   private readonly unreadable = new Map<string, string>();
+  private readonly strays = new TupleIndex();
   private readonly gapsByText = new Map<string, Gap>();
 
   constructor(
     readonly aci: AciPolicy,
     readonly leaf: string,
+    readonly groups: RedirectGroups,
   ) {
     this.rules = new RuleTable(aci.policy.rules.matches);
     this.demands = aci.expectations.demandsOn(leaf);
@@ -48,6 +53,15 @@ export class LeafTable {
   /** Whether it lists the rule in another form that the policy allows. */
   listsInstead(rule: RuleId): boolean {
     return this.aci.expectations.standInsOf(rule).some((other) => this.lists(other));
+  }
+
+  /** For a rule that lets packets pass in a way that the policy does not. */
+  markStray({ scope, src, dst }: RuleKey): void {
+    this.strays.intern(scope, src, dst);
+  }
+
+  hasStrayAt({ scope, src, dst }: RuleKey): boolean {
+    return this.strays.find(scope, src, dst) >= 0;
   }
 
   markUnreadable({ scope, src, dst }: RuleKey, reason: string): void {

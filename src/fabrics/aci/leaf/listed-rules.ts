@@ -1,18 +1,27 @@
 // What each rule that a leaf lists means for the check.
 import { ANY_HEADER, type MatchId } from '../../../model/match-pool.js';
-import { ACTIONS, ANY } from '../../../model/rule.js';
+import { ANY } from '../../../model/rule.js';
 import { UNJUDGED } from '../../../model/rule-table.js';
 import type { EffectId } from '../compile/expectations.js';
 import type { Vrf } from '../compile/group.js';
 import { UNREAD_TENANT } from '../compile/unread.js';
 import { nameOfDn } from '../dn.js';
-import { contractLevel, type Level, priorityOf } from '../priorities.js';
+import { contractLevel, type Level, priorityOf, stepOf } from '../priorities.js';
 import { BUILT_IN_SCOPES, DEFAULT_ROUTE_TAG, isReservedTag } from '../tags.js';
 import type { LeafFilters } from './leaf-filters.js';
 import type { LeafTable } from './leaf-table.js';
 import type { ZoningRule } from './zoning-rule.js';
 
 const UNKNOWN_STATE = 'the leaf does not say whether their rules are in force (operSt is blank)';
+const CLASH = 'their destination groups cannot all be right, and the addresses were not read: show service redir info';
+
+/** One entry of a listed rule's filter, and what the policy knows of it. */
+interface Entry {
+  rule: ZoningRule;
+  match: MatchId;
+  target?: string;
+  effect?: EffectId;
+}
 
 /** Adds the rules in force to `table`: to be judged, or only to be put up with. */
 export function addListedRules(
@@ -30,39 +39,58 @@ export function addListedRules(
     if (refused.has(rule)) for (const match of matches ?? []) list(table, rule, match);
     else if (!matches) addUnreadable(table, rule, [ANY_HEADER], unknownFilter(rule));
     else if (rule.enabled === undefined && !rule.implicit) addUnreadable(table, rule, matches, UNKNOWN_STATE);
-    else for (const match of matches) addInForce(table, rule, match, expectedHere);
+    else for (const match of matches) addInForce(table, list(table, rule, match), expectedHere);
+  }
+  for (const target of table.groups.clashes()) table.addGap({ subject: `Redirects to ${target}`, reason: CLASH });
+}
+
+/** Notes the entry as listed, if some rule of the policy does the same. */
+function list(table: LeafTable, rule: ZoningRule, match: MatchId): Entry {
+  const { expectations, policy } = table.aci;
+  const { action } = rule;
+  const isService = action === 'redirect' || action === 'copy';
+  const target = isService ? table.groups.targetOf(rule, expectations.targetAt(rule, match, action)) : undefined;
+  const effect = expectations.findEffect(rule, match, policy.rules.matches.actions.intern({ action, target }));
+  if (effect !== undefined) table.listed.add(effect);
+  return { rule, match, target, effect };
+}
+
+function addInForce(table: LeafTable, entry: Entry, expectedHere: ReadonlySet<EffectId>): void {
+  const { rule, match, target, effect } = entry;
+  // A rule that the policy intends for other leaves does no harm here.
+  const judged = effect === undefined ? isMisdirected(table, entry) || isStray(table, rule) : expectedHere.has(effect);
+  if (judged) {
+    const outcome = target === undefined ? rule : table.groups.outcomeOf(rule, target);
+    if (effect === undefined && rule.action !== 'deny') table.markStray(rule);
+    table.add(priorityOn(table, entry), rule, match, table.rules.matches.actions.intern(outcome), `rule ${rule.id}`);
+  } else if (rule.action !== 'deny') {
+    // A deny is left out: unjudged, it would hide the loss of the permits above it.
+    table.add(priorityOf(levelOf(rule), 'doubtful'), rule, match, UNJUDGED, `rule ${rule.id}`);
   }
 }
 
-/** Returns what the rule does, if some rule of the policy does that too. */
-function list(table: LeafTable, rule: ZoningRule, match: MatchId): EffectId | undefined {
-  const effect = table.aci.expectations.findEffect(rule, match, ACTIONS.indexOf(rule.action));
-  if (effect !== undefined) table.listed.add(effect);
-  return effect;
-}
-
-function addInForce(table: LeafTable, rule: ZoningRule, match: MatchId, expectedHere: ReadonlySet<EffectId>): void {
-  const effect = list(table, rule, match);
-  // A rule that the policy intends for other leaves does no harm here.
-  const judged = effect === undefined ? isStray(table, rule) : expectedHere.has(effect);
-  if (judged) addJudged(table, rule, match, effect);
-  else putUpWith(table, rule, match);
+/** However a graph is rendered, its redirect must lead to its own device. */
+function isMisdirected({ aci }: LeafTable, { rule, match }: Entry): boolean {
+  return rule.action === 'redirect' && aci.expectations.targetAt(rule, match, 'redirect') !== undefined;
 }
 
 /** A table with no priorities is taken to use the policy's. */
-function addJudged(table: LeafTable, rule: ZoningRule, match: MatchId, effect: EffectId | undefined): void {
+function priorityOn(table: LeafTable, { rule, match, effect }: Entry): number {
   const { expectations, policy } = table.aci;
-  const priority =
-    effect !== undefined && !rule.level
-      ? policy.rules.priority[expectations.ruleWith(effect)]!
-      : priorityOf(levelOf(rule), rule.implicit ? 'implicit' : 'contract');
-  table.add(priority, rule, match, ACTIONS.indexOf(rule.action), `rule ${rule.id}`);
-}
-
-/** A deny is left out: unjudged, it would hide the loss of the permits above it. */
-function putUpWith(table: LeafTable, rule: ZoningRule, match: MatchId): void {
-  if (rule.action === 'deny') return;
-  table.add(priorityOf(levelOf(rule), 'doubtful-permit'), rule, match, UNJUDGED, `rule ${rule.id}`);
+  if (effect === undefined) {
+    const step = expectations.redirects.stepOf(rule, policy.rules.matches.get(match), rule.action);
+    return priorityOf(levelOf(rule), rule.implicit ? 'implicit' : step);
+  }
+  const expected = policy.rules.priority[expectations.ruleWith(effect)]!;
+  if (!rule.level) return expected;
+  const step = stepOf(expected) === 'overriding' ? 'overriding' : 'contract';
+  const own = priorityOf(rule.level, rule.implicit ? 'implicit' : step);
+  if (own === expected || !expectations.guessedPriorities.has(effect)) return own;
+  table.addPairGap(
+    rule,
+    `their deny has the priority ${rule.level}, and no source settles what its override should give`,
+  );
+  return expected;
 }
 
 function levelOf({ level, src, dst, filterId }: ZoningRule): Level {
@@ -70,7 +98,7 @@ function levelOf({ level, src, dst, filterId }: ZoningRule): Level {
 }
 
 function addUnreadable(table: LeafTable, rule: ZoningRule, matches: readonly MatchId[], reason: string): void {
-  const priority = priorityOf(levelOf(rule), `doubtful-${rule.action}`);
+  const priority = priorityOf(levelOf(rule), rule.action === 'deny' ? 'overriding' : 'doubtful');
   for (const match of matches) table.add(priority, rule, match, UNJUDGED, `rule ${rule.id}`);
   table.markUnreadable(rule, reason);
   if (isStray(table, rule)) table.addPairGap(rule, reason);
@@ -98,11 +126,13 @@ function isStray(table: LeafTable, rule: ZoningRule): boolean {
   if (ends.some((tag) => tags.isOfUnreadTenant(vrf, tag))) return false;
   if (rule.implicit) return followsFromPolicy(table, vrf, rule);
   if (ends.some((tag) => tag !== ANY && tag !== DEFAULT_ROUTE_TAG && isReservedTag(tag))) return false;
-  if (ends.some((tag) => tags.nameOf(vrf, tag) === undefined)) {
+  const unnamed = ends.filter((tag) => tags.nameOf(vrf, tag) === undefined);
+  if (!unnamed.every((tag) => tags.isUnowned(vrf, tag))) {
     table.addPairGap(rule, 'a rule names an EPG that is not in the policy read: a service device, or a deleted EPG');
     return false;
   }
-  const doubt = expectations.doubtAbout(rule);
+  if (rule.action === 'permit' && expectations.doubts.isGuarded(rule, (tag) => tags.isDevice(vrf, tag))) return true;
+  const doubt = expectations.doubts.about(rule, (tag) => !tags.isMember(vrf, tag));
   if (doubt) table.addGap(doubt);
   return !doubt;
 }

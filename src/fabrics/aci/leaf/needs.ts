@@ -1,6 +1,6 @@
 // Whether a leaf must hold what is asked of it, once its own table is taken as evidence too.
 import type { DuePairs } from '../../../model/pair-status.js';
-import type { PairId } from '../../../model/policy.js';
+import type { PairId, RuleId } from '../../../model/policy.js';
 import type { Demand, Site } from '../compile/expectations.js';
 import type { Group, Vrf } from '../compile/group.js';
 import { EVIDENCE, type Evidence, isHost, type Need } from '../placement/evidence.js';
@@ -51,6 +51,20 @@ export class Needs {
     if (shown) return found('other-pairs', shown.group);
     const reason = this.inferred?.get(demand.pair);
     return reason === undefined ? site : { need: 'due', reason };
+  }
+
+  /** Of the `absent` rules of a demand whose form is unconfirmed, those that the leaf may be right to lack. */
+  mayLack({ unconfirmed }: Demand, absent: readonly RuleId[]): RuleId[] {
+    const { table, sightings } = this;
+    if (!unconfirmed || absent.length === 0) return [];
+    const { anyOf, anyRedirectOf = [], hasSureKeys } = unconfirmed;
+    const hasSome =
+      anyOf?.some((key) => sightings.passesAt(key)) || anyRedirectOf.some((key) => sightings.passesAt(key, true));
+    if (anyOf && !hasSome) return [];
+    return absent.filter((rule) => {
+      const key = table.keyOf(rule);
+      return !table.listsInstead(rule) && !table.hasStrayAt(key) && (!hasSureKeys || sightings.passesAt(key));
+    });
   }
 
   /** The site that alone can account for the rules of `demand` on this leaf. */

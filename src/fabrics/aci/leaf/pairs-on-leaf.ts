@@ -2,7 +2,7 @@
 import { digestOf } from '../../../io/digest.js';
 import type { Gap } from '../../../model/fabric-state.js';
 import { type Excuse, type OptionalPair, PAIR_STATUSES, type PairOnSwitch } from '../../../model/pair-status.js';
-import { originsOf, type PairId, type RuleId } from '../../../model/policy.js';
+import { type ObjectIndex, originsOf, type PairId, type RuleId } from '../../../model/policy.js';
 import { hashOfRule } from '../../../model/rule-hash.js';
 import { DENY, PERMIT, UNJUDGED } from '../../../model/rule-table.js';
 import type { AciPolicy } from '../compile/compile-policy.js';
@@ -29,8 +29,10 @@ export class PairsOnLeaf {
     const judged = new Set<RuleId>();
     for (const [demand, sites] of table.demands) {
       const absent = demand.rules.filter((rule) => !table.lists(rule));
-      const excuse = this.judge(demand, sites, absent);
+      const unsure = needs.mayLack(demand, absent);
+      const ofAll = this.judge(demand, sites, absent, unsure.length > 0);
       for (const rule of absent) {
+        const excuse = ofAll ?? (unsure.includes(rule) ? 'undecided' : undefined);
         if (table.listsInstead(rule)) this.excused.set(rule, 'replaced');
         else if (excuse === undefined) judged.add(rule);
         else if (this.excused.get(rule) !== 'undecided') this.excused.set(rule, excuse);
@@ -49,7 +51,12 @@ export class PairsOnLeaf {
   }
 
   /** Returns the excuse of its `absent` rules, if they have one. */
-  private judge(demand: Demand, sites: readonly Site[], absent: readonly RuleId[]): Excuse | undefined {
+  private judge(
+    demand: Demand,
+    sites: readonly Site[],
+    absent: readonly RuleId[],
+    isUnsure: boolean,
+  ): Excuse | undefined {
     const { table, needs } = this;
     if (demand.kind === 'optional') return 'idle';
     if (demand.kind === 'built-in') {
@@ -62,13 +69,16 @@ export class PairsOnLeaf {
       return 'idle';
     }
 
-    const doubt = this.doubtAbout(demand, absent) ?? demand.doubt;
+    const doubt =
+      this.doubtAbout(demand, absent) ??
+      demand.doubt ??
+      (isUnsure && need === 'due' ? demand.unconfirmed?.gap : undefined);
     this.noteOptional(demand, sites, doubt ? 'unjudged' : this.stateOf(demand, need));
     const gap = demand.doubt ?? doubt ?? (need === 'unknown' ? { subject: subjectOf(demand), reason } : undefined);
     if (gap) table.addGap(gap);
     const entry = gap ? record(this.byPair, table.aci, demand, 'not-checked', gap.reason) : this.verify(demand, reason);
     if (need === 'due') for (const rule of demand.rules) entry.due.push(rule);
-    return need === 'due' || demand.doubt ? undefined : 'undecided';
+    return need === 'due' ? undefined : 'undecided';
   }
 
   /** The rules that ACI adds by itself can make a pair fail, but only a contract's verify it. */
@@ -99,13 +109,19 @@ export class PairsOnLeaf {
   }
 
   /** Whether the output would show the rule if the leaf had it. An excerpt does for the contracts in it. */
-  private wouldShow({ kind, rules }: Demand, rule: RuleId): boolean {
+  private wouldShow({ kind, pair }: Demand, rule: RuleId): boolean {
     const { table, coverage } = this;
     const key = table.keyOf(rule);
     if (!coverage || selects(coverage.selections, key)) return true;
     // A rule of several contracts is listed under only one of them.
-    if (new Set(originsOf(table.aci.policy, rule).map(({ contract }) => contract)).size > 1) return false;
-    return kind === 'contract' && coverage.excerptScopes.includes(key.scope) && rules.some((one) => table.lists(one));
+    const [contract, ...others] = contractsOf(table, rule);
+    if (kind !== 'contract' || others.length > 0 || !coverage.excerptScopes.includes(key.scope)) return false;
+    return [...table.demands.keys()].some(
+      (other) =>
+        other.pair === pair &&
+        other.kind === kind &&
+        other.rules.some((one) => table.lists(one) && contractsOf(table, one).includes(contract!)),
+    );
   }
 
   private noteOptional(demand: Demand, sites: readonly Site[], state: OptionalPair['state']): void {
@@ -159,6 +175,10 @@ function record(
   byPair.set(pair, entry);
   if (PAIR_STATUSES.indexOf(status) > PAIR_STATUSES.indexOf(entry.status)) Object.assign(entry, { status, evidence });
   return entry;
+}
+
+function contractsOf({ aci }: LeafTable, rule: RuleId): ObjectIndex[] {
+  return [...new Set(originsOf(aci.policy, rule).map(({ contract }) => contract))];
 }
 
 function subjectOf({ kind, ends }: Demand): string {

@@ -1,5 +1,5 @@
+import { ANY, type RuleKey } from '../../../model/rule.js';
 import { TupleIndex } from '../../../model/tuple-index.js';
-import type { RuleKey } from '../compile/expectations.js';
 import type { TagDirectory } from '../compile/tag-directory.js';
 import { DEFAULT_ROUTE_TAG } from '../tags.js';
 import type { ZoningRule } from './zoning-rule.js';
@@ -10,7 +10,7 @@ export class Sightings {
   private readonly pairs = new TupleIndex();
 
   constructor(
-    rules: readonly ZoningRule[],
+    private readonly rules: readonly ZoningRule[],
     private readonly tags: TagDirectory,
   ) {
     for (const rule of rules) {
@@ -25,6 +25,19 @@ export class Sightings {
 
   hasPair(key: RuleKey): boolean {
     return this.pairs.find(...this.pairOf(key)) >= 0;
+  }
+
+  /** Whether a contract's rule lets anything pass at `key`, or redirects it. ANY in `key` stands for every tag. */
+  passesAt(key: RuleKey, onlyRedirects = false): boolean {
+    const fits = (field: 'src' | 'dst', rule: ZoningRule): boolean => key[field] === ANY || key[field] === rule[field];
+    return this.rules.some(
+      (rule) =>
+        rule.scope === key.scope &&
+        !rule.implicit &&
+        (onlyRedirects ? rule.action === 'redirect' : rule.action !== 'deny') &&
+        fits('src', rule) &&
+        fits('dst', rule),
+    );
   }
 
   /** The same for both directions, also where the default route has one tag as a source and another as a destination. */

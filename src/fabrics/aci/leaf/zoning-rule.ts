@@ -1,5 +1,5 @@
 import { ScoutError } from '../../../model/errors.js';
-import { ANY, SCOPE_BITS, TAG_BITS } from '../../../model/rule.js';
+import { type Action, ANY, SCOPE_BITS, TAG_BITS } from '../../../model/rule.js';
 import { shorten } from '../../../model/words.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { type Level, parseLevel } from '../priorities.js';
@@ -13,8 +13,10 @@ export interface ZoningRule {
   src: number;
   dst: number;
   filterId: string;
-  /** A redirected packet passes too. */
-  action: 'permit' | 'deny';
+  action: Exclude<Action, 'unjudged'>;
+  /** The number of the destination group that it redirects to, where the table shows it. */
+  group?: string;
+  dn: string;
   /** The oldest releases do not show it. */
   level?: Level;
   /** ACI added it on its own; it is no contract's. */
@@ -48,7 +50,9 @@ export function parseZoningRule(object: ManagedObject): ZoningRule {
     src: parseTag(attributes.sPcTag ?? src),
     dst: parseTag(attributes.dPcTag ?? dst),
     filterId,
-    action: /(?<![a-z_])deny/.test(action) ? 'deny' : 'permit',
+    action: actionOf(action),
+    group: action.includes('(') ? /destgrp-(\d+)/.exec(action)?.[1] : undefined,
+    dn,
     level: parseLevel(wordOf(object, 'prio')),
     implicit: filterId === 'implicit' || filterId === 'implarp',
     system: ['mgmt', 'snmp', 'infra'].includes(wordOf(object, 'type')),
@@ -56,6 +60,12 @@ export function parseZoningRule(object: ManagedObject): ZoningRule {
     failure: wordOf(object, 'operStQual'),
     modified: attributes.modTs,
   };
+}
+
+function actionOf(words: string): ZoningRule['action'] {
+  if (/(?<![a-z_])deny/.test(words)) return 'deny';
+  if (words.includes('redir')) return 'redirect';
+  return words.includes('copy') ? 'copy' : 'permit';
 }
 
 /** The REST API writes the wildcard as `any`, and the command line as 0. */

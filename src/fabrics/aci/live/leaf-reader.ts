@@ -1,5 +1,5 @@
 import type { RuleCounter } from '../../fabric.js';
-import { LEAF_RULE_CLASSES } from '../classes.js';
+import { LEAF_REDIRECT_CLASSES, LEAF_RULE_CLASSES } from '../classes.js';
 import { nodeOf } from '../dn.js';
 import type { LeafCapture } from '../leaf/capture.js';
 import type { ManagedObject } from '../managed-object.js';
@@ -37,6 +37,10 @@ export class LeafReader {
     try {
       const lists: ManagedObject[][] = [];
       for (const className of LEAF_RULE_CLASSES) lists.push(await reader.readAll({ className, node }));
+      if (lists[0]!.some(({ attributes }) => attributes.action?.includes('redir'))) {
+        for (const className of LEAF_REDIRECT_CLASSES)
+          lists.push(await reader.readAll({ className, node }).catch(noneIfUnknown));
+      }
       return { objects: lists.flat().filter(({ dn }) => (nodeOf(dn) ?? id) === id) };
     } catch (error) {
       const reason = reasonOf(error);
@@ -47,4 +51,9 @@ export class LeafReader {
       return mayRepeat && client.controllerInUse !== controller ? this.readNode(id, node, false) : { reason };
     }
   }
+}
+
+function noneIfUnknown(error: unknown): ManagedObject[] {
+  if (failedWith(error, 'unknown-class')) return [];
+  throw error;
 }

@@ -27,11 +27,16 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
     try {
       const { client, reader } = await connection.open();
       const { objects, gaps, notes, unreadClasses } = await readFabric(reader, context.now() - context.recentMs);
+      const hidden = hiddenDomains(client.securityDomains);
       const endpointsOf = unreadClasses.includes('fvCEp') ? tenantsIn(objects) : [];
-      const inventory = new Inventory(objects, { classes: unreadClasses, tenants: [], endpointsOf });
+      const inventory = new Inventory(objects, {
+        classes: unreadClasses,
+        tenants: [],
+        otherTenants: hidden !== undefined,
+        endpointsOf,
+      });
       const leaves = registeredLeaves(inventory);
       if (leaves.length === 0) throw new ApicError('forbidden', 'the account sees no leaves');
-      const hidden = hiddenDomains(client.securityDomains);
       if (hidden) gaps.push({ subject: 'Tenants that the account cannot see', reason: hidden });
       const reading = { name, takenAt: context.now(), gaps, notes };
       return { inventory, reading, leaves: new LeafReader({ client, reader }, leaves) };

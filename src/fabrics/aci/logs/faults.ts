@@ -1,7 +1,7 @@
 import { parseInstant } from '../../../io/forgiving.js';
 import type { Fault, Instant } from '../../../model/events.js';
 import { shorten } from '../../../model/words.js';
-import { bracketed, parentDn, tenantOf } from '../dn.js';
+import { bracketed, parentDn, splitDn, tenantOf } from '../dn.js';
 import { append, type Inventory } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { FIRST_SWITCH_ID } from '../nodes.js';
@@ -10,11 +10,17 @@ import { ownerOf } from '../owner.js';
 /** In these states the fault is still listed, but its condition has ended. */
 const ENDED = ['soaking-clearing', 'raised-clearing', 'retaining'];
 
+interface Context {
+  now: Instant;
+  /** By the DN of a device selection policy, its service graph. */
+  graphOwners: ReadonlyMap<string, string>;
+}
+
 /** The faults that stand (faultInst), and those from the history (faultRecord) that stand no more. */
-export function readFaults(inventory: Inventory, now: Instant): Fault[] {
+export function readFaults(inventory: Inventory, context: Context): Fault[] {
   const instances = new Map<string, Fault>();
   for (const instance of inventory.ofClass('faultInst')) {
-    const fault = faultOf(instance, parentDn(instance.dn), now);
+    const fault = faultOf(instance, parentDn(instance.dn), context);
     const clearedAt = timeOf(instance, 'lastTransition') ?? fault?.raisedAt;
     if (fault) instances.set(instance.dn, hasEnded(instance) ? { ...fault, clearedAt } : fault);
   }
@@ -24,16 +30,17 @@ export function readFaults(inventory: Inventory, now: Instant): Fault[] {
   }
   const past = [...histories].flatMap(([dn, records]) => {
     const standingSince = instances.get(dn)?.raisedAt ?? Number.POSITIVE_INFINITY;
-    return episodesOf(records, now).filter(({ clearedAt = Number.MAX_VALUE }) => clearedAt < standingSince);
+    return episodesOf(records, context).filter(({ clearedAt = Number.MAX_VALUE }) => clearedAt < standingSince);
   });
   return [...instances.values(), ...past];
 }
 
 /** The history has a record for each step in a fault's life; an episode runs from a raising to the next clearing. */
-function episodesOf(records: readonly ManagedObject[], now: Instant): Fault[] {
+function episodesOf(records: readonly ManagedObject[], context: Context): Fault[] {
+  const { now } = context;
   const episodes: Fault[] = [];
   for (const record of records.toSorted((a, b) => (timeOf(a, 'created') ?? now) - (timeOf(b, 'created') ?? now))) {
-    const fault = faultOf(record, affectedBy(record), now);
+    const fault = faultOf(record, affectedBy(record), context);
     if (!fault) continue;
     const last = episodes.at(-1);
     const ended = hasEnded(record) || wordOf(record, 'ind') === 'deletion';
@@ -45,9 +52,10 @@ function episodesOf(records: readonly ManagedObject[], now: Instant): Fault[] {
 }
 
 /** Undefined for a fault of a tenant's object that is no part of the policy, which would pass for the whole fabric's. */
-function faultOf(source: ManagedObject, affected: string, now: Instant): Fault | undefined {
+function faultOf(source: ManagedObject, affected: string, { now, graphOwners }: Context): Fault | undefined {
   const { code = /\/fault-(F\d+)$/.exec(source.dn)?.[1], descr, cause } = source.attributes;
-  const object = ownerOf(affected) ?? ownerOf(bracketed(affected) ?? '');
+  const graphDn = graphOwners.get(splitDn(affected).slice(0, 3).join('/'));
+  const object = ownerOf(graphDn ?? affected) ?? ownerOf(bracketed(affected) ?? '');
   if (!object && tenantOf(affected)) return undefined;
   const node = /(?:^|\/)node-(\d+)(?![\d-])/.exec(affected)?.[1] ?? /\bnode with id (\d+)/.exec(descr ?? '')?.[1];
   return {
@@ -64,7 +72,7 @@ function affectedBy({ dn, attributes }: ManagedObject): string {
   return (attributes.affected ?? bracketed(dn) ?? '').replace(/\/fault-F\d+$/, '');
 }
 
-function hasEnded(fault: ManagedObject): boolean {
+export function hasEnded(fault: ManagedObject): boolean {
   return ENDED.includes(wordOf(fault, 'lc')) || wordOf(fault, 'severity') === 'cleared';
 }
 

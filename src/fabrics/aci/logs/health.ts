@@ -3,27 +3,30 @@ import { parseInstant } from '../../../io/forgiving.js';
 import type { Fault, Instant } from '../../../model/events.js';
 import { count } from '../../../model/words.js';
 import { PENDING_CLASS } from '../classes.js';
+import { bracketed, nameOfDn } from '../dn.js';
 import type { Inventory } from '../inventory.js';
 import { wordOf } from '../managed-object.js';
 import { idOfNode } from '../nodes.js';
+import { ownerOf } from '../owner.js';
 import { timeOf } from './faults.js';
 
 const CORE_RN = /(?:node|ctrlr)-(\d+)-(?:card-\d+-)?svc-(.+)-ts-(.+)$/;
 
-/** Inactive nodes, a degraded cluster, stuck contracts and core files, except what `logged` says already. */
+/** Inactive nodes, a degraded cluster, stuck contracts, failed graphs and core files, except what `logged` says already. */
 export function healthFaults(inventory: Inventory, logged: readonly Fault[], now: Instant): Fault[] {
   const standing = new Set(logged.filter((fault) => fault.clearedAt === undefined).map(keyOf));
   const faults = [
     ...inactiveNodes(inventory, now),
     ...degradedCluster(inventory, now),
     ...stuckContracts(inventory, now),
+    ...failedGraphs(inventory, logged, now),
     ...cores(inventory),
   ];
   return faults.filter((fault) => !standing.has(keyOf(fault)));
 }
 
 function keyOf(fault: Fault): string {
-  return `${fault.switch} ${fault.code ?? fault.likeCode}`;
+  return `${fault.switch} ${fault.object?.id} ${fault.code ?? fault.likeCode}`;
 }
 
 function inactiveNodes(inventory: Inventory, now: Instant): Fault[] {
@@ -54,6 +57,16 @@ function stuckContracts(inventory: Inventory, now: Instant): Fault[] {
   const raisedAt = pending.reduce((first, contract) => Math.min(first, timeOf(contract, 'modTs') ?? now), now);
   const message = `${count(pending.length, 'contract')} waiting for the APIC to process (${PENDING_CLASS})`;
   return [{ raisedAt, likeCode: PENDING_CLASS, severity: 'major', message }];
+}
+
+function failedGraphs(inventory: Inventory, logged: readonly Fault[], now: Instant): Fault[] {
+  const faulty = new Set(logged.filter((fault) => fault.clearedAt === undefined).map(({ object }) => object?.id));
+  return inventory.ofClass('vnsGraphInst').flatMap((instance) => {
+    const [state, object] = [wordOf(instance, 'configSt'), ownerOf(bracketed(instance.dn) ?? '')];
+    if (!state.includes('fail') || !object || faulty.has(object.id)) return [];
+    const message = `The service graph of contract ${nameOfDn(object.id)} is in state ${state}`;
+    return [{ raisedAt: now, object, likeCode: 'F0758', severity: 'major', message }];
+  });
 }
 
 /** A crash has no end in the log, and the process restarts at once, so it is over when it begins. */

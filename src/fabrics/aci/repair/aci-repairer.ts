@@ -9,7 +9,14 @@ import type { Connection } from '../live/connection.js';
 import { readClasses } from '../live/read-classes.js';
 import type { AciSource } from '../live/settings.js';
 import { LINK_CLASSES, type Link, Links } from './links.js';
-import { clusterBlocker, HEALTH_NEEDED, leafBlockers, mendableRules, mixedReleases } from './obstacles.js';
+import {
+  clusterBlocker,
+  graphBlockers,
+  HEALTH_NEEDED,
+  leafBlockers,
+  mendableRules,
+  mixedReleases,
+} from './obstacles.js';
 import { planPostAgain } from './post-again.js';
 import { planRemoveAndRestore } from './remove-and-restore.js';
 import { holdsAllOf, readRelation, type SavedRelation } from './saved-relation.js';
@@ -59,6 +66,7 @@ export class AciRepairer implements Repairer {
     const links = new Links(policy, inventory);
     const troubled = leafBlockers(inventory, request);
     const { missing, blockers } = mendableRules(request, troubled);
+    blockers.push(...graphBlockers(request, missing));
     const unlinked = [...missing.keys()].filter((rule) => links.behind(rule).length === 0);
     if (unlinked.length > 0) {
       blockers.push({

@@ -1,7 +1,8 @@
 // What must be mended before a write to the APIC can bring rules back.
-import type { RuleId } from '../../../model/policy.js';
+import type { Fault } from '../../../model/events.js';
+import { originsOf, type RuleId } from '../../../model/policy.js';
 import type { SwitchResult } from '../../../model/switch-result.js';
-import { count, formatNumber, listOf } from '../../../model/words.js';
+import { count, formatNumber, listOf, shorten } from '../../../model/words.js';
 import type { Blocker, MissingRules, RepairRequest } from '../../repairer.js';
 import { append, type Inventory } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
@@ -61,6 +62,27 @@ function obstacleOn(id: string, state: string, result: SwitchResult | undefined)
   const usage = `${formatNumber(capacity.used)} of ${formatNumber(capacity.limit)} entries`;
   const mend = 'Free policy CAM on it, by removing contracts and filters that are not needed.';
   return { reason: `The policy CAM of leaf ${id} is full (${usage}).`, mend };
+}
+
+/** Takes out of `missing` the rules of service graphs that have a fault. Sending those again cannot render the graph. */
+export function graphBlockers(
+  { collection, results }: RepairRequest<MissingRules>,
+  missing: Map<RuleId, string[]>,
+): Blocker[] {
+  const { policy } = collection;
+  const faults = [...collection.faults, ...results.flatMap((result) => result.faults)];
+  const active = faults.filter(({ object, clearedAt }) => object?.kind === 'contract' && clearedAt === undefined);
+  const faultOf = new Map(active.map((fault) => [policy.indexOf('contract', fault.object!.id), fault]));
+  const blocking = new Set<Fault>();
+  for (const rule of missing.keys()) {
+    const parts = originsOf(policy, rule).flatMap(({ contract, via }) => (via ? [contract, ...via] : []));
+    const fault = parts.map((part) => faultOf.get(part)).find(Boolean);
+    if (fault && missing.delete(rule)) blocking.add(fault);
+  }
+  return [...blocking].map(({ code, message }) => ({
+    reason: `A service graph has a fault${code ? ` (${code})` : ''}: ${shorten(message, 200)}.`,
+    mend: 'Mend the graph or its device. The APIC then renders the rules by itself.',
+  }));
 }
 
 /** The rules that sending again could mend, each with the leaves that lack it, and what stops the others. */

@@ -7,7 +7,7 @@ import { fields, identifier, instant, integer } from '../../../io/forgiving.js';
 import { parseJson } from '../../../io/json.js';
 import { decodeText } from '../../../io/text.js';
 import { ScoutError } from '../../../model/errors.js';
-import { LEAF_RULE_CLASSES, USED_CLASSES } from '../classes.js';
+import { LEAF_CLASSES, USED_CLASSES } from '../classes.js';
 import type { Reading } from '../fabric-state.js';
 import type { Inventory } from '../inventory.js';
 import type { LeafCapture } from '../leaf/capture.js';
@@ -48,7 +48,12 @@ const manifest = fields({
   takenAt: instant,
   gaps,
   notes: z.array(z.string()).default([]),
-  unread: fields({ classes: names, tenants: names, endpointsOf: names }).optional(),
+  unread: fields({
+    classes: names,
+    tenants: names,
+    otherTenants: z.boolean().default(true),
+    endpointsOf: names,
+  }).optional(),
   /** The files of policy and logs. */
   files: z.array(z.string()).default([]),
   leaves: z
@@ -96,7 +101,7 @@ export async function saveCollection(
 ): Promise<void> {
   await Promise.all(['objects', 'leaves'].map((name) => mkdir(join(folder, name), { recursive: true })));
   const files: string[] = [];
-  for (const className of [...USED_CLASSES].filter((name) => !LEAF_RULE_CLASSES.includes(name))) {
+  for (const className of [...USED_CLASSES].filter((name) => !LEAF_CLASSES.includes(name))) {
     const objects = inventory.ofClass(className).filter((object) => className !== 'aaaModLR' || bearsOnRules(object));
     for (let start = 0; start < objects.length; start += OBJECTS_PER_FILE) {
       const file = `objects/${className}${start === 0 ? '' : `-${start / OBJECTS_PER_FILE + 1}`}.json`;

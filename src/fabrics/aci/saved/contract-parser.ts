@@ -58,7 +58,17 @@ function readRule([first, ...rest]: readonly Line[]): ManagedObject[] | undefine
   const { sPcTag, dPcTag } = entries[0]!;
   const fltId = filterIdOf(entries, /\[contract:([^\]?]+)\]/.exec(text)?.[1], action, body);
   const root = `${node === undefined ? '' : `topology/pod-1/node-${node}/`}sys/actrl`;
-  const attributes = { id, scopeId, sPcTag, dPcTag, fltId, action, operSt, prio: `level(${priority})` };
+  const group = action.includes('redir') ? /\bdestgrp-\d+/.exec(text)?.[0] : undefined;
+  const attributes = {
+    id,
+    scopeId,
+    sPcTag,
+    dPcTag,
+    fltId,
+    action: group ? `${action}(${group})` : action,
+    operSt,
+    prio: `level(${priority})`,
+  };
   const known = /^\d+$/.test(fltId) ? entries.flatMap((entry) => (entry.attributes ? [entry.attributes] : [])) : [];
   return [
     { className: 'actrlRule', dn: `${root}/scope-${scopeId}/rule-${id}`, attributes },

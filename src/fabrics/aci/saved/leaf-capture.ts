@@ -1,5 +1,6 @@
 import { messageOf } from '../../../model/errors.js';
 import type { Gap } from '../../../model/fabric-state.js';
+import { LEAF_REDIRECT_CLASSES } from '../classes.js';
 import { type LeafCapture, selects } from '../leaf/capture.js';
 import { filterIdOf } from '../leaf/leaf-filters.js';
 import { parseZoningRule, type ZoningRule } from '../leaf/zoning-rule.js';
@@ -49,7 +50,11 @@ export function captureOf(dumps: readonly Dump[], sharedEntries: readonly Manage
       else gaps.push({ subject: `Rule ${row.rule.id}`, reason: disagreement(listing, rival) });
     }
   }
-  const objects = [...[...rows.values()].map(({ object }) => object), ...entriesOf(dumps, sharedEntries)];
+  const objects = [
+    ...[...rows.values()].map(({ object }) => object),
+    ...entriesOf(dumps, sharedEntries),
+    ...redirectsOf(dumps),
+  ];
   gaps.push(...listings.flatMap((listing) => shortfallOf(listing, listings)));
   const scopes = scopesIn(rows);
   if (listings.some(({ whole }) => whole === 'all') && gaps.length === 0) return { objects };
@@ -109,6 +114,10 @@ function entriesOf(dumps: readonly Dump[], shared: readonly ManagedObject[]): Ma
   if (ids.has('implicit')) return own;
   if (dumps.some(listsAllFilters)) return [...own, IMPLICIT_ENTRY];
   return [...own, ...shared.filter((entry) => !ids.has(filterIdOf(entry)) && filterIdOf(entry) !== 'implicit')];
+}
+
+function redirectsOf(dumps: readonly Dump[]): ManagedObject[] {
+  return dumps.flatMap(({ objects }) => objects.filter(({ className }) => LEAF_REDIRECT_CLASSES.includes(className)));
 }
 
 /** Some releases leave the built-in filters out of `show zoning-filter`. */

@@ -1,6 +1,6 @@
 import { groupBy } from '../../../model/lists.js';
 import { listOf } from '../../../model/words.js';
-import { LEAF_RULE_CLASSES } from '../classes.js';
+import { LEAF_CLASSES } from '../classes.js';
 import { nodeOf } from '../dn.js';
 import type { LeafCapture } from '../leaf/capture.js';
 import type { Leaf } from '../nodes.js';
@@ -21,7 +21,10 @@ export function readSavedLeaves(dumps: readonly Dump[], known: readonly Leaf[]):
   // Filter ids are the same on every leaf, and people save `show zoning-filter` from one of them.
   const shared = soundEntries(parts);
   const captures = new Map<string, LeafCapture>();
-  for (const [id, ofLeaf] of groupBy(parts, (part) => ids.get(part))) {
+  // Where only one leaf has rules, redirect groups that name no leaf are its own.
+  const [only, ...others] = new Set(parts.filter(holdsRules).map((part) => ids.get(part)));
+  const isOfOnly = (part: Dump): boolean => others.length === 0 && part.objects[0]?.className === 'svcredirDestGrp';
+  for (const [id, ofLeaf] of groupBy(parts, (part) => ids.get(part) ?? (isOfOnly(part) ? only : undefined))) {
     if (id !== undefined && ofLeaf.some(holdsRules)) captures.set(id, captureOf(ofLeaf, shared));
   }
   for (const [id, reason] of doubts) if (!captures.has(id)) captures.set(id, { reason });
@@ -35,7 +38,7 @@ export function readSavedLeaves(dumps: readonly Dump[], known: readonly Leaf[]):
 }
 
 function splitByNode(dump: Dump): Dump[] {
-  const objects = dump.objects.filter(({ className }) => LEAF_RULE_CLASSES.includes(className));
+  const objects = dump.objects.filter(({ className }) => LEAF_CLASSES.includes(className));
   if (objects.length === 0) return holdsRules(dump) ? [dump] : [];
   return [...groupBy(objects, ({ dn }) => nodeOf(dn))].map(([node = dump.node, ofNode]) => ({
     ...dump,

@@ -6,6 +6,7 @@ import { readContractParser } from './contract-parser.js';
 import type { Dump } from './dump.js';
 import { LIMITS } from './limits.js';
 import { readMoquery } from './moquery.js';
+import { readRedirectInfo } from './redirect-info.js';
 import { readReply } from './reply.js';
 import { readTables } from './tables.js';
 import { type Line, type Section, splitSections } from './terminal.js';
@@ -74,7 +75,12 @@ function readSection(section: Section): Dump[] {
     const before = start > 0 ? readSection({ ...section, lines: lines.slice(0, start) }) : [];
     return [...before, ...replies.map((dump) => ({ ...dump, host, node, command }))];
   }
-  return [readMoquery(section) ?? [], readContractParser(section) ?? [], readTables(section)].flat();
+  return [
+    readMoquery(section) ?? [],
+    readContractParser(section) ?? [],
+    readRedirectInfo(section) ?? [],
+    readTables(section),
+  ].flat();
 }
 
 function readEmbedded(lines: readonly Line[], file: string): Dump[] | undefined {

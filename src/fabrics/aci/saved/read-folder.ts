@@ -9,7 +9,7 @@ import {
   CAPACITY_CLASS,
   HEALTH_CLASSES,
   HISTORY_CLASSES,
-  LEAF_RULE_CLASSES,
+  LEAF_CLASSES,
   OPTIONAL_POLICY_CLASSES,
   POLICY_CLASSES,
   USED_CLASSES,
@@ -69,7 +69,7 @@ export async function readFolder(path: string, { files, others, read }: SavedFil
 
   const dumps = joinPages(pages);
   const objects = dumps.flatMap((dump) =>
-    dump.objects.filter(({ className }) => USED_CLASSES.has(className) && !LEAF_RULE_CLASSES.includes(className)),
+    dump.objects.filter(({ className }) => USED_CLASSES.has(className) && !LEAF_CLASSES.includes(className)),
   );
   const damaged = dumps.filter(({ damage }) => damage);
   return {

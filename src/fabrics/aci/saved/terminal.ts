@@ -20,7 +20,7 @@ export interface Section extends Pick<Dump, 'file' | 'place' | 'node' | 'host' |
 
 const PROMPT = /^(?:[\w.-]{1,64}@)?([a-z][\w.-]{0,63})(?:\([\w-]{1,40}\))?(?::[~/][^\s#>$]{0,200})?[#>$](?: *(.*))?$/i;
 const BARE_COMMAND =
-  /^(?:\$ |# )?(?:(?:fabric [\d,-]+ )?sh(?:ow?)? zoning-|moquery -|i?curl |(?:python3? )?\S*contract_parser\.py\b)/i;
+  /^(?:\$ |# )?(?:(?:fabric [\d,-]+ )?sh(?:ow?)? (?:zoning-|service redir)|moquery -|i?curl |(?:python3? )?\S*contract_parser\.py\b)/i;
 const BANNER = /^Node (\d+)(?: ?\([^)]*\))?:?$/i;
 const PAGER = /<?-{2,4} ?\(?More\)? ?-{2,4}>?(?:\(\d+%\))?/gi;
 const OMISSION =

@@ -47,14 +47,24 @@ export function unreadIn(dumps: readonly Dump[]): Unread {
   return {
     classes: [...new Set([...needed, 'infraRsFuncToEpg'])].filter((className) => !present.has(className)),
     tenants: tenants.filter((tenant) => !isRead(tenant)),
+    // Every fabric has these two, and whoever saves only some tenants leaves infra out.
+    otherTenants: !['common', 'infra'].every((tenant) => tenants.includes(tenant)) || !tenants.every(isRead),
     endpointsOf: asked.has('fvCEp') ? [] : tenants.filter((tenant) => !withEndpoints.includes(tenant)),
   };
 }
 
-/** For a collected folder from before its manifest said so. Its policy is whole, and it has no file for an empty class. */
+/**
+ * For a collected folder from before its manifest said so. It has no service graphs, no more than the names of labels,
+ * and no file for an empty class.
+ */
 export function unreadInOlderCollection(objects: readonly ManagedObject[]): Unread {
   const present = classesIn(objects);
-  return { classes: [], tenants: [], endpointsOf: present.includes('fvCEp') ? [] : tenantsIn(objects) };
+  return {
+    classes: ['vnsEPgDef', 'vnsRsLIfCtxToSvcRedirectPol', 'vzConsLbl', 'vzProvLbl', 'vzConsSubjLbl', 'vzProvSubjLbl'],
+    tenants: [],
+    otherTenants: true,
+    endpointsOf: present.includes('fvCEp') ? [] : tenantsIn(objects),
+  };
 }
 
 function isFabricWide({ command = '' }: Dump): boolean {

@@ -267,7 +267,7 @@ describe('a rule that the policy does not give', () => {
   });
 
   it.each([
-    ['an EPG', `49999 ${DB} 22 permit fully_qual(7)`, /unknown EPG \(pcTag 49999\) and shop\/app\/db/],
+    ['a shared EPG', `5999 ${DB} 22 permit fully_qual(7)`, /unknown EPG \(pcTag 5999\) and shop\/app\/db/],
     ['a VRF', `${WEB} ${DB} 22 permit fully_qual(7) ${OTHER}`, /scope 2883586: it is not in the policy/],
     [
       'a filter',
@@ -320,13 +320,15 @@ describe('what is not modelled', () => {
     );
 
   it.each([
-    ['a service graph', policy(brCP('odd', subject('s', uses('http'), mo('vzRsSubjGraphAtt'))))],
-    ['labels', policy(brCP('odd', subject('s', uses('http'), mo('vzProvSubjLbl', { name: 'gold' }))))],
-    ['labels', policy(contract('odd', ['http']), mo('vzConsLbl', { name: 'gold' }))],
+    ['service graph', policy(brCP('odd', subject('s', uses('http'), mo('vzRsSubjGraphAtt'))))],
+    [
+      'labels',
+      policy(brCP('odd', subject('s', uses('http'), mo('vzProvSubjLbl', { name: 'gold', isComplement: 'yes' })))),
+    ],
     ['an exception', policy(brCP('odd', mo('vzException', { name: 'x' }), subject('s', uses('http'))))],
     [
-      'its own priority',
-      policy(brCP('odd', subject('s', uses('http', { action: 'deny', priorityOverride: 'level2' })))),
+      'an exception',
+      policy(brCP('odd', mo('vzException', { name: 'x', field: 'Tag', consRegex: 'a' }), subject('s', uses('http')))),
     ],
     [
       '"gopher" is not understood',

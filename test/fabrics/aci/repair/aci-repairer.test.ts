@@ -2,6 +2,7 @@ import { EventEmitter, once } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { apicError } from '../../../../src/demo/apic/api.js';
 import { epgDn, shopFabric } from '../../../../src/demo/apic/fabric.js';
+import { addFirewall } from '../../../../src/demo/apic/firewall.js';
 import { differs } from '../../../../src/model/switch-result.js';
 import { faultObstacles } from '../../../../src/repair/obstacles.js';
 import { propose } from '../../../../src/repair/propose.js';
@@ -72,6 +73,15 @@ describe('posting again', () => {
     expect(check.report.rootCauses).toMatchObject([{ signature: 'aci-contracts-pending' }]);
     const { steps, blockers } = await propose(checker, check, { action: 'reinstall', scope: {} });
     expect([steps, blockers]).toMatchObject([[], [{ mend: expect.stringContaining('TAC') }]]);
+  });
+
+  test('is ruled out while the service graph of the lost rules has a fault, and only then', async () => {
+    const firewall = { name: 'fw-1', leaf: '102', ip: '10.9.0.1' };
+    const { fabric, checker } = await broken(({ shop }) => addFirewall(shop, 'app-db', firewall));
+    const proposal = async () => propose(checker, await checker.check(), { action: 'reinstall', scope: {} });
+    expect((await proposal()).steps).toHaveLength(1);
+    fabric.raiseFault('uni/tn-shop/lDevVip-fw-1', 'F0765', 'CDev configuration is invalid');
+    expect(await proposal()).toMatchObject({ steps: [], blockers: [{ mend: expect.stringMatching(/graph/) }] });
   });
 
   test('is the only method without the opt-in', async () => {
