@@ -92,7 +92,7 @@ describe('the drill-down', () => {
     const report = await slack.waitForMessage('Root cause');
     await user.click(report, 'Details');
     await user.click(await slack.waitForModal('Suspect 1 of 3'), 'What if this were deleted?');
-    const answer = await slack.waitForMessage(/If filter port70\d were deleted on dc1: 1 EPG pair would lose traffic/i);
+    const answer = await slack.waitForMessage(/If port70\d were deleted on dc1: 1 EPG pair would lose traffic/i);
     expect([answer.threadTs, textOf(answer)]).toEqual([
       report.ts,
       expect.stringContaining('S2 is already inconsistent'),

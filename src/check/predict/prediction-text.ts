@@ -28,10 +28,11 @@ export function predictionText(prediction: Prediction, question?: string): Answe
   const fitting = switches
     .filter(({ fits }) => fits !== false)
     .sort((a, b) => shareOf(b) - shareOf(a) || b.added - a.added);
+  // Losing traffic may be just what is meant, but it gets no green mark.
+  const isCostly = verdict === 'safe' && lost.length > 0;
   return {
-    // Losing traffic may be just what is meant, but it gets no green mark.
-    tone: verdict === 'safe' && lost.length > 0 ? 'plain' : TONES[verdict],
-    title: `${question ? `${question} on ${fabric}` : `${fabric}: ${VERDICTS[verdict]}`}: ${factsOf(prediction)}`,
+    tone: isCostly ? 'plain' : TONES[verdict],
+    title: `${question ? `${question} on ${fabric}:` : `${fabric}: ${VERDICTS[verdict]}${isCostly ? ', but' : ':'}`} ${factsOf(prediction)}`,
     parts: [
       part('Requirements broken', broken, 'bad'),
       part('Would overflow', overflowing.map(describeSwitch), 'bad'),
@@ -42,13 +43,11 @@ export function predictionText(prediction: Prediction, question?: string): Answe
       ),
       part('Traffic lost', describeFlows(lost)),
       part('Traffic gained', describeFlows(gained)),
-      part(
-        'Left dangling',
-        dangling.map(({ object, message }) => `${object.name}: ${message}`),
-      ),
+      part('Left dangling', describeDangling(dangling)),
       part('Warnings', describeWarnings(switches), 'unsure'),
       part(overflowing.length > 0 ? 'Other switches' : 'Switches', fitting.map(describeSwitch)),
       part('Notes', notes),
+      part('Next', overflowing.length > 0 ? ['Make room first. The command "capacity" lists what can go.'] : []),
     ],
   };
 }
@@ -77,16 +76,24 @@ function factsOf({ verdict, violations, switches, gained, lost, notChecked, requ
   return facts.filter(Boolean).join(', ');
 }
 
-/** EPGs that get the same traffic to one destination, as those behind vzAny do, share a line. */
+/** Sources that get the same traffic to the same destinations, as those behind vzAny do, share a line. */
 function describeFlows(flows: readonly Flow[]): string[] {
-  const alike = groupBy(flows, ({ to, traffic, contracts, replies }) =>
-    JSON.stringify([to, traffic, contracts, replies]),
-  );
-  return [...alike.values()].map((group) => {
-    const { toName, traffic, contracts, replies } = group[0]!;
-    const sources = listOf(group.map(({ fromName }) => fromName));
+  const kindOf = ({ traffic, contracts, replies }: Flow): string => JSON.stringify([traffic, contracts, replies]);
+  const byDestination = [...groupBy(flows, (flow) => kindOf(flow) + flow.to).values()];
+  const alike = groupBy(byDestination, (group) => kindOf(group[0]!) + JSON.stringify(group.map(({ from }) => from)));
+  return [...alike.values()].map((groups) => {
+    const { traffic, contracts, replies } = groups[0]![0]!;
+    const sources = listOf(groups[0]!.map(({ fromName }) => fromName));
+    const destinations = listOf(groups.map(([flow]) => flow!.toName));
     const by = contracts.length > 0 ? ` (contract ${listOf(contracts)})` : '';
-    return `${sources} to ${toName}: ${replies ? 'the replies to ' : ''}${listOf(traffic, 6)}${by}`;
+    return `${sources} to ${destinations}: ${replies ? 'the replies to ' : ''}${listOf(traffic, 6)}${by}`;
+  });
+}
+
+function describeDangling(dangling: Prediction['dangling']): string[] {
+  return [...groupBy(dangling, ({ message }) => message)].map(([message, group]) => {
+    const owners = listOf(group.map(({ object }) => object.name));
+    return `${owners}: ${group.length > 1 ? message.replace('it names', 'they name') : message}`;
   });
 }
 
@@ -109,7 +116,9 @@ function describeSwitch({ name, added, removed, needed = 0, limit, fits }: Switc
   const change = `${name}: ${rules.filter(Boolean).join(', ')}`;
   if (limit === undefined) return added > 0 ? `${change}; its TCAM limit is not known` : change;
   const use = `${formatNumber(needed)} of ${formatNumber(limit)} entries`;
-  return fits ? `${change}; ${use}` : `${change}; it would need ${use}, ${formatNumber(needed - limit)} too many`;
+  return needed <= limit
+    ? `${change}; ${use}`
+    : `${change}; it would ${fits ? 'still ' : ''}need ${use}, ${formatNumber(needed - limit)} too many`;
 }
 
 function shareOf({ needed = 0, limit }: SwitchChange): number {

@@ -2,6 +2,7 @@ import pLimit from 'p-limit';
 import type { Collection } from '../../fabrics/fabric.js';
 import { type CompiledPolicy, NONE, type ObjectRef, type PolicyObject, refOf } from '../../model/policy.js';
 import { UNJUDGED } from '../../model/rule-table.js';
+import { listedOn } from '../predict/rule-changes.js';
 import { Sources } from '../savings/candidate.js';
 import { findSavings } from '../savings/find-savings.js';
 import type { Saving } from '../savings/saving.js';
@@ -47,7 +48,7 @@ export async function capacity(collection: Collection, switchIds?: readonly stri
   const copiesBySet = new Float64Array(policy.originSets.length);
   const hosts = policy.switches.filter(({ id }) => switchIds?.includes(id) ?? true);
   const switches = await pLimit(collection.readAhead).map(hosts, async (host): Promise<SwitchUse> => {
-    const rules = policy.rulesOn(host.id).filter((rule) => policy.rules.action[rule] !== UNJUDGED);
+    const rules = listedOn(policy, host.id).filter((rule) => policy.rules.action[rule] !== UNJUDGED);
     for (const rule of rules) copiesBySet[policy.originSetOfRule[rule]!]!++;
     return { id: host.id, name: host.name, expected: rules.length, ...(await readUse(collection, host)) };
   });

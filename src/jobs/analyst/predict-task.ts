@@ -2,7 +2,6 @@ import type { Checker } from '../../check/checker.js';
 import { predict } from '../../check/predict/predict.js';
 import { predictionText } from '../../check/predict/prediction-text.js';
 import type { AnswerText } from '../../check/questions/answer-text.js';
-import { objectLabel } from '../../check/report/wording.js';
 import { ScoutError } from '../../model/errors.js';
 import { proposalsIn } from '../../store/proposals.js';
 import type { Store } from '../../store/store.js';
@@ -12,8 +11,5 @@ export async function answerPrediction(store: Store, checker: Checker, proposals
   if (!proposals) throw new ScoutError('not-found', 'That change waited too long, and has expired. Give it again.');
   const prediction = await predict(await checker.fabric.collect(), proposals, await checker.requirements());
   const [first] = proposals;
-  return predictionText(
-    prediction,
-    first?.type === 'deletion' ? `If ${objectLabel(first.object)} were deleted` : undefined,
-  );
+  return predictionText(prediction, first?.type === 'deletion' ? `If ${first.object.name} were deleted` : undefined);
 }
