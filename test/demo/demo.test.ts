@@ -7,7 +7,8 @@ import { launchBrowser, openPage } from './browser.js';
 
 const program = findProgram('chromium');
 
-describe.skipIf(!program)('the demo', () => {
+// Each check reads 50,000 rules, and a reinstall makes several.
+describe.skipIf(!program)('the demo', { timeout: 150_000 }, () => {
   let browser: Browser;
   beforeAll(async () => {
     browser = await launchBrowser(program);

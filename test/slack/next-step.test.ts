@@ -55,7 +55,8 @@ describe("a report's first button", () => {
     await bot.slack.waitFor(
       () => bot.slack.repliesTo(report).filter(({ text }) => text.startsWith('TCAM use')).length === 2,
     );
-    expect(textOf(await bot.slack.waitForMessage('Fullest switches')).match(/S\d:/g)).toEqual(['S2:']);
+    const answer = textOf(await bot.slack.waitForMessage('Make room on S2: 10 entries'));
+    expect(answer).not.toMatch(/S[13]:/);
   });
 
   it('traces traffic whose rule is overridden, to the rule that does it', async () => {
