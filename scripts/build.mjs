@@ -6,10 +6,13 @@ import { build } from 'esbuild';
 /** What every `scout check` loads. As hundreds of files, that would take longer than checking a switch. */
 const BUNDLED = ['commander', 'fastest-levenshtein', 'p-limit', 'yaml', 'zod'];
 
+// Types take most of a build's time, and `npm start` needs none.
+const flags = process.argv.includes('--no-types') ? ['--noCheck', '--declaration', 'false'] : [];
+
 rmSync('dist', { recursive: true, force: true });
 // The demo page is a project of its own, so that only it sees the browser's globals.
 for (const project of ['.', 'src/demo/page']) {
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project], { stdio: 'inherit' });
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project, ...flags], { stdio: 'inherit' });
 }
 cpSync('src', 'dist', { recursive: true, filter: (path) => !/\.ts$|tsconfig\.json$/.test(path) });
 
