@@ -79,7 +79,10 @@ export class Stage {
       case 'inject':
         return this.inject(act.failure);
       case 'predict':
-        return outcomeOf(await driver.command(`/scout predict ${FABRIC} ${OVERFLOWING_CHANGE}`));
+        return {
+          notice: 'A change that adds five filters to contract app-db went to /scout predict.',
+          ...outcomeOf(await driver.command(`/scout predict ${FABRIC} ${OVERFLOWING_CHANGE}`)),
+        };
       case 'heal':
         return this.heal();
       case 'alert':

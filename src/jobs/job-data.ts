@@ -66,6 +66,9 @@ const differing = z.object({
   traces: z.array(z.object({ from: z.string(), to: z.string(), traffic: z.string(), switches: z.array(z.string()) })),
 });
 
+/** The switches that a predicted change would overflow. */
+export const overflow = z.object({ fabric: z.string(), switchIds: z.array(z.string()) });
+
 export const content = z.discriminatedUnion('type', [
   z.object({ type: z.literal('progress'), text: z.string() }),
   z.object({ type: z.literal('report'), checkId: z.string() }),
@@ -78,6 +81,7 @@ export const content = z.discriminatedUnion('type', [
         z.object({ heading: z.string(), lines: z.array(z.object({ text: z.string(), tone: tone.optional() })) }),
       ),
       differing: differing.optional(),
+      overflow: overflow.optional(),
     }),
   }),
   z.object({ type: z.literal('remark'), text: z.string() }),
@@ -110,6 +114,7 @@ export const delivery = z.discriminatedUnion('type', [
 
 export type Question = z.output<typeof question>;
 export type Differing = z.output<typeof differing>;
+export type Overflow = z.output<typeof overflow>;
 export type Work = z.output<typeof work>;
 export type WorkOf<Type extends Work['type']> = Extract<Work, { type: Type }>;
 export type Content = z.output<typeof content>;

@@ -7,6 +7,7 @@ export const ACTION = {
   checkFabric: 'check-fabric',
   findCause: 'find-cause',
   capacity: 'capacity',
+  makeRoom: 'make-room',
   trace: 'trace',
   predict: 'predict',
   whatIfDeleted: 'what-if-deleted',

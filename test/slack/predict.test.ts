@@ -59,6 +59,15 @@ describe('/scout predict', () => {
     expect(stored + JSON.stringify([logs, slack.calls])).not.toContain(SECRET);
   });
 
+  it('leads from an overflow to what can be freed on that switch', async () => {
+    const { user, slack } = await startBotOn('predict/fabric');
+    await user.command(`/scout predict ${PLAN}`);
+    const prediction = await slack.waitForMessage('leaf 102 would overflow');
+    await user.click(prediction, 'What can be freed');
+    const answer = await slack.waitForMessage('65,532 of 65,536');
+    expect([answer.threadTs, textOf(answer).includes('leaf 101')]).toEqual([prediction.ts, false]);
+  });
+
   it('says in the form what is wrong with a paste', async () => {
     const bot = await startBotOn('predict/fabric');
     await openForm(bot);
@@ -97,12 +106,5 @@ describe('the drill-down', () => {
       report.ts,
       expect.stringContaining('S2 is already inconsistent'),
     ]);
-  });
-
-  it('says what can be freed on a full switch', async () => {
-    const { user, slack } = await startBotOn('tcam-overflow');
-    await user.command('/scout check');
-    await user.click(await slack.waitForMessage('Root cause'), 'What can be freed');
-    await slack.waitForMessage('Make room on S2: 10 entries');
   });
 });

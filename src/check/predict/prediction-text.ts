@@ -47,7 +47,7 @@ export function predictionText(prediction: Prediction, question?: string): Answe
       part('Warnings', describeWarnings(switches), 'unsure'),
       part(overflowing.length > 0 ? 'Other switches' : 'Switches', fitting.map(describeSwitch)),
       part('Notes', notes),
-      part('Next', overflowing.length > 0 ? ['Make room first. The command "capacity" lists what can go.'] : []),
+      part('Next', overflowing.length > 0 ? ['Make room first: "capacity" lists what can be freed.'] : []),
     ],
   };
 }

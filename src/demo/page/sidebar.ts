@@ -9,11 +9,15 @@ export function showFabric({ name, failures }: PageState['fabric']): void {
   byId('heal').onclick = () => send({ type: 'heal' });
   for (const type of ['alert', 'predict'] as const) {
     byId(type).onclick = () => {
-      // On a phone the side panel covers the channel, where the answer comes.
-      if (location.hash === '#sidebar') location.hash = '#channel';
+      showChannel();
       return send({ type });
     };
   }
+}
+
+/** On a phone the side panel covers the channel, where the next step is. */
+function showChannel(): void {
+  if (location.hash === '#sidebar') location.hash = '#channel';
 }
 
 function drawFailure({ id, title, story, active }: FailureState): HTMLElement {
@@ -30,7 +34,11 @@ function drawFailure({ id, title, story, active }: FailureState): HTMLElement {
 export function showPeople(people: readonly Person[], user: string, become: (id: string) => void): void {
   const choices = people.map((person) => ({ ...person, current: person.id === user }));
   showList(byId('people'), choices, ({ id, name, rights, current }) => {
-    const properties = { ariaPressed: String(current), onclick: () => become(id) };
+    const onclick = (): void => {
+      become(id);
+      showChannel();
+    };
+    const properties = { ariaPressed: String(current), onclick };
     return el('button.person', properties, drawAvatar(id), el('span', {}, name), el('small', {}, rights));
   });
 }

@@ -5,7 +5,7 @@ import { messageOf, ScoutError } from '../../model/errors.js';
 import type { Destination } from '../../store/destination.js';
 import { type Message, notice } from '../blocks.js';
 import type { Bot } from '../bot.js';
-import { answerMessage } from '../messages/answer-message.js';
+import { answerMessage, roomBlocks } from '../messages/answer-message.js';
 import { canRemoveRules } from '../messages/next-buttons.js';
 import { reportMessage } from '../messages/report-message.js';
 import { readUploadedChange } from '../predict/request.js';
@@ -78,7 +78,8 @@ async function render(bot: Bot, content: Exclude<Content, { type: 'repair' }>, t
     case 'failure':
       return notice(content.text, '⚠️');
     case 'answer': {
-      const { differing } = content.answer;
+      const { differing, overflow } = content.answer;
+      if (overflow) return answerMessage(content.answer, roomBlocks(overflow));
       return answerMessage(content.answer, differing && (await leadsOfTrace(bot, differing, to)));
     }
     case 'blocks':

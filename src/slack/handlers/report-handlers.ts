@@ -2,7 +2,7 @@ import type { App } from '@slack/bolt';
 import * as z from 'zod';
 import { activeMutes } from '../../incidents/fabric-record.js';
 import { digestOf } from '../../io/digest.js';
-import type { Question } from '../../jobs/job-data.js';
+import { overflow, type Question } from '../../jobs/job-data.js';
 import type { Report } from '../../model/report.js';
 import { checkFor, requireAccess, requireAllowance } from '../access.js';
 import { ACTION, reportRef } from '../action-ids.js';
@@ -53,6 +53,12 @@ export function handleReports(app: App, bot: Bot): void {
       return { type: 'capacity', switchIds: full.length > 0 ? full : undefined };
     }),
   );
+
+  onAction(app, bot, ACTION.makeRoom, async (interaction) => {
+    const { fabric, switchIds } = trust(overflow, interaction.value);
+    requireAccess(bot.settings, interaction, fabric);
+    return ask(bot, interaction, fabric, { type: 'capacity', switchIds });
+  });
 
   onAction(app, bot, ACTION.trace, (interaction) =>
     askInThread(bot, interaction, ({ findings }) => {
@@ -120,9 +126,18 @@ async function askInThread(
 ): Promise<FollowUp | undefined> {
   const { checkId } = trust(reportRef, interaction.modalId ? interaction.metadata : interaction.value);
   const { report } = await checkFor(bot, interaction, checkId);
-  const work = { type: 'question' as const, id: interaction.id, fabric: report.fabric, question: questionOf(report) };
-  if (await isRepeat(bot, interaction, work.question.type)) return undefined;
-  await startWork(bot, { ...work, reply: replyTo(interaction) }, `Reading ${report.fabric}…`);
+  return ask(bot, interaction, report.fabric, questionOf(report));
+}
+
+async function ask(
+  bot: Bot,
+  interaction: Interaction,
+  fabric: string,
+  question: Question,
+): Promise<FollowUp | undefined> {
+  if (await isRepeat(bot, interaction, question.type)) return undefined;
+  const work = { type: 'question' as const, id: interaction.id, fabric, question, reply: replyTo(interaction) };
+  await startWork(bot, work, `Reading ${fabric}…`);
   return () => tell(bot, interaction, 'The answer will appear in the thread.');
 }
 

@@ -1,6 +1,6 @@
 import type { KnownBlock } from '@slack/types';
 import type { AnswerText } from '../../check/questions/answer-text.js';
-import type { Differing } from '../../jobs/job-data.js';
+import type { Differing, Overflow } from '../../jobs/job-data.js';
 import type { StoredCheck } from '../../store/checks.js';
 import { ACTION } from '../action-ids.js';
 import { actions, button, type Maybe, type Message, message, section } from '../blocks.js';
@@ -20,6 +20,11 @@ export function answerMessage({ tone, title, parts }: AnswerText, leads: readonl
     }),
     ...leads,
   ]);
+}
+
+/** Ends a prediction of an overflow. */
+export function roomBlocks(overflow: Overflow): Maybe<KnownBlock>[] {
+  return [actions(button('What can be freed', ACTION.makeRoom, overflow, { style: 'primary' }))];
 }
 
 /** Ends a trace that differs from the policy: with its cause if the open incident's `check` has that very traffic. */

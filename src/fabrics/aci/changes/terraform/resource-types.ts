@@ -266,7 +266,7 @@ const WITHOUT_BEARING = hasAWordOf(
   'fibre firmware hsrp igmp interface isis key_ring l3out lacp ldap leaf leak lldp login macsec maintenance match',
   'mcp mld monitoring neighbor netflow node_block ntp ospf out_of_band pim pod pool qos radius ranges retention',
   'route rsa saml scheduler sla snmp span spanning spine subnet syslog tacacs tag track trust user vlan vmm vpc',
-  'policy',
+  'mgmt_address policy',
 );
 
 /** Of a type that `resourceType` does not know. The provider has hundreds, so they are known by their words. */
