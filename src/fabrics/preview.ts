@@ -2,6 +2,7 @@ import type { Capacity, ConfigProblem, Gap } from '../model/fabric-state.js';
 import type { HeaderMatch } from '../model/header.js';
 import type { CompiledPolicy, ObjectRef } from '../model/policy.js';
 import type { Rule } from '../model/rule.js';
+import type { ServicePath } from '../model/service-path.js';
 import type { AciChange } from './aci/changes/change.js';
 import type { SnapshotPolicy } from './snapshot/policy-schema.js';
 
@@ -21,6 +22,8 @@ export interface Preview {
   after: CompiledPolicy;
   /** All of the changed policy. It can take as long as reading the fabric did. */
   wholeAfter(): CompiledPolicy;
+  /** Of one of those three. */
+  servicePathsOf?(policy: CompiledPolicy): readonly ServicePath[];
   /** Objects whose own content changes. Where their rules are unjudged, equal rules do not show equal meaning. */
   reworded: readonly Pick<ObjectRef, 'kind' | 'id'>[];
   /** Why the rules at a key are unjudged. */

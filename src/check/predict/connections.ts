@@ -14,7 +14,7 @@ import {
 } from '../../model/header.js';
 import { sumOf } from '../../model/lists.js';
 import { MatchPool } from '../../model/match-pool.js';
-import { DENY, type RuleTable, UNJUDGED } from '../../model/rule-table.js';
+import { DENY, passes, type RuleTable, UNJUDGED } from '../../model/rule-table.js';
 import type { Route } from './routes.js';
 
 /** What the rules of a route do. */
@@ -31,7 +31,7 @@ export interface Passage {
   unjudged: Bdd;
 }
 
-type View = 'request' | 'reply';
+export type View = 'request' | 'reply';
 
 const NOTHING: Passage = { opens: EMPTY, stray: EMPTY, passes: EMPTY, answered: EMPTY, unjudged: EMPTY };
 const WITH_PORTS = oneOf(6, 17, 132);
@@ -93,28 +93,28 @@ export class Connections {
     return [...matches].reduce((all, match) => this.sets.or(all, this.headersOf(match, view)), EMPTY);
   }
 
-  /** What the rows that pass `test` decide, of the route's requests. */
-  decidedBy({ table, forward }: Route, test: (row: number) => boolean): Bdd {
-    return this.select(this.decided(table, requestRows(table, forward), 'request'), test);
+  /** The first packets that the rows which pass `test` decide, or with `reply` those whose replies they decide. */
+  decidedBy({ table, forward, back }: Route, test: (row: number) => boolean, view: View = 'request'): Bdd {
+    return this.select(this.decided(table, view === 'reply' ? back : requestRows(table, forward), view), test);
   }
 
   private workOut({ table, forward, back }: Route): Passage {
     const { sets } = this;
     sets.renewSteps();
-    const passing = (row: number): boolean => table.action[row] !== DENY && table.action[row] !== UNJUDGED;
+    const passing = (row: number): boolean => passes(table.action[row]!);
     const doubtful = (row: number): boolean => table.action[row] === UNJUDGED;
     const requests = this.decided(table, requestRows(table, forward), 'request');
     const packets = this.decided(table, forward, 'request');
     const replies = this.decided(table, back, 'reply');
     const opens = this.select(requests, passing);
-    const passes = this.select(packets, passing);
+    const passed = this.select(packets, passing);
     const askers = requestRows(table, back).filter((row) => table.action[row] !== DENY);
     const asked = this.union(askers.map((row) => swapPorts(headerOf(table, row))));
 
     return {
       opens,
-      stray: sets.minus(sets.minus(passes, opens), asked),
-      passes,
+      stray: sets.minus(sets.minus(passed, opens), asked),
+      passes: passed,
       answered: this.select(replies, passing),
       unjudged: sets.or(this.select(requests, doubtful), this.withReplies(opens, this.select(replies, doubtful))),
     };

@@ -7,6 +7,7 @@ import { holdChange } from '../requirements/hold-change.js';
 import type { Requirement } from '../requirements/requirements.js';
 import { withinLimits } from './connections.js';
 import { PREDICTION_FORMAT, type Prediction } from './prediction.js';
+import { Routes } from './routes.js';
 import { RuleChanges } from './rule-changes.js';
 import { switchChanges } from './switch-changes.js';
 import { TrafficChanges } from './traffic-changes.js';
@@ -33,6 +34,8 @@ export async function predict(
     verdict: isUnsafe ? 'unsafe' : notChecked.length > 0 ? 'incomplete' : 'safe',
     gained: traffic.gained,
     lost: traffic.lost,
+    bypassed: traffic.bypassed,
+    diverted: traffic.diverted,
     requirements: requirements.length,
     violations,
     switches,
@@ -48,7 +51,12 @@ function held(
   requirements: readonly Requirement[],
 ): { violations: Violation[]; gaps: Gap[] } {
   if (requirements.length === 0) return { violations: [], gaps: [] };
-  return withinLimits(() => holdChange(collection.policy, preview.wholeAfter(), requirements));
+  const after = preview.wholeAfter();
+  const [old, now] = [
+    new Routes(collection.policy, collection.servicePaths),
+    new Routes(after, preview.servicePathsOf?.(after)),
+  ];
+  return withinLimits(() => holdChange(old, now, requirements));
 }
 
 function distinct<Item>(items: readonly Item[]): Item[] {

@@ -3,7 +3,7 @@ import { count, formatNumber, listOf } from '../../model/words.js';
 import type { AnswerText, Tone } from '../questions/answer-text.js';
 import { countSwitches } from '../report/wording.js';
 import { describeViolation } from '../requirements/violation-text.js';
-import type { Flow, Prediction, SwitchChange } from './prediction.js';
+import type { DeviceFlow, Flow, Prediction, SwitchChange } from './prediction.js';
 
 type Line = AnswerText['parts'][number]['lines'][number];
 
@@ -16,7 +16,8 @@ const TONES = { safe: 'good', unsafe: 'bad', incomplete: 'unsure' } as const;
 
 /** The prediction in the shape that the terminal, Markdown and Slack each lay out. `question` replaces the verdict. */
 export function predictionText(prediction: Prediction, question?: string): AnswerText {
-  const { fabric, verdict, violations, switches, gained, lost, dangling, notChecked, notes } = prediction;
+  const { fabric, verdict, violations, switches, gained, lost, bypassed, diverted, dangling, notChecked, notes } =
+    prediction;
   const part = (heading: string, texts: readonly string[], tone?: Tone): AnswerText['parts'][number] => ({
     heading,
     lines: texts.map((text): Line => ({ text, ...(tone && { tone }) })),
@@ -28,8 +29,8 @@ export function predictionText(prediction: Prediction, question?: string): Answe
   const fitting = switches
     .filter(({ fits }) => fits !== false)
     .sort((a, b) => shareOf(b) - shareOf(a) || b.added - a.added);
-  // Losing traffic may be just what is meant, but it gets no green mark.
-  const isCostly = verdict === 'safe' && lost.length > 0;
+  // Losing traffic or skipping a device may be just what is meant, but it gets no green mark.
+  const isCostly = verdict === 'safe' && lost.length + bypassed.length > 0;
   return {
     tone: isCostly ? 'plain' : TONES[verdict],
     title: `${question ? `${question} on ${fabric}:` : `${fabric}: ${VERDICTS[verdict]}${isCostly ? ', but' : ':'}`} ${factsOf(prediction)}`,
@@ -41,8 +42,10 @@ export function predictionText(prediction: Prediction, question?: string): Answe
         notChecked.map(({ subject, reason }) => `${subject}: ${reason}`),
         'unsure',
       ),
+      ...byDevice(bypassed).map(([device, flows]) => part(`Would skip ${device}`, describeFlows(flows), 'bad')),
       part('Traffic lost', describeFlows(lost)),
       part('Traffic gained', describeFlows(gained)),
+      ...byDevice(diverted).map(([device, flows]) => part(`Would now go through ${device}`, describeFlows(flows))),
       part('Left dangling', describeDangling(dangling)),
       part('Warnings', describeWarnings(switches), 'unsure'),
       part(overflowing.length > 0 ? 'Other switches' : 'Switches', fitting.map(describeSwitch)),
@@ -52,21 +55,29 @@ export function predictionText(prediction: Prediction, question?: string): Answe
   };
 }
 
-function factsOf({ verdict, violations, switches, gained, lost, notChecked, requirements }: Prediction): string {
-  const pairs = (flows: readonly Flow[], verb: string): string | false => {
+function byDevice(flows: readonly DeviceFlow[]): [string, DeviceFlow[]][] {
+  return [...groupBy(flows, ({ device }) => device)];
+}
+
+function factsOf(prediction: Prediction): string {
+  const { verdict, violations, switches, gained, lost, bypassed, diverted, notChecked, requirements } = prediction;
+  const devices = (flows: readonly DeviceFlow[]): string => listOf(byDevice(flows).map(([device]) => device));
+  const pairs = (flows: readonly Flow[], effect: string): string | false => {
     const amount = new Set(flows.map(({ from, to }) => JSON.stringify([from, to].sort()))).size;
-    return amount > 0 && `${count(amount, 'EPG pair')} would ${verb} traffic`;
+    return amount > 0 && `${count(amount, 'EPG pair')} would ${effect}`;
   };
   const overflowing = switches.filter(({ fits }) => fits === false).map(({ name }) => name);
   const broken = new Set(violations.map(({ requirement }) => requirement)).size;
-  const isQuiet = gained.length + lost.length === 0 && verdict === 'safe';
+  const isQuiet = [gained, lost, bypassed, diverted].flat().length === 0 && verdict === 'safe';
   const facts = [
     broken > 0 && `${count(broken, 'requirement')} would break`,
     overflowing.length > 0 &&
       `${overflowing.length > 2 ? countSwitches(overflowing.length) : listOf(overflowing)} would overflow`,
     notChecked.length > 0 && `${count(notChecked.length, 'part')} not checked`,
-    pairs(lost, 'lose'),
-    pairs(gained, 'gain'),
+    pairs(bypassed, `skip ${devices(bypassed)}`),
+    pairs(lost, 'lose traffic'),
+    pairs(gained, 'gain traffic'),
+    pairs(diverted, `now go through ${devices(diverted)}`),
     isQuiet &&
       (sumOf(switches, ({ added, removed }) => added + removed) > 0
         ? 'the same traffic would pass'

@@ -13,6 +13,9 @@ export interface Prediction {
   verdict: 'safe' | 'unsafe' | 'incomplete';
   gained: Flow[];
   lost: Flow[];
+  /** Traffic that passes before and after, but no longer through a device, or now through one. */
+  bypassed: DeviceFlow[];
+  diverted: DeviceFlow[];
   /** How many requirements the changed policy was held to. */
   requirements: number;
   violations: Violation[];
@@ -36,6 +39,11 @@ export interface Flow {
   contracts: string[];
   /** The requests pass before and after. It is their replies that are gained or lost. */
   replies?: true;
+}
+
+export interface DeviceFlow extends Flow {
+  /** A firewall or another service device, by name. */
+  device: string;
 }
 
 export interface SwitchChange {

@@ -3,9 +3,11 @@ import { groupBy } from '../../model/lists.js';
 import { type CompiledPolicy, NONE, originsOf, type PolicyObject } from '../../model/policy.js';
 import { ANY } from '../../model/rule.js';
 import { DENY, type RuleTable } from '../../model/rule-table.js';
+import type { ServicePath } from '../../model/service-path.js';
+import { PathsByKey } from './paths-by-key.js';
 import { RulesByKey } from './rules-by-key.js';
 
-/** An EPG that packets can come from. vzAny is none: it stands for those of its VRF. */
+/** An EPG that packets can come from. vzAny is none: it stands for those of its VRF. Nor is a service device's. */
 export type Epg = PolicyObject & { scope: number; tag: number };
 
 /** The rules that packets from one EPG to another meet, and those that their replies meet. Strongest first. */
@@ -14,12 +16,15 @@ export interface Route {
   table: RuleTable;
   forward: readonly number[];
   back: readonly number[];
+  /** Those of `forward` that lead only to a service device, which packets must be routed to. */
+  addressed?: readonly number[];
 }
 
 /** A policy by EPG pair: which EPGs have rules for each other, and which rules those are. */
 export class Routes {
   readonly epgs: readonly Epg[];
   readonly rules: RulesByKey;
+  readonly paths: PathsByKey;
   private readonly byId: ReadonlyMap<string, Epg>;
   private readonly byScope: ReadonlyMap<number, Epg[]>;
   private readonly byTag: ReadonlyMap<number, Epg[]>;
@@ -28,7 +33,11 @@ export class Routes {
   private readonly crossings = new Map<Epg, Map<Epg, number>>();
   private keysByTag?: ReadonlyMap<number, number[]>;
 
-  constructor(readonly policy: CompiledPolicy) {
+  constructor(
+    readonly policy: CompiledPolicy,
+    paths: readonly ServicePath[] = [],
+  ) {
+    this.paths = new PathsByKey(policy, paths);
     this.epgs = policy.objects.filter(isEpg);
     this.rules = new RulesByKey(policy.rules);
     this.byId = new Map(this.epgs.map((epg) => [epg.id, epg]));
@@ -52,7 +61,7 @@ export class Routes {
     if (!from || !to || from.shutDown || to.shutDown) return undefined;
     const scope = from.scope === to.scope ? from.scope : this.crossings.get(from)?.get(to);
     if (scope === undefined) return undefined;
-    const route = routeIn(this.rules, scope, from, to);
+    const route = this.withAddressed(routeIn(this.rules, scope, from, to), { scope, src: to.tag, dst: dstTagOf(from) });
     if (!this.unenforced.has(scope)) return route;
     // The policy keeps the rules of such a VRF's contracts, but no switch gets them.
     const inForce = (row: number): boolean =>
@@ -82,6 +91,7 @@ export class Routes {
       if (src === ANY || src === epg.tag) for (const peer of this.at(epg.scope, dst, 'dst')) peers.add(peer);
       if (dst === ANY || dst === dstTagOf(epg)) for (const peer of this.at(epg.scope, src, 'src')) peers.add(peer);
     }
+    for (const peer of this.peersBehindDevices(epg)) peers.add(peer);
     return peers;
   }
 
@@ -89,6 +99,28 @@ export class Routes {
   contractsOf(rows: readonly number[]): string[] {
     const contracts = rows.flatMap((row) => originsOf(this.policy, row).map(({ contract }) => contract));
     return [...new Set(contracts)].flatMap((index) => this.policy.objects[index]?.name ?? []).sort();
+  }
+
+  private peersBehindDevices(epg: Epg): Epg[] {
+    return this.paths
+      .around(epg.scope, [epg.tag, dstTagOf(epg)])
+      .flatMap(({ ends }) => [...this.at(epg.scope, ends.src, 'src'), ...this.at(epg.scope, ends.dst, 'dst')]);
+  }
+
+  private withAddressed(route: Route, backKey: Key): Route {
+    const { key, table } = route;
+    const addressed = this.paths.addressedRules(key, false);
+    const there = [...addressed, ...this.paths.addressedRules(backKey, true)];
+    const back = [...this.paths.addressedRules(backKey, false), ...this.paths.addressedRules(key, true)];
+    if (there.length + back.length === 0) return route;
+    const ranked = (rows: readonly number[]): number[] =>
+      [...new Set(rows)].sort((a, b) => table.rank(b) - table.rank(a) || a - b);
+    return {
+      ...route,
+      forward: ranked([...route.forward, ...there]),
+      back: ranked([...route.back, ...back]),
+      addressed,
+    };
   }
 
   private indexKeys(): Map<number, number[]> {
@@ -144,7 +176,7 @@ export function dstTagOf({ tag, dstTag }: Epg): number {
 }
 
 function isEpg(object: PolicyObject): object is Epg {
-  return object.kind === 'epg' && object.scope !== undefined && object.tag !== undefined;
+  return object.kind === 'epg' && object.scope !== undefined && object.tag !== undefined && !object.device;
 }
 
 function numberOf(scope: number, tag: number): number {

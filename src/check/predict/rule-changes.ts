@@ -21,6 +21,7 @@ export class RuleChanges {
       const packed = old.packedAt(rule);
       matchIds[packed.match] ??= matches.intern(old.matches.get(packed.match));
       packed.match = matchIds[packed.match]!;
+      packed.action = matches.actions.intern(old.matches.actions.get(packed.action));
       const successor = index.intern(packed);
       this.successors[rule] = successor;
       if (successor < length) kept[successor] = 1;

@@ -4,9 +4,10 @@ import type { Gap } from '../../model/fabric-state.js';
 import { objectKey, objectsOf, type RuleId } from '../../model/policy.js';
 import { DENY, UNJUDGED } from '../../model/rule-table.js';
 import { formatNumber, listOf } from '../../model/words.js';
-import { Connections, headerOf } from './connections.js';
+import { Connections, headerOf, type View } from './connections.js';
 import { describeTraffic } from './describe-traffic.js';
-import type { Flow } from './prediction.js';
+import { onlyThrough } from './devices.js';
+import type { DeviceFlow, Flow } from './prediction.js';
 import { dstTagOf, type Epg, type Route, Routes } from './routes.js';
 import type { RuleChanges } from './rule-changes.js';
 import { MAX_PAIRS, PairSet } from './touched-pairs.js';
@@ -22,6 +23,8 @@ interface Side {
 export class TrafficChanges {
   readonly gained: Flow[] = [];
   readonly lost: Flow[] = [];
+  readonly bypassed: DeviceFlow[] = [];
+  readonly diverted: DeviceFlow[] = [];
   readonly gaps: Gap[] = [];
   private readonly connections = new Connections();
   private readonly descriptions = new Map<Bdd, string[]>();
@@ -33,8 +36,8 @@ export class TrafficChanges {
     rules: RuleChanges,
   ) {
     const reworded = new Set(preview.reworded.map(objectKey));
-    this.before = sideOf(new Routes(preview.before), rules.removed, reworded);
-    this.after = sideOf(new Routes(preview.after), rules.added, reworded);
+    this.before = sideOf(new Routes(preview.before, preview.servicePathsOf?.(preview.before)), rules.removed, reworded);
+    this.after = sideOf(new Routes(preview.after, preview.servicePathsOf?.(preview.after)), rules.added, reworded);
     const pairs = new PairSet();
     addTouched(pairs, this.before, this.after.routes);
     addTouched(pairs, this.after, this.before.routes);
@@ -65,12 +68,38 @@ export class TrafficChanges {
       const answered = connections.withReplies(stillOpen, sets.minus(more.answered, less.answered));
       if (answered !== EMPTY) flows.push({ ...this.flow(from, to, answered, side, route!, 'reply'), replies: true });
     }
+    if (old && now && stillOpen !== EMPTY) this.compareDevices(from, to, [old, now], stillOpen);
     const touched = sets.or(this.touchedOn(before, old), this.touchedOn(after, now));
     const doubtful = was.unjudged === is.unjudged ? sets.and(unjudged, touched) : unjudged;
     if (doubtful !== EMPTY) this.gaps.push(this.gapOf(from, to, doubtful, [old, now]));
   }
 
-  private flow(from: Epg, to: Epg, traffic: Bdd, { routes }: Side, route: Route, view: 'request' | 'reply'): Flow {
+  private compareDevices(from: Epg, to: Epg, [old, now]: [Route, Route], open: Bdd): void {
+    const { connections, before, after } = this;
+    const { sets } = connections;
+    const [was, is] = [
+      { policy: before.routes.policy, route: old },
+      { policy: after.routes.policy, route: now },
+    ];
+    for (const [flows, one, other] of [
+      [this.bypassed, was, is],
+      [this.diverted, is, was],
+    ] as const) {
+      for (const { device, traffic, view } of onlyThrough(connections, one, other, open)) {
+        const flow = this.flow(from, to, traffic, after, now, view);
+        flows.push({ ...flow, device, ...(view === 'reply' && { replies: true }) });
+      }
+    }
+    const addressedOn = (route: Route): Bdd =>
+      route.addressed ? connections.decidedBy(route, (row) => route.addressed!.includes(row)) : EMPTY;
+    const rerouted = sets.and(open, sets.minus(addressedOn(now), addressedOn(old)));
+    if (rerouted !== EMPTY) {
+      const reason = 'it would pass only if it is routed to the service device, and Scout does not compare routes';
+      this.gaps.push({ ...this.gapOf(from, to, rerouted, []), reason });
+    }
+  }
+
+  private flow(from: Epg, to: Epg, traffic: Bdd, { routes }: Side, route: Route, view: View): Flow {
     const rows = this.connections.decidersOf(route, traffic, view).filter((row) => route.table.action[row] !== DENY);
     const ends = { from: from.id, to: to.id, fromName: from.name, toName: to.name };
     return { ...ends, traffic: this.describe(traffic), contracts: routes.contractsOf(rows) };
@@ -114,6 +143,9 @@ function addTouched(pairs: PairSet, { routes, changed }: Side, other: Routes): v
   );
   for (const key of touched)
     pairs.addAt(routes, { scope: keys.part(key, 0), src: keys.part(key, 1), dst: keys.part(key, 2) });
+  for (const { ends, hops } of routes.paths.all) {
+    if (hops.some(({ rules }) => rules.some((rule) => changed.has(rule)))) pairs.addAt(routes, ends);
+  }
   for (const epg of routes.epgs) {
     const twin = other.epg(epg.id);
     if (!twin || identityOf(twin) !== identityOf(epg)) pairs.addAround(routes, epg);

@@ -1,21 +1,15 @@
 import { ScoutError } from '../../model/errors.js';
-import type { CompiledPolicy } from '../../model/policy.js';
 import type { Violation } from '../../model/violation.js';
 import { Connections } from '../predict/connections.js';
-import { type Epg, Routes } from '../predict/routes.js';
+import type { Epg, Routes } from '../predict/routes.js';
 import { type Ends, epgsMatching } from './ends.js';
 import { holdPolicy, type Outcome } from './hold-policy.js';
 import { Judge } from './judge.js';
 import type { Requirement } from './requirements.js';
 
 /** Holds the changed policy to the requirements. Throws for one that matches no EPG either before or after. */
-export function holdChange(
-  before: CompiledPolicy,
-  after: CompiledPolicy,
-  requirements: readonly Requirement[],
-): Outcome {
+export function holdChange(old: Routes, now: Routes, requirements: readonly Requirement[]): Outcome {
   const connections = new Connections();
-  const [old, now] = [new Routes(before), new Routes(after)];
   const outcomes = requirements.map((requirement): Outcome => {
     const judge = new Judge(requirement, connections);
     const [from, to] = [requirement.from, requirement.to].map((patterns) =>

@@ -28,7 +28,7 @@ export async function holdFabric(
   results: readonly SwitchResult[],
   requirements: readonly Requirement[],
 ): Promise<Pick<Report, 'requirements' | 'violations'>> {
-  const routes = new Routes(collection.policy);
+  const routes = new Routes(collection.policy, collection.servicePaths);
   const connections = new Connections();
   const cases = requirements.map((requirement) => open(routes, connections, requirement));
   const unread = new Set(results.filter(({ status }) => status === 'not-checked').map(({ id }) => id));

@@ -1,11 +1,12 @@
 import { type Bdd, EMPTY } from '../../bdd/bdd.js';
 import type { SwitchRead } from '../../model/fabric-state.js';
-import { ANY } from '../../model/rule.js';
+import type { HeaderMatch } from '../../model/header.js';
+import { ANY, type RuleKey } from '../../model/rule.js';
 import { DENY, RuleTable } from '../../model/rule-table.js';
 import type { CheckedSwitch } from '../../model/switch-result.js';
 import type { Violation } from '../../model/violation.js';
 import { listOf } from '../../model/words.js';
-import type { Connections } from '../predict/connections.js';
+import { type Connections, headerOf } from '../predict/connections.js';
 import { type Epg, type Route, type Routes, routeIn } from '../predict/routes.js';
 import { RulesByKey } from '../predict/rules-by-key.js';
 import { Names } from '../report/names.js';
@@ -24,19 +25,28 @@ interface Meeting {
 /** The pairs of a requirement whose traffic, or its replies, a switch's missing or extra rules can bear on. */
 export function pairsAtStake(routes: Routes, { missing, extra }: CheckedSwitch, ends: Ends): Meeting[] {
   const meetings = new Map<string, Meeting>();
-  for (const { keys } of [new RulesByKey(routes.policy.rules.select(missing)), new RulesByKey(extra)]) {
-    for (let key = 0; key < keys.size; key++) {
-      const [scope, src, dst] = [keys.part(key, 0), keys.part(key, 1), keys.part(key, 2)];
-      const [sources, destinations] = [routes.at(scope, src, 'src'), routes.at(scope, dst, 'dst')];
-      for (const meeting of [
-        ...among(ends, scope, sources, destinations),
-        ...among(ends, scope, destinations, sources),
-      ]) {
-        meetings.set(JSON.stringify([meeting.from.id, meeting.to.id, meeting.scope]), meeting);
-      }
+  const lost = new Set(missing);
+  const cut = routes.paths.all.filter(({ hops }) => hops.some(({ rules }) => rules.some((rule) => lost.has(rule))));
+  const keys = [routes.policy.rules.select(missing), extra].flatMap(keysOf).concat(cut.map((path) => path.ends));
+  for (const { scope, src, dst } of keys) {
+    const [sources, destinations] = [routes.at(scope, src, 'src'), routes.at(scope, dst, 'dst')];
+    for (const meeting of [
+      ...among(ends, scope, sources, destinations),
+      ...among(ends, scope, destinations, sources),
+    ]) {
+      meetings.set(JSON.stringify([meeting.from.id, meeting.to.id, meeting.scope]), meeting);
     }
   }
   return [...meetings.values()];
+}
+
+function keysOf(table: RuleTable): RuleKey[] {
+  const { keys } = new RulesByKey(table);
+  return Array.from({ length: keys.size }, (_, key) => ({
+    scope: keys.part(key, 0),
+    src: keys.part(key, 1),
+    dst: keys.part(key, 2),
+  }));
 }
 
 function among(ends: Ends, scope: number, sources: readonly Epg[], destinations: readonly Epg[]): Meeting[] {
@@ -86,13 +96,39 @@ export class SwitchHolder {
         judge.requirement.must === 'reach'
           ? sets.and(judge.breach(found).sure, judge.working(connections.passageOf(expected)))
           : sets.and(connections.beyond(found, connections.passageOf(routes.between(from, to))), judge.subject);
-      if (traffic === EMPTY) return [];
+      if (traffic === EMPTY) return judge.requirement.must === 'reach' ? this.holdHops(judge, from, to) : [];
       return {
         ...judge.violation(from, to, traffic, actual),
         ...this.causeOf(judge, traffic, expected, actual),
         switch: this.result.id,
       };
     });
+  }
+
+  /** Traffic through a service graph also needs the rules to and from its devices. */
+  private holdHops(judge: Judge, from: Epg, to: Epg): Violation[] {
+    const { connections, routes, result } = this;
+    const { sets } = connections;
+    const route = routes.between(from, to);
+    if (!route) return [];
+    const isLacking = (rule: number): boolean =>
+      result.missing.includes(rule) &&
+      !result.bypassed?.includes(rule) &&
+      (routes.paths.hasDevice(rule, 'src') || routes.paths.hasDevice(rule, 'dst'));
+    const hops = routes.paths.at(route.key).flatMap((path) => path.hops);
+    const [there, back] = [false, true].map((isReply) =>
+      hops.flatMap((hop) => (hop.isReply === isReply ? hop.rules.filter(isLacking) : [])),
+    ) as [number[], number[]];
+    const headers = (rules: number[]): HeaderMatch[] => rules.map((rule) => headerOf(route.table, rule));
+    const intended = connections.passageOf(route);
+    const inGraph = connections.decidedBy(route, (row) => hops.some(({ rules }) => rules.includes(row)));
+    const opens = sets.minus(intended.opens, sets.and(inGraph, connections.union(headers(there))));
+    const answered = sets.minus(intended.answered, sets.and(inGraph, connections.union(headers(back), 'reply')));
+    const traffic = sets.and(judge.breach({ ...intended, opens, answered }).sure, judge.working(intended));
+    if (traffic === EMPTY) return [];
+    const contracts = routes.contractsOf([...there, ...back]);
+    const cause = `a rule of the service graph of contract ${listOf(contracts)} is missing on ${this.name}`;
+    return [{ ...judge.violation(from, to, traffic, route), contracts, cause, switch: result.id }];
   }
 
   private causeOf(

@@ -29,6 +29,7 @@ export interface Candidate {
 /** A policy, with the way from each contract and filter to its rules. */
 export class Sources {
   readonly routes: Routes;
+  readonly scopesWithDevices: ReadonlySet<number | undefined>;
   private readonly rulesOfObject = new Map<ObjectIndex, RuleId[]>();
 
   constructor(
@@ -36,6 +37,7 @@ export class Sources {
     readonly details: PolicyDetails | undefined,
   ) {
     this.routes = new Routes(policy);
+    this.scopesWithDevices = new Set(policy.objects.filter(({ device }) => device).map(({ scope }) => scope));
     const listsOfSet = policy.originSets.map((origins) =>
       [...new Set(origins.flatMap(({ contract, filter }) => [contract, filter]))].map(
         (object) => this.rulesOfObject.get(object) ?? this.rulesOfObject.set(object, []).get(object)!,

@@ -47,13 +47,16 @@ export function* vzAnyUses(sources: Sources, contract: ObjectIndex): Generator<C
     details?.hasVzAny ? sources.rulesOf(contract) : [],
     (rule) => policy.rules.scope[rule]!,
   )) {
+    // vzAny would take in the EPGs of service devices too.
+    if (sources.scopesWithDevices.has(scope)) continue;
     const members = routes.inScope(scope);
     const hubs = hubsOf(sources, rules, members);
     const isAmongMembers = (rule: RuleId): boolean =>
       endsOf(sources, rule).every(
         (end) => policy.objects[end]!.scope === scope && policy.objects[end]!.tag !== undefined,
       );
-    const hasOnlyFilters = (rule: RuleId): boolean => originsOf(policy, rule).every(({ filter }) => filter !== NONE);
+    const hasOnlyFilters = (rule: RuleId): boolean =>
+      originsOf(policy, rule).every(({ filter, via }) => filter !== NONE && !via);
     if (hubs.length === 0 || !rules.every((rule) => isAmongMembers(rule) && hasOnlyFilters(rule))) continue;
 
     const keep = hubs.length === members.length ? [] : hubs;

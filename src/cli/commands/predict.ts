@@ -9,7 +9,8 @@ const PREDICT_EXIT = { safe: EXIT.consistent, unsafe: EXIT.inconsistent, incompl
 
 /** What `--fail-on` can name. */
 const FINDINGS = {
-  gain: ({ gained }: Prediction) => gained.length > 0,
+  gain: ({ gained, bypassed }: Prediction) => gained.length + bypassed.length > 0,
+  bypass: ({ bypassed }: Prediction) => bypassed.length > 0,
   loss: ({ lost }: Prediction) => lost.length > 0,
   dangling: ({ dangling }: Prediction) => dangling.length > 0,
   warning: ({ switches }: Prediction) => switches.some(({ warning }) => warning),

@@ -58,7 +58,8 @@ function ancestorsOf(dn: string): string[] {
 /** Deletes the configuration that is not `kept`. What the fabric has learnt or worked out stays with its parent. */
 function prune(tree: Tree, dn: string, kept: ReadonlySet<string>): void {
   const object = tree.get(dn);
-  if (!/^uni\/(tn-|infra)/.test(dn) || (object && bearingOf(object.className) === 'none')) return;
+  const isWorkedOut = object ? bearingOf(object.className) === 'none' : dn.includes('/LDevInst-');
+  if (!/^uni\/(tn-|infra)/.test(dn) || isWorkedOut) return;
   if (!kept.has(dn)) tree.delete(dn);
   else for (const child of tree.dnsUnder(dn)) prune(tree, child, kept);
 }
@@ -66,7 +67,10 @@ function prune(tree: Tree, dn: string, kept: ReadonlySet<string>): void {
 function exists(tree: Tree, dn: string): boolean {
   if (tree.has(dn) || dn === '' || dn === 'uni' || /^uni\/infra($|\/attentp-)/.test(dn)) return true;
   // The APIC makes these together with their parents.
-  return (/^uni\/tn-[^/]+\/ctx-[^/]+\/any$/.test(dn) || dn === 'uni/tn-common/ap-default') && tree.has(parentDn(dn));
+  return (
+    (/^uni\/tn-[^/]+\/(ctx-[^/]+\/any|svcCont)$/.test(dn) || dn === 'uni/tn-common/ap-default') &&
+    tree.has(parentDn(dn))
+  );
 }
 
 function refusalOf(tree: Tree, { action, className, dn }: Edit, isWholePolicy: boolean): string | undefined {

@@ -18,13 +18,13 @@ export function splitByExtent(
 ): { near: ManagedObject[]; far: ManagedObject[] } {
   const edits = changes.flatMap((change) => change.edits).filter(({ dn }) => dn !== 'uni');
   const parts = new Set(edits.map(({ dn }) => partOf(dn)));
-  // An access profile can bear on any tenant, and a second policy can delete any.
+  // An access profile can bear on any tenant, and so can a device selection in common; a second policy can delete any.
   const isTotal = ({ replaces }: AciChange): boolean => replaces.some((dn) => dn === 'uni' || dn === COMMON);
   const all = { near: [...objects], far: [] };
   if (
     parts.has(undefined) ||
     changes.some(isTotal) ||
-    edits.some(({ dn, action }) => dn === COMMON && action === 'delete')
+    edits.some(({ dn, action }) => (dn === COMMON && action === 'delete') || dn.startsWith(`${COMMON}/ldevCtx-`))
   )
     return all;
 

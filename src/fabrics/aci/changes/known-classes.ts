@@ -8,10 +8,11 @@ import { OPTIONAL_POLICY_CLASSES, POLICY_CLASSES, RN_FORMATS } from '../classes.
 export type Bearing = 'policy' | 'container' | 'membership' | 'none' | 'unmodelled' | 'unknown';
 
 const CONTAINER =
-  /^(polUni|fv(Tenant|Ap)|l3ext(Out|LNodeP)|l2extOut|mgmtMgmtP|vz(InTerm|OutTerm|TSubj)|infra(Infra|AttEntityP|Generic|ProvAcc))$/;
+  /^(polUni|fv(Tenant|Ap)|l3ext(Out|LNodeP)|l2extOut|mgmtMgmtP|vz(InTerm|OutTerm|TSubj)|infra(Infra|AttEntityP|Generic|ProvAcc)|vns(SvcCont|LDevVip|CDev|CIf))$/;
 
 /** The APIC writes these itself. A reply to a query holds them beside the configuration. */
-const OPERATIONAL = /^(fabricNode|fvLocale|fvCEp|fvIp|fvRsCEpTo\w+|(fv|vz|l3ext)Rt[A-Z]\w+|vzRFlt\w+)$/;
+const OPERATIONAL =
+  /^(fabricNode|fvLocale|fvCEp|fvIp|fvRsCEpTo\w+|(fv|vz|l3ext)Rt[A-Z]\w+|vzRFlt\w+|vns(Rt[A-Z]\w+|(Graph|Node|LDev)Inst|RsNodeInstToLDevCtx|EPgDef|EPpInfo))$/;
 
 const POLICY = new Set([...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES].filter((name) => !OPERATIONAL.test(name)));
 
@@ -36,7 +37,9 @@ const CLASSES_WITHOUT_BEARING = anyOf(
   'l3extVrfValidationPol l3extRs(PathL3OutAtt|DynPathAtt|L3DomAtt|InstPToProfile|InstPToNatMappingEPg)',
   'l3extRs(SubnetToProfile|SubnetToRtSumm) l3extRs\\w+Pol l2ext(DomP|LNodeP|LIfP|RsL2DomAtt|RsPathL2OutAtt)',
   'mgmt(OoB|InstP|Subnet|ExtMgmtEntity|RsOoB\\w+|RsInBStNode|Grp|NodeGrp|StaticRoute) vzOOBBrCP vzRsSdwanPol',
-  'vnsSvcCont vnsRtrCfg',
+  'vns(RtrCfg|LIf|CCred|CCredSecret|CMgmt|BackupPol|RedirectHealthGroup|AbsFuncConn|AbsTermConn|InTerm|OutTerm)',
+  'vnsAbsTermNode(Con|Prov) vnsRs(CIfAttN?|ALDevTo\\w*DomP|CDevToCtrlrP|MDevAtt|MetaIf|LDevCtxToRtrCfg|BackupPol)',
+  'vnsRs(RedirectHealthGroup|IPSLAMonitoringPol|LIfCtxToCustQosPol|DefaultScopeToTerm|NodeToMFunc|MConnAtt)',
 );
 
 const WITHOUT_BEARING = new RegExp(`^(${PACKAGES_WITHOUT_BEARING}[A-Z]\\w*|${CLASSES_WITHOUT_BEARING})$`);
@@ -87,7 +90,10 @@ const GROUPS = 'fvAEPg fvESg l3extInstP mgmtInB';
 /** By parent, the classes that only it can hold. */
 const CHILDREN: [parents: string, children: string][] = [
   ['polUni', 'fvTenant infraInfra'],
-  ['fvTenant', 'fvAp fvCtx fvBD l3extOut l2extOut vzBrCP vzCPIf vzTaboo vzFilter'],
+  [
+    'fvTenant',
+    'vnsAbsGraph vnsLDevCtx vnsLDevVip vnsSvcCont fvAp fvCtx fvBD l3extOut l2extOut vzBrCP vzCPIf vzTaboo vzFilter',
+  ],
   ['fvAp', 'fvAEPg fvESg'],
   ['fvCtx', 'vzAny'],
   ['fvBD', 'fvRsCtx'],

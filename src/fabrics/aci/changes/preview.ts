@@ -18,6 +18,7 @@ import type { AciChange } from './change.js';
 import { splitByExtent } from './extent.js';
 import { candidatesOf, resolveRelations, vrfOf } from './links.js';
 import { moveLocales } from './locales.js';
+import { StandInGraphs } from './stand-in-graphs.js';
 import { assignTags, FreeIds, fillInTags } from './stand-in-tags.js';
 import { Tree } from './tree.js';
 
@@ -52,22 +53,29 @@ function previewAci(inventory: Inventory, state: AciState, proposals: readonly P
   const { near, far } = splitByExtent(inventory, objects, changes);
   const before = new Tree(near);
   const ids = new FreeIds(inventory);
-  const isAsRead = !fillInTags(before, ids) && far.length === 0;
+  const graphs = new StandInGraphs(before, ids);
+  const isAsRead = ![fillInTags(before, ids), graphs.fillIn()].includes(true) && far.length === 0;
   const after = new Tree(before.objects());
   const remarks = changes.map((change) => applyChange(after, change));
   const edited = differences(before, after);
   const relations = resolveRelations(before, after);
   assignTags(before, after, ids);
+  const undeployed = graphs.follow(after, edited);
   const unplaced = moveLocales(inventory, before, after);
 
-  const compile = (copy: readonly ManagedObject[]): Compiled =>
-    compileCopy(new Inventory(copy, inventory.unread), state);
+  const paths = new Map([[state.policy, state.servicePaths]]);
+  const compile = (copy: readonly ManagedObject[]): Compiled => {
+    const compiled = compileCopy(new Inventory(copy, inventory.unread), state);
+    paths.set(compiled.policy, compiled.expectations?.servicePaths);
+    return compiled;
+  };
   const compiledBefore = isAsRead ? state.aci : compile(before.objects());
   const compiledAfter = edited.length === 0 ? compiledBefore : compile(after.objects());
   return {
     before: compiledBefore.policy,
     after: compiledAfter.policy,
     wholeAfter: () => (far.length === 0 ? compiledAfter : compile([...after.objects(), ...far])).policy,
+    servicePathsOf: (policy) => paths.get(policy) ?? [],
     reworded: edited.flatMap(({ dn, className }) => {
       const owner = ownerOf(dn);
       return owner && (owner.kind !== 'epg' || className.endsWith('Lbl')) ? [owner] : [];
@@ -78,6 +86,7 @@ function previewAci(inventory: Inventory, state: AciState, proposals: readonly P
     gaps: [
       ...remarks.flatMap(({ gaps }) => gaps),
       ...relations.gaps,
+      ...undeployed,
       ...gapsOfChange(compiledBefore, compiledAfter, namesAround(edited, after)),
     ],
     notes: [...remarks.flatMap(({ notes }) => notes), ...notesOn(edited, unplaced, before, after)],

@@ -88,9 +88,10 @@ export function mistakeIn(object: ManagedObject): string | undefined {
     const value = attributes[name]?.toLowerCase();
     if (value && !allowed.includes(value)) return `its ${name} is none of ${allowed.join(', ')}`;
   }
+  // A device's interface is named as its vendor does, such as Gig0/1.
+  const hasName = namingOf(className).includes('name') && className !== 'vnsCIf';
   const misnamed = Object.keys(attributes).find(
-    (name) =>
-      (name === 'name' ? namingOf(className).includes(name) : name in TARGETS) && !isName(attributes[name]!, name),
+    (name) => (name === 'name' ? hasName : name in TARGETS) && !isName(attributes[name]!, name),
   );
   if (misnamed) return `its ${misnamed} is not one that the APIC allows: up to 64 letters, digits and _ . : -`;
   // Releases add attributes to most classes, so only a near miss counts there. A filter entry is all meaning.

@@ -18,7 +18,7 @@ export class FreeIds {
   private readonly next = { global: LAST_GLOBAL_TAG, local: LAST_TAG, scope: LAST_SCOPE };
 
   constructor(inventory: Inventory) {
-    const holders = inventory.ofClass('fvCtx', 'fvBD', ...GROUP_CLASSES);
+    const holders = inventory.ofClass('fvCtx', 'fvBD', 'vnsEPgDef', 'vnsEPpInfo', ...GROUP_CLASSES);
     this.taken = new Set(
       holders.flatMap(({ attributes: { pcTag, otherPcTag, scope } }) => [pcTag, otherPcTag, scope].map(Number)),
     );

@@ -41,7 +41,7 @@ export interface Contract {
 
 const FILTER_RELATIONS = ['vzRsSubjFiltAtt', 'vzRsFiltAtt', 'vzRsDenyRule'];
 
-const GRAPH_RELATIONS = ['vzRsGraphAtt', 'vzRsSubjGraphAtt', 'vzRsInTermGraphAtt', 'vzRsOutTermGraphAtt'];
+export const GRAPH_RELATIONS = ['vzRsGraphAtt', 'vzRsSubjGraphAtt', 'vzRsInTermGraphAtt', 'vzRsOutTermGraphAtt'];
 
 /** Where `priorityOverride` puts a deny. No capture confirms these. */
 const OVERRIDES = new Map<string, Level>([

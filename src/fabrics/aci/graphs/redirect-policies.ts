@@ -35,7 +35,7 @@ export function readRedirectTargets(inventory: Inventory): Map<string, RedirectT
 }
 
 /** The device that a selection policy picks. One of another tenant is named in brackets. */
-export function deviceOf(inventory: Inventory, selectionDn: string): string | undefined {
+export function deviceOf(inventory: Pick<Inventory, 'childrenOf'>, selectionDn: string): string | undefined {
   const [relation] = inventory.childrenOf(selectionDn, 'vnsRsLDevCtxToLDev', 'vnsRsNodeToLDev');
   const dn = relation && targetOf(relation);
   return dn ? (bracketed(dn) ?? dn) : undefined;

@@ -176,7 +176,7 @@ export function isRendered({ nodes }: Chain): boolean {
   return nodes.every(({ consumer, provider }) => consumer.epg && provider.epg);
 }
 
-function partsOf({ dn, attributes }: ManagedObject): [contract?: string, graph?: string, scope?: string] {
+export function partsOf({ dn, attributes }: ManagedObject): [contract?: string, graph?: string, scope?: string] {
   const [, contract, graph, scope] = INSTANCE.exec(dn) ?? [];
   return [attributes.ctrctDn || contract, attributes.graphDn || graph, scope];
 }
@@ -196,7 +196,7 @@ function instanceFor(
 }
 
 /** Of the objects whose attributes have these names or the wildcard, the one with fewest wildcards. */
-function bestMatch(objects: readonly ManagedObject[], names: Record<string, string>): ManagedObject | undefined {
+export function bestMatch(objects: readonly ManagedObject[], names: Record<string, string>): ManagedObject | undefined {
   const wildcardsOf = (object: ManagedObject): number =>
     Object.entries(names).reduce((sum, [attribute, name]) => {
       if (object.attributes[attribute] === name) return sum;

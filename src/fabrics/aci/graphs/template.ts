@@ -26,7 +26,11 @@ export interface Template {
 }
 
 /** `instance` stands in for a graph whose own nodes were not read. */
-export function readTemplate(inventory: Inventory, graphDn: string, instance: ManagedObject | undefined): Template {
+export function readTemplate(
+  inventory: Pick<Inventory, 'get' | 'childrenOf'>,
+  graphDn: string,
+  instance: ManagedObject | undefined,
+): Template {
   const configured = inventory.childrenOf(graphDn, 'vnsAbsNode');
   const objects = configured.length > 0 || !instance ? configured : inventory.childrenOf(instance.dn, 'vnsNodeInst');
   const isCopy = (object: ManagedObject): boolean => wordOf(object, 'isCopy') === 'yes';
@@ -39,7 +43,7 @@ export function readTemplate(inventory: Inventory, graphDn: string, instance: Ma
 }
 
 /** Follows the connections from the consumer's terminal. Empty unless they reach the provider's. */
-function walk(inventory: Inventory, graphDn: string): NodeTemplate[] {
+function walk(inventory: Pick<Inventory, 'get' | 'childrenOf'>, graphDn: string): NodeTemplate[] {
   const connections = inventory.childrenOf(graphDn, 'vnsAbsConnection').map((connection) => ({
     directConnect: wordOf(connection, 'directConnect') === 'yes',
     ends: inventory.childrenOf(connection.dn, 'vnsRsAbsConnectionConns').map(targetOf),

@@ -1,0 +1,49 @@
+import type { Key } from '../../analysis/equivalence/packet-space.js';
+import { groupBy } from '../../model/lists.js';
+import type { CompiledPolicy, RuleId } from '../../model/policy.js';
+import { ANY } from '../../model/rule.js';
+import type { ServicePath } from '../../model/service-path.js';
+
+/** Finds the service paths that lead from a consumer to a provider. */
+export class PathsByKey {
+  private readonly byEnds: ReadonlyMap<string, ServicePath[]>;
+  private readonly byEnd = new Map<string, ServicePath[]>();
+  private readonly deviceTags: ReadonlySet<string>;
+
+  constructor(
+    private readonly policy: CompiledPolicy,
+    readonly all: readonly ServicePath[],
+  ) {
+    this.byEnds = groupBy(all, ({ ends }) => `${ends.scope} ${ends.src} ${ends.dst}`);
+    for (const path of all) {
+      const { scope, src, dst } = path.ends;
+      for (const end of [`${scope} ${src}`, `${scope} ${dst}`])
+        if (!this.byEnd.get(end)?.push(path)) this.byEnd.set(end, [path]);
+    }
+    const devices = all.length > 0 ? policy.objects.filter(({ device }) => device) : [];
+    this.deviceTags = new Set(devices.map(({ scope, tag, globalTag }) => `${globalTag ? ANY : scope} ${tag}`));
+  }
+
+  at({ scope, src, dst }: Key): ServicePath[] {
+    if (this.all.length === 0) return [];
+    return [src, ANY].flatMap((from) => [dst, ANY].flatMap((to) => this.byEnds.get(`${scope} ${from} ${to}`) ?? []));
+  }
+
+  /** Those of a scope that an EPG with these tags is an end of. */
+  around(scope: number, tags: readonly number[]): ServicePath[] {
+    return [...tags, ANY].flatMap((tag) => this.byEnd.get(`${scope} ${tag}`) ?? []);
+  }
+
+  /** Where packets are addressed to a device, no rule joins the ends. The consumer's hop then has the contract's filters. */
+  addressedRules(key: Key, isReply: boolean): RuleId[] {
+    return this.at(key).flatMap((path) => {
+      const hops = path.hops.filter((hop) => hop.isReply === isReply);
+      return hops[0]?.rules.every((rule) => this.hasDevice(rule, 'dst')) ? hops.at(isReply ? -1 : 0)!.rules : [];
+    });
+  }
+
+  hasDevice(rule: RuleId, end: 'src' | 'dst'): boolean {
+    const { rules } = this.policy;
+    return [rules.scope[rule], ANY].some((scope) => this.deviceTags.has(`${scope} ${rules[end][rule]}`));
+  }
+}
