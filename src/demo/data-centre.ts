@@ -1,6 +1,7 @@
 // The demo's ACI fabric when all is well. It is about the size of the paper's production fabric (section VI-A).
 import { Random } from '../simulation/random.js';
 import { StandInFabric } from './apic/fabric.js';
+import { addFirewall } from './apic/firewall.js';
 import { renderLeaf } from './apic/leaves.js';
 import { Tenant } from './apic/tenant.js';
 
@@ -44,6 +45,11 @@ function addShop(shop: Tenant): void {
   shop.addContract('web-app', ['eu/web'], ['eu/app'], [8080]);
   shop.addContract('app-db', ['eu/app'], ['eu/db'], [5432, 700]);
   shop.addContract('payments', ['eu/web'], ['eu/cards'], [8443]);
+  inspectPayments(shop);
+}
+
+export function inspectPayments(shop: Tenant): void {
+  addFirewall(shop, 'payments', { name: 'fw-1', leaf: '104', ip: '10.1.9.1' });
 }
 
 /** Applications of four tiers. Most run on virtual machines, and of those a few are switched off. */

@@ -1,8 +1,8 @@
-// What the demo can do to its fabric: the paper's three failures (section V-B), and three more.
+// What the demo can do to its fabric: the paper's three failures (section V-B), and some more.
 import type { Instant } from '../model/events.js';
 import { apicTime, type StandInFabric } from './apic/fabric.js';
 import { ruleRn } from './apic/leaves.js';
-import { OLD_LEAF, SPARE_LEAF } from './data-centre.js';
+import { inspectPayments, OLD_LEAF, SPARE_LEAF } from './data-centre.js';
 import { OVERFLOWING_PORTS } from './overflowing-change.js';
 
 const MINUTE_MS = 60_000;
@@ -97,6 +97,21 @@ export const FAILURES: readonly Failure[] = [
       const created = apicTime(now - 3 * MINUTE_MS);
       const dn = `topology/pod-1/node-1/sys/corefiles/node-101-svc-policyelem-ts-${created}`;
       fabric.put('svccoreNode', dn, { nodeId: '101', svcName: 'policyelem', created });
+    },
+  },
+  {
+    id: 'firewall-bypassed',
+    title: 'Firewall bypassed',
+    story: 'Leaf 101 lets web go around fw-1.',
+    symptom: 'fw-1 sees no traffic from web to cards',
+    strike(fabric, now) {
+      // The leaf stays as it was before the contract got its graph.
+      const contract = `${fabric.shop.dn}/brc-payments`;
+      for (const { dn } of fabric.ofClass('vnsEPgDef')) fabric.remove(dn);
+      fabric.holdBackUntilPost('101');
+      inspectPayments(fabric.shop);
+      wasAway(fabric, '101', now);
+      fabric.logChange(`${contract}/subj-main/rsSubjGraphAtt`, 'creation', now - 12 * MINUTE_MS);
     },
   },
   {

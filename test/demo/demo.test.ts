@@ -66,6 +66,17 @@ describe.skipIf(!program)('the demo', { timeout: 150_000 }, () => {
     await thread.getByText('tcp/5432 allowed, against the policy').waitFor();
   });
 
+  it('tells first of a bypassed firewall, and traces the hops around it', async () => {
+    const { inject, type, channel } = await start();
+    await inject('Firewall bypassed');
+    await type('/scout check');
+    await channel.getByText('dc1: traffic goes around shop/fw-1').waitFor();
+    await type('/scout trace web cards');
+    const trace = await channel.getByRole('article').filter({ hasText: 'Between shop/eu/web' }).innerText();
+    expect(trace).toContain('leaf101 lets it go around shop/fw-1');
+    expect(trace).not.toContain('other switch');
+  });
+
   it('reinstalls lost rules once a second operator approves, and not for the viewer', async () => {
     const { inject, type, button, channel, thread, page } = await start();
     await inject('Agent crash');

@@ -16,6 +16,19 @@ const EXPECTED = {
     ...cause('switch-unresponsive', '127'),
   },
   'agent-crash': { summary: { missing: 2 }, ...cause('agent-crash', '101') },
+  'firewall-bypassed': {
+    switches: expect.arrayContaining([
+      expect.objectContaining({
+        id: '101',
+        examples: expect.arrayContaining([
+          expect.objectContaining({
+            text: expect.stringContaining('shop/eu/web reaches shop/eu/cards without passing shop/fw-1'),
+          }),
+        ]),
+      }),
+    ]),
+    ...cause('switch-unresponsive', '101'),
+  },
   'stale-permit': { summary: { missing: 0, extra: 1, exposures: 1 } },
 };
 

@@ -1,4 +1,4 @@
-import { type LeafTables, renderLeaf, ruleAttributes, ruleRn, type ZoningRule } from './leaves.js';
+import { type LeafTables, redirectObjects, renderLeaf, ruleAttributes, ruleRn, type ZoningRule } from './leaves.js';
 import { relate, Tenant } from './tenant.js';
 import { type ApicObject, ApicTree } from './tree.js';
 
@@ -11,6 +11,7 @@ export class StandInFabric extends ApicTree {
   private lastRecord = 4_000_000_000;
   private readonly lost = new Map<string, { leaf: string; rule: ZoningRule; cure: Cure; refused: boolean }>();
   private readonly frozen = new Map<string, LeafTables>();
+  private readonly releases: (() => void)[] = [];
 
   constructor(leaves: readonly string[]) {
     super();
@@ -104,8 +105,14 @@ export class StandInFabric extends ApicTree {
     };
   }
 
+  /** The leaf keeps its present rules, whatever the policy does, until the next write. */
+  holdBackUntilPost(leaf: string): void {
+    this.releases.push(this.holdBack(leaf));
+  }
+
   /** A rule that has left the policy is no longer lost, so it is programmed when it comes back. */
   afterWrite(): void {
+    for (const release of this.releases.splice(0)) release();
     for (const [key, { leaf, rule, cure }] of this.lost) {
       const gone = cure === 'restore' && !renderLeaf(this, leaf).rules.has(ruleRn(rule));
       if (gone || cure === 'post') this.lost.delete(key);
@@ -113,8 +120,10 @@ export class StandInFabric extends ApicTree {
   }
 
   onLeaf(leaf: string, className: string): Pick<ApicObject, 'className' | 'dn' | 'attributes'>[] {
-    const { rules, filters } = this.frozen.get(leaf) ?? renderLeaf(this, leaf);
-    const root = `topology/pod-1/node-${leaf}/sys/actrl`;
+    const tables = this.frozen.get(leaf) ?? renderLeaf(this, leaf);
+    const { rules, filters } = tables;
+    const sys = `topology/pod-1/node-${leaf}/sys`;
+    const root = `${sys}/actrl`;
     if (className === 'actrlEntry') {
       return [...filters].flatMap(([id, entries]) =>
         entries.map((entry, index) => {
@@ -123,6 +132,7 @@ export class StandInFabric extends ApicTree {
         }),
       );
     }
+    if (className !== 'actrlRule') return redirectObjects(this, sys, tables).filter((it) => it.className === className);
     return [...rules].flatMap(([rn, rule], index) => {
       const lost = this.lost.get(`${leaf} ${rn}`);
       if (lost && !lost.refused) return [];

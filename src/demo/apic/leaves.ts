@@ -10,6 +10,8 @@ export interface LeafTables {
   rules: Map<string, ZoningRule>;
   /** The entries of the rules' filters, by filter id. */
   filters: Map<string, Attributes[]>;
+  /** By a redirect's RN, the redirect policy that it leads to. */
+  redirects: Map<string, string>;
 }
 
 const ANY_ENTRY = {
@@ -80,6 +82,7 @@ export function renderLeaf(tree: ApicTree, leaf: string): LeafTables {
     ['implicit', [entryAttributes({})]],
     ['implarp', [entryAttributes({ etherT: 'arp' })]],
   ]);
+  const redirects = new Map<string, string>();
   const add = (rule: ZoningRule) => rules.set(ruleRn(rule), rule);
   const hosted = deployedOn(tree, leaf);
 
@@ -89,7 +92,7 @@ export function renderLeaf(tree: ApicTree, leaf: string): LeafTables {
     add({ ...all, fltId: 'implarp', action: 'permit', prio: 'any_any_filter' });
   }
   for (const { consumer, provider, contract } of pairsOf(tree, hosted)) {
-    const service = serviceTagOf(tree, contract);
+    const service = serviceOf(tree, contract);
     const [client, server] = [tagsOf(tree, consumer), tagsOf(tree, provider)];
     for (const relation of tree.below(contract).filter(({ className }) => className === 'vzRsSubjFiltAtt')) {
       const filter = tree.get(relation.attributes.tDn!);
@@ -107,16 +110,20 @@ export function renderLeaf(tree: ApicTree, leaf: string): LeafTables {
         fltId: '',
         direction: 'uni-dir',
       };
-      add({ ...both, sPcTag: client.source, dPcTag: server.destination, fltId: fwdId, direction: 'bi-dir' });
-      add({ ...both, sPcTag: server.source, dPcTag: client.destination, fltId: revId, direction: 'uni-dir-ignore' });
+      const ways = [
+        { ...both, sPcTag: client.source, dPcTag: server.destination, fltId: fwdId, direction: 'bi-dir' },
+        { ...both, sPcTag: server.source, dPcTag: client.destination, fltId: revId, direction: 'uni-dir-ignore' },
+      ];
+      for (const rule of ways) add(rule);
       if (service === undefined) continue;
-      const fromService = { ...both, action: 'permit', sPcTag: service };
+      for (const rule of ways) redirects.set(ruleRn(rule), service.redirect);
+      const fromService = { ...both, action: 'permit', sPcTag: service.tag };
       filters.set('default', [entryAttributes({})]);
       add({ ...fromService, dPcTag: server.destination, fltId: 'default', prio: 'src_dst_any' });
       add({ ...fromService, dPcTag: client.destination, fltId: revId });
     }
   }
-  return { rules, filters };
+  return { rules, filters, redirects };
 }
 
 /** The EPGs whose rules the leaf holds. An on-demand one needs an endpoint there; an external one's are elsewhere. */
@@ -141,8 +148,35 @@ function tagsOf(tree: ApicTree, { className, dn, attributes }: ApicObject): { so
   return { source: vrf.attributes.pcTag!, destination: DEFAULT_ROUTE_TAG };
 }
 
-function serviceTagOf(tree: ApicTree, contract: string): string | undefined {
-  return tree.ofClass('vnsEPgDef').find(({ dn }) => dn.includes(`GraphInst_C-[${contract}]`))?.attributes.pcTag;
+function serviceOf(tree: ApicTree, contract: string): { tag: string; redirect: string } | undefined {
+  const { pcTag, lIfCtxDn } =
+    tree.ofClass('vnsEPgDef').find(({ dn }) => dn.includes(`GraphInst_C-[${contract}]`))?.attributes ?? {};
+  const redirect = pcTag && tree.get(`${lIfCtxDn}/rsLIfCtxToSvcRedirectPol`)?.attributes.tDn;
+  return redirect ? { tag: pcTag, redirect } : undefined;
+}
+
+/** A leaf's destination groups, one for each redirect policy, and the relations that lead to and from them. */
+export function redirectObjects(tree: ApicTree, sys: string, { redirects }: LeafTables): Omit<ApicObject, 'parent'>[] {
+  return [...new Set(redirects.values())].flatMap((policy, place) => {
+    const dn = `${sys}/svcredir/inst/destgrp-${place + 1}`;
+    const destinations = tree
+      .childrenOf(policy)
+      .map(({ attributes }) => `${sys}/svcredir/inst/dest-[${attributes.ip}]-[vxlan-1]`);
+    const users = [...redirects].filter(([, target]) => target === policy);
+    return [
+      { className: 'svcredirDestGrp', dn, attributes: { id: String(place + 1), operSt: 'enabled' } },
+      ...destinations.map((tDn) => ({
+        className: 'svcredirRsDestAtt',
+        dn: `${dn}/rsdestAtt-[${tDn}]`,
+        attributes: { tDn },
+      })),
+      ...users.map(([rn]) => ({
+        className: 'actrlRsToRedirDestGrp',
+        dn: `${sys}/actrl/${rn}/rstoRedirDestGrp`,
+        attributes: { tDn: dn },
+      })),
+    ];
+  });
 }
 
 function* pairsOf(
