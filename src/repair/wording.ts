@@ -42,7 +42,7 @@ export function causeReminder(
   const [first] = causes;
   if (!first) return `${reminder}. No logged fault explains the loss, so it may happen again.`;
   const known = listOf(causes.map(({ text }) => text));
-  return `${reminder}: ${known}. ${when === 'before' ? first.nextStep : 'While that lasts, the rules can vanish again.'}`;
+  return `${reminder}: ${known}. ${when === 'before' ? first.nextStep : 'If that lasts or recurs, the rules can vanish again.'}`;
 }
 
 const MARK_WORDS: Record<Mark['state'], string> = {

@@ -65,10 +65,11 @@ function partOutcome(trace: Trace): string {
   const { contracts } = trace;
   const [tone, outcome] = traceOutcome(trace);
   const faults = stepsOf(trace)
-    .flatMap(({ intended, switches }) => switches.map((entry) => switchLine(entry, intended)))
+    .flatMap(({ intended, switches }) => switches.map((entry) => ({ id: entry.id, ...switchLine(entry, intended) })))
     .filter((line) => line.tone === tone);
   const where = tone === 'good' || faults.length === 0 ? '' : `. ${faults[0]!.text}`;
-  const more = where && faults.length > 1 ? `; also ${count(faults.length - 1, 'other switch', 'other switches')}` : '';
+  const others = new Set(faults.map(({ id }) => id)).size - 1;
+  const more = where && others > 0 ? `; also ${count(others, 'other switch', 'other switches')}` : '';
   return `${contracts.length > 0 ? ` (contract ${listOf(contracts)})` : ''}: ${outcome}${where}${more}`;
 }
 
@@ -82,7 +83,7 @@ function packetText(trace: Trace): AnswerText {
         (rule ? ` (rule: ${rule})` : ': no contract allows it');
   const steps = hops?.map((hop, place) => ({
     heading: `${place + 1}. ${hop.isReply ? 'Reply from ' : ''}${hop.from} to ${hop.to}`,
-    lines: hop.switches.length > 0 ? switchLines(hop) : [{ text: `No switch needs its rule now: ${hop.rule}` }],
+    lines: hop.switches.length > 0 ? switchLines(hop, true) : [{ text: `No switch needs its rule now: ${hop.rule}` }],
   }));
   const idle = [...groupBy(trace.idle ?? [], ({ evidence }) => evidence)];
   return {
@@ -99,11 +100,15 @@ function packetText(trace: Trace): AnswerText {
   };
 }
 
-/** Those that are as intended come last. */
-function switchLines({ intended, switches }: Pick<Trace, 'intended' | 'switches'>): { text: string; tone: Tone }[] {
+/** Those that are as intended come last. With `brief` they show just their rule, since a path has many. */
+function switchLines(
+  { intended, switches }: Pick<Trace, 'intended' | 'switches'>,
+  brief = false,
+): { text: string; tone: Tone }[] {
   return switches
     .map((entry) => {
       const { text, tone } = switchLine(entry, intended);
+      if (brief && tone === 'good' && entry.rule) return { tone, text: `${entry.name}: ${entry.rule}` };
       return {
         tone,
         text: entry.evidence === undefined ? text : `${text}. The rules are due because ${entry.evidence}`,

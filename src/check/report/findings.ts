@@ -1,6 +1,7 @@
 import type { Culprit, Explained } from '../../analysis/localization/localizer.js';
 import { type CompiledPolicy, objectsOf, refOf } from '../../model/policy.js';
 import type { Finding } from '../../model/report.js';
+import { type Rule, ruleKey } from '../../model/rule.js';
 import { type CheckedSwitch, differs, type SwitchResult } from '../../model/switch-result.js';
 import { Names } from './names.js';
 
@@ -14,6 +15,7 @@ type Spot = readonly [result: CheckedSwitch, type: Finding['type'], rule: number
 export class Findings {
   private readonly differing: Map<string, CheckedSwitch>;
   private readonly sortedCopies = new Map<Int32Array, Int32Array>();
+  private readonly devicesByPlace = new Map<Int32Array, Map<string, string | undefined>>();
   private readonly explainers = new Map<string, { suspect: number; explained: Explained }[]>();
 
   constructor(
@@ -87,7 +89,16 @@ export class Findings {
     if (type === 'extra') {
       const extra = result.extra.at(rule);
       const objects = this.names.objectsNamedBy(extra).map(refOf);
-      return { switch: result.id, type, effect: 'exposed', ...this.names.rule(extra), objects, suspects };
+      const bypasses = this.deviceReplacedBy(result, extra);
+      return {
+        switch: result.id,
+        type,
+        effect: 'exposed',
+        ...this.names.rule(extra),
+        ...(bypasses !== undefined && { bypasses }),
+        objects,
+        suspects,
+      };
     }
     const text = this.names.expectedRule(rule);
     const bypasses = result.bypassed && holds(result.bypassed, rule) ? text.target : undefined;
@@ -101,6 +112,17 @@ export class Findings {
       objects: objectsOf(this.policy, rule).map((index) => refOf(this.policy.objects[index]!)),
       suspects,
     };
+  }
+
+  /** The device of the redirect or copy in whose place an extra rule stands. */
+  private deviceReplacedBy({ bypassed }: CheckedSwitch, extra: Rule): string | undefined {
+    if (!bypassed?.length) return undefined;
+    const placeOf = (rule: Rule): string => ruleKey({ ...rule, priority: 0, action: 'permit', target: undefined });
+    const devices =
+      this.devicesByPlace.get(bypassed) ??
+      new Map([...this.policy.rules.select(bypassed)].map((rule) => [placeOf(rule), rule.target]));
+    this.devicesByPlace.set(bypassed, devices);
+    return devices.get(placeOf(extra));
   }
 
   private sorted(values: Int32Array): Int32Array {

@@ -54,6 +54,11 @@ export function headline(report: Report): string {
   return `${broken}${report.verdict === 'consistent' ? ', although the' : ';'} ${describeVerdict(report)}`;
 }
 
+/** These are told first, because nobody will complain of them. */
+function bypassedDevices({ findings }: Report): string[] {
+  return [...new Set(findings.flatMap(({ bypasses }) => bypasses ?? []))];
+}
+
 function describeVerdict(report: Report): string {
   const { summary, switches } = report;
   const among = (amount: number): string =>
@@ -61,7 +66,9 @@ function describeVerdict(report: Report): string {
   if (report.verdict === 'inconsistent') {
     const where = among(switches.filter(({ status }) => status === 'inconsistent').length);
     const pairs = summary.affectedPairs > 0 ? `, ${count(summary.affectedPairs, 'EPG pair')} affected` : '';
-    return `${describeDamage(summary)} on ${where}${pairs}`;
+    const devices = bypassedDevices(report);
+    const bypass = devices.length > 0 ? `traffic goes around ${listOf(devices)}; ` : '';
+    return `${bypass}${describeDamage(summary)} on ${where}${pairs}`;
   }
   if (report.verdict === 'consistent') {
     const where = [switches[0]?.name, 'both switches'][switches.length - 1] ?? `all ${countSwitches(switches.length)}`;
@@ -133,7 +140,8 @@ export function pickExamples(report: Report): { type: Effect; text: string }[] {
   const examples = report.switches
     .toSorted((x, y) => Number(leading.has(y.id)) - Number(leading.has(x.id)))
     .flatMap(({ name, examples = [] }) => examples.map(({ type, text }) => ({ type, text: `${text}, on ${name}` })));
-  return (['blocked', 'exposed'] as const).flatMap((effect) => examples.find(({ type }) => type === effect) ?? []);
+  const order = bypassedDevices(report).length > 0 ? ['exposed', 'blocked'] : ['blocked', 'exposed'];
+  return order.flatMap((effect) => examples.find(({ type }) => type === effect) ?? []);
 }
 
 /** Whether a cause that keeps rules out has ended, as when a switch was away during a change and is back. */

@@ -140,7 +140,7 @@ export function objectPage(report: Report, object: ObjectRef, here: Screen, { ca
 }
 
 export function rulePage(report: Report, finding: Finding): Page {
-  const { type, vrf, from, to, traffic, action, priority, objects, shadowed, suspects } = finding;
+  const { type, vrf, from, to, traffic, action, target, objects, shadowed, suspects } = finding;
   const sources = objects.filter(({ kind }) => kind === 'contract' || kind === 'filter').map(words.objectLabel);
   const field = (label: string, value: string | Markup): Markup => md`*${label}*\n${value}`;
   return {
@@ -151,7 +151,7 @@ export function rulePage(report: Report, finding: Finding): Page {
         field('From', from),
         field('To', to),
         field('Traffic', traffic),
-        field('Action', `${action}, at priority ${priority}`),
+        field('Action', target === undefined ? action : `${action} to ${target}`),
         field('VRF', vrf),
         field('Switch', words.switchName(report, finding.switch)),
         field(

@@ -181,7 +181,10 @@ describe('a chain of two redirects', () => {
 
   it('names the second device when only that is skipped', async () => {
     const report = await checkLeaves(policy, { 101: rows.with(1, asPermit(rows[1]!)) });
-    expect(report.findings.flatMap(({ bypasses }) => bypasses ?? [])).toEqual(['shop/ips-1']);
+    expect(report.findings.map(({ type, bypasses }) => `${type} ${bypasses}`).sort()).toEqual([
+      'extra shop/ips-1',
+      'missing shop/ips-1',
+    ]);
   });
 });
 
