@@ -9,9 +9,9 @@ import { writeSnapshot } from '../dist/fabrics/snapshot/write.js';
 import { ANY, type Rule } from '../dist/model/rule.js';
 import { DEFAULT_RECENT_MS } from '../dist/settings/schema.js';
 import { CLUSTER_SWITCHES, generateCluster } from '../dist/simulation/cluster.js';
+import { damagedTable } from '../dist/simulation/damage.js';
 import { FaultInjector } from '../dist/simulation/faults.js';
 import { Random } from '../dist/simulation/random.js';
-import { damagedTable } from '../dist/simulation/simulation.js';
 import type { Workbench } from './scenario.js';
 
 export interface Cluster {

@@ -6,7 +6,9 @@ import { buildRiskModel, type SharedRisk } from '../analysis/risk/risk-model.js'
 import { sumOf } from '../model/lists.js';
 import { objectKey } from '../model/policy.js';
 import type { Random } from '../simulation/random.js';
+import { type Forecast, forecastsOf } from './calibration.js';
 import type { Condition, Lab, Trial } from './lab.js';
+import { type Misses, missesOf } from './misses.js';
 
 export const CONTENDERS = ['SCORE-1', 'SCORE-0.6', 'SCOUT', 'ranked'] as const;
 export type Contender = (typeof CONTENDERS)[number];
@@ -43,16 +45,11 @@ export interface Accuracy {
   recall: number;
 }
 
-/** One suspect of ranked, and whether it was faulty. */
-export interface Forecast {
-  confidence: number;
-  right: boolean;
-}
-
 export interface Measurement {
   faults: number;
   /** Means over the runs. */
   accuracy: Record<Contender, Accuracy>;
+  misses: Misses;
   forecasts: Forecast[];
 }
 
@@ -65,11 +62,12 @@ export function measureAccuracy(
   random: Random,
 ): Measurement {
   const forecasts: Forecast[] = [];
+  const misses: Misses = { hidden: 0, tied: 0, other: 0 };
   const results = Array.from({ length: runs }, () => {
     const trial = lab.trial(faults, experiment, random);
     const { hypotheses, culprits } = contend(trial, experiment);
-    for (const { object, confidence = 0 } of culprits)
-      forecasts.push({ confidence, right: trial.truth.has(objectKey(object)) });
+    forecasts.push(...forecastsOf(culprits, trial.truth));
+    for (const [why, share] of Object.entries(missesOf(trial, culprits))) misses[why as keyof Misses] += share / runs;
     return byContender((contender) => accuracyOf(hypotheses[contender], trial.truth));
   });
   const mean = (contender: Contender, measure: keyof Accuracy): number =>
@@ -78,7 +76,7 @@ export function measureAccuracy(
     precision: mean(contender, 'precision'),
     recall: mean(contender, 'recall'),
   }));
-  return { faults, accuracy, forecasts };
+  return { faults, accuracy, misses, forecasts };
 }
 
 /** Each contender's hypothesis, as object keys. */
@@ -107,6 +105,6 @@ export function accuracyOf(hypothesis: readonly string[], truth: ReadonlySet<str
   return { precision: hits / Math.max(1, hypothesis.length), recall: hits / truth.size };
 }
 
-function byContender<Value>(measure: (contender: Contender) => Value): Record<Contender, Value> {
+export function byContender<Value>(measure: (contender: Contender) => Value): Record<Contender, Value> {
   return Object.fromEntries(CONTENDERS.map((contender) => [contender, measure(contender)])) as Record<Contender, Value>;
 }

@@ -1,5 +1,12 @@
+import type { Culprit } from '../analysis/localization/localizer.js';
 import { sumOf } from '../model/lists.js';
-import type { Forecast } from './accuracy.js';
+import { objectKey } from '../model/policy.js';
+
+/** One suspect of ranked, and whether it was faulty. */
+export interface Forecast {
+  confidence: number;
+  right: boolean;
+}
 
 /** The suspects whose confidence is at least `from` and below `to`. */
 export interface CalibrationBin {
@@ -10,16 +17,21 @@ export interface CalibrationBin {
   shareRight: number;
 }
 
-const EDGES = [0, 0.45, 0.55, 0.65, 0.75, 0.85, 0.95, 1];
+const BINS = 10;
+/** With fewer suspects, chance alone is often more than 0.05 off. */
+export const ENOUGH_SUSPECTS = 200;
 
-/** Empty bins are left out. */
+export function forecastsOf(culprits: readonly Culprit[], truth: ReadonlySet<string>): Forecast[] {
+  return culprits.map(({ object, confidence = 0 }) => ({ confidence, right: truth.has(objectKey(object)) }));
+}
+
+/** By tenths. Empty bins are left out. */
 export function calibrate(forecasts: readonly Forecast[]): CalibrationBin[] {
-  return EDGES.slice(1).flatMap((to, index) => {
-    const from = EDGES[index]!;
-    const within = forecasts.filter(({ confidence }) => from <= confidence && confidence < to);
+  return Array.from({ length: BINS }, (_, bin) => bin).flatMap((bin) => {
+    const within = forecasts.filter(({ confidence }) => Math.floor(confidence * BINS) === bin);
     if (within.length === 0) return [];
     const meanConfidence = sumOf(within, ({ confidence }) => confidence) / within.length;
     const shareRight = within.filter(({ right }) => right).length / within.length;
-    return [{ from, to, suspects: within.length, meanConfidence, shareRight }];
+    return [{ from: bin / BINS, to: (bin + 1) / BINS, suspects: within.length, meanConfidence, shareRight }];
   });
 }

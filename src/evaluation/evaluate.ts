@@ -1,14 +1,20 @@
 // The paper's section VI, and the harder conditions that it leaves out.
+
+import type { SnapshotPolicy } from '../fabrics/snapshot/policy-file.js';
 import { loadSignatures } from '../io/signatures.js';
 import { ScoutError } from '../model/errors.js';
 import { sumOf } from '../model/lists.js';
-import { OBJECT_KINDS, type ObjectKind } from '../model/policy.js';
+import { type CompiledPolicy, OBJECT_KINDS, type ObjectKind } from '../model/policy.js';
 import { generateCluster } from '../simulation/cluster.js';
+import { PHYSICAL_KINDS } from '../simulation/physical-faults.js';
 import { Random } from '../simulation/random.js';
+import { EXPOSURE_KINDS } from '../simulation/stale-permits.js';
 import { generateTestbed } from '../simulation/testbed.js';
-import { CONDITIONS, type Experiment, type Forecast, type Measurement, measureAccuracy, READINGS } from './accuracy.js';
-import { type CalibrationBin, calibrate } from './calibration.js';
+import { CONDITIONS, type Experiment, type Measurement, measureAccuracy, READINGS } from './accuracy.js';
+import { type CalibrationBin, calibrate, type Forecast } from './calibration.js';
+import { readExport } from './export.js';
 import { Lab } from './lab.js';
+import { type Blaming, MOST_BESIDE, measureBlaming, type OtherKind } from './other-faults.js';
 import { measureReduction, type Reduction } from './reduction.js';
 import { measureRootCauses, type RootCauseAccuracy } from './root-causes.js';
 import { measureSharing, type Share } from './sharing.js';
@@ -22,8 +28,21 @@ export interface EvaluationOptions {
   faultCounts: readonly number[];
   /** A folder of APIC JSON, for a further policy shape. */
   tenants?: string;
+  /** A folder with an APIC's configuration export, for another. */
+  export?: string;
   onProgress?(step: string): void;
 }
+
+/** The families of faults beside the paper's. A mixed fault strikes together with some of the paper's. */
+const OTHER_FAMILIES = {
+  physical: { kinds: PHYSICAL_KINDS, mixed: false },
+  mixed: { kinds: PHYSICAL_KINDS, mixed: true },
+  exposures: { kinds: EXPOSURE_KINDS, mixed: false },
+} satisfies Record<string, { kinds: OtherKind[]; mixed: boolean }>;
+export type OtherFamily = keyof typeof OTHER_FAMILIES;
+
+/** A run of one of those has few suspects, so each kind gets more runs than a point of the paper's faults. */
+const RUNS_FOR_EACH = 3;
 
 /** One condition, by number of faults. */
 export interface Series {
@@ -38,7 +57,11 @@ export interface ShapeResult {
   pairs: number;
   rules: number;
   conditions: Series[];
+  /** By family, a row for each kind of fault. */
+  blaming: Record<OtherFamily, Blaming[]>;
+  /** Over the paper's faults. */
   calibration: CalibrationBin[];
+  otherCalibration: Record<OtherFamily | 'all', CalibrationBin[]>;
 }
 
 export interface Evaluation {
@@ -55,10 +78,19 @@ export interface Evaluation {
 
 export async function evaluate(options: EvaluationOptions): Promise<Evaluation> {
   const { seed, runs, faultCounts, onProgress } = options;
-  const cluster = new Lab(generateCluster(seed), 'disjoint', await loadSignatures([]));
-  const testbed = new Lab(generateTestbed(seed), 'disjoint');
+  const signatures = await loadSignatures([]);
+  const cluster = new Lab(generateCluster(seed), 'disjoint', signatures);
+  const testbed = new Lab(generateTestbed(seed), 'disjoint', signatures);
   const labs = new Map(Object.entries({ cluster, testbed }));
-  if (options.tenants !== undefined) labs.set('tenants', await tenantLab(options.tenants, options));
+  const addReal = (name: string, folder: string, policy: SnapshotPolicy | CompiledPolicy): void => {
+    const lab = new Lab(policy, 'overlapping', signatures);
+    if (lab.injector.deployment.objects.length < Math.max(...faultCounts, MOST_BESIDE)) {
+      throw new ScoutError('bad-input', `${folder} holds too few EPGs with contracts to inject faults into.`);
+    }
+    labs.set(name, lab);
+  };
+  if (options.tenants !== undefined) addReal('tenants', options.tenants, await readTenants(options.tenants, seed));
+  if (options.export !== undefined) addReal('export', options.export, await readExport(options.export));
 
   const shapes = [...labs].map(([name, lab]) => measureShape(name, lab, options));
   const atMostFaults = { ...options, faultCounts: faultCounts.slice(-1) };
@@ -73,22 +105,15 @@ export async function evaluate(options: EvaluationOptions): Promise<Evaluation> 
   return { format: 1, seed, runs, sharing: measureSharing(cluster.policy), shapes, readings, reduction, rootCauses };
 }
 
-async function tenantLab(folder: string, { seed, faultCounts }: EvaluationOptions): Promise<Lab> {
-  const lab = new Lab(await readTenants(folder, seed), 'overlapping');
-  if (lab.injector.deployed.length >= Math.max(...faultCounts)) return lab;
-  throw new ScoutError(
-    'bad-input',
-    `${folder} holds too few EPGs with contracts, as APIC JSON, to inject faults into.`,
-  );
-}
-
 function measureShape(name: string, lab: Lab, options: EvaluationOptions): ShapeResult {
   const { policy, injector } = lab;
   const forecasts: Forecast[] = [];
   const conditions = Object.values(CONDITIONS).map((condition) =>
     measureSeries(name, lab, condition, options, forecasts),
   );
-  const present = [...policy.switches, ...injector.deployed.map((object) => policy.objects[object]!)];
+  const others = Object.keys(OTHER_FAMILIES).map((family) => measureFamily(name, lab, family as OtherFamily, options));
+  const all = [...forecasts, ...others.flatMap((other) => other.forecasts)];
+  const present = [...policy.switches, ...injector.deployment.objects.map((object) => policy.objects[object]!)];
   const objects = OBJECT_KINDS.map((kind) => [kind, present.filter((object) => object.kind === kind).length]);
   return {
     name,
@@ -96,7 +121,30 @@ function measureShape(name: string, lab: Lab, options: EvaluationOptions): Shape
     pairs: policy.pairCount,
     rules: sumOf(policy.switches, ({ id }) => policy.rulesOn(id).length),
     conditions,
+    blaming: Object.fromEntries(others.map(({ family, rows }) => [family, rows])) as ShapeResult['blaming'],
     calibration: calibrate(forecasts),
+    otherCalibration: Object.fromEntries([
+      ...others.map((other) => [other.family, calibrate(other.forecasts)]),
+      ['all', calibrate(all)],
+    ]),
+  };
+}
+
+function measureFamily(
+  name: string,
+  lab: Lab,
+  family: OtherFamily,
+  { seed, runs, onProgress }: EvaluationOptions,
+): { family: OtherFamily; rows: Blaming[]; forecasts: Forecast[] } {
+  onProgress?.(`${name}: ${family}`);
+  const { kinds, mixed } = OTHER_FAMILIES[family];
+  const results = kinds.map((kind) =>
+    measureBlaming(lab, kind, mixed, runs * RUNS_FOR_EACH, new Random(seed, ...Buffer.from(family + kind))),
+  );
+  return {
+    family,
+    rows: results.map(({ blaming }) => blaming),
+    forecasts: results.flatMap(({ forecasts }) => forecasts),
   };
 }
 
@@ -114,7 +162,7 @@ function measureSeries(
     const random = new Random(seed, faults, ...Buffer.from(experiment.title));
     const measurement = measureAccuracy(lab, experiment, faults, runs, random);
     for (const forecast of measurement.forecasts) forecasts.push(forecast);
-    return { faults, accuracy: measurement.accuracy };
+    return { faults, accuracy: measurement.accuracy, misses: measurement.misses };
   });
   return { title: experiment.title, points };
 }

@@ -7,10 +7,11 @@ import { type CompiledPolicy, objectKey } from '../model/policy.js';
 import { RuleTable } from '../model/rule-table.js';
 import type { CheckedSwitch, Difference } from '../model/switch-result.js';
 import { type ChangeLogKind, simulateChanges } from '../simulation/change-log.js';
-import { type Damage, FaultInjector, type FaultModel } from '../simulation/faults.js';
+import { type Damage, damagedTable } from '../simulation/damage.js';
+import type { Deployment } from '../simulation/deployment.js';
+import { FaultInjector, type FaultModel } from '../simulation/faults.js';
 import { SIMULATED_NOW } from '../simulation/policy-draft.js';
 import type { Random } from '../simulation/random.js';
-import { damagedTable } from '../simulation/simulation.js';
 
 export interface Condition extends FaultModel {
   changeLog: ChangeLogKind;
@@ -18,8 +19,9 @@ export interface Condition extends FaultModel {
 
 /** One damaged fabric: what was done to it, and what a check would see. */
 export interface Trial {
+  deployment: Deployment;
   damage: Damage;
-  /** The object keys of the faulty objects: the paper's G. */
+  /** The object keys of the faulty objects: the paper's G. As in its use cases, one whose change was lost is faulty. */
   truth: Set<string>;
   evidence: Evidence;
 }
@@ -31,40 +33,45 @@ const NO_RULES = new Int32Array(0);
 export class Lab {
   readonly policy: CompiledPolicy;
   readonly injector: FaultInjector;
-  private readonly checker?: EquivalenceChecker;
+  private readonly checker: EquivalenceChecker;
 
   /**
    * With `disjoint` filters no rule does another's work, so the rules left out are exactly the missing ones and the
    * equivalence check can be skipped. A test holds the two ways against each other.
    */
   constructor(
-    policy: SnapshotPolicy,
-    filters: 'disjoint' | 'overlapping',
+    policy: SnapshotPolicy | CompiledPolicy,
+    private readonly filters: 'disjoint' | 'overlapping',
     private readonly signatures: readonly Signature[] = [],
   ) {
-    this.policy = compilePolicy(policy);
+    this.policy = 'rules' in policy ? policy : compilePolicy(policy);
     this.injector = new FaultInjector(this.policy);
-    if (filters === 'overlapping') this.checker = new EquivalenceChecker(this.policy);
+    this.checker = new EquivalenceChecker(this.policy);
   }
 
   trial(faults: number, condition: Condition, random: Random): Trial {
     const { policy, signatures } = this;
     const damage = this.injector.inject(faults, random, condition);
-    const faulty = damage.faults.map(({ object }) => object);
-    const changes = simulateChanges(policy, faulty, condition.changeLog, SIMULATED_NOW, random);
+    const changes = simulateChanges(policy, damage, condition.changeLog, random);
+    const logged = damage.faults.flatMap((fault) => fault.logged ?? []);
     const switches = policy.switches.map(({ id }): CheckedSwitch => {
       return { id, status: 'checked', ruleCount: 0, gaps: [], faults: [], ...this.differenceOn(id, damage) };
     });
     return {
+      deployment: this.injector.deployment,
       damage,
-      truth: new Set(faulty.map((object) => objectKey(policy.objects[object]!))),
-      evidence: { policy, switches, changes, faults: [], signatures, now: SIMULATED_NOW, recentMs: DAY_MS },
+      truth: new Set(
+        damage.faults.flatMap(({ culprit, missed = [] }) => [...(culprit ? [culprit] : []), ...missed].map(objectKey)),
+      ),
+      evidence: { policy, switches, changes, faults: logged, signatures, now: SIMULATED_NOW, recentMs: DAY_MS },
     };
   }
 
   private differenceOn(switchId: string, damage: Damage): Difference {
     const missing = damage.absent.get(switchId);
-    if (missing && this.checker) return this.checker.compare(switchId, damagedTable(this.policy, switchId, damage));
+    if (damage.added.has(switchId) || (missing && this.filters === 'overlapping')) {
+      return this.checker.compare(switchId, damagedTable(this.policy, switchId, damage));
+    }
     const extra = new RuleTable(this.policy.rules.matches, 0);
     return {
       missing: missing ?? NO_RULES,

@@ -1,7 +1,11 @@
 import { ScoutError } from '../model/errors.js';
-import { type CompiledPolicy, type ObjectIndex, objectsOf, originsOf, type RuleId } from '../model/policy.js';
+import { type CompiledPolicy, type ObjectIndex, originsOf, type RuleId } from '../model/policy.js';
 import { count } from '../model/words.js';
+import { type Damage, damageOf, type InjectedFault } from './damage.js';
+import { type Copy, Deployment } from './deployment.js';
+import { injectPhysicalFault, isPhysical, type PhysicalKind } from './physical-faults.js';
 import type { Random } from './random.js';
+import { type ExposureKind, injectExposure } from './stale-permits.js';
 
 /** The paper's fault model leaves room for several readings. The defaults are the plainest. */
 export interface FaultModel {
@@ -16,64 +20,43 @@ export interface FaultModel {
   choice?: 'uniform' | 'by-kind';
   /** Whether a rule stays installed while one of its origins is sound. */
   sharedRulesSurvive?: boolean;
+  /** One more fault, of a kind that the paper does not have. */
+  also?: PhysicalKind | ExposureKind;
 }
-
-export interface InjectedFault {
-  object: ObjectIndex;
-  extent: 'full' | 'partial';
-  /** Where it took rules. */
-  switches: string[];
-}
-
-export interface Damage {
-  faults: InjectedFault[];
-  /** By switch id, in ascending order. */
-  absent: Map<string, Int32Array>;
-}
-
-/** One expected rule on one switch. */
-type Copy = readonly [switchId: string, rule: RuleId];
 
 const PARTIAL_SHARE = { least: 0.01, most: 0.95 };
 
-/** Injects the paper's full and partial object faults, with equal weight (section VI-A), into a snapshot's policy. */
+/** Injects the paper's full and partial object faults, with equal weight (section VI-A). */
 export class FaultInjector {
-  /** The objects that yield a rule on some switch. */
-  readonly deployed: ObjectIndex[];
-  private readonly rulesOfObject: RuleId[][];
-  private readonly hostsOfPair: string[][];
+  readonly deployment: Deployment;
 
   constructor(private readonly policy: CompiledPolicy) {
-    this.hostsOfPair = Array.from({ length: policy.pairCount }, (_, id) => {
-      const { a, b } = policy.pair(id);
-      return [...new Set([...policy.hostsOf(a), ...policy.hostsOf(b)])];
-    });
-    this.rulesOfObject = policy.objects.map(() => []);
-    for (let rule = 0; rule < policy.rules.length; rule++) {
-      if (this.hostsOf(rule).length === 0) continue;
-      for (const object of objectsOf(policy, rule)) this.rulesOfObject[object]!.push(rule);
-    }
-    this.deployed = [...policy.objects.keys()].filter((object) => this.rulesOfObject[object]!.length > 0);
+    this.deployment = new Deployment(policy);
   }
 
   inject(amount: number, random: Random, model: FaultModel = {}): Damage {
     const only = model.spread === 'one-switch' ? this.busySwitch(amount, random) : undefined;
-    const eligible = only === undefined ? this.deployed : this.objectsOn(only);
+    const eligible = only === undefined ? this.deployment.objects : this.deployment.objectsOn(only);
     if (eligible.length < amount) {
       throw new ScoutError(
         'bad-input',
         `Cannot inject ${count(amount, 'fault')} into ${count(eligible.length, 'object')}.`,
       );
     }
-    const absent = new Map<string, Set<RuleId>>();
     const faults = this.choose(eligible, amount, random, model).map((object): InjectedFault => {
       const copies = this.copiesOf(object, only, random, model);
       const extent = random.chance(0.5) ? 'full' : 'partial';
       const taken = extent === 'full' ? copies : this.shareOf(copies, random, model);
-      for (const [id, rule] of taken) absent.set(id, (absent.get(id) ?? new Set()).add(rule));
-      return { object, extent, switches: [...new Set(taken.map(([id]) => id))].sort() };
+      const { kind, id } = this.policy.objects[object]!;
+      return { culprit: { kind, id }, extent, taken };
     });
-    return { faults, absent: new Map([...absent].map(([id, rules]) => [id, Int32Array.from(rules).sort()])) };
+    return damageOf(model.also ? [...faults, this.injectOther(model.also, random)] : faults);
+  }
+
+  private injectOther(kind: PhysicalKind | ExposureKind, random: Random): InjectedFault {
+    return isPhysical(kind)
+      ? injectPhysicalFault(kind, this.deployment, random)
+      : injectExposure(kind, this.deployment, random);
   }
 
   private choose(eligible: ObjectIndex[], amount: number, random: Random, { choice }: FaultModel): ObjectIndex[] {
@@ -90,10 +73,10 @@ export class FaultInjector {
 
   /** The object's rules on the switches where it fails. */
   private copiesOf(object: ObjectIndex, only: string | undefined, random: Random, model: FaultModel): Copy[] {
-    const rules = this.rulesOfObject[object]!.filter(
-      (rule) => !model.sharedRulesSurvive || !this.hasOtherOrigin(rule, object),
-    );
-    const copies = rules.flatMap((rule) => this.hostsOf(rule).map((id): Copy => [id, rule]));
+    const rules = this.deployment
+      .rulesOf(object)
+      .filter((rule) => !model.sharedRulesSurvive || !this.hasOtherOrigin(rule, object));
+    const copies = this.deployment.copiesOf(rules);
     if (only !== undefined) return copies.filter(([id]) => id === only);
     if (model.spread !== 'scattered') return copies;
     const struck = random.sample([...new Set(copies.map(([id]) => id))], random.between(1, 3));
@@ -126,16 +109,6 @@ export class FaultInjector {
   /** A switch with enough objects for the faults, if there is one. */
   private busySwitch(amount: number, random: Random): string {
     const ids = random.sample(this.policy.switches, this.policy.switches.length).map(({ id }) => id);
-    return ids.find((id) => this.objectsOn(id).length >= amount) ?? ids[0]!;
-  }
-
-  private objectsOn(switchId: string): ObjectIndex[] {
-    return this.deployed.filter((object) =>
-      this.rulesOfObject[object]!.some((rule) => this.hostsOf(rule).includes(switchId)),
-    );
-  }
-
-  private hostsOf(rule: RuleId): string[] {
-    return this.hostsOfPair[this.policy.pairOfRule[rule]!]!;
+    return ids.find((id) => this.deployment.objectsOn(id).length >= amount) ?? ids[0]!;
   }
 }

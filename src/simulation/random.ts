@@ -27,6 +27,11 @@ export class Random {
     return low + Math.floor(this.fraction() * (high - low + 1));
   }
 
+  /** Like `between`, but as likely to be from 1 to 10 as from 10 to 100. */
+  magnitude(low: number, high: number): number {
+    return Math.floor(low * ((Math.max(low, high) + 1) / low) ** this.fraction());
+  }
+
   pick<Item>(items: readonly Item[]): Item {
     return items[this.between(0, items.length - 1)]!;
   }

@@ -3,12 +3,11 @@ import { join } from 'node:path';
 import { compilePolicy } from '../fabrics/snapshot/compile.js';
 import type { SnapshotPolicy } from '../fabrics/snapshot/policy-file.js';
 import { writeSnapshot } from '../fabrics/snapshot/write.js';
-import type { CompiledPolicy, ObjectKind } from '../model/policy.js';
-import type { RuleTable } from '../model/rule-table.js';
+import type { ObjectKind } from '../model/policy.js';
 import { type ChangeLogKind, simulateChanges } from './change-log.js';
 import { generateCluster } from './cluster.js';
-import { type Damage, FaultInjector, type FaultModel } from './faults.js';
-import { SIMULATED_NOW } from './policy-draft.js';
+import { damagedTable, switchesOf } from './damage.js';
+import { FaultInjector, type FaultModel } from './faults.js';
 import { Random } from './random.js';
 import { generateTestbed } from './testbed.js';
 
@@ -34,7 +33,8 @@ export interface GroundTruth {
   /** Expected rules, summed over the switches, and how many of them were left out. */
   rules: number;
   absent: number;
-  faults: { kind: ObjectKind; id: string; extent: 'full' | 'partial'; switches: string[] }[];
+  /** A fault of the controller has no `kind` and no `id`. */
+  faults: { kind?: ObjectKind; id?: string; extent: string; switches: string[] }[];
 }
 
 /** Writes a generated fabric with injected faults as a snapshot folder, one switch at a time, with its ground truth. */
@@ -44,32 +44,26 @@ export async function writeSimulation(folder: string, options: SimulationOptions
   const compiled = compilePolicy(policy);
   const random = new Random(seed, faults);
   const damage = new FaultInjector(compiled).inject(faults, random, options);
-  const faulty = damage.faults.map(({ object }) => object);
 
   let installed = 0;
   await writeSnapshot(folder, {
     policy,
-    changes: simulateChanges(compiled, faulty, changeLog, SIMULATED_NOW, random),
-    faults: [],
+    changes: simulateChanges(compiled, damage, changeLog, random),
+    faults: damage.faults.flatMap(({ logged = [] }) => logged),
     rulesOf(switchId) {
       const table = damagedTable(compiled, switchId, damage);
-      installed += table.length;
+      installed += table.length - (damage.added.get(switchId)?.length ?? 0);
       return table;
     },
   });
 
   const absent = [...damage.absent.values()].reduce((sum, rules) => sum + rules.length, 0);
-  const injected = damage.faults.map(({ object, ...fault }) => {
-    const { kind, id } = compiled.objects[object]!;
-    return { kind, id, ...fault };
-  });
+  const injected = damage.faults.map((fault) => ({
+    ...fault.culprit,
+    extent: fault.extent,
+    switches: switchesOf(fault),
+  }));
   const truth: GroundTruth = { format: 1, seed, rules: installed + absent, absent, faults: injected };
   await writeFile(join(folder, TRUTH_FILE), `${JSON.stringify(truth, null, 2)}\n`);
   return truth;
-}
-
-/** What a switch holds after the damage. */
-export function damagedTable(policy: CompiledPolicy, switchId: string, damage: Pick<Damage, 'absent'>): RuleTable {
-  const absent = new Set(damage.absent.get(switchId));
-  return policy.rules.select(policy.rulesOn(switchId).filter((rule) => !absent.has(rule)));
 }

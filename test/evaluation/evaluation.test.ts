@@ -105,6 +105,6 @@ describe('tenants in APIC JSON', () => {
 
   test.skipIf(!captures)('of real fabrics give a policy to inject faults into', async () => {
     const lab = new Lab(await readTenants(join(captures, 'policy'), 1), 'overlapping');
-    expect(lab.injector.deployed.length).toBeGreaterThan(500);
+    expect(lab.injector.deployment.objects.length).toBeGreaterThan(500);
   });
 });

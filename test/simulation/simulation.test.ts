@@ -9,6 +9,7 @@ import { packageFile } from '../../src/io/package-file.js';
 import { sumOf } from '../../src/model/lists.js';
 import { objectsOf } from '../../src/model/policy.js';
 import { generateCluster } from '../../src/simulation/cluster.js';
+import { switchesOf } from '../../src/simulation/damage.js';
 import { FaultInjector } from '../../src/simulation/faults.js';
 import { SIMULATED_NOW } from '../../src/simulation/policy-draft.js';
 import { Random } from '../../src/simulation/random.js';
@@ -58,7 +59,8 @@ describe('fault injection', () => {
     const random = new Random(1);
     const extents = Array.from({ length: 200 }, () => {
       const { faults, absent } = injector.inject(1, random);
-      const [{ object, extent }] = faults;
+      const [{ culprit, extent }] = faults;
+      const object = policy.indexOf(culprit.kind, culprit.id);
       const hit = new Set([...absent.values()].flatMap((rules) => [...rules].map((rule) => policy.pairOfRule[rule])));
       for (const { id } of policy.switches) {
         const own = policy.rulesOn(id).filter((rule) => objectsOf(policy, rule).includes(object));
@@ -73,7 +75,7 @@ describe('fault injection', () => {
   test('can keep all faults to one switch', () => {
     const { faults, absent } = injector.inject(10, new Random(1), { spread: 'one-switch' });
     expect(absent.size).toBe(1);
-    expect(faults.map(({ switches }) => switches)).toEqual(Array(10).fill([...absent.keys()]));
+    expect(faults.map(switchesOf)).toEqual(Array(10).fill([...absent.keys()]));
   });
 
   test('refuses more faults than there are objects', () => {

@@ -9,6 +9,7 @@ interface EvalFlags {
   runs?: number;
   quick?: boolean;
   tenants?: string;
+  export?: string;
   out?: string;
   json?: boolean;
 }
@@ -24,9 +25,10 @@ export function addEval(program: Command): void {
     .option('--runs <number>', `trials for each point (default: ${FULL.runs})`, wholeNumber(1, 1000))
     .option('--quick', `${QUICK.runs} runs, of 1 and 10 faults only`)
     .option('--tenants <folder>', 'also measure on the tenants in a folder of APIC JSON')
+    .option('--export <folder>', "also measure on the policy of an APIC's configuration export")
     .option('--out <folder>', 'also write the plots there, as SVG')
     .option('--json', 'print every figure as JSON')
-    .action(async ({ seed, runs, quick, tenants, out, json }: EvalFlags) => {
+    .action(async ({ seed, runs, quick, out, json, ...folders }: EvalFlags) => {
       const { evaluate } = await import('../../evaluation/evaluate.js');
       const { plotsOf } = await import('../../evaluation/plots.js');
       const { tablesOf } = await import('../../evaluation/tables.js');
@@ -34,7 +36,7 @@ export function addEval(program: Command): void {
       if (out) await mkdir(out, { recursive: true });
       const size = quick ? QUICK : FULL;
       const onProgress = (step: string): void => console.error(`Measuring ${step}…`);
-      const evaluation = await evaluate({ ...size, runs: runs ?? size.runs, seed, tenants, onProgress });
+      const evaluation = await evaluate({ ...size, runs: runs ?? size.runs, seed, ...folders, onProgress });
       if (json) printJson(evaluation);
       else console.log(tablesOf(evaluation));
       if (out) for (const [name, svg] of plotsOf(evaluation)) await writeFile(join(out, name), svg);

@@ -1,0 +1,133 @@
+// Faults that the paper does not have: physical ones, and stale permits.
+import type { Culprit } from '../analysis/localization/localizer.js';
+import { swapPorts } from '../model/header.js';
+import { objectKey, type RuleId } from '../model/policy.js';
+import { differs } from '../model/switch-result.js';
+import type { InjectedFault } from '../simulation/damage.js';
+import type { FaultModel } from '../simulation/faults.js';
+import type { Random } from '../simulation/random.js';
+import { byContender, type Contender, contend } from './accuracy.js';
+import { type Forecast, forecastsOf } from './calibration.js';
+import type { Lab, Trial } from './lab.js';
+import { ownLosses } from './misses.js';
+
+export type OtherKind = NonNullable<FaultModel['also']>;
+
+/** Numbers of runs. */
+export interface Blaming {
+  kind: OtherKind;
+  runs: number;
+  /** The hypothesis holds an innocent policy object. */
+  innocentNamed: Record<Contender, number>;
+  /** Ranked gives one 0.9 or more. */
+  innocentSure: number;
+  /** It gives as much to an object whose change a switch missed, rather than naming the switch. */
+  missedChangeSure: number;
+  /** There is a culprit, and it comes first among the suspects for its damage. */
+  culpritFirst: number;
+  singledOut: number;
+  singledOutFirst: number;
+}
+
+export const SURE = 0.9;
+/** How many of the paper's faults strike beside a mixed one. */
+export const MOST_BESIDE = 5;
+const MOST_TRIES = 20;
+
+/** The log is noisy. A trial in which the fault leaves no difference of its own is drawn again. */
+export function measureBlaming(
+  lab: Lab,
+  kind: OtherKind,
+  mixed: boolean,
+  runs: number,
+  random: Random,
+): { blaming: Blaming; forecasts: Forecast[] } {
+  const condition = { changeLog: 'noisy', also: kind } as const;
+  const results = Array.from({ length: runs }).flatMap(() => {
+    for (let tries = 0; tries < MOST_TRIES; tries++) {
+      const trial = lab.trial(mixed ? random.between(1, MOST_BESIDE) : 0, condition, random);
+      const fault = trial.damage.faults.at(-1)!;
+      if (shows(fault, trial)) return [judge(fault, trial, contend(trial, condition))];
+    }
+    return [];
+  });
+  const runsWith = (holds: (result: Judgement) => boolean): number => results.filter(holds).length;
+  const blaming = {
+    kind,
+    runs: results.length,
+    innocentNamed: byContender((contender) => runsWith(({ innocentNamed }) => innocentNamed[contender])),
+    innocentSure: runsWith((result) => result.innocentSure),
+    missedChangeSure: runsWith((result) => result.missedChangeSure),
+    culpritFirst: runsWith(({ first }) => first),
+    singledOut: runsWith((result) => result.singledOut),
+    singledOutFirst: runsWith(({ singledOut, first }) => singledOut && first),
+  };
+  return { blaming, forecasts: results.flatMap(({ forecasts }) => forecasts) };
+}
+
+interface Judgement {
+  innocentNamed: Record<Contender, boolean>;
+  innocentSure: boolean;
+  missedChangeSure: boolean;
+  first: boolean;
+  singledOut: boolean;
+  forecasts: Forecast[];
+}
+
+function shows(fault: InjectedFault, trial: Trial): boolean {
+  if (fault.taken.length > 0) return ownLosses(fault, trial).length > 0;
+  return trial.evidence.switches.some((result) => differs(result) && result.extra.length > 0);
+}
+
+function judge(fault: InjectedFault, trial: Trial, { hypotheses, culprits }: ReturnType<typeof contend>): Judgement {
+  const isInnocent = (key: string): boolean => !trial.truth.has(key) && !key.startsWith('switch:');
+  const sure = culprits.filter(({ confidence = 0 }) => confidence >= SURE).map(({ object }) => objectKey(object));
+  const { culprit, missed = [] } = fault;
+  const first = firstFor(fault, trial, culprits);
+  return {
+    innocentNamed: byContender((contender) => hypotheses[contender].some(isInnocent)),
+    innocentSure: sure.some(isInnocent),
+    missedChangeSure: culprit !== undefined && missed.some((change) => sure.includes(objectKey(change))),
+    first: culprit !== undefined && first !== undefined && objectKey(first.object) === objectKey(culprit),
+    singledOut: singlesOutSwitch(fault, trial),
+    forecasts: forecastsOf(culprits, trial.truth),
+  };
+}
+
+/** Suspects for the faults beside it are passed over. */
+function firstFor(fault: InjectedFault, { damage }: Trial, culprits: readonly Culprit[]): Culprit | undefined {
+  const beside = damage.faults.filter((other) => other !== fault);
+  const theirs = new Set(beside.flatMap(({ taken }) => taken.map(String)));
+  const keys = new Set(beside.map(({ culprit }) => objectKey(culprit!)));
+  return culprits.find(
+    ({ object, explained }) =>
+      objectKey(object) === (fault.culprit && objectKey(fault.culprit)) ||
+      (!keys.has(objectKey(object)) &&
+        explained.some(
+          ({ switchId, missing, extra }) =>
+            extra.length > 0 || missing.some((rule) => !theirs.has(`${switchId},${rule}`)),
+        )),
+  );
+}
+
+/**
+ * Whether the evidence points at the switch, judged without any localizer: the fault log has a fault of it, or its
+ * table is empty, or it lacks a rule that another switch holds, and holds that rule's reply.
+ */
+function singlesOutSwitch(fault: InjectedFault, trial: Trial): boolean {
+  const { culprit, logged = [], taken } = fault;
+  if (culprit?.kind !== 'switch' || taken.length === 0) return false;
+  const { policy } = trial.evidence;
+  const { rules, pairOfRule } = policy;
+  const absent = new Set(trial.damage.absent.get(culprit.id));
+  const held = policy.rulesOn(culprit.id).filter((rule) => !absent.has(rule));
+  if (held.length === 0 || logged.some((entry) => entry.switch === culprit.id)) return true;
+
+  const keyOf = (rule: RuleId, src: number, match: number): string => `${pairOfRule[rule]} ${src} ${match}`;
+  const heldKeys = new Set(Array.from(held, (rule) => keyOf(rule, rules.src[rule]!, rules.match[rule]!)));
+  const keepsReply = (rule: RuleId): boolean =>
+    heldKeys.has(keyOf(rule, rules.dst[rule]!, rules.matches.intern(swapPorts(rules.at(rule).header))));
+  const isHeldElsewhere = (rule: RuleId): boolean =>
+    trial.deployment.hostsOf(rule).some((id) => !trial.damage.absent.get(id)?.includes(rule));
+  return ownLosses(fault, trial).some(([, rule]) => keepsReply(rule) && isHeldElsewhere(rule));
+}
