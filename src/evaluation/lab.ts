@@ -7,7 +7,7 @@ import { type CompiledPolicy, objectKey } from '../model/policy.js';
 import { RuleTable } from '../model/rule-table.js';
 import type { CheckedSwitch, Difference } from '../model/switch-result.js';
 import { type ChangeLogKind, simulateChanges } from '../simulation/change-log.js';
-import { type Damage, damagedTable } from '../simulation/damage.js';
+import { type Damage, damagedTable, objectsMissed } from '../simulation/damage.js';
 import type { Deployment } from '../simulation/deployment.js';
 import { FaultInjector, type FaultModel } from '../simulation/faults.js';
 import { SIMULATED_NOW } from '../simulation/policy-draft.js';
@@ -61,7 +61,7 @@ export class Lab {
       deployment: this.injector.deployment,
       damage,
       truth: new Set(
-        damage.faults.flatMap(({ culprit, missed = [] }) => [...(culprit ? [culprit] : []), ...missed].map(objectKey)),
+        damage.faults.flatMap((fault) => [fault.culprit ?? [], ...objectsMissed(fault)].flat()).map(objectKey),
       ),
       evidence: { policy, switches, changes, faults: logged, signatures, now: SIMULATED_NOW, recentMs: DAY_MS },
     };

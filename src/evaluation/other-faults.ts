@@ -3,7 +3,7 @@ import type { Culprit } from '../analysis/localization/localizer.js';
 import { swapPorts } from '../model/header.js';
 import { objectKey, type RuleId } from '../model/policy.js';
 import { differs } from '../model/switch-result.js';
-import type { InjectedFault } from '../simulation/damage.js';
+import { type InjectedFault, objectsMissed } from '../simulation/damage.js';
 import type { FaultModel } from '../simulation/faults.js';
 import type { Random } from '../simulation/random.js';
 import { byContender, type Contender, contend } from './accuracy.js';
@@ -82,12 +82,12 @@ function shows(fault: InjectedFault, trial: Trial): boolean {
 function judge(fault: InjectedFault, trial: Trial, { hypotheses, culprits }: ReturnType<typeof contend>): Judgement {
   const isInnocent = (key: string): boolean => !trial.truth.has(key) && !key.startsWith('switch:');
   const sure = culprits.filter(({ confidence = 0 }) => confidence >= SURE).map(({ object }) => objectKey(object));
-  const { culprit, missed = [] } = fault;
+  const { culprit } = fault;
   const first = firstFor(fault, trial, culprits);
   return {
     innocentNamed: byContender((contender) => hypotheses[contender].some(isInnocent)),
     innocentSure: sure.some(isInnocent),
-    missedChangeSure: culprit !== undefined && missed.some((change) => sure.includes(objectKey(change))),
+    missedChangeSure: culprit !== undefined && objectsMissed(fault).some((object) => sure.includes(objectKey(object))),
     first: culprit !== undefined && first !== undefined && objectKey(first.object) === objectKey(culprit),
     singledOut: singlesOutSwitch(fault, trial),
     forecasts: forecastsOf(culprits, trial.truth),

@@ -101,6 +101,24 @@ export function objectsOf(policy: CompiledPolicy, rule: RuleId): ObjectIndex[] {
   return [...objects];
 }
 
+/** A quick test of whether a rule comes from a policy object. */
+export function reliesOn(policy: CompiledPolicy, object: ObjectIndex): (rule: RuleId) => boolean {
+  const { kind } = policy.objects[object]!;
+  if (kind === 'contract' || kind === 'filter') {
+    const yields = new Map<number, boolean>();
+    return (rule) => {
+      const set = policy.originSetOfRule[rule]!;
+      if (!yields.has(set)) yields.set(set, objectsOf(policy, rule).includes(object));
+      return yields.get(set)!;
+    };
+  }
+  return (rule) => {
+    if (policy.pairOfRule[rule] === NONE) return false;
+    const { vrf, a, b } = policy.pair(policy.pairOfRule[rule]!);
+    return vrf === object || a === object || b === object;
+  };
+}
+
 /** Equal for two PairIds of the same EPGs, such as a pair's in each of two VRFs. */
 export function endsOf(policy: CompiledPolicy, pair: PairId): string {
   const { a, b } = policy.pair(pair);

@@ -62,3 +62,9 @@ export type SwitchResult = CheckedSwitch | UncheckedSwitch;
 export function differs(result: SwitchResult): result is CheckedSwitch {
   return result.status === 'checked' && result.missing.length + result.extra.length > 0;
 }
+
+/** By the switch's own count. */
+export function isFull(result: SwitchResult): boolean {
+  const capacity = result.status === 'checked' ? result.capacity : undefined;
+  return capacity !== undefined && capacity.limit > 0 && capacity.used >= capacity.limit;
+}

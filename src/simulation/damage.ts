@@ -15,6 +15,8 @@ export interface InjectedFault {
   added?: (readonly [switchId: string, rule: Rule])[];
   /** Changes that it kept from being installed. */
   missed?: Change[];
+  /** The contracts and filters that those changes attached to their objects. */
+  attached?: Pick<ObjectRef, 'kind' | 'id'>[];
   /** Other entries of the change log. */
   changes?: Change[];
   logged?: Fault[];
@@ -36,6 +38,11 @@ export function damageOf(faults: InjectedFault[]): Damage {
     absent: new Map(absent.map(([id, rules]) => [id, Int32Array.from(new Set(rules)).sort()])),
     added: new Map(bySwitch(faults.flatMap(({ added = [] }) => added))),
   };
+}
+
+/** The objects of the changes that a fault kept from being installed. */
+export function objectsMissed({ missed = [], attached = [] }: InjectedFault): Pick<ObjectRef, 'kind' | 'id'>[] {
+  return [...missed, ...attached];
 }
 
 export function switchesOf({ taken, added = [] }: InjectedFault): string[] {

@@ -10,7 +10,7 @@ import type { Copy, Deployment } from './deployment.js';
 import type { Random } from './random.js';
 import { type Target, type Update, updatesOf } from './updates.js';
 
-type Effect = Pick<InjectedFault, 'taken' | 'added' | 'missed' | 'changes'>;
+type Effect = Pick<InjectedFault, 'taken' | 'added' | 'missed' | 'attached' | 'changes'>;
 
 interface Kind {
   effect(target: Target): Effect;

@@ -19,6 +19,7 @@ export interface Target {
 /** A change of the policy, and the rules that it adds. */
 export interface Update {
   change: Change;
+  gained?: ObjectIndex;
   rules: readonly RuleId[];
 }
 
@@ -31,7 +32,7 @@ export function updatesOf(
   modified: number,
   start = recentMoment(random),
   end = SIMULATED_NOW,
-): { late: Update[]; log: Pick<InjectedFault, 'missed' | 'changes'> } {
+): { late: Update[]; log: Pick<InjectedFault, 'missed' | 'attached' | 'changes'> } {
   const { policy } = deployment;
   const objects = deployment.objectsOn(id).filter((object) => policy.objects[object]!.kind !== 'vrf');
   const amount = random.between(2, 8);
@@ -42,6 +43,7 @@ export function updatesOf(
     const gained = random.chance(modified) ? gainOf(object, deployment, id, random) : undefined;
     return {
       change: changeOf(policy.objects[object]!, gained === undefined ? 'create' : 'modify', at, random),
+      gained,
       rules: gained === undefined ? rules : rules.filter((rule) => objectsOf(policy, rule).includes(gained)),
     };
   });
@@ -49,7 +51,8 @@ export function updatesOf(
     changeOf(policy.objects[object]!, 'create', start - random.between(5, 600) * MINUTE_MS, random),
   );
   late.sort((a, b) => a.change.at - b.change.at);
-  return { late, log: { missed: late.map(({ change }) => change), changes } };
+  const attached = late.flatMap(({ gained }) => (gained === undefined ? [] : [policy.objects[gained]!]));
+  return { late, log: { missed: late.map(({ change }) => change), attached, changes } };
 }
 
 function gainOf(object: ObjectIndex, deployment: Deployment, id: string, random: Random): ObjectIndex | undefined {

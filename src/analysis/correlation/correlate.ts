@@ -1,7 +1,7 @@
 // The paper's event correlation engine (section V-A).
 import { type Change, type Fault, type Signature, UNKNOWN_CAUSE } from '../../model/events.js';
 import { type CompiledPolicy, objectKey, objectsOf } from '../../model/policy.js';
-import type { SwitchResult } from '../../model/switch-result.js';
+import { isFull } from '../../model/switch-result.js';
 import { type Culprit, differencesIn, type Evidence, type Explained } from '../localization/localizer.js';
 import { CLOCK_SKEW_MS, isRecent } from '../localization/recent-changes.js';
 import { isActive, type KnownFault, knownFaults } from './known-faults.js';
@@ -111,11 +111,6 @@ function inferredLinks(
   const garbled = explained.filter(({ extra }) => extra.length > 0);
   const crowdedOut = explained.filter(({ switchId, missing }) => full.has(switchId) && missing.length > 0);
   return [...linksTo(inferredCause, garbled), ...linksTo(OVERFLOW, crowdedOut)];
-}
-
-function isFull(result: SwitchResult): boolean {
-  const capacity = result.status === 'checked' ? result.capacity : undefined;
-  return capacity !== undefined && capacity.limit > 0 && capacity.used >= capacity.limit;
 }
 
 /** A fault on one of a suspect's many switches does not account for the rest, so `unknown` then stands beside it. */

@@ -24,7 +24,8 @@ export function bestTimed(faults: KnownFault[], culprit: Culprit, changes: Chang
   return [...strong, ...weak];
 }
 
-function met({ raisedAt, clearedAt = Number.POSITIVE_INFINITY }: Fault, { at }: Change): boolean {
+/** Whether the fault was active at the change. */
+export function met({ raisedAt, clearedAt = Number.POSITIVE_INFINITY }: Fault, { at }: Change): boolean {
   return raisedAt - DETECTION_MS <= at && at <= clearedAt + CLOCK_SKEW_MS;
 }
 

@@ -33,6 +33,8 @@ export interface Culprit {
   alternatives: ObjectRef[];
   reason: string;
   confidence?: number;
+  /** The controller, which cannot be listed, is an alternative too. */
+  orController?: true;
   hitRatio: number;
   coverage: number;
   explained: Explained[];

@@ -32,6 +32,10 @@ export interface Footprint {
 export interface Footprints {
   marks: Marks;
   failed: Footprint[];
+  /** All the policy's rules, with the fabric seen as one table. */
+  fabricWide: Pick<Tally, 'rules' | 'missing'>;
+  /** By RuleId, for a rule that no switch holds: on how many it is missing, up to 2. Else zero. */
+  switchesLacking: Uint8Array;
   /** The policy objects that have a rule on some switch, failed or not. */
   deployed: ObjectIndex[];
   /** Calls `visit` with each object, the switch included, that a loss relies on. */
@@ -50,14 +54,23 @@ export function traceFootprints(policy: CompiledPolicy, switches: CheckedSwitch[
   const note = (object: ObjectIndex): number => (hasFailed[object] = 1);
   for (let loss = 0; loss < marks.lossCount; loss++) forEachObject(loss, note);
 
+  const switchesLacking = new Uint8Array(policy.rules.length);
   const tracer = new Tracer(
     [...hasFailed.keys()].filter((object) => hasFailed[object]),
     hasFailed.length,
     switchAt,
     marks,
+    switchesLacking,
   );
   scanner.scan(tracer);
-  return { marks, failed: tracer.footprints(), deployed: tracer.deployed(), forEachObject };
+  return {
+    marks,
+    failed: tracer.footprints(),
+    fabricWide: tracer.wholeFabric,
+    switchesLacking,
+    deployed: tracer.deployed(),
+    forEachObject,
+  };
 }
 
 /** A footprint in the making. `counts` holds the object's rules and pairs on each switch, side by side. */
@@ -66,6 +79,7 @@ interface Trace extends Omit<Footprint, 'total'> {
 }
 
 class Tracer implements Visitor {
+  readonly wholeFabric = { rules: 0, missing: 0 };
   /** By ObjectIndex. Sound objects have none, which keeps the work for a sound pair small. */
   private readonly traces: (Trace | undefined)[];
   private readonly isDeployed: Uint8Array;
@@ -77,6 +91,7 @@ class Tracer implements Visitor {
     objectCount: number,
     private readonly switchAt: ObjectIndex[],
     private readonly marks: Marks,
+    private readonly switchesLacking: Uint8Array,
   ) {
     this.traces = Array.from({ length: objectCount });
     this.isDeployed = new Uint8Array(objectCount);
@@ -109,6 +124,12 @@ class Tracer implements Visitor {
 
   fabricWide(element: Element): void {
     const { objects, rulesFrom, missingFrom } = element;
+    this.wholeFabric.rules += element.rules;
+    this.wholeFabric.missing += element.missing;
+    for (let index = 0; index < element.losses.length; index++) {
+      const rule = this.marks.ruleOf(element.losses.at(index));
+      this.switchesLacking[rule] = Math.min(2, this.switchesLacking[rule]! + 1);
+    }
     for (let index = 0; index < objects.length; index++) {
       const object = objects.at(index);
       this.isDeployed[object] = 1;

@@ -14,6 +14,8 @@ export type Loss = Mark;
  */
 export class Marks {
   readonly lossCount: number;
+  /** By Place. A switch's losses follow each other, in the order of its `missing`. */
+  readonly firstLoss: Loss[] = [];
   private readonly rules = new IntList();
   private readonly places = new IntList();
   /** By PairId plus one. */
@@ -31,7 +33,10 @@ export class Marks {
         this.places.push(place);
       }
     };
-    for (const [place, { missing }] of switches.entries()) add(missing, place);
+    for (const [place, { missing }] of switches.entries()) {
+      this.firstLoss.push(this.rules.length);
+      add(missing, place);
+    }
     this.lossCount = this.rules.length;
     for (const [place, { covered, unjudged }] of switches.entries())
       for (const rules of [covered, unjudged]) add(rules, place);

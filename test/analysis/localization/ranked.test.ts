@@ -206,10 +206,9 @@ describe("the paper's use cases", () => {
     expect(hypothesis.map(({ object }) => object.kind)).toEqual(Array(expected).fill('filter'));
   });
 
-  test('many objects that did not change are the one switch, if it has a fault', () => {
+  test('many objects that did not change are the one switch', () => {
     const evidence = { ...filtersAdded(60, 40), changes: [] };
-    expect(keysOf(ranked(evidence))).toEqual(['switch:S2']);
-    expect(ranked({ ...evidence, faults: [] })).toHaveLength(20);
+    for (const faults of [evidence.faults, []]) expect(keysOf(ranked({ ...evidence, faults }))).toEqual(['switch:S2']);
   });
 
   test('too many filters to list are the one switch', () => {
@@ -287,15 +286,14 @@ describe('exposures', () => {
   });
 
   test.each([
-    ['port', { header: { protocol: oneOf(6), dstPort: oneOf(701) } }, 'filter:port700'],
-    ['source tag', { src: 27 }, 'epg:App'],
-    ['scope', { scope: 117 }, 'vrf:prod'],
-  ])('a rule with a wrong %s suggests corruption', (_, wrong, suspect) => {
+    ['port', { header: { protocol: oneOf(6), dstPort: oneOf(701) } }],
+    ['source tag', { src: 27 }],
+    ['scope', { scope: 117 }],
+  ])('a rule with a wrong %s is corruption of its switch, even if its filter changed', (_, wrong) => {
     const garble = (rules) =>
       rules.map((rule) => (usesPort(rule, 700) && rule.src === APP ? { ...rule, ...wrong } : rule));
-    const hypothesis = ranked(threeTier({ table: on(['S2'], garble) }));
-    expect(hypothesis).toMatchObject([{ inferredCause: 'tcam-corruption' }]);
-    expect([hypothesis[0].object, ...hypothesis[0].alternatives].map(objectKey)).toContain(suspect);
+    const hypothesis = ranked(threeTier({ table: on(['S2'], garble), changes: [change('filter:port700', 5)] }));
+    expect(hypothesis).toMatchObject([{ object: { id: 'S2' }, confidence: 0.99, inferredCause: 'tcam-corruption' }]);
     expect(sizes(hypothesis[0])).toEqual([['S2', 1, 1]]);
   });
 

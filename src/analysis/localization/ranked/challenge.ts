@@ -50,10 +50,12 @@ export function challenge(
   const inFavour = 1 + sumOf(sameObject, ofOffer);
   const against = ofWhole(rest) + sumOf(close.filter(isRival), ofOffer) + ofWhole(team);
 
+  const isNew = ({ explanation: { object } }: Picked | Offer): boolean =>
+    !rest.picks.some((other) => other.explanation.object === object);
   const nearby = close.filter((offer) => isRival(offer) && offer.saving > own.saving - CLOSE);
-  const alternatives = new Set(nearby.map((offer) => offer.explanation.object));
-  for (const other of rest.picks) alternatives.delete(other.explanation.object);
-  return { verdict: { ...pick, confidence: inFavour / (inFavour + against), alternatives: [...alternatives] }, best };
+  const members = team && team.cost < hypothesis.cost + CLOSE ? team.picks : [];
+  const alternatives = [...new Set([...nearby, ...members].filter(isNew).map((other) => other.explanation.object))];
+  return { verdict: { ...pick, confidence: inFavour / (inFavour + against), alternatives }, best };
 }
 
 /** Covers the unexplained losses by least cost for each loss, from one pool after the other. Gives up past `limit`. */

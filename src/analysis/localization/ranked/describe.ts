@@ -1,20 +1,32 @@
-import { type ObjectIndex, type ObjectRef, refOf } from '../../../model/policy.js';
+import { type CompiledPolicy, NONE, type ObjectIndex, type ObjectRef, refOf } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { count, formatNumber, listOf } from '../../../model/words.js';
 import { sumOfTallies, type Tally } from '../../risk/footprints.js';
 import type { Culprit, Evidence } from '../localizer.js';
-import { blamesOf, type SwitchClues } from './blame.js';
+import { blamesOf } from './blame.js';
+import type { Mechanism, PhysicalReading } from './explanations.js';
+import type { Clues } from './prior.js';
 import type { Outcome } from './search.js';
 
 /** The model is a simplification, so it never claims certainty. */
-const MOST_CONFIDENT = 0.99;
+const CONFIDENCE = { least: 0.01, most: 0.99 };
 export const MOST_ALTERNATIVES = 8;
+const ALTERNATIVE_CHANCE = 0.1;
+
+const PATTERNS: Record<Exclude<Mechanism, 'updates'>, string> = {
+  entries: 'Single rules were lost, in no pattern of the policy.',
+  flows: 'Rules were lost with their replies, in no pattern of the policy.',
+  'all-flows': 'Whole EPG pairs were lost, in no pattern of the policy.',
+  table: '',
+  stretch: 'They follow each other in the policy, as when an update is cut off.',
+  contracts: 'Whole contracts were left out, as when a table fills up.',
+};
 
 /** Puts the search's result into the operator's terms. */
 export function describeOutcome(
   outcome: Outcome,
   switches: CheckedSwitch[],
-  clues: SwitchClues,
+  clues: Pick<Clues, 'changed'>,
   { policy }: Evidence,
 ): Culprit[] {
   const { footprints } = outcome;
@@ -22,32 +34,36 @@ export function describeOutcome(
   const ofSwitches = footprints.failed.filter(({ object }) => refAt(object).kind === 'switch');
   const observations = sumOfTallies(ofSwitches.flatMap(({ sites }) => [...sites.values()])).failedPairs;
 
-  return blamesOf(outcome, ofSwitches, clues).map(
-    ({ footprint, confidence, alternatives, hidden, losses }): Culprit => {
+  return blamesOf(outcome, policy).map(
+    ({ explanation: { footprint, physical }, confidence, alternatives, hidden, dropped, losses }): Culprit => {
       const places = [...losses.keys()].sort((a, b) => a - b);
       const tallies = places.map((place) => footprint.sites.get(place)!);
       const { failedPairs, pairs } = sumOfTallies(tallies);
       const object = refAt(footprint.object);
       const names = places.map((place) => refAt(policy.indexOf('switch', switches[place]!.id)).name);
+      const explained = places.map((place) => ({
+        switchId: switches[place]!.id,
+        missing: Int32Array.from(losses.get(place)!)
+          .map((loss) => footprints.marks.ruleOf(loss))
+          .sort(),
+        extra: new Int32Array(0),
+      }));
       const sentences = [
         describeLosses(tallies, object.kind === 'switch' ? [] : names, footprint.total.switches - footprint.sites.size),
         clues.changed.has(footprint.object) && 'It changed recently.',
+        physical && describePattern(physical, explained[0]!.missing, policy),
         hidden && 'Other suspects account for the same rules.',
+        dropped > 0.5 && 'More probably the controller dropped single rules.',
       ];
       return {
         object,
         alternatives: alternatives.slice(0, MOST_ALTERNATIVES).map(refAt),
         reason: sentences.filter(Boolean).join(' '),
-        confidence: Math.min(confidence, MOST_CONFIDENT),
+        confidence: Math.max(CONFIDENCE.least, Math.min(confidence, CONFIDENCE.most)),
         hitRatio: failedPairs / pairs,
         coverage: failedPairs / observations,
-        explained: places.map((place) => ({
-          switchId: switches[place]!.id,
-          missing: Int32Array.from(losses.get(place)!)
-            .map((loss) => footprints.marks.ruleOf(loss))
-            .sort(),
-          extra: new Int32Array(0),
-        })),
+        explained,
+        ...(dropped > ALTERNATIVE_CHANCE && { orController: true }),
       };
     },
   );
@@ -62,4 +78,22 @@ function describeLosses(tallies: Tally[], switchNames: string[], soundSwitches: 
   const intact =
     soundSwitches > 0 ? `, and it is intact on ${count(soundSwitches, 'other switch', 'other switches')}` : '';
   return `${which}${switches && ` on ${switches}`} ${missing === 1 ? 'is' : 'are'} missing${intact}.`;
+}
+
+/** Why a switch is suspected rather than a policy object. */
+function describePattern(
+  { mechanism, missed = [] }: PhysicalReading,
+  rules: Int32Array,
+  policy: CompiledPolicy,
+): string {
+  const nameOf = (object: ObjectIndex): string => policy.objects[object]?.name ?? 'any';
+  if (mechanism === 'updates') {
+    const names = missed.map(({ kind, id }) => nameOf(policy.indexOf(kind, id)));
+    return `It missed the changes to ${listOf(names)}.`;
+  }
+  const pair = policy.pairOfRule[rules[0]!]!;
+  if (pair === NONE || rules.some((rule) => policy.pairOfRule[rule] !== pair)) return PATTERNS[mechanism];
+  const { a, b } = policy.pair(pair);
+  const which = rules.length === 1 ? 'is a single rule' : `is ${count(rules.length, 'rule')}`;
+  return `The loss ${which} between ${nameOf(a)} and ${nameOf(b)}.`;
 }

@@ -1,9 +1,10 @@
+import type { Change } from '../../../model/events.js';
 import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex } from '../../../model/policy.js';
 import { type Footprint, sumOfTallies, type Tally } from '../../risk/footprints.js';
 import type { Loss } from '../../risk/marks.js';
 import type { Place } from '../../risk/runs.js';
-import { type Draw, drawCost } from './likelihood.js';
+import { type Draw, draw, drawCost, drawsCost, patches } from './likelihood.js';
 
 /**
  * What a fault takes from its object: every rule, all the rules of some pairs, some rules of some
@@ -31,7 +32,25 @@ export interface Reading {
   draws: Draw[];
 }
 
-/** A set of losses that one object's fault can account for. */
+/** How rules get lost with no object to blame. docs/algorithms.md describes each. */
+export type Mechanism = 'entries' | 'flows' | 'all-flows' | 'table' | 'updates' | 'stretch' | 'contracts';
+
+/** The one way in which a fault of a switch would have lost just these rules. */
+export interface PhysicalReading {
+  mechanism: Mechanism;
+  draws: Draw[];
+  /** Apart from the draws, as for where a stretch starts. */
+  cost?: number;
+  /** The changes whose rules did not arrive. */
+  missed?: Change[];
+}
+
+/** Losses that one pattern takes together, so that its cost stays the same where another fault overlaps it. */
+export interface Account extends Omit<PhysicalReading, 'draws'> {
+  losses: Loss[];
+}
+
+/** A set of losses that one fault can account for. */
 export interface Explanation {
   footprint: Footprint;
   object: ObjectIndex;
@@ -39,7 +58,9 @@ export interface Explanation {
   size: number;
   /** Equal for two explanations of the same losses. */
   key: number;
+  /** A policy object has these, and a switch has `physical`. */
   readings: Reading[];
+  physical?: PhysicalReading;
   /** What one more loss costs it. Where explanations overlap, a loss goes to the lowest price. */
   price: number;
 }
@@ -48,7 +69,7 @@ export interface Explanation {
 const SINGLE_SWITCHES_TRIED = 4;
 const EVERYWHERE: Scope = { spread: 'everywhere', places: [], key: '' };
 
-/** The explanations worth weighing for one object. Readings that account for the same losses are merged. */
+/** The explanations worth weighing for one policy object. Readings that account for the same losses are merged. */
 export function explanationsOf(footprint: Footprint): Explanation[] {
   const { object, sites, total, fabricWide } = footprint;
   const byKey = new Map<number, Explanation>();
@@ -65,10 +86,9 @@ export function explanationsOf(footprint: Footprint): Explanation[] {
     const dead = tallies.map((tally) => tally.lossesInDeadPairs);
     const others = tallies.map((tally) => tally.otherLosses);
     const [deadDigest, otherDigest] = [sumOf(dead, digest), sumOf(others, digest)];
-    const patches = [draw(sum.failedPairs, pairs), draw(missing, sum.rulesInFailedPairs)];
     add(dead, deadDigest, [{ extent: 'pairs', scope, inStep, draws: [draw(sum.deadPairs, pairs)] }]);
     add([...dead, ...others], deadDigest + otherDigest, [
-      { extent: 'patches', scope, inStep, draws: patches },
+      { extent: 'patches', scope, inStep, draws: patches({ ...sum, pairs }) },
       { extent: 'rules', scope, inStep, draws: [draw(missing, rules)] },
       ...(missing === rules && !inStep ? [{ extent: 'whole', scope, inStep, draws: [] } satisfies Reading] : []),
     ]);
@@ -84,18 +104,42 @@ export function explanationsOf(footprint: Footprint): Explanation[] {
     );
 
   const explanations = [...byKey.values()];
-  for (const explanation of explanations) explanation.price = priceOf(explanation);
+  for (const explanation of explanations) explanation.price = priceOf(explanation.readings, explanation.size);
   return explanations;
 }
 
-export function readingCost({ draws }: Reading, share: number): number {
-  let cost = 0;
-  for (const each of draws) cost += drawCost(each, share);
-  return cost;
+/** A fault that takes a fixed part of its object, on `places` or, with none given, everywhere. */
+export function wholePart(footprint: Footprint, losses: Loss[], places: Place[]): Explanation {
+  const scope = places.length === 0 ? EVERYWHERE : scopeOf(places);
+  const readings: Reading[] = [{ extent: 'whole', scope, draws: [] }];
+  return {
+    footprint,
+    object: footprint.object,
+    losses: [losses],
+    size: losses.length,
+    key: digest(losses),
+    readings,
+    price: 0,
+  };
 }
 
-function priceOf({ readings, size }: Explanation): number {
-  const best = readings.reduce((a, b) => (readingCost(b, 1) < readingCost(a, 1) ? b : a));
+export function physicalExplanation(footprint: Footprint, losses: Loss[][], physical: PhysicalReading): Explanation {
+  const size = sumOf(losses, ({ length }) => length);
+  const price = priceOf([physical], size);
+  return {
+    footprint,
+    object: footprint.object,
+    losses,
+    size,
+    key: sumOf(losses, digest),
+    readings: [],
+    physical,
+    price,
+  };
+}
+
+function priceOf(readings: readonly { draws: Draw[] }[], size: number): number {
+  const best = readings.reduce((a, b) => (drawsCost(b.draws, 1) < drawsCost(a.draws, 1) ? b : a));
   return sumOf(best.draws, ({ lost, intact }) => lost * Math.log((lost + intact) / lost)) / size;
 }
 
@@ -114,15 +158,14 @@ function narrowerScopes({ sites }: Footprint): Scope[] {
     bestSplit(tallies),
     places.length,
   ]);
-  const scope = (spread: Spread, chosen: Place[]): Scope => ({
-    spread,
-    places: chosen,
-    key: chosen.toSorted().join(),
-  });
   return [
-    ...places.slice(0, SINGLE_SWITCHES_TRIED).map((place) => scope('one', [place])),
-    ...[...setSizes].filter((size) => size > 1).map((size) => scope('some', places.slice(0, size))),
+    ...places.slice(0, SINGLE_SWITCHES_TRIED).map((place) => scopeOf([place])),
+    ...[...setSizes].filter((size) => size > 1).map((size) => scopeOf(places.slice(0, size))),
   ];
+}
+
+function scopeOf(places: Place[]): Scope {
+  return { spread: places.length === 1 ? 'one' : 'some', places, key: places.toSorted().join() };
 }
 
 /** How many of the worst switches stand out from the rest, whose losses other faults may have caused. */
@@ -136,10 +179,6 @@ function bestSplit(worstFirst: Tally[]): number {
     return drawCost(head, 1) + drawCost({ lost: all.lost - head.lost, intact: all.intact - head.intact }, 1);
   });
   return costs.indexOf(Math.min(...costs)) + 1;
-}
-
-function draw(lost: number, all: number): Draw {
-  return { lost, intact: all - lost };
 }
 
 /** A sum of scrambled numbers: it does not depend on their order, nor on how they are split into lists. */

@@ -1,9 +1,8 @@
-import { objectKey, objectsOf, type RuleId } from '../../../model/policy.js';
+import { objectKey, type RuleId } from '../../../model/policy.js';
 import { ANY } from '../../../model/rule.js';
 import { DENY, type RuleTable } from '../../../model/rule-table.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import type { Culprit, Evidence, Explained } from '../localizer.js';
-import { recentlyChanged } from '../recent-changes.js';
 import type { Garbled } from './garbled.js';
 import { explainStrays, type Stray } from './strays.js';
 
@@ -40,7 +39,7 @@ export function addExposures(
     }
     for (const [part, rows] of rowsOfPart) part.extra = Int32Array.from(rows);
   }
-  const all = merge(noteCorruption(culprits, garbled, evidence), explainStrays(strays, culprits, evidence));
+  const all = merge(noteCorruption(culprits, garbled), explainStrays(strays, culprits, evidence));
   for (const result of switches) addOverriddenDenies(all, result, rules);
   return all;
 }
@@ -49,16 +48,9 @@ export function addExposures(
  * Garbled copies suggest corruption if they stand for most of the loss, and no change explains them as
  * old versions.
  */
-function noteCorruption(culprits: Culprit[], garbled: Garbled[], evidence: Evidence): Culprit[] {
-  if (garbled.length === 0) return culprits;
-  const changed = recentlyChanged(evidence);
-  const isOldVersion = ({ rule, owners }: Garbled): boolean =>
-    objectsOf(evidence.policy, rule).some(
-      (object) =>
-        changed.has(object) && (owners.includes(object) || evidence.policy.objects[object]!.kind === 'contract'),
-    );
+function noteCorruption(culprits: Culprit[], garbled: Garbled[]): Culprit[] {
   const corrupted = new Set(
-    garbled.filter((twin) => !isOldVersion(twin)).map(({ switchId, rule }) => `${rule} ${switchId}`),
+    garbled.filter(({ flipped, changed }) => flipped || !changed).map(({ switchId, rule }) => `${rule} ${switchId}`),
   );
   return culprits.map((culprit) => {
     const corrupt = culprit.explained.some(

@@ -1,10 +1,18 @@
 import { HEADER_FIELDS } from '../../../model/header.js';
-import { type CompiledPolicy, NONE, type ObjectIndex, originsOf, type RuleId } from '../../../model/policy.js';
+import {
+  type CompiledPolicy,
+  NONE,
+  type ObjectIndex,
+  objectsOf,
+  originsOf,
+  type RuleId,
+} from '../../../model/policy.js';
 import { ANY } from '../../../model/rule.js';
 import { isService, type RuleTable } from '../../../model/rule-table.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
-import { hashOf } from '../../../model/tuple-index.js';
+import { hashOf, TupleIndex } from '../../../model/tuple-index.js';
 import type { Evidence } from '../localizer.js';
+import { recentlyChanged } from '../recent-changes.js';
 
 /** An extra rule that equals a missing rule of the same switch in all but one field. */
 export interface Garbled {
@@ -14,7 +22,13 @@ export interface Garbled {
   rule: RuleId;
   /** The objects that give the missing rule that field. */
   owners: ObjectIndex[];
+  /** One of those, or the rule's contract, changed recently, so it may be the rule's old version. */
+  changed: boolean;
+  /** It looks like a bit error. An old version would be on the rule's other switches too, and have a reply like it. */
+  flipped: boolean;
 }
+
+type Twin = Omit<Garbled, 'changed' | 'flipped'>;
 
 const FIELDS = ['match', 'action', 'scope', 'src', 'dst'] as const;
 type Field = (typeof FIELDS)[number];
@@ -23,14 +37,43 @@ type Field = (typeof FIELDS)[number];
 const MOST_TRIED = 16;
 
 /** Pairs extra rules with missing ones, each at most once. */
-export function findGarbled(switches: readonly CheckedSwitch[], { policy }: Evidence): Garbled[] {
-  return switches.flatMap((result) =>
+export function findGarbled(switches: readonly CheckedSwitch[], evidence: Evidence): Garbled[] {
+  const { policy } = evidence;
+  const twins = switches.flatMap((result) =>
     result.extra.length > 0 && result.missing.length > 0 ? garbledOn(result, policy) : [],
   );
+  if (twins.length === 0) return [];
+  const { rules, pairOfRule, originSetOfRule, objects } = policy;
+  const recent = recentlyChanged(evidence);
+  const ways = new TupleIndex();
+  const copies = new Uint8Array(rules.length);
+  for (const { rule } of twins) {
+    ways.intern(pairOfRule[rule]!, originSetOfRule[rule]!, rules.src[rule]!);
+    copies[rule] = Math.min(2, copies[rule]! + 1);
+  }
+  return twins.map((twin) => {
+    const { rule, owners } = twin;
+    const changed =
+      recent.size > 0 &&
+      objectsOf(policy, rule).some(
+        (object) => recent.has(object) && (owners.includes(object) || objects[object]!.kind === 'contract'),
+      );
+    const alone = copies[rule] === 1 && ways.find(pairOfRule[rule]!, originSetOfRule[rule]!, rules.dst[rule]!) === NONE;
+    return { ...twin, changed, flipped: alone && (!changed || hasReply(rule, policy)) };
+  });
 }
 
-function garbledOn({ id, missing, extra }: CheckedSwitch, policy: CompiledPolicy): Garbled[] {
-  const found: Garbled[] = [];
+/** A compiler puts the rules of a pair side by side. */
+function hasReply(rule: RuleId, { rules, pairOfRule, originSetOfRule }: CompiledPolicy): boolean {
+  for (let other = Math.max(0, rule - MOST_TRIED); other <= rule + MOST_TRIED; other++) {
+    const isAlike = pairOfRule[other] === pairOfRule[rule] && originSetOfRule[other] === originSetOfRule[rule];
+    if (isAlike && rules.src[other] !== rules.src[rule]) return true;
+  }
+  return false;
+}
+
+function garbledOn({ id, missing, extra }: CheckedSwitch, policy: CompiledPolicy): Twin[] {
+  const found: Twin[] = [];
   const isPaired = new Uint8Array(extra.length);
   // A permit in place of a redirect is a graph that was not applied, rather than a bit error.
   let unpaired = missing.filter((rule) => !isService(policy.rules.action[rule]!));

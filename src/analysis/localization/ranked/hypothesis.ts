@@ -48,7 +48,7 @@ export class Hypothesis {
 
   /** `ownerOfLoss` holds a place in `picks` plus one, or NOBODY. */
   private constructor(
-    private readonly terms: Terms,
+    readonly terms: Terms,
     readonly picks: readonly Picked[],
     private readonly ownerOfLoss: Uint8Array,
   ) {
@@ -113,6 +113,11 @@ export class Hypothesis {
     const atMost = saving - prior.objectCost(explanation, this.lessons) - explanation.price * owned;
     if (atMost < floor) return { explanation, saving: atMost, fresh, replaces };
     return { explanation, saving: saving - prior.costOf(explanation, this.lessons)(owned), fresh, replaces };
+  }
+
+  /** What a pick costs, given the others. */
+  costOfPick(explanation: Explanation): number {
+    return this.standingOf(this.picks.findIndex((pick) => pick.explanation === explanation)).cost;
   }
 
   /** What an offer costs for each unexplained loss that it accounts for. */

@@ -1,21 +1,64 @@
 // Costs are negative natural logarithms of probabilities, so the likeliest hypothesis is the cheapest.
 
+import type { Tally } from '../../risk/footprints.js';
+
 /** Of some units, each of which a fault hits or spares as a whole, how many are lost and how many intact. */
 export interface Draw {
   lost: number;
   intact: number;
+  /** The fault is one that mostly takes very few. */
+  sparse?: true;
+  /** How many rules the lost units lack, where each may lack as little as one. */
+  rules?: number;
 }
 
 /**
  * The cost of a draw, for a fault that hits units at an unknown rate, any rate being as likely as another, and hits
  * at least one. Only `share` of the lost units need this fault; other faults hide whether it hit the rest.
  */
-export function drawCost({ lost, intact }: Draw, share: number): number {
+export function drawCost({ lost, intact, sparse, rules = lost }: Draw, share: number): number {
   const units = lost + intact;
   if (share === 0) return Math.log(((intact + 1) * units) / lost);
-  const hits = Math.max(1, lost * share);
+  const hits = Math.max(1, Math.min(lost, rules * share));
+  if (sparse) return logChoose(hits + intact, hits) + amountCost(hits, units);
   const ways = logFactorial(hits + intact + 1) - logFactorial(hits) - logFactorial(intact);
   return ways - Math.log((units + 1) / units);
+}
+
+/** The cost of an amount up to `most`, if half are 1, and the rest as likely to be of one magnitude as of another. */
+export function amountCost(amount: number, most: number): number {
+  return Math.log(2) + (amount < 1.5 ? 0 : Math.log(amount * Math.log(most + 1)));
+}
+
+export function draw(lost: number, all: number): Draw {
+  return { lost, intact: all - lost };
+}
+
+/** Some pairs, and then some of their rules. */
+export function patches({
+  pairs,
+  failedPairs,
+  missing,
+  rulesInFailedPairs,
+}: Omit<Tally, 'lossesInDeadPairs' | 'otherLosses'>): Draw[] {
+  return [{ ...draw(failedPairs, pairs), rules: missing }, draw(missing, rulesInFailedPairs)];
+}
+
+/** The chance of a trait, from imagined counts of earlier cases and those that were `seen`. */
+export function chance<Trait extends string>(
+  imagined: Record<Trait, number>,
+  trait: Trait,
+  seen: ReadonlyMap<string, number>,
+): number {
+  let all = 0;
+  for (const other in imagined) all += imagined[other] + (seen.get(other) ?? 0);
+  return (imagined[trait] + (seen.get(trait) ?? 0)) / all;
+}
+
+export function drawsCost(draws: readonly Draw[], share: number): number {
+  let cost = 0;
+  for (const each of draws) cost += drawCost(each, share);
+  return cost;
 }
 
 export function logChoose(all: number, chosen: number): number {

@@ -1,18 +1,26 @@
 import type { ObjectIndex, ObjectKind, PolicyObject } from '../../../model/policy.js';
-import { type Explanation, type Extent, type Reading, readingCost, type Spread } from './explanations.js';
-import { costOfAny, logChoose } from './likelihood.js';
+import type { Explanation, Extent, Mechanism, Reading, Spread } from './explanations.js';
+import { chance, costOfAny, drawsCost, logChoose } from './likelihood.js';
 
 /** What is known before looking at which rules are missing. */
 export interface Clues {
   objects: readonly PolicyObject[];
   deployed: readonly ObjectIndex[];
   changed: ReadonlySet<ObjectIndex>;
-  /** Objects that an active fault names, or whose field is the wrong one in a garbled rule. */
+  /** Objects that an active fault names, or whose field is the wrong one in an old version of a rule. */
   implicated: ReadonlySet<ObjectIndex>;
-  /** The places of the switches that have an active fault of a known signature. */
+  /** By switch, what its logged faults can do. */
+  alarms: ReadonlyMap<ObjectIndex, ReadonlySet<Harm>>;
+  controllerAlarmed: boolean;
+  /** The places of the switches that have an alarm. */
   alarmed: ReadonlySet<number>;
+  /** By switch, how many of its missing rules have a flipped copy. */
+  flips: ReadonlyMap<ObjectIndex, number>;
   switchCount: number;
 }
+
+/** A fault takes installed rules away, or keeps new ones out. */
+export type Harm = 'removes' | 'blocks';
 
 // Each table holds imagined earlier faults. Real ones add to the counts, so the prior adapts to the incident.
 const EXTENTS: Record<Extent, number> = { whole: 1.8, pairs: 1.6, patches: 0.3, rules: 0.3 };
@@ -21,17 +29,39 @@ const IN_STEP = { true: 0.6, false: 0.4 };
 /** How many faults a group of objects is imagined to have had, and how many of its objects to have stayed sound. */
 const GROUPS = { changed: { faulty: 1, sound: 2 }, unchanged: { faulty: 0.7, sound: 3 } };
 
-/** The chance that faults strike each kind of object equally often, rather than each object. */
-const BY_KIND = 0.3;
-/** How much likelier an active fault makes the object that it names, or a failure confined to its switch. */
-const ALARM_FACTOR = 10;
-/** How much likelier a changed object is to have failed if it fails only on switches with an active fault. */
-const SWALLOWED_FACTOR = 2;
-/** The odds of some switch failing with no fault logged, and of a given switch failing that has one. */
-const SWITCH_ODDS = { quiet: 0.3, alarmed: 1 };
-const SWITCH_EXTENTS: Record<'quiet' | 'alarmed', Record<Extent, number>> = {
-  quiet: { whole: 0.9, pairs: 0.02, patches: 0.01, rules: 0.07 },
-  alarmed: { whole: 0.5, pairs: 0.1, patches: 0.1, rules: 0.3 },
+const MECHANISMS: Record<Mechanism, number> = {
+  entries: 0.5,
+  flows: 0.45,
+  'all-flows': 0.04,
+  table: 0.25,
+  updates: 0.45,
+  stretch: 0.2,
+  contracts: 0.11,
+};
+const HARMS: Record<Mechanism, Harm[]> = {
+  entries: ['removes'],
+  flows: ['removes'],
+  'all-flows': ['removes'],
+  table: ['removes', 'blocks'],
+  updates: ['blocks'],
+  stretch: ['removes', 'blocks'],
+  contracts: ['blocks'],
+};
+/** The odds that some switch has failed, with no fault logged. */
+const SWITCH_ODDS = 0.5;
+/** Those that the controller has dropped single rules, or rules with their replies. */
+const DROPPED_ODDS = { entries: 0.03, flows: 0.005 };
+
+/** The chance that faults strike each kind of object equally often, and how many faults that belief is worth. */
+const BY_KIND = { chance: 0.05, faults: 30 };
+/** How many times likelier each clue makes a fault. */
+const FACTORS = {
+  /** For an object that a logged fault names, or that fails only on switches with an alarm. */
+  implicated: 10,
+  /** For a switch or the controller, by a mechanism that its alarm accounts for. */
+  alarm: 30,
+  /** For a switch, for each flipped copy. */
+  flip: 10_000,
 };
 
 /** What a hypothesis has taught the prior: fractional counts of its faults, by trait. */
@@ -43,7 +73,8 @@ export type Lessons = Map<string, number>;
  */
 export class Prior {
   private readonly groupSizes = { changed: 0, unchanged: 0 };
-  private readonly kindWeights = new Map<ObjectKind, number>();
+  /** Each kind's share of the objects. */
+  private readonly kindShares = new Map<ObjectKind, number>();
 
   constructor(private readonly clues: Clues) {
     const kindSizes = new Map<ObjectKind, number>();
@@ -53,33 +84,45 @@ export class Prior {
       this.groupSizes[this.groupOf(object)]++;
     }
     for (const [kind, size] of kindSizes) {
-      this.kindWeights.set(kind, 1 - BY_KIND + (BY_KIND * clues.deployed.length) / (kindSizes.size * size));
+      this.kindShares.set(kind, size / clues.deployed.length);
     }
   }
 
   /** The cost of adding the explanation to a hypothesis, as a function of how many losses fall to it. */
   costOf(explanation: Explanation, lessons: Lessons): (owned: number) => number {
-    const { readings, size } = explanation;
+    const { readings, physical, size } = explanation;
     const objectCost = this.objectCost(explanation, lessons);
+    if (physical) {
+      const fixed = objectCost - Math.log(chance(MECHANISMS, physical.mechanism, lessons)) + (physical.cost ?? 0);
+      return (owned) => fixed + drawsCost(physical.draws, owned / size);
+    }
     const priors = readings.map((reading) => this.priorCost(reading, explanation, lessons));
     return (owned) =>
-      objectCost + costOfAny(readings.map((reading, index) => priors[index]! + readingCost(reading, owned / size)));
+      objectCost + costOfAny(readings.map((reading, index) => priors[index]! + drawsCost(reading.draws, owned / size)));
   }
 
   /** The part of the cost that is for the object having failed at all. */
   objectCost(explanation: Explanation, lessons: Lessons): number {
-    return -Math.log(this.oddsOf(explanation, lessons));
+    const { object, physical } = explanation;
+    return physical
+      ? this.physicalCost(object, physical.mechanism, lessons)
+      : -Math.log(this.oddsOf(explanation, lessons));
+  }
+
+  /** The cost of the controller having dropped anything. */
+  droppedCost(mechanism: keyof typeof DROPPED_ODDS): number {
+    return -Math.log(DROPPED_ODDS[mechanism] * (this.clues.controllerAlarmed ? FACTORS.alarm : 1));
   }
 
   /** The explanation's traits, each reading counting by how likely it is. */
   lessonsOf(explanation: Explanation, owned: number, earlier: Lessons): Lessons {
     const lessons: Lessons = new Map();
-    if (this.isSwitch(explanation)) return lessons;
+    if (explanation.physical) return lessons.set('switch', 1).set(explanation.physical.mechanism, 1);
     const costs = explanation.readings.map(
-      (reading) => this.priorCost(reading, explanation, earlier) + readingCost(reading, owned / explanation.size),
+      (reading) => this.priorCost(reading, explanation, earlier) + drawsCost(reading.draws, owned / explanation.size),
     );
     const total = costOfAny(costs);
-    lessons.set(this.groupOf(explanation.object), 1);
+    lessons.set(this.groupOf(explanation.object), 1).set(this.clues.objects[explanation.object]!.kind, 1);
     for (const [index, { extent, scope, inStep }] of explanation.readings.entries()) {
       const traits = [extent, scope.spread, scope.key, ...(extent === 'whole' ? [] : [`${inStep}`])];
       for (const trait of traits) lessons.set(trait, (lessons.get(trait) ?? 0) + Math.exp(total - costs[index]!));
@@ -87,26 +130,34 @@ export class Prior {
     return lessons;
   }
 
-  private oddsOf(explanation: Explanation, lessons: Lessons): number {
-    const { object } = explanation;
-    if (this.isSwitch(explanation)) {
-      return this.alarmOn(explanation) === 'alarmed' ? SWITCH_ODDS.alarmed : SWITCH_ODDS.quiet / this.clues.switchCount;
-    }
+  private physicalCost(object: ObjectIndex, mechanism: Mechanism, lessons: Lessons): number {
+    const { alarms, flips, switchCount } = this.clues;
+    const found = lessons.get('switch') ?? 0;
+    const odds = (SWITCH_ODDS + found / 2) / switchCount;
+    const isLogged = HARMS[mechanism].some((harm) => alarms.get(object)?.has(harm));
+    const flipped = mechanism === 'entries' ? (flips.get(object) ?? 0) : 0;
+    return -Math.log(odds * (isLogged ? FACTORS.alarm : 1)) - flipped * Math.log(FACTORS.flip);
+  }
+
+  private oddsOf({ object }: Explanation, lessons: Lessons): number {
+    const { objects, implicated } = this.clues;
     const group = this.groupOf(object);
     const found = lessons.get(group) ?? 0;
     const others = Math.max(0, this.groupSizes[group] - found - 1);
     const odds = (found + GROUPS[group].faulty) / (others + GROUPS[group].sound);
-    const weight = this.kindWeights.get(this.clues.objects[object]!.kind)!;
-    const swallowed = group === 'changed' && this.alarmOn(explanation) === 'alarmed';
-    return odds * weight * (swallowed ? SWALLOWED_FACTOR : 1) * (this.clues.implicated.has(object) ? ALARM_FACTOR : 1);
+    const factor = implicated.has(object) ? FACTORS.implicated : 1;
+    return odds * factor * this.kindWeight(objects[object]!.kind, lessons);
+  }
+
+  private kindWeight(kind: ObjectKind, lessons: Lessons): number {
+    const share = this.kindShares.get(kind)!;
+    const imagined = (1 - BY_KIND.chance) * share + BY_KIND.chance / this.kindShares.size;
+    const found = (lessons.get('changed') ?? 0) + (lessons.get('unchanged') ?? 0);
+    return (imagined * BY_KIND.faults + (lessons.get(kind) ?? 0)) / (BY_KIND.faults + found) / share;
   }
 
   private priorCost(reading: Reading, explanation: Explanation, lessons: Lessons): number {
     const { extent, scope, inStep } = reading;
-    if (this.isSwitch(explanation)) {
-      // A switch has two scopes, "everywhere" and "one", that mean the same.
-      return -Math.log(SWITCH_EXTENTS[this.alarmOn(explanation)][extent] / 2);
-    }
     const stepChance = inStep === undefined || extent === 'whole' ? 1 : chance(IN_STEP, `${inStep}`, lessons);
     const traits = chance(EXTENTS, extent, lessons) * chance(SPREADS, scope.spread, lessons) * stepChance;
     return -Math.log(traits) + this.placesCost(reading, explanation.footprint.total.switches, lessons);
@@ -119,25 +170,10 @@ export class Prior {
     const again = Math.max(0, lessons.get(key) ?? 0);
     const cost = costOfAny([fresh, -Math.log(again)]) + Math.log((lessons.get(spread) ?? 0) + 1);
     const alarmed = places.every((place) => this.clues.alarmed.has(place));
-    return alarmed ? Math.max(0, cost - places.length * Math.log(ALARM_FACTOR)) : cost;
+    return alarmed ? Math.max(0, cost - places.length * Math.log(FACTORS.implicated)) : cost;
   }
 
   private groupOf(object: ObjectIndex): keyof typeof GROUPS {
     return this.clues.changed.has(object) ? 'changed' : 'unchanged';
   }
-
-  private isSwitch({ object }: Explanation): boolean {
-    return this.clues.objects[object]!.kind === 'switch';
-  }
-
-  private alarmOn({ footprint }: Explanation): 'quiet' | 'alarmed' {
-    for (const place of footprint.sites.keys()) if (!this.clues.alarmed.has(place)) return 'quiet';
-    return 'alarmed';
-  }
-}
-
-function chance<Trait extends string>(imagined: Record<Trait, number>, trait: Trait, lessons: Lessons): number {
-  let all = 0;
-  for (const other in imagined) all += imagined[other] + (lessons.get(other) ?? 0);
-  return (imagined[trait] + (lessons.get(trait) ?? 0)) / all;
 }

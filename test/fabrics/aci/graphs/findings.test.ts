@@ -102,10 +102,22 @@ describe('a graph that twenty contracts share', () => {
 
   it.each([
     ['lost', []],
+    ['turned into permits', rows.map(asPermit)],
+    ['kept, except those of the device', rows.filter((row) => !row.startsWith(`${FW} `))],
     ['turned into permits, without those of the device', rows.filter((row) => !row.startsWith(`${FW} `)).map(asPermit)],
   ])('is the one suspect when their rules are %s', async (_, held) => {
     const report = await checkLeaves(policyOf(), { 101: [...plain, ...held] });
     expect(report.hypothesis).toMatchObject([{ type: expect.stringMatching(/graph|device/), pairs: 20 }]);
+  });
+
+  it.each([
+    ['deny', 'aci-redirect-down-dropped'],
+    ['permit', 'aci-redirect-down-uninspected'],
+    [undefined, 'aci-redirect-down'],
+  ] as const)('is the one suspect when its group is down, with the down action %s', async (whenDown, cause) => {
+    const policy = policyOf({ devices: [{ ...FIREWALL, whenDown }] });
+    const report = await withGroups(policy, [...plain, ...rows], '1 10.9.0.1 disabled');
+    expect(report.hypothesis).toMatchObject([{ type: expect.stringMatching(/graph|device/), causes: [cause] }]);
   });
 
   it('has its fault as the cause when it failed to render', async () => {

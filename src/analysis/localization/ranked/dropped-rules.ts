@@ -1,0 +1,81 @@
+import { sumOf } from '../../../model/lists.js';
+import type { CompiledPolicy } from '../../../model/policy.js';
+import type { Verdict } from './challenge.js';
+import type { Explanation } from './explanations.js';
+import type { Hypothesis } from './hypothesis.js';
+import { draw, drawCost } from './likelihood.js';
+import { lostBothWays } from './physical.js';
+import type { Outcome } from './search.js';
+
+/** A pick with more losses than this has a pattern, or it would not have been picked. */
+const MOST_LOSSES = 10_000;
+
+/** A pick that is this much cheaper than dropping its rules has no bearing on a chance. */
+const HOPELESS = 6;
+/** Keeps the odds finite. */
+const MOST_SAVED = 500;
+
+/** Some picks that the controller makes needless, and the odds of that against the hypothesis. */
+interface Rival {
+  verdicts: Verdict[];
+  odds: number;
+}
+
+/**
+ * The controller can drop unrelated rules on all their switches. It cannot be a suspect, so this gives, for each pick,
+ * the chance that its losses came about that way.
+ */
+export function chancesOfDropped(outcome: Outcome, policy: CompiledPolicy): Map<Explanation, number> {
+  const rivals = (['entries', 'flows'] as const).flatMap((mechanism) => rivalsBy(mechanism, outcome, policy));
+  const all = 1 + sumOf(rivals, ({ odds }) => odds);
+  const chances = new Map<Explanation, number>();
+  for (const { verdicts, odds } of rivals) {
+    for (const { explanation } of verdicts) chances.set(explanation, (chances.get(explanation) ?? 0) + odds / all);
+  }
+  return chances;
+}
+
+/** The weakest pick, the two weakest, and so on; and each of the others alone. */
+function rivalsBy(mechanism: 'entries' | 'flows', outcome: Outcome, policy: CompiledPolicy): Rival[] {
+  const { hypothesis, footprints } = outcome;
+  const { rules, missing } = footprints.fabricWide;
+  const rulesInUnit = mechanism === 'flows' ? 2 : 1;
+  const costOf = (lost: number): number =>
+    drawCost({ ...draw(lost / rulesInUnit, (lost + rules - missing) / rulesInUnit), sparse: true }, 1);
+  const weak = outcome.verdicts
+    .map((verdict) => ({ verdict, lost: droppedRules(verdict, mechanism, outcome, policy) }))
+    .filter(({ lost }) => lost > 0)
+    .map((entry) => ({ ...entry, gain: hypothesis.costOfPick(entry.verdict.explanation) - costOf(entry.lost) }))
+    .filter(({ gain }) => gain > -HOPELESS)
+    .sort((a, b) => b.gain - a.gain);
+
+  const rivalOf = (chosen: typeof weak, rest: Hypothesis): Rival => {
+    const cost = hypothesis.terms.prior.droppedCost(mechanism) + costOf(sumOf(chosen, ({ lost }) => lost));
+    // A pick's own rivals stand against the controller too.
+    const doubt = sumOf(chosen, ({ verdict }) => Math.log(verdict.confidence));
+    const saving = hypothesis.costOfPicks - rest.costOfPicks + doubt - cost;
+    return { verdicts: chosen.map(({ verdict }) => verdict), odds: Math.exp(Math.min(saving, MOST_SAVED)) };
+  };
+  let rest = hypothesis;
+  return weak.flatMap((entry, at) => {
+    rest = rest.without(entry.verdict.explanation);
+    const together = rivalOf(weak.slice(0, at + 1), rest);
+    return at === 0 ? [together] : [together, rivalOf([entry], hypothesis.without(entry.verdict.explanation))];
+  });
+}
+
+/** How many rules a pick stands for, if no switch holds any of them. Else zero. */
+function droppedRules(
+  { explanation, owned }: Verdict,
+  mechanism: 'entries' | 'flows',
+  { hypothesis, footprints: { marks, switchesLacking } }: Outcome,
+  policy: CompiledPolicy,
+): number {
+  if (owned > MOST_LOSSES) return 0;
+  const losses = explanation.losses.flatMap((list) =>
+    list.filter((loss) => hypothesis.ownerOf(loss)?.explanation === explanation),
+  );
+  if (!losses.every((loss) => switchesLacking[marks.ruleOf(loss)]! > 0)) return 0;
+  if (mechanism === 'flows' && lostBothWays(losses, marks, policy).length < losses.length) return 0;
+  return new Set(losses.map((loss) => marks.ruleOf(loss))).size;
+}
