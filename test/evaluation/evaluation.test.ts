@@ -23,8 +23,8 @@ test('precision and recall are as the paper defines them, and an empty hypothesi
 test('calibration counts the suspects of each confidence', () => {
   const forecasts = [0.88, 0.92, 0.99].map((confidence) => ({ confidence, right: confidence > 0.9 }));
   expect(calibrate(forecasts)).toMatchObject([
-    { from: 0.85, suspects: 2, meanConfidence: 0.9, shareRight: 0.5 },
-    { from: 0.95, suspects: 1, shareRight: 1 },
+    { from: 0.8, suspects: 1, shareRight: 0 },
+    { from: 0.9, suspects: 2, meanConfidence: expect.closeTo(0.955), shareRight: 1 },
   ]);
 });
 

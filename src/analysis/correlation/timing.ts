@@ -7,7 +7,7 @@ import { isActive, type KnownFault } from './known-faults.js';
 /** A fault is logged when it is noticed, which can be a few minutes after the change that ran into it. */
 const DETECTION_MS = 5 * 60_000;
 /** How long a cleared fault stays suspect when the log ties it to no change. */
-const JUST_CLEARED_MS = 60 * 60_000;
+export const JUST_CLEARED_MS = 60 * 60_000;
 
 /**
  * The faults whose time fits the suspect: those that were active at one of its changes, as in the paper, then those

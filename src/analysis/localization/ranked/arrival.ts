@@ -12,12 +12,14 @@ import type { SwitchTable } from './switch-table.js';
 const SHORTEST_STRETCH = 3;
 /** More filters than this are too many to list. */
 const MOST_LISTED = 40;
+/** The paper's third use case: when a switch has missed most of its policy, naming the objects helps nobody. */
+const FLOOD = { rules: 1000, share: 0.5 };
 
 export function arrivalExplanations(table: SwitchTable, evidence: Evidence): Explanation[] {
   const changed = recentlyChanged(evidence);
   const { last, inner } = stretches(table);
   const newest = [...missedUpdates(table, evidence), ...last, ...wholeContracts(table)];
-  return [...newest.filter(({ losses }) => !isOneUpdate(losses, table, changed)), ...inner].map(
+  return [...newest.filter((account) => !isOneUpdate(account, table, changed)), ...inner].map(
     ({ losses, ...reading }) => physicalExplanation(table.footprint, [losses], { ...reading, draws: [] }),
   );
 }
@@ -26,7 +28,9 @@ export function arrivalExplanations(table: SwitchTable, evidence: Evidence): Exp
  * Whether the losses are one object's, or those of the filters that one contract gained. That is the paper's own fault:
  * the objects are the suspects, and the switch's fault is their cause.
  */
-function isOneUpdate(losses: Loss[], table: SwitchTable, changed: ReadonlySet<ObjectIndex>): boolean {
+function isOneUpdate({ losses, missed = [] }: Account, table: SwitchTable, changed: ReadonlySet<ObjectIndex>): boolean {
+  const isFlood = losses.length >= FLOOD.rules && losses.length >= table.rules.length * FLOOD.share;
+  if (isFlood || missed.filter(({ kind }) => kind !== 'filter').length > 1) return false;
   const counts = [...table.countByObject(losses)];
   const kindOf = (object: ObjectIndex): string => table.policy.objects[object]!.kind;
   const common = counts.filter(([, amount]) => amount === losses.length).map(([object]) => object);
@@ -84,7 +88,7 @@ function wholeContracts(table: SwitchTable): Account[] {
     cost: cost + drawCost(draw(whole.length, contracts.length), 1),
   });
   return [
-    ...(whole.length > 1 ? [account(whole, Math.log(2))] : []),
+    ...(whole.length > 1 || whole[0]!.rules >= FLOOD.rules ? [account(whole, Math.log(2))] : []),
     ...(cut ? [account([...whole, { ...cut, losses: endOf(cut) }], Math.log(2 * contracts.length * cut.rules))] : []),
   ];
 }

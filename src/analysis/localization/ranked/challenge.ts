@@ -16,7 +16,7 @@ const HOPELESS = 8;
 /** An alternative is at least a tenth as likely as the pick. */
 const CLOSE = Math.log(10);
 /** Estimates can be a little off, so the best few rivals within this margin are costed exactly. */
-const PROMISING = { rivals: 2, margin: 1 };
+const PROMISING = { rivals: 3, margin: 1 };
 
 /**
  * Takes a pick out and weighs the ways of doing without it: with nothing, with one rival, or with a team of them.
@@ -40,11 +40,13 @@ export function challenge(
   const wholes = rivals.filter((offer) => offer.explanation.price === 0);
   const teams = [[rivals], [wholes, rivals]].map((pools) => coverGreedily(rest, pools, hypothesis.cost + HOPELESS));
   const promising = close.slice(0, PROMISING.rivals).filter(({ saving }) => saving > own.saving - PROMISING.margin);
-  const best = cheapest([rest, ...teams, ...promising.map((offer) => rest.with(offer))])!;
+  const tried = new Map(promising.map((offer) => [offer, rest.with(offer)]));
+  const best = cheapest([rest, ...teams, ...tried.values()])!;
 
   // Likelihoods relative to the pick's. Another explanation by the same object speaks for it.
-  const ofOffer = ({ saving }: Offer): number => Math.exp(saving - own.saving);
   const ofWhole = (other?: Hypothesis): number => (other ? Math.exp(hypothesis.cost - other.cost) : 0);
+  const ofOffer = (offer: Offer): number =>
+    tried.has(offer) ? ofWhole(tried.get(offer)) : Math.exp(Math.min(offer.saving - own.saving, 0));
   const sameObject = close.filter((offer) => offer.explanation.object === explanation.object);
   const team = cheapest(teams.filter(({ picks }) => picks.length > rest.picks.length + 1));
   const inFavour = 1 + sumOf(sameObject, ofOffer);

@@ -1,6 +1,7 @@
 import { NONE, type ObjectIndex } from '../../../model/policy.js';
 import { type CheckedSwitch, isFull } from '../../../model/switch-result.js';
 import { isActive, knownFaults } from '../../correlation/known-faults.js';
+import { JUST_CLEARED_MS } from '../../correlation/timing.js';
 import type { Evidence } from '../localizer.js';
 import { recentlyChanged } from '../recent-changes.js';
 import type { Garbled } from './garbled.js';
@@ -35,14 +36,14 @@ export function gatherClues(
   };
 }
 
-/** A fault's harm outlasts it, so one that cleared recently counts too. */
+/** A fault's harm outlasts it, so one that has just cleared counts too. */
 function alarmsOf(switches: CheckedSwitch[], evidence: Evidence): Map<ObjectIndex, Set<Harm>> {
-  const { policy, now, recentMs } = evidence;
+  const { policy, now } = evidence;
   const alarms = new Map<ObjectIndex, Set<Harm>>();
   const add = (object: ObjectIndex, harm: Harm): unknown =>
     alarms.set(object, (alarms.get(object) ?? new Set()).add(harm));
   for (const { fault, signature } of knownFaults(evidence)) {
-    if (fault.object || (fault.clearedAt ?? now) < now - recentMs) continue;
+    if (fault.object || (fault.clearedAt ?? now) < now - JUST_CLEARED_MS) continue;
     const object = policy.indexOf('switch', fault.switch ?? '');
     if (signature.controller || object === NONE) continue;
     if (signature.removesRules) add(object, 'removes');

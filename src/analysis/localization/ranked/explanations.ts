@@ -43,6 +43,8 @@ export interface PhysicalReading {
   cost?: number;
   /** The changes whose rules did not arrive. */
   missed?: Change[];
+  /** They were all made during a logged fault of the switch. */
+  dated?: boolean;
 }
 
 /** Losses that one pattern takes together, so that its cost stays the same where another fault overlaps it. */
@@ -140,7 +142,7 @@ export function physicalExplanation(footprint: Footprint, losses: Loss[][], phys
 
 function priceOf(readings: readonly { draws: Draw[] }[], size: number): number {
   const best = readings.reduce((a, b) => (drawsCost(b.draws, 1) < drawsCost(a.draws, 1) ? b : a));
-  return sumOf(best.draws, ({ lost, intact }) => lost * Math.log((lost + intact) / lost)) / size;
+  return sumOf(best.draws, ({ lost, intact, along = 0 }) => (lost - along) * Math.log((lost + intact) / lost)) / size;
 }
 
 /**

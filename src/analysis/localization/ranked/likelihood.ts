@@ -10,16 +10,18 @@ export interface Draw {
   sparse?: true;
   /** How many rules the lost units lack, where each may lack as little as one. */
   rules?: number;
+  /** How many of the lost units only went along with another. */
+  along?: number;
 }
 
 /**
  * The cost of a draw, for a fault that hits units at an unknown rate, any rate being as likely as another, and hits
  * at least one. Only `share` of the lost units need this fault; other faults hide whether it hit the rest.
  */
-export function drawCost({ lost, intact, sparse, rules = lost }: Draw, share: number): number {
+export function drawCost({ lost, intact, sparse, rules = lost, along = 0 }: Draw, share: number): number {
   const units = lost + intact;
   if (share === 0) return Math.log(((intact + 1) * units) / lost);
-  const hits = Math.max(1, Math.min(lost, rules * share));
+  const hits = Math.max(1, Math.min(lost, rules * share) - along);
   if (sparse) return logChoose(hits + intact, hits) + amountCost(hits, units);
   const ways = logFactorial(hits + intact + 1) - logFactorial(hits) - logFactorial(intact);
   return ways - Math.log((units + 1) / units);

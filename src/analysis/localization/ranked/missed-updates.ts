@@ -23,6 +23,8 @@ const OUTCOMES: Record<'created' | 'modified' | 'modifiedInFault', Record<Outcom
 /** About what an update saves or costs. These only steer which span of time is offered. */
 const GAINS = { failed: 4, soundCreation: -3, soundModification: -0.15 };
 
+const FAULTS_TRIED = 2;
+
 /** The change that made an object's rules due on the switch, and what became of them. */
 interface Update {
   object: ObjectIndex;
@@ -36,33 +38,59 @@ interface Update {
   cost: number;
 }
 
-/** The switch missed the changes of some span of time: all since a moment, or those between two. */
+/** The switch missed the changes of some span of time: during a fault, since a moment, or between two moments. */
 export function missedUpdates(table: SwitchTable, evidence: Evidence): Account[] {
-  const updates = updatesOn(table, evidence);
-  const taken = new Set<Loss>();
-  const isCreation = ({ change }: Update): number => Number(change.action === 'create');
-  const failed = updates.filter(({ tally }) => tally);
-  for (const update of failed.sort((a, b) => isCreation(b) - isCreation(a) || lostShare(b) - lostShare(a))) {
-    const { lossesInDeadPairs, otherLosses, missing, rules } = update.tally!;
-    update.losses = [...lossesInDeadPairs, ...otherLosses].filter((loss) => table.isOwn(loss) && !taken.has(loss));
-    for (const loss of update.losses) taken.add(loss);
-    if (update.losses.length > 0) Object.assign(update, outcomeOf(update, table));
-    else if (missing === rules) update.outcome = undefined;
-  }
-
+  const updates = withOutcomes(updatesOn(table, evidence), table);
   const { id } = table.policy.objects[table.footprint.object]!;
   const faults = knownFaults(evidence).filter(({ fault }) => fault.switch === id && !fault.object);
-  const accountOf = (span: Update[], ends: number): Account => {
+  const duringFaults = faults
+    .slice(0, FAULTS_TRIED)
+    .map(({ fault }) =>
+      withOutcomes(
+        updates.filter(({ change }) => met(fault, change)),
+        table,
+      ),
+    )
+    .map((during) => bestSpan(during, false));
+  const spans = [...duringFaults, bestSpan(updates, true), bestSpan(updates, false)].filter((span) => span.length > 0);
+  const distinct = new Map(spans.map((span) => [`${span[0]!.object} ${span.length}`, span]));
+
+  return [...distinct.values()].map((candidates): Account => {
+    const span = withOutcomes(candidates, table);
     const missed = span.filter(({ losses }) => losses.length > 0).map(({ change }) => change);
-    // A logged fault gives the span; else each of its open ends could be at any update.
-    const isDated = faults.some(({ fault }) => missed.every((change) => met(fault, change)));
-    const cost = spanCost(span, isDated) + (isDated ? 0 : Math.log(2 * updates.length ** ends));
-    return { mechanism: 'updates', losses: span.flatMap(({ losses }) => losses), cost, missed };
-  };
-  const [untilNow, earlier] = [bestSpan(updates, true), bestSpan(updates, false)];
-  return [accountOf(untilNow, 1), ...(earlier.at(-1) === updates.at(-1) ? [] : [accountOf(earlier, 2)])].filter(
-    ({ losses }) => losses.length > 0,
-  );
+    const dated = faults.some(({ fault }) => missed.every((change) => met(fault, change)));
+    // With no fault to date it, either end of the span could be at any update.
+    const ends = span.at(-1)!.object === updates.at(-1)!.object ? 1 : 2;
+    const cost = spanCost(span, dated) + (dated ? 0 : Math.log(2 * updates.length ** ends));
+    return { mechanism: 'updates', losses: span.flatMap(({ losses }) => losses), cost, missed, dated };
+  });
+}
+
+/** Gives each loss of the switch's own to one update: to the plainest outcome first. */
+function withOutcomes(candidates: readonly Update[], table: SwitchTable): Update[] {
+  const updates = candidates.map((update): Update => ({ ...update, losses: [], outcome: 'none', cost: 0 }));
+  const failed = updates.filter(({ tally }) => tally).sort((a, b) => lostShare(b) - lostShare(a));
+  const taken = new Set<Loss>();
+  const turns = [
+    ({ outcome }: Update) => outcome !== 'some' && outcome !== 'last',
+    ({ outcome, change }: Update) => outcome === 'last' || change.action === 'create',
+    () => true,
+  ];
+  for (const accepts of turns) {
+    for (const update of failed.filter(({ losses }) => losses.length === 0)) {
+      const { lossesInDeadPairs, otherLosses } = update.tally!;
+      const losses = [...lossesInDeadPairs, ...otherLosses].filter((loss) => table.isOwn(loss) && !taken.has(loss));
+      if (losses.length === 0) {
+        if (lostShare(update) === 1) update.outcome = undefined;
+        continue;
+      }
+      const tried = { ...update, losses, ...outcomeOf({ ...update, losses }, table) };
+      if (!accepts(tried)) continue;
+      Object.assign(update, tried);
+      for (const loss of losses) taken.add(loss);
+    }
+  }
+  return updates;
 }
 
 /** One for each changed object that has a rule on the switch, oldest first. */

@@ -52,15 +52,15 @@ function entryExplanations(
 ): Explanation[] {
   const { rules, missing, pairs, deadPairs, lossesInDeadPairs, otherLosses } = tally;
   const all = [lossesInDeadPairs, otherLosses];
-  const sparse = (mechanism: Mechanism, losses: Loss[][], lost: number, units: number): Explanation[] =>
+  const sparse = (mechanism: Mechanism, losses: Loss[][], lost: number, units: number, along = 0): Explanation[] =>
     lost > 0
-      ? [physicalExplanation(footprint, losses, { mechanism, draws: [{ ...draw(lost, units), sparse: true }] })]
+      ? [physicalExplanation(footprint, losses, { mechanism, draws: [{ ...draw(lost, units), sparse: true, along }] })]
       : [];
   if (missing === rules) return [physicalExplanation(footprint, all, { mechanism: 'table', draws: [] })];
   const inFlows = all.map((losses) => lostBothWays(losses, marks, policy));
   const flows = sumOf(inFlows, ({ length }) => length) / 2;
   return [
-    ...sparse('entries', all, missing - overriddenAlong(shadowed, policy), rules),
+    ...sparse('entries', all, missing, rules, overriddenAlong(shadowed, policy)),
     ...sparse('flows', inFlows, flows, flows + (rules - missing) / 2),
     ...sparse('all-flows', [lossesInDeadPairs], deadPairs, pairs),
   ];

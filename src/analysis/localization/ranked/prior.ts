@@ -1,5 +1,5 @@
 import type { ObjectIndex, ObjectKind, PolicyObject } from '../../../model/policy.js';
-import type { Explanation, Extent, Mechanism, Reading, Spread } from './explanations.js';
+import type { Explanation, Extent, Mechanism, PhysicalReading, Reading, Spread } from './explanations.js';
 import { chance, costOfAny, drawsCost, logChoose } from './likelihood.js';
 
 /** What is known before looking at which rules are missing. */
@@ -104,9 +104,7 @@ export class Prior {
   /** The part of the cost that is for the object having failed at all. */
   objectCost(explanation: Explanation, lessons: Lessons): number {
     const { object, physical } = explanation;
-    return physical
-      ? this.physicalCost(object, physical.mechanism, lessons)
-      : -Math.log(this.oddsOf(explanation, lessons));
+    return physical ? this.physicalCost(object, physical, lessons) : -Math.log(this.oddsOf(explanation, lessons));
   }
 
   /** The cost of the controller having dropped anything. */
@@ -130,11 +128,11 @@ export class Prior {
     return lessons;
   }
 
-  private physicalCost(object: ObjectIndex, mechanism: Mechanism, lessons: Lessons): number {
+  private physicalCost(object: ObjectIndex, { mechanism, dated }: PhysicalReading, lessons: Lessons): number {
     const { alarms, flips, switchCount } = this.clues;
     const found = lessons.get('switch') ?? 0;
     const odds = (SWITCH_ODDS + found / 2) / switchCount;
-    const isLogged = HARMS[mechanism].some((harm) => alarms.get(object)?.has(harm));
+    const isLogged = dated || HARMS[mechanism].some((harm) => alarms.get(object)?.has(harm));
     const flipped = mechanism === 'entries' ? (flips.get(object) ?? 0) : 0;
     return -Math.log(odds * (isLogged ? FACTORS.alarm : 1)) - flipped * Math.log(FACTORS.flip);
   }
