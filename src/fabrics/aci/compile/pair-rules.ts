@@ -8,7 +8,7 @@ import type { Contract, Term } from './contracts.js';
 import type { Expectations } from './expectations.js';
 import type { Vrf } from './group.js';
 import type { Pair } from './pairs.js';
-import { type Deployment, deploymentsOf, expectOnRoutes, isShared, routesOf, subjectOf } from './routes.js';
+import { type Deployment, deploymentsOf, expectOnRoutes, isEnforced, isShared, routesOf, subjectOf } from './routes.js';
 import { selectTerms } from './selection.js';
 
 /** Expects the rules that `contract` gives to `pair`. Returns whether it gives any. */
@@ -23,7 +23,7 @@ export function expectPair(expectations: Expectations, contract: Contract, given
     for (const route of deployments.flatMap(({ vrf }) => routesBetween(vrf, pair))) expectations.doubts.add(route, gap);
     if (given.without !== undefined || terms.length === 0) return false;
   }
-  if (consumer.vrf.enforced && !pair.tolerated) expectations.count(consumer, provider, [consumer.vrf, provider.vrf]);
+  if (isEnforced(pair) && !pair.tolerated) expectations.count(consumer, provider, [consumer.vrf, provider.vrf]);
 
   const { plain, byChain } = splitByChain(terms, pair);
   for (const [chain, own] of byChain) expectChain(expectations, contract, pair, chain, own);

@@ -27,7 +27,7 @@ export interface Target {
 
 /** Follows the relations between policy objects, and keeps a list of those that lead nowhere. */
 export class Relations {
-  private readonly problemsByDn = new Map<string, ConfigProblem>();
+  private readonly distinctProblems = new Map<string, ConfigProblem>();
   private readonly hasCommon: boolean;
   private readonly tenants: ReadonlySet<string | undefined>;
 
@@ -39,11 +39,11 @@ export class Relations {
   }
 
   get problems(): ConfigProblem[] {
-    return [...this.problemsByDn.values()];
+    return [...this.distinctProblems.values()];
   }
 
   report(object: ObjectRef, message: string): void {
-    this.problemsByDn.set(`${object.id} ${message}`, { object, message });
+    this.distinctProblems.set(`${object.id} ${message}`, { object, message });
   }
 
   /** With an `owner`, a relation that does not resolve is a problem of that object. */
@@ -59,7 +59,7 @@ export class Relations {
       const message = isEmpty
         ? `The contract interface "${nameOfDn(parentDn(relation.dn))}" that it consumes leads to no contract.`
         : `The ${kind} "${name}" that it names ${cause}.`;
-      this.problemsByDn.set(`${relation.dn} ${owner.id}`, { object: owner, message });
+      this.report(owner, message);
     }
     return target;
   }

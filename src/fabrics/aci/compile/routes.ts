@@ -20,9 +20,15 @@ export interface Route extends RuleKey {
   role: TagUse['role'];
 }
 
+/** The consumer's VRF enforces a pair. Traffic from an L3Out to a group inside another VRF is enforced there too. */
+export function isEnforced({ consumer, provider }: Pair): boolean {
+  const isInbound = consumer.kind === 'external' && (provider.kind === 'epg' || provider.kind === 'esg');
+  return consumer.vrf.enforced || (isInbound && provider.vrf.enforced);
+}
+
 /** Whether the pair's rules can be required anywhere. */
 export function isDeployed(pair: Pair): boolean {
-  return pair.consumer.vrf.enforced && !isShutDown(pair) && !pair.tolerated;
+  return isEnforced(pair) && !isShutDown(pair) && !pair.tolerated;
 }
 
 /** The consumer's VRF comes first. */

@@ -4,6 +4,7 @@ import type { DuePairs, OptionalPair } from '../../../model/pair-status.js';
 import type { PairId } from '../../../model/policy.js';
 import type { AciPolicy } from '../compile/compile-policy.js';
 import type { Demand, Site } from '../compile/expectations.js';
+import type { Group } from '../compile/group.js';
 import { EVIDENCE, type Evidence, leavesIn } from './evidence.js';
 
 /** What one leaf shows of a pair. */
@@ -21,7 +22,7 @@ export function inferDue(
 
   for (const [counted, ofPair] of groupBy(sightings, ({ pair }) => expectations.countedAs(pair))) {
     const demands = expectations.contractDemandsOf(counted);
-    const isOnNoLeaf = ofPair.every(isAbsent) && isNeededSomewhere(demands, optional);
+    const isOnNoLeaf = ofPair.every(isAbsent) && isNeededSomewhere(aci, demands, optional);
     for (const { leaf, pair } of ofPair.filter(({ state }) => state === 'absent')) {
       const sites = new Set(demands.filter((demand) => demand.pair === pair).flatMap((demand) => demand.sites));
       const holders = ofPair.filter((other) => other.pair === pair && other.state === 'held');
@@ -54,11 +55,18 @@ function isAbsent({ state }: Sighting): boolean {
 }
 
 /** Whether both ends are deployed, no leaf is sure to hold the rules, and every leaf that might was read. */
-function isNeededSomewhere(demands: readonly Demand[], read: ReadonlyMap<string, unknown>): boolean {
+function isNeededSomewhere(aci: AciPolicy, demands: readonly Demand[], read: ReadonlyMap<string, unknown>): boolean {
   const sites = [...new Set(demands.flatMap((demand) => demand.sites))];
   return (
     demands.length > 0 &&
-    demands[0]!.ends.every(({ hosts }) => leavesIn(hosts, 'due').length > 0) &&
+    demands[0]!.ends.every((end, _, ends) => isDeployed(aci, end, ends)) &&
     sites.every(({ need, leaves }) => need !== 'due' && leaves.every((leaf) => read.has(leaf)))
   );
+}
+
+/** vzAny stands for the VRF's external EPGs too, although their border leaves are not its hosts. */
+function isDeployed({ groups }: AciPolicy, end: Group, ends: readonly Group[]): boolean {
+  const isDue = ({ hosts }: Group): boolean => leavesIn(hosts, 'due').length > 0;
+  if (isDue(end) || end.kind !== 'any') return isDue(end);
+  return [...groups.values()].some((group) => group.vrf === end.vrf && !ends.includes(group) && isDue(group));
 }

@@ -76,15 +76,18 @@ export class Bindings {
     const bound = new Set(leavesOf(this.statics.get(dn)));
     const resolved = new Set(this.resolvedTo(dn));
     const dynamic = this.dynamic.get(dn) ?? [];
-    // Which of several dynamic bindings reaches a leaf is not known, and the default is on demand.
-    const allImmediate = dynamic.length > 0 && dynamic.every((one) => wordOf(one, 'instrImedcy') === 'immediate');
+    const immediates = dynamic.filter((one) => wordOf(one, 'instrImedcy') === 'immediate').length;
+    const allImmediate = dynamic.length > 0 && immediates === dynamic.length;
+    const lazyLocales = new Set(leavesOf(this.resolved.get(dn)?.filter(({ immediacy }) => immediacy === 'lazy')));
     const onDemand = this.endpoints.areKnown(dn) ? 'no-endpoint' : 'endpoints-unread';
 
     const evidenceOn = (leaf: string): Evidence => {
       if (immediate.has(leaf) || (allImmediate && resolved.has(leaf) && !bound.has(leaf))) return 'immediate';
       if (learnt.has(leaf)) return 'learnt';
+      // Only the APIC's own word on a leaf tells which of several bindings lead there.
+      if (immediates > 0 && resolved.has(leaf) && !lazyLocales.has(leaf)) return 'bindings-differ';
       if (bound.has(leaf)) return onDemand;
-      if (!resolved.has(leaf)) return dynamic.length > 0 && !allImmediate ? onDemand : 'placement-unread';
+      if (!resolved.has(leaf)) return dynamic.length > 0 && immediates === 0 ? onDemand : 'placement-unread';
       if (dynamic.length > 0 || lazy.has(leaf)) return onDemand;
       return this.withoutBinding(dn, onDemand);
     };

@@ -38,6 +38,11 @@ export const EVIDENCE = {
     need: 'unknown',
     text: () => 'no binding read says when they deploy: /api/class/infraRsFuncToEpg.json, fvRsPathAtt and fvRsDomAtt',
   },
+  'bindings-differ': {
+    need: 'unknown',
+    text: (epg) =>
+      `${epg} has both immediate and on-demand bindings, and nothing read says which lead there: instrImedcy in /api/class/fvLocale.json`,
+  },
   'members-unread': {
     need: 'unknown',
     text: () => "nothing read says which ESG the leaf's endpoints are in: esgUsegDn in /api/class/fvIp.json",

@@ -316,3 +316,47 @@ describe('the answer', () => {
     ]);
   });
 });
+
+describe('an EPG with an immediate and an on-demand binding, and no endpoint', () => {
+  const policy = withWeb(vmm('immediate'));
+  const at = (instrImedcy?: string) =>
+    mo('fvLocale', { dn: `uni/epp/fv-[${WEB_DN}]/node-101`, ...(instrImedcy && { instrImedcy }) });
+
+  it.each([
+    [undefined, '?'],
+    ['lazy', 'ok'],
+    ['immediate', 2],
+  ])('is judged by the immediacy of its fvLocale: %s', async (immediacy, status) => {
+    expect(await leaves(reply(policy, accessProfile('lazy'), at(immediacy)), { 101: [] }, [])).toEqual([status]);
+  });
+});
+
+describe('an L3Out in an unenforced VRF that consumes from an enforced one', () => {
+  const [WORLD, SHARED_DB] = [5480, 5481];
+  const policy = shop(
+    ...prod(),
+    ...vrf('wan', { scope: 2883586, pcEnfPref: 'unenforced' }),
+    contract('shared', ['sql'], 'tenant'),
+    app('app', epg('db', SHARED_DB, 'prod', on(101), provides('shared'))),
+    l3out('wan', 'wan', borderLeaf(102), external('world', WORLD, ['192.0.2.0/24'], consumes('shared'))),
+  );
+  const open = ['0 0 implicit permit any_any_any(21) 2883586'];
+
+  it("needs its rules on the provider's leaf", async () => {
+    expect(await leaves(policy, { 101: bothWays(WORLD, SHARED_DB, 5432), 102: open })).toEqual(['ok', 'ok']);
+    expect(await leaves(policy, { 101: [], 102: open })).toEqual([2, 'ok']);
+  });
+});
+
+describe('vzAny and an L3Out with rules on no leaf, in a VRF with no EPG', () => {
+  const policy = (...others: object[]) =>
+    shop(
+      ...prod({}, mo('vzAny', {}, mo('vzRsAnyToCons', { tnVzBrCPName: 'sql' }))),
+      l3out('wan', 'prod', borderLeaf(101), external('dbs', 49200, ['192.0.2.0/24'], provides('sql')), ...others),
+    );
+
+  it('is an alarm only when another external EPG would use them', async () => {
+    expect(await leaves(policy(), { 101: [] }, [])).toEqual(['?']);
+    expect(await leaves(policy(external('offices', 49201, ['198.51.100.0/24'])), { 101: [] }, [])).toEqual([2]);
+  });
+});
