@@ -38,6 +38,7 @@ const CLASSES_WITHOUT_BEARING = anyOf(
   'l3extRs(SubnetToProfile|SubnetToRtSumm) l3extRs\\w+Pol l2ext(DomP|LNodeP|LIfP|RsL2DomAtt|RsPathL2OutAtt)',
   'mgmt(OoB|InstP|Subnet|ExtMgmtEntity|RsOoB\\w+|RsInBStNode|Grp|NodeGrp|StaticRoute) vzOOBBrCP vzRsSdwanPol',
   'vns(RtrCfg|LIf|CCred|CCredSecret|CMgmt|BackupPol|RedirectHealthGroup|AbsFuncConn|AbsTermConn|InTerm|OutTerm)',
+  'vnsMscGraphXlateCont vnsAbsFuncProfContr',
   'vnsAbsTermNode(Con|Prov) vnsRs(CIfAttN?|ALDevTo\\w*DomP|CDevToCtrlrP|MDevAtt|MetaIf|LDevCtxToRtrCfg|BackupPol)',
   'vnsRs(RedirectHealthGroup|IPSLAMonitoringPol|LIfCtxToCustQosPol|DefaultScopeToTerm|NodeToMFunc|MConnAtt)',
 );
