@@ -40,7 +40,7 @@ try {
   await type('app cannot reach db on tcp/703, but the controller shows the contract.');
   await button('Fire an alert').click();
   await replies.waitFor();
-  await save('answer', 680);
+  await save('answer', 780);
 
   await button('Details', channel).first().click();
   await modal.getByText('Hit ratio').waitFor();
@@ -51,7 +51,7 @@ try {
   await channel.getByText('Acknowledged by').waitFor();
   await page.getByRole('link', { name: "Scout's Home tab" }).click();
   await home.getByText('Open incidents').waitFor();
-  await save('home', 680);
+  await save('home', 780);
   await page.getByRole('link', { name: 'net-incidents' }).click();
   await heal();
 
