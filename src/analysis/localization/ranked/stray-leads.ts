@@ -1,150 +1,158 @@
-import type { Change } from '../../../model/events.js';
-import {
-  NONE,
-  type ObjectIndex,
-  type ObjectKind,
-  type ObjectRef,
-  objectKey,
-  originsOf,
-  refOf,
-} from '../../../model/policy.js';
+import { groupBy, sumOf } from '../../../model/lists.js';
+import { NONE, type ObjectIndex, type ObjectKind, type ObjectRef, objectKey, refOf } from '../../../model/policy.js';
 import { ANY } from '../../../model/rule.js';
-import { TupleIndex } from '../../../model/tuple-index.js';
 import type { Evidence } from '../localizer.js';
 import { CLOCK_SKEW_MS, isRecent, recentlyChanged } from '../recent-changes.js';
+import { costOfAny, draw, drawCost } from './likelihood.js';
+import type { TagPairs } from './tag-pairs.js';
 
-/** An object that could have left a stray permit behind. */
+/** Something that could have left stray permits behind. */
 export interface Lead {
   object: ObjectRef;
   /** Deleted objects of one kind look alike, since the log does not keep their rules. */
   lookalikes: ObjectRef[];
-  /** Its odds against the switch, which has 1, having made up the rule by itself. */
-  weight: number;
   /** Why it is suspected: the start of a sentence. */
   because: string;
+  /** The cost of its leaving strays for so many given tag pairs, on one switch or on several. */
+  cost(pairs: number, onlySwitch?: string): number;
+}
+
+interface Deleted {
+  refs: ObjectRef[];
+  odds: number;
 }
 
 /** How a stray permit relates to the policy. */
 export type StrayKind = 'wide' | 'unknown-scope' | 'unknown-tag' | 'unrelated-pair' | 'related-pair';
 
-/** The weight of a recently deleted object, by the kind of stray that it would have left. */
+/** The chance that a deleted object leaves each kind of stray. */
 const DELETED: Record<StrayKind, Partial<Record<ObjectKind, number>>> = {
-  wide: { contract: 2 },
-  'unknown-scope': { vrf: 20, epg: 2 },
-  'unknown-tag': { epg: 20, contract: 2 },
-  'unrelated-pair': { contract: 20, filter: 4 },
-  'related-pair': { contract: 12, filter: 10 },
+  wide: { contract: 0.02 },
+  'unknown-scope': { vrf: 1, epg: 0.1 },
+  'unknown-tag': { epg: 1, contract: 0.02 },
+  'unrelated-pair': { contract: 1, filter: 0.05 },
+  'related-pair': { contract: 1, filter: 0.15 },
 };
-const OLD_DELETION = 0.15;
-/** The weight of a recently changed object that the permit names, or that joins its EPGs. */
-const CHANGED: Partial<Record<ObjectKind, number>> = { contract: 8, filter: 6, epg: 5, vrf: 2 };
-/** An unchanged EPG or VRF comes just after the switch, and wins when its strays span several switches. */
-const UNCHANGED: Partial<Record<ObjectKind, number>> = { epg: 0.6, vrf: 0.3 };
+/** The odds that the objects of one kind and history share between them. */
+const ODDS = { changed: 0.7, unchanged: 0.3, deleted: 1.7, oldDeletion: 0.15 };
+/** Each recent deletion adds to the odds, but in a clean-up of many, most are harmless. */
+const MOST_ADDING_UP = 3;
+/** The chance that an object leaves strays so, or that a switch has such a rule by itself. */
+const CHANCES = { wide: 0.3, unknown: 0.02, oddPeer: 0.004, ofVrf: 0.02, onSomePairs: 0.05 };
 
 /** Finds what the policy and the change log have to do with a stray permit's scope and tags. */
 export class LeadFinder {
   private readonly changed: Set<ObjectIndex>;
-  private readonly deletions: Change[];
-  private readonly deletedByKind = new Map<StrayKind, Lead[]>();
+  private readonly deleted: Map<ObjectKind, Deleted>;
+  private readonly groupSizes = new Map<string, number>();
   private readonly vrfByScope = new Map<number, ObjectIndex>();
   private readonly epgsByTag = new Map<number, ObjectIndex[]>();
-  private readonly pairs = new TupleIndex();
-  /** The changed contracts and filters of each pair. */
-  private readonly changedOfPair = new Map<number, Set<ObjectIndex>>();
-  /** The changed contracts of each EPG: one may have lost the other EPG. */
-  private readonly changedOfEpg = new Map<ObjectIndex, Set<ObjectIndex>>();
+  private readonly epgsInScope = new Map<number | undefined, number>();
+  private readonly epgCount: number;
 
-  constructor(private readonly evidence: Evidence) {
-    const { policy, changes, now } = evidence;
+  constructor(
+    private readonly evidence: Evidence,
+    private readonly tagPairs: TagPairs,
+  ) {
+    const { policy } = evidence;
     this.changed = recentlyChanged(evidence);
-    const gone = changes
-      .filter(
-        ({ action, at, kind, id }) =>
-          action === 'delete' && at <= now + CLOCK_SKEW_MS && policy.indexOf(kind, id) === NONE,
-      )
-      .sort((a, b) => b.at - a.at || (a.id < b.id ? -1 : 1));
-    this.deletions = [...new Map(gone.map((change) => [objectKey(change), change])).values()];
+    this.deleted = deletedObjects(evidence);
     for (const [index, { kind, scope, tag, dstTag }] of policy.objects.entries()) {
+      this.groupSizes.set(this.groupOf(index), (this.groupSizes.get(this.groupOf(index)) ?? 0) + 1);
       if (kind === 'vrf' && scope !== undefined) this.vrfByScope.set(scope, index);
+      if (kind === 'epg') this.epgsInScope.set(scope, (this.epgsInScope.get(scope) ?? 0) + 1);
       for (const known of new Set([tag, dstTag])) {
         if (known !== undefined && !this.epgsByTag.get(known)?.push(index)) this.epgsByTag.set(known, [index]);
       }
     }
-    this.indexPairs();
+    this.epgCount = Math.max(
+      2,
+      sumOf(this.epgsInScope.values(), (amount) => amount),
+    );
   }
 
-  leadsFor(scope: number, src: number, dst: number): { kind: StrayKind; leads: Lead[] } {
+  /** The switch's own lead comes first. */
+  leadsFor(switchId: string, scope: number, src: number, dst: number): { kind: StrayKind; leads: Lead[] } {
+    const { policy } = this.evidence;
     const vrf = this.vrfByScope.get(scope) ?? NONE;
     const epgs = [this.epgOf(scope, src), this.epgOf(scope, dst)];
-    const pair = this.pairs.find(Math.min(...epgs), Math.max(...epgs), 0);
-    const kind = kindOf([scope, src, dst], vrf, epgs, pair);
-    const named = [...new Set([vrf, ...epgs])].filter((object) => object !== NONE);
-    const joining = this.changedOfPair.get(pair) ?? new Set();
-    const adjoining = epgs
-      .flatMap((epg) => [...(this.changedOfEpg.get(epg) ?? [])])
-      .filter((contract) => !joining.has(contract));
+    const sources = [...this.tagPairs.sourcesOf(this.tagPairs.idOf(scope, src, dst))];
+    const kind = sources.length > 0 ? 'related-pair' : kindOf([scope, src, dst], vrf, epgs);
+    // The costs of choosing any one EPG, and a peer for it.
+    const [one, peer] = [Math.log(this.epgCount), Math.log(Math.max(2, this.epgsInScope.get(scope) ?? 0))];
+    const isPair = kind === 'related-pair' || kind === 'unrelated-pair';
+    const pair = isPair ? one + peer - Math.log(2) : one - Math.log(kind === 'wide' ? CHANCES.wide : CHANCES.unknown);
+    const ofEpg = isPair ? peer : -Math.log(CHANCES.oddPeer);
+
+    const holder = refOf(policy.objects[policy.indexOf('switch', switchId)]!);
     const leads = [
-      ...(this.deletedByKind.get(kind) ?? this.deletedByKind.set(kind, this.deletedLeads(kind)).get(kind)!),
-      ...[...named, ...joining].map((object) => this.leadOf(object, 1)),
-      ...[...new Set(adjoining)].map((contract) => this.leadOf(contract, 0.3)),
+      { object: holder, lookalikes: [], because: '', cost: (pairs: number) => pairs * pair },
+      ...this.deletedLeads(kind, (pairs) => (isPair ? pair : one) + (pairs - 1) * peer),
+      ...[...new Set(epgs)].flatMap((epg) => this.leadOf(epg, (pairs) => pairs * ofEpg)),
+      ...this.leadOf(vrf, (pairs) => pairs * (peer + ofEpg) - Math.log(CHANCES.ofVrf)),
+      ...sources.flatMap((source) => this.leadOf(source, (pairs, only) => this.narrowedCost(source, pairs, only))),
     ];
     return { kind, leads };
   }
 
-  private leadOf(index: ObjectIndex, closeness: number): Lead {
-    const object = refOf(this.evidence.policy.objects[index]!);
-    const changed = this.changed.has(index);
-    const weight = closeness * ((changed ? CHANGED : UNCHANGED)[object.kind] ?? 0);
-    return { object, lookalikes: [], weight, because: changed ? 'It changed recently' : 'Its id is in the rules' };
+  /** A contract or filter that has lost some traffic leaves it permitted for all its pairs. */
+  private narrowedCost(source: ObjectIndex, pairs: number, onlySwitch?: string): number {
+    const all = Math.max(pairs, this.tagPairs.countOf(source, onlySwitch));
+    const some = drawCost(draw(pairs, all), 1) - Math.log(CHANCES.onSomePairs);
+    return all === pairs ? costOfAny([0, some]) : some;
   }
 
-  private deletedLeads(stray: StrayKind): Lead[] {
-    return Object.entries(DELETED[stray]).flatMap(([kind, weight]) => {
-      const all = this.deletions.filter((change) => change.kind === kind);
-      const recent = all.filter((change) => isRecent(change, this.evidence));
-      const [object, ...lookalikes] = (recent.length > 0 ? recent : all).map((change) =>
-        refOf({ name: change.id, ...change }),
-      );
+  private leadOf(index: ObjectIndex, costOfPairs: Lead['cost']): Lead[] {
+    if (index === NONE) return [];
+    const changed = this.changed.has(index);
+    const prior = Math.log((this.groupSizes.get(this.groupOf(index))! + 1) / (changed ? ODDS.changed : ODDS.unchanged));
+    const object = refOf(this.evidence.policy.objects[index]!);
+    const unchanged = object.kind === 'epg' || object.kind === 'vrf' ? 'Its id is in the rules' : 'It joins their EPGs';
+    const because = changed ? 'It changed recently' : unchanged;
+    return [{ object, lookalikes: [], because, cost: (pairs, only) => prior + costOfPairs(pairs, only) }];
+  }
+
+  private deletedLeads(stray: StrayKind, costOfPairs: Lead['cost']): Lead[] {
+    return Object.entries(DELETED[stray]).flatMap(([kind, chance]) => {
+      const { refs, odds } = this.deleted.get(kind as ObjectKind) ?? { refs: [], odds: 0 };
+      const [object] = refs;
       if (!object) return [];
-      return [
-        { object, lookalikes, weight: weight * (recent.length > 0 ? 1 : OLD_DELETION), because: 'It was deleted' },
-      ];
+      const cost = (pairs: number): number => costOfPairs(pairs) - Math.log(chance * odds);
+      return [{ object, lookalikes: refs.slice(1), because: 'It was deleted', cost }];
     });
+  }
+
+  private groupOf(object: ObjectIndex): string {
+    return `${this.evidence.policy.objects[object]!.kind} ${this.changed.has(object)}`;
   }
 
   private epgOf(scope: number, tag: number): ObjectIndex {
     const { objects } = this.evidence.policy;
     return this.epgsByTag.get(tag)?.find((epg) => objects[epg]!.scope === scope || objects[epg]!.globalTag) ?? NONE;
   }
-
-  private indexPairs(): void {
-    const { policy } = this.evidence;
-    const note = (sets: Map<number, Set<ObjectIndex>>, key: number, object: ObjectIndex): unknown =>
-      sets.set(key, (sets.get(key) ?? new Set()).add(object));
-    const keys = Int32Array.from({ length: policy.pairCount }, (_, id) => {
-      const { a, b } = policy.pair(id);
-      return this.pairs.intern(Math.min(a, b), Math.max(a, b), 0);
-    });
-    const touched = policy.originSets.map((origins) =>
-      origins.some(({ contract, filter }) => this.changed.has(contract) || this.changed.has(filter)),
-    );
-    for (let rule = 0; rule < policy.rules.length; rule++) {
-      const pair = policy.pairOfRule[rule]!;
-      if (pair === NONE || !touched[policy.originSetOfRule[rule]!]) continue;
-      const { a, b } = policy.pair(pair);
-      const sources = originsOf(policy, rule).flatMap(({ contract, filter }) => [contract, filter]);
-      for (const object of sources.filter((source) => this.changed.has(source))) {
-        note(this.changedOfPair, keys[pair]!, object);
-        if (policy.objects[object]!.kind !== 'contract') continue;
-        for (const epg of [a, b].filter((end) => end !== NONE)) note(this.changedOfEpg, epg, object);
-      }
-    }
-  }
 }
 
-function kindOf(ids: number[], vrf: ObjectIndex, epgs: ObjectIndex[], pair: number): StrayKind {
+/** By kind, the objects that were deleted recently, or else those deleted earlier. Newest first. */
+function deletedObjects(evidence: Evidence): Map<ObjectKind, Deleted> {
+  const { policy, changes, now } = evidence;
+  const gone = changes
+    .filter(
+      ({ action, at, kind, id }) =>
+        action === 'delete' && at <= now + CLOCK_SKEW_MS && policy.indexOf(kind, id) === NONE,
+    )
+    .sort((a, b) => b.at - a.at || (a.id < b.id ? -1 : 1));
+  const distinct = [...groupBy(gone, objectKey).values()].map(([newest]) => newest!);
+  return new Map(
+    [...groupBy(distinct, ({ kind }) => kind)].map(([kind, all]) => {
+      const recent = all.filter((change) => isRecent(change, evidence));
+      const refs = (recent.length > 0 ? recent : all).map((change) => refOf({ name: change.id, ...change }));
+      return [kind, { refs, odds: recent.length > 0 ? ODDS.deleted * Math.min(recent.length, MOST_ADDING_UP) : ODDS.oldDeletion }];
+    }),
+  );
+}
+
+function kindOf(ids: number[], vrf: ObjectIndex, epgs: ObjectIndex[]): StrayKind {
   if (ids.includes(ANY)) return 'wide';
   if (vrf === NONE) return 'unknown-scope';
-  if (epgs.includes(NONE)) return 'unknown-tag';
-  return pair === NONE ? 'unrelated-pair' : 'related-pair';
+  return epgs.includes(NONE) ? 'unknown-tag' : 'unrelated-pair';
 }

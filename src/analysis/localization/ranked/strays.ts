@@ -1,11 +1,12 @@
 import { groupBy, sumOf } from '../../../model/lists.js';
-import { objectKey, refOf } from '../../../model/policy.js';
+import { objectKey } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { count, listOf } from '../../../model/words.js';
 import type { Culprit, Evidence } from '../localizer.js';
 import { MOST_ALTERNATIVES } from './describe.js';
 import { Queue } from './queue.js';
 import { type Lead, LeadFinder, type StrayKind } from './stray-leads.js';
+import { TagPairs } from './tag-pairs.js';
 
 /** An extra permit that no missing rule accounts for. */
 export interface Stray {
@@ -13,28 +14,38 @@ export interface Stray {
   row: number;
 }
 
-/** The strays of one switch that share a scope and tags, and so their leads. */
+/** The strays of one switch between two tags. They have the same leads. */
 interface Group {
   result: CheckedSwitch;
+  tagPair: number;
   rows: number[];
   kind: StrayKind;
+  bothWays: boolean;
   /** By object key. */
   leads: Map<string, Lead>;
+  /** The cost of the switch having made them up, with no others. */
+  alone: number;
 }
 
-/** A lead, with the groups that it fits and its weight over them. */
+/** A lead, the groups that it fits, and what it saves over each of them being a fault by itself. */
 interface Contender {
   key: string;
   lead: Lead;
   groups: Group[];
-  weight: number;
+  saving: number;
 }
 
-/** How much likelier an object is to be behind strays if it is already a suspect for missing rules. */
-const ALREADY_SUSPECT = 30;
-/** The weights are judgement, not measurement, so they never give more confidence than this. */
-const MOST_CONFIDENT = 0.9;
-const ALTERNATIVE_SHARE = 0.25;
+/** The cost of one more fault. */
+const FAULT_COST = 3;
+/** What an object saves by being a suspect for missing rules already. */
+const ALREADY_SUSPECT = Math.log(30);
+/** The chance that strays come with their replies, as a policy's rules do. */
+const BOTH_WAYS = { switch: 0.5, object: 0.9 };
+/** The chance that an object's strays are on one switch, which is also that of their being on several. */
+const ON_ONE_SWITCH = 0.5;
+const MOST_CONFIDENT = 0.99;
+/** An alternative is at least a tenth as likely as the suspect. */
+const CLOSE = Math.log(10);
 
 const TRAFFIC: Record<StrayKind, string> = {
   wide: 'with a wildcard for the VRF or an EPG',
@@ -44,45 +55,61 @@ const TRAFFIC: Record<StrayKind, string> = {
   'related-pair': 'for traffic that no filter of those EPGs allows',
 };
 
-/** Covers the strays greedily, each time by the lead with the most weight over those that are left. */
+/** Covers the strays greedily, each time by the lead that saves most on those that are left. */
 export function explainStrays(strays: readonly Stray[], suspects: readonly Culprit[], evidence: Evidence): Culprit[] {
   if (strays.length === 0) return [];
-  const open = new Set(groupStrays(strays, new Set(suspects.map(({ object }) => objectKey(object))), evidence));
+  const suspected = new Set(suspects.map(({ object }) => objectKey(object)));
+  const open = new Set(groupStrays(strays, evidence));
   const queue = new Queue<Contender>();
-  for (const contender of contendersOf(open)) queue.push(contender, contender.weight);
+  for (const contender of contendersOf([...open], suspected)) queue.push(contender, contender.saving);
 
   const culprits: Culprit[] = [];
   for (let next = queue.pop(); next; next = queue.pop()) {
-    const { key } = next;
     const groups = next.groups.filter((group) => open.has(group));
-    const weight = sumOf(groups, ({ leads }) => leads.get(key)!.weight);
     if (groups.length === next.groups.length) {
-      culprits.push(culpritOf(next));
+      culprits.push(culpritOf(next, contendersOf(groups, suspected)));
       for (const group of groups) open.delete(group);
     } else if (groups.length > 0) {
-      queue.push({ ...next, groups, weight }, weight);
+      const smaller = contenderOf(next.key, groups, suspected);
+      queue.push(smaller, smaller.saving);
     }
   }
   return culprits;
 }
 
-/** Weightiest first, and then by name, so that the order of the input has no say. */
-function contendersOf(groups: Iterable<Group>): Contender[] {
-  const byKey = new Map<string, Contender>();
+/** Best first, and then by name, so that the order of the input has no say. */
+function contendersOf(groups: Group[], suspected: ReadonlySet<string>): Contender[] {
+  const byKey = new Map<string, Group[]>();
   for (const group of groups) {
-    for (const [key, lead] of group.leads) {
-      const contender = byKey.get(key) ?? byKey.set(key, { key, lead, groups: [], weight: 0 }).get(key)!;
-      contender.groups.push(group);
-      contender.weight += lead.weight;
-    }
+    for (const key of group.leads.keys()) if (!byKey.get(key)?.push(group)) byKey.set(key, [group]);
   }
-  return [...byKey.values()].sort((a, b) => b.weight - a.weight || (a.key < b.key ? -1 : 1));
+  return [...byKey]
+    .map(([key, own]) => contenderOf(key, own, suspected))
+    .sort((a, b) => b.saving - a.saving || (a.key < b.key ? -1 : 1));
 }
 
-function culpritOf({ key, lead: { object, lookalikes, because }, groups, weight }: Contender): Culprit {
-  const contenders = contendersOf(groups);
-  const rivals = contenders.filter((other) => other.key !== key && other.weight >= weight * ALTERNATIVE_SHARE);
-  const share = weight / sumOf(contenders, (contender) => contender.weight);
+function contenderOf(key: string, groups: Group[], suspected: ReadonlySet<string>): Contender {
+  const lead = groups[0]!.leads.get(key)!;
+  const cost = costOf(lead, groups) - (suspected.has(key) ? ALREADY_SUSPECT : 0);
+  return { key, lead, groups, saving: sumOf(groups, ({ alone }) => alone) - cost };
+}
+
+function costOf(lead: Lead, groups: Omit<Group, 'alone'>[]): number {
+  const { id } = groups[0]!.result;
+  const onlySwitch = groups.every(({ result }) => result.id === id) ? id : undefined;
+  const isSwitch = lead.object.kind === 'switch';
+  const chance = isSwitch ? BOTH_WAYS.switch : BOTH_WAYS.object;
+  const spread = isSwitch ? 1 : ON_ONE_SWITCH;
+  const shape = groups.some(({ bothWays }) => bothWays) ? chance : 1 - chance;
+  return FAULT_COST + lead.cost(new Set(groups.map(({ tagPair }) => tagPair)).size, onlySwitch) - Math.log(shape * spread);
+}
+
+function culpritOf(
+  { key, lead: { object, lookalikes, because }, groups, saving }: Contender,
+  contenders: Contender[],
+): Culprit {
+  const rivals = contenders.filter((other) => other.key !== key && other.saving > saving - CLOSE);
+  const share = 1 / sumOf(contenders, (other) => Math.exp(Math.min(other.saving - saving, CLOSE)));
   const explained = [...groupBy(groups, ({ result }) => result.id)].map(([switchId, here]) => ({
     switchId,
     missing: new Int32Array(0),
@@ -107,22 +134,27 @@ function culpritOf({ key, lead: { object, lookalikes, because }, groups, weight 
   };
 }
 
-function groupStrays(strays: readonly Stray[], suspected: ReadonlySet<string>, evidence: Evidence): Group[] {
-  const { policy } = evidence;
-  const finder = new LeadFinder(evidence);
-  const groups = new Map<string, Group>();
-  for (const { result, row } of strays) {
-    const ids = [result.extra.scope[row]!, result.extra.src[row]!, result.extra.dst[row]!] as const;
-    const key = `${ids} ${result.id}`;
-    if (groups.get(key)?.rows.push(row)) continue;
-    const { kind, leads } = finder.leadsFor(...ids);
-    const holder = refOf(policy.objects[policy.indexOf('switch', result.id)]!);
-    leads.push({ object: holder, lookalikes: [], weight: 1, because: '' });
-    const weighed = leads.map((lead): [string, Lead] => {
-      const leadKey = objectKey(lead.object);
-      return [leadKey, suspected.has(leadKey) ? { ...lead, weight: lead.weight * ALREADY_SUSPECT } : lead];
-    });
-    groups.set(key, { result, rows: [row], kind, leads: new Map(weighed) });
-  }
-  return [...groups.values()];
+function groupStrays(strays: readonly Stray[], evidence: Evidence): Group[] {
+  const idsOf = ({ result: { extra }, row }: Stray): [number, number, number] => [
+    extra.scope[row]!,
+    extra.src[row]!,
+    extra.dst[row]!,
+  ];
+  const tagPairs = new TagPairs(evidence.policy, strays.map(idsOf));
+  const finder = new LeadFinder(evidence, tagPairs);
+  const alike = groupBy(strays, (stray) => `${tagPairs.idOf(...idsOf(stray))} ${stray.result.id}`);
+  return [...alike.values()].map((members) => {
+    const { result, row } = members[0]!;
+    const ids = idsOf(members[0]!);
+    const { kind, leads } = finder.leadsFor(result.id, ...ids);
+    const group = {
+      result,
+      tagPair: tagPairs.idOf(...ids),
+      rows: members.map((stray) => stray.row),
+      kind,
+      bothWays: members.some((stray) => result.extra.src[stray.row] !== result.extra.src[row]),
+      leads: new Map(leads.map((lead) => [objectKey(lead.object), lead])),
+    };
+    return { ...group, alone: costOf(leads[0]!, [group]) };
+  });
 }
