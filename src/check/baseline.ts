@@ -1,5 +1,8 @@
-// What one check leaves for the next: where it saw rules that nothing else requires, and which rules were lost.
+// What one check leaves for the next: where it saw rules that nothing else requires, which rules were lost, and
+// which changes had been installed.
 
+import type { Instant } from '../model/events.js';
+import type { FabricState } from '../model/fabric-state.js';
 import type { CompiledPolicy, RuleId } from '../model/policy.js';
 import { hashOfRule } from '../model/rule-hash.js';
 import type { RuleTable } from '../model/rule-table.js';
@@ -8,6 +11,8 @@ import { TupleIndex } from '../model/tuple-index.js';
 
 /** Of one switch. Past this, a sample stands for the rest. */
 const MAX_LOST = 1000;
+/** A later change may have been logged after the policy was read. */
+const SETTLING_MS = 5 * 60_000;
 
 /** A rule by its scope, its tags and a hash of all of it. */
 type RuleMark = [scope: number, src: number, dst: number, hash: number];
@@ -19,6 +24,8 @@ export interface SwitchBaseline {
   lost: RuleMark[];
   /** It then had extra rules. */
   hadExtra: boolean;
+  /** It was seen to be sound after every change up to this time. */
+  soundUpTo?: Instant;
 }
 
 /** By switch. */
@@ -44,9 +51,11 @@ type Fate = 'seen' | 'withdrawn' | 'idle' | 'undecided' | 'missing';
 /** The baseline after a check, and the recovery of each switch that differed before and does not now. */
 export function advanceBaseline(
   before: Baseline | undefined,
-  policy: CompiledPolicy,
+  state: Pick<FabricState, 'policy' | 'changes' | 'takenAt'>,
   results: readonly SwitchResult[],
 ): { baseline: Map<string, SwitchBaseline>; recoveries: Map<string, Recovery> } {
+  const { policy } = state;
+  const lastChange = lastSettledChange(state);
   const find = ruleFinder(
     policy.rules,
     [...(before?.values() ?? [])].flatMap(({ lost }) => lost),
@@ -54,9 +63,10 @@ export function advanceBaseline(
   const baseline = new Map(before);
   const recoveries = new Map<string, Recovery>();
   for (const result of results.filter((entry) => entry.status === 'checked')) {
-    const { held = [], lost = [], hadExtra = false } = before?.get(result.id) ?? {};
+    const { held = [], lost = [], hadExtra = false, soundUpTo: earlier } = before?.get(result.id) ?? {};
     const fates = fatesOf(policy, result, lost.map(find));
-    const next = { held: stillHeld(result, new Set(held)), lost, hadExtra };
+    const soundUpTo = isSound(result) ? lastChange : earlier;
+    const next = { held: stillHeld(result, new Set(held)), lost, hadExtra, soundUpTo };
     if (result.missing.length + result.extra.length > 0) {
       const now = Array.from(result.missing.subarray(0, MAX_LOST), (rule) => markOf(policy.rules, rule));
       next.lost = [...lost.filter((_, at) => fates[at] === 'undecided'), ...now].slice(0, MAX_LOST);
@@ -72,10 +82,24 @@ export function advanceBaseline(
         sampled: lost.length === MAX_LOST,
       });
     }
-    if (next.held.length + next.lost.length > 0 || next.hadExtra) baseline.set(result.id, next);
+    if (isWorthKeeping(next)) baseline.set(result.id, next);
     else baseline.delete(result.id);
   }
   return { baseline, recoveries };
+}
+
+function isWorthKeeping({ held, lost, hadExtra, soundUpTo }: SwitchBaseline): boolean {
+  return held.length + lost.length > 0 || hadExtra || soundUpTo !== undefined;
+}
+
+function lastSettledChange({ changes, takenAt }: Pick<FabricState, 'changes' | 'takenAt'>): Instant | undefined {
+  const times = changes.map(({ at }) => at).filter((at) => at <= takenAt - SETTLING_MS);
+  return times.length > 0 ? times.reduce((a, b) => Math.max(a, b)) : undefined;
+}
+
+/** Every rule that is due was seen, and no other. */
+function isSound({ missing, extra, unjudged, idle, isExcerpt }: CheckedSwitch): boolean {
+  return missing.length + extra.length === 0 && unjudged.length === (idle?.length ?? 0) && !isExcerpt;
 }
 
 /** A pair stays remembered while it is lost, or the second check after the loss would forget it. */

@@ -76,6 +76,7 @@ export class Checker {
       changes: collection.changes,
       faults: [...collection.faults, ...results.flatMap(({ faults }) => faults)],
       now: collection.takenAt,
+      lastCheck: before,
     };
     const culprits = localize(evidence, { algorithm, scoreThreshold });
     const correlation = correlate(culprits, evidence);
@@ -83,7 +84,7 @@ export class Checker {
     const report = buildReport({ state: collection, results, culprits, correlation, algorithm, onlySwitch });
     const requirements = await this.requirements();
     if (requirements.length > 0) Object.assign(report, await holdFabric(collection, results, requirements));
-    return { collection, results, culprits, report, ...advanceBaseline(before, collection.policy, results) };
+    return { collection, results, culprits, report, ...advanceBaseline(before, collection, results) };
   }
 }
 

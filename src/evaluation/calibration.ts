@@ -18,7 +18,8 @@ export interface CalibrationBin {
 }
 
 const BINS = 10;
-/** With fewer suspects, chance alone is often more than 0.05 off. */
+const TOLERANCE = 0.05;
+/** With fewer suspects, chance alone is often past the tolerance. */
 export const ENOUGH_SUSPECTS = 200;
 
 export function forecastsOf(culprits: readonly Culprit[], truth: ReadonlySet<string>): Forecast[] {
@@ -34,4 +35,8 @@ export function calibrate(forecasts: readonly Forecast[]): CalibrationBin[] {
     const shareRight = within.filter(({ right }) => right).length / within.length;
     return [{ from: bin / BINS, to: (bin + 1) / BINS, suspects: within.length, meanConfidence, shareRight }];
   });
+}
+
+export function isOff({ suspects, shareRight, meanConfidence }: CalibrationBin): boolean {
+  return suspects >= ENOUGH_SUSPECTS && Math.abs(shareRight - meanConfidence) > TOLERANCE;
 }

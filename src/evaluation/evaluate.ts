@@ -6,15 +6,14 @@ import { ScoutError } from '../model/errors.js';
 import { sumOf } from '../model/lists.js';
 import { type CompiledPolicy, OBJECT_KINDS, type ObjectKind } from '../model/policy.js';
 import { generateCluster } from '../simulation/cluster.js';
-import { PHYSICAL_KINDS } from '../simulation/physical-faults.js';
+import { EXPOSURE_KINDS, type OtherKind, PHYSICAL_KINDS } from '../simulation/other-kinds.js';
 import { Random } from '../simulation/random.js';
-import { EXPOSURE_KINDS } from '../simulation/stale-permits.js';
 import { generateTestbed } from '../simulation/testbed.js';
 import { CONDITIONS, type Experiment, type Measurement, measureAccuracy, READINGS } from './accuracy.js';
 import { type CalibrationBin, calibrate, type Forecast } from './calibration.js';
 import { readExport } from './export.js';
 import { Lab } from './lab.js';
-import { type Blaming, MOST_BESIDE, measureBlaming, type OtherKind } from './other-faults.js';
+import { type Blaming, MOST_BESIDE, measureBlaming } from './other-faults.js';
 import { measureReduction, type Reduction } from './reduction.js';
 import { measureRootCauses, type RootCauseAccuracy } from './root-causes.js';
 import { measureSharing, type Share } from './sharing.js';
@@ -38,7 +37,7 @@ const OTHER_FAMILIES = {
   physical: { kinds: PHYSICAL_KINDS, mixed: false },
   mixed: { kinds: PHYSICAL_KINDS, mixed: true },
   exposures: { kinds: EXPOSURE_KINDS, mixed: false },
-} satisfies Record<string, { kinds: OtherKind[]; mixed: boolean }>;
+} satisfies Record<string, { kinds: readonly OtherKind[]; mixed: boolean }>;
 export type OtherFamily = keyof typeof OTHER_FAMILIES;
 
 /** A run of one of those has few suspects, so each kind gets more runs than a point of the paper's faults. */

@@ -4,14 +4,12 @@ import { swapPorts } from '../model/header.js';
 import { objectKey, type RuleId } from '../model/policy.js';
 import { differs } from '../model/switch-result.js';
 import { type InjectedFault, objectsMissed } from '../simulation/damage.js';
-import type { FaultModel } from '../simulation/faults.js';
+import type { OtherKind } from '../simulation/other-kinds.js';
 import type { Random } from '../simulation/random.js';
 import { byContender, type Contender, contend } from './accuracy.js';
 import { type Forecast, forecastsOf } from './calibration.js';
 import type { Lab, Trial } from './lab.js';
 import { ownLosses } from './misses.js';
-
-export type OtherKind = NonNullable<FaultModel['also']>;
 
 /** Numbers of runs. */
 export interface Blaming {

@@ -21,7 +21,7 @@ export function plotsOf({ shapes, reduction }: Evaluation): Map<string, string> 
     'reduction.svg',
     drawChart([Object.entries(reduction).map(([name, samples]) => reductionPanel(name, samples))]),
   );
-  const calibration = shapes.map(({ name, calibration: bins }): Panel => {
+  const calibration = shapes.map(({ name, otherCalibration: { all: bins } }): Panel => {
     const shown = bins.filter(({ suspects }) => suspects >= FEWEST_SUSPECTS_SHOWN);
     const lines: Line[] = [
       { name: 'ideal', points: [0, 1].map((end) => [end, end]) },

@@ -1,6 +1,9 @@
 import { formatNumber, percent } from '../model/words.js';
 import { CONTENDERS } from './accuracy.js';
+import { type CalibrationBin, ENOUGH_SUSPECTS, isOff } from './calibration.js';
 import type { Evaluation, Series, ShapeResult } from './evaluate.js';
+import { table } from './markdown.js';
+import { otherFaultTables } from './other-fault-tables.js';
 import type { Reduction } from './reduction.js';
 
 /** The paper finds γ below this "in most cases". */
@@ -28,6 +31,12 @@ export function tablesOf({ seed, runs, sharing, shapes, readings, reduction, roo
     ...shapes.map(({ name, conditions }) => accuracyTable(`Accuracy at ${mostFaults} faults: ${name}`, conditions)),
     accuracyTable(`Other readings of the fault model, at ${mostFaults} faults`, readings),
     table(
+      'Faults that ranked missed',
+      ['Shape', 'Condition', 'Missed', 'Hidden', 'Alternative', 'Other'],
+      shapes.flatMap(missRows),
+    ),
+    ...otherFaultTables(shapes),
+    table(
       'Suspect-set reduction',
       [
         'Shape',
@@ -45,7 +54,7 @@ export function tablesOf({ seed, runs, sharing, shapes, readings, reduction, roo
       ['Injected', 'Found exactly'],
       rootCauses.map(({ cause, accuracy }) => [cause, percent(accuracy)]),
     ),
-    calibrationTable(shapes),
+    ...calibrationTables(shapes),
   ].join('\n\n');
 }
 
@@ -77,25 +86,32 @@ function reductionRows(shape: string, samples: Reduction[]): string[][] {
   });
 }
 
-function calibrationTable(shapes: ShapeResult[]): string {
-  const ranges = new Map(shapes.flatMap(({ calibration }) => calibration.map(({ from, to }) => [from, to])));
-  const rows = [...ranges]
-    .sort(([a], [b]) => a - b)
-    .map(([from, to]) => [
-      `${percent(from)} to ${percent(to)}`,
-      ...shapes.map(({ calibration }) => {
-        const bin = calibration.find((candidate) => candidate.from === from);
-        return bin ? `${percent(bin.shareRight)} of ${formatNumber(bin.suspects)}` : 'none';
-      }),
-    ]);
-  return table('Suspects of ranked that were faulty', ['Confidence', ...shapes.map(({ name }) => name)], rows);
+function missRows({ name, conditions }: ShapeResult): string[][] {
+  return conditions.map(({ title, points }) => {
+    const { hidden, tied, other } = points.at(-1)!.misses;
+    return [name, title, ...[hidden + tied + other, hidden, tied, other].map((share) => share.toFixed(3))];
+  });
 }
 
-function table(title: string, header: string[], rows: string[][]): string {
-  const widths = header.map((_, column) => Math.max(...[header, ...rows].map((row) => row[column]!.length)));
-  const line = (cells: string[]): string =>
-    `| ${cells.map((cell, column) => cell.padEnd(widths[column]!)).join(' | ')} |`;
-  return [`## ${title}`, '', line(header), line(widths.map((width) => '-'.repeat(width))), ...rows.map(line)].join(
-    '\n',
+function calibrationTables(shapes: ShapeResult[]): string[] {
+  const rows = shapes.flatMap(({ name, calibration, otherCalibration }) =>
+    Object.entries({ paper: calibration, ...otherCalibration }).map(([family, bins]) => ({ name, family, bins })),
   );
+  const tenths = Array.from({ length: 10 }, (_, tenth) => tenth / 10);
+  const cell = (bin: CalibrationBin | undefined): string => {
+    if (!bin) return '';
+    const text = `${Math.round(bin.shareRight * 100)}/${Math.round(bin.meanConfidence * 100)} of ${formatNumber(bin.suspects)}`;
+    return isOff(bin) ? `**${text}**` : text;
+  };
+  const header = ['Shape', 'Faults', ...tenths.map((from) => `${percent(from)} up`)];
+  const cells = rows.map(({ name, family, bins }) => [
+    name,
+    family,
+    ...tenths.map((from) => cell(bins.find((bin) => bin.from === from))),
+  ]);
+  const judged = rows.flatMap(({ bins }) => bins).filter(({ suspects }) => suspects >= ENOUGH_SUSPECTS);
+  return [
+    table('Calibration: per cent faulty/mean confidence, of how many suspects', header, cells),
+    `Of the ${judged.length} cells with ${ENOUGH_SUSPECTS} suspects or more, ${judged.filter(isOff).length} are more than 5 points off. They are in bold.`,
+  ];
 }

@@ -101,6 +101,8 @@ export interface Suspect extends ObjectRef {
   coverage: number;
   /** Objects that the evidence cannot tell from this one. */
   alternatives: ObjectRef[];
+  /** What would settle it: the one check that tells it from its closest rival. */
+  decidingCheck?: string;
   /** What it explains. */
   missing: number;
   extra: number;

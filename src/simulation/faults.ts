@@ -3,9 +3,10 @@ import { type CompiledPolicy, type ObjectIndex, originsOf, type RuleId } from '.
 import { count } from '../model/words.js';
 import { type Damage, damageOf, type InjectedFault } from './damage.js';
 import { type Copy, Deployment } from './deployment.js';
-import { injectPhysicalFault, isPhysical, type PhysicalKind } from './physical-faults.js';
+import type { OtherKind } from './other-kinds.js';
+import { injectPhysicalFault, isPhysical } from './physical-faults.js';
 import type { Random } from './random.js';
-import { type ExposureKind, injectExposure } from './stale-permits.js';
+import { injectExposure } from './stale-permits.js';
 
 /** The paper's fault model leaves room for several readings. The defaults are the plainest. */
 export interface FaultModel {
@@ -21,7 +22,7 @@ export interface FaultModel {
   /** Whether a rule stays installed while one of its origins is sound. */
   sharedRulesSurvive?: boolean;
   /** One more fault, of a kind that the paper does not have. */
-  also?: PhysicalKind | ExposureKind;
+  also?: OtherKind;
 }
 
 const PARTIAL_SHARE = { least: 0.01, most: 0.95 };
@@ -53,7 +54,7 @@ export class FaultInjector {
     return damageOf(model.also ? [...faults, this.injectOther(model.also, random)] : faults);
   }
 
-  private injectOther(kind: PhysicalKind | ExposureKind, random: Random): InjectedFault {
+  private injectOther(kind: OtherKind, random: Random): InjectedFault {
     return isPhysical(kind)
       ? injectPhysicalFault(kind, this.deployment, random)
       : injectExposure(kind, this.deployment, random);

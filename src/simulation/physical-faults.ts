@@ -7,6 +7,7 @@ import { ANY, type Rule, SCOPE_BITS, TAG_BITS } from '../model/rule.js';
 import { recentMoment } from './change-log.js';
 import type { InjectedFault } from './damage.js';
 import type { Copy, Deployment } from './deployment.js';
+import type { PhysicalKind } from './other-kinds.js';
 import type { Random } from './random.js';
 import { type Target, type Update, updatesOf } from './updates.js';
 
@@ -19,7 +20,7 @@ interface Kind {
   ofController?: true;
 }
 
-const KINDS = {
+const KINDS: Record<PhysicalKind, Kind> = {
   eviction: { effect: evictRules, message: 'Rules evicted' },
   'lost-flow': { effect: loseFlows, message: 'Rules evicted' },
   corruption: { effect: flipBits, message: 'TCAM parity error' },
@@ -30,10 +31,7 @@ const KINDS = {
   'empty-table': { effect: (target) => lose(target, target.table), message: 'Policy agent crashed' },
   'dropped-rules': { effect: dropEverywhere, message: 'Controller cluster is degraded', ofController: true },
   'stalled-controller': { effect: stallController, message: 'Controller cluster is degraded', ofController: true },
-} satisfies Record<string, Kind>;
-
-export type PhysicalKind = keyof typeof KINDS;
-export const PHYSICAL_KINDS = Object.keys(KINDS) as PhysicalKind[];
+};
 
 /** The chances that the fault is in the fault log, and that a sound switch has one there too. */
 const LOGGED = { struck: 0.5, sound: 0.05 };
@@ -43,16 +41,14 @@ const PORT_BITS = 16;
 
 export function injectPhysicalFault(kind: PhysicalKind, deployment: Deployment, random: Random): InjectedFault {
   const { policy } = deployment;
-  const { effect, message, ofController }: Kind = KINDS[kind];
+  const { effect, message, ofController } = KINDS[kind];
   const ids = random.sample(policy.switches, policy.switches.length).map(({ id }) => id);
   const id = ids.find((other) => policy.rulesOn(other).length >= SMALL_TABLE) ?? ids[0]!;
   const done = effect({ deployment, id, table: [...policy.rulesOn(id).toSorted()], random });
 
   const logged = ids
     .filter((other) => other !== id && random.chance(LOGGED.sound))
-    .map((other) =>
-      faultOf(other, random.pick(Object.values<Kind>(KINDS).filter(isOfSwitch)).message, recentMoment(random)),
-    );
+    .map((other) => faultOf(other, random.pick(Object.values(KINDS).filter(isOfSwitch)).message, recentMoment(random)));
   const raisedAt = done.missed?.[0]?.at ?? recentMoment(random);
   if (random.chance(LOGGED.struck)) logged.push(faultOf(ofController ? undefined : id, message, raisedAt));
   return { ...(!ofController && { culprit: { kind: 'switch', id } }), extent: kind, ...done, logged };

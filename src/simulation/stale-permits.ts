@@ -7,22 +7,20 @@ import { PERMIT } from '../model/rule-table.js';
 import { changeOf, recentMoment } from './change-log.js';
 import type { InjectedFault } from './damage.js';
 import type { Deployment } from './deployment.js';
+import type { ExposureKind } from './other-kinds.js';
 import type { Random } from './random.js';
 
 type Added = NonNullable<InjectedFault['added']>;
 type Effect = { culprit: NonNullable<InjectedFault['culprit']>; added: Added; deleted?: true };
 
-const KINDS = {
+const KINDS: Record<ExposureKind, (deployment: Deployment, random: Random) => Effect> = {
   'deleted-contract': deleteContract,
   'deleted-epg': deleteEpg,
   'narrowed-contract': (deployment, random) => narrow('contract', deployment, random),
   'narrowed-filter': (deployment, random) => narrow('filter', deployment, random),
   'detached-epg': detachEpg,
   'permit-by-hand': addByHand,
-} satisfies Record<string, (deployment: Deployment, random: Random) => Effect>;
-
-export type ExposureKind = keyof typeof KINDS;
-export const EXPOSURE_KINDS = Object.keys(KINDS) as ExposureKind[];
+};
 
 const UNUSED_TAG = 65_000;
 const PRIORITY = 100;

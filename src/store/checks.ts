@@ -51,6 +51,7 @@ export const BASELINE: RecordKind<[string, SwitchBaseline][]> = {
         held: z.array(z.string()),
         lost: z.array(z.tuple([z.int(), z.int(), z.int(), z.int()])),
         hadExtra: z.boolean(),
+        soundUpTo: z.number().optional(),
       }),
     ]),
   ),

@@ -61,6 +61,7 @@ const suspect = fc.record({
   hitRatio: share,
   coverage: share,
   alternatives: some(object, 50),
+  decidingCheck: fc.option(anyText, { nil: undefined }),
   missing: amount,
   extra: amount,
   pairs: amount,

@@ -15,6 +15,8 @@ export interface Evidence {
   now: Instant;
   /** How long a change counts as recent. */
   recentMs: number;
+  /** By switch: an earlier check found it sound after every change up to that time. */
+  lastCheck?: ReadonlyMap<string, { soundUpTo?: Instant }>;
 }
 
 /** The differences on one switch that a suspect accounts for. */

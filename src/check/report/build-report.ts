@@ -19,6 +19,7 @@ import { DENY } from '../../model/rule-table.js';
 import { differs, type SwitchResult } from '../../model/switch-result.js';
 import { listOf } from '../../model/words.js';
 import { unplacedGaps } from '../unplaced.js';
+import { decidingCheck } from './deciding-check.js';
 import { Findings } from './findings.js';
 import { Names } from './names.js';
 import { countPairs } from './pair-counts.js';
@@ -88,7 +89,8 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
       const working = place < DETAILED_SUSPECTS ? workingPairs.get(watched[place]!) : undefined;
       const paths = working ? reportPaths(state, names, culprit) : [];
       const suspect = reportSuspect(policy, names, culprit, correlation.suspects[place]!, working);
-      return paths.length > 0 ? { ...suspect, paths } : suspect;
+      const check = working && decidingCheck(culprit, policy, results);
+      return { ...suspect, ...(paths.length > 0 && { paths }), ...(check && { decidingCheck: check }) };
     }),
     rootCauses: correlation.rootCauses.map(reportRootCause),
     findings: findings.sample(),

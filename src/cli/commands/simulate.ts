@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 import { ScoutError } from '../../model/errors.js';
 import { count } from '../../model/words.js';
 import { CHANGE_LOGS } from '../../simulation/change-log.js';
+import { OTHER_KINDS } from '../../simulation/other-kinds.js';
 import type { SimulationOptions } from '../../simulation/simulation.js';
 import { claimFolder, wholeNumber } from '../arguments.js';
 
@@ -20,6 +21,9 @@ export function addSimulate(program: Command): void {
     .addOption(choice('--spread <where>', 'where the objects fail', ['everywhere', 'one-switch', 'scattered']))
     .addOption(
       choice('--unit <name>', 'what a partial fault takes a share of', ['pair', 'triplet', 'direction', 'rule']),
+    )
+    .addOption(
+      new Option('--also <kind>', 'one more fault, of a kind that the paper does not have').choices(OTHER_KINDS),
     )
     .option('--seed <number>', 'fixes the policy and the faults', wholeNumber(0, 2 ** 31), 1)
     .action(async ({ out, ...options }: SimulationOptions & { out: string }) => {

@@ -1,3 +1,4 @@
+import { describeCertainty } from '../../check/report/certainty.js';
 import * as words from '../../check/report/wording.js';
 import { countKept, describeUnchecked, standingOf } from '../../check/requirements/standing.js';
 import { describeViolation } from '../../check/requirements/violation-text.js';
@@ -67,6 +68,7 @@ function suspectLines(report: Report, suspect: Suspect, place: number): string[]
     changes: [change],
     confidence,
     alternatives,
+    decidingCheck,
     reason,
   } = suspect;
   const facts = [
@@ -74,12 +76,13 @@ function suspectLines(report: Report, suspect: Suspect, place: number): string[]
     words.describeCauses(report, suspect),
     change &&
       `${words.CHANGE_VERBS[change.action]} ${words.utcTime(change.at)}${change.user ? ` by ${change.user}` : ''}`,
-    confidence !== undefined && `${words.describeConfidence(confidence)} confident`,
+    confidence !== undefined && describeCertainty(confidence),
   ];
   return [
     `${place + 1}. ${words.objectLabel(suspect)}: ${facts.filter(Boolean).join('; ')}`,
     `   ${reason}`,
     ...(alternatives.length > 0 ? [`   Fits as well: ${listOf(alternatives.map(words.objectLabel))}`] : []),
+    ...(decidingCheck ? [`   What would settle it: ${decidingCheck}`] : []),
   ];
 }
 

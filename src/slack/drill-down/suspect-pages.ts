@@ -112,11 +112,13 @@ function withSameCause(report: Report, index: number): Maybe<KnownBlock>[] {
   ];
 }
 
-function evidence({ reason, hitRatio, coverage, confidence, alternatives, pairs }: Suspect): Maybe<KnownBlock>[] {
+function evidence(suspect: Suspect): Maybe<KnownBlock>[] {
+  const { reason, hitRatio, coverage, confidence, alternatives, decidingCheck, pairs } = suspect;
+  const unlisted = decidingCheck ? 'The controller dropping single rules' : 'Nothing fits as well';
   const others =
     alternatives.length > 0
       ? `${listOf(alternatives.map(words.objectLabel), 5)}; the evidence cannot tell them apart`
-      : 'Nothing fits as well';
+      : unlisted;
   return [
     section(literal(words.capitalize(reason), 1000)),
     fieldSection([
@@ -125,6 +127,7 @@ function evidence({ reason, hitRatio, coverage, confidence, alternatives, pairs 
       confidence !== undefined && md`*Confidence*\n${words.describeConfidence(confidence)} that it is at fault`,
       md`*What else would explain it*\n${literal(others, 800)}`,
     ]),
+    decidingCheck !== undefined && section(md`*What would settle it*\n${literal(decidingCheck, 1000)}`),
   ];
 }
 

@@ -1,6 +1,7 @@
 // The paragraphs of a report, shared by its message and its drill-down.
 import type { KnownBlock } from '@slack/types';
 import type { Tone } from '../../check/questions/answer-text.js';
+import { describeCertainty } from '../../check/report/certainty.js';
 import * as words from '../../check/report/wording.js';
 import { brokenRequirements, describeBroken, describeUnchecked } from '../../check/requirements/standing.js';
 import { type Mute, muteOf } from '../../incidents/fabric-record.js';
@@ -62,6 +63,7 @@ export function suspectRow(
     md`*${rank + 1}. ${literal(words.objectLabel(suspect), 150)}*  ${words.describeShare(suspect)}`,
     suspectFacts(report, suspect),
     suspect.alternatives.length > 0 && md`_Fits as well:_ ${listOf(suspect.alternatives.map(words.objectLabel), 2)}`,
+    suspect.decidingCheck && md`_What would settle it:_ ${literal(suspect.decidingCheck, 400)}`,
     muted && md`🔕 Muted by ${mention(muted.user)} until ${when(muted.until)}`,
   );
   return section(text, goButton('Details', screen('suspect', place), checkId));
@@ -77,7 +79,7 @@ function suspectFacts(report: Report, suspect: Suspect): Markup {
       words.capitalize(words.describeCauses(report, suspect)),
       change &&
         md`${words.CHANGE_VERBS[change.action]} ${when(change.at)}${change.user && md` by ${literal(change.user, 60)}`}`,
-      confidence !== undefined && `${words.describeConfidence(confidence)} confident`,
+      confidence !== undefined && describeCertainty(confidence),
     ],
     '  ·  ',
   );

@@ -279,6 +279,14 @@ describe('exposures', () => {
     expect(keysOf(ranked(threeTier({ table: stale(permit(APP, DB, 22)), changes })))).toEqual(['contract:App-DB']);
   });
 
+  test('a port that all the pairs of an unchanged filter keep goes to that filter', () => {
+    const table = (rules) => [
+      ...rules,
+      ...rules.filter((rule) => usesPort(rule, 80)).map(({ src, dst }) => permit(src, dst, 8080)),
+    ];
+    expect(keysOf(ranked(threeTier({ table })))).toEqual(['filter:port80']);
+  });
+
   test('a wide permit with no change behind it goes to its switch', () => {
     expect(ranked(threeTier({ table: on(['S2'], (rules) => [...rules, permit(ANY, ANY, 22)]) }))).toMatchObject([
       { object: { id: 'S2' }, reason: 'It holds 1 permit with a wildcard for the VRF or an EPG.' },

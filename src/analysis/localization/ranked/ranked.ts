@@ -1,12 +1,13 @@
 import { DENY } from '../../../model/rule-table.js';
-import type { CheckedSwitch } from '../../../model/switch-result.js';
+import { type CheckedSwitch, differs } from '../../../model/switch-result.js';
 import { type Culprit, differencesIn, type Evidence } from '../localizer.js';
 import { addExposures } from './exposures.js';
 import { findGarbled } from './garbled.js';
 import { explainLosses } from './losses.js';
 
 /** The default localizer. docs/algorithms.md describes its model. */
-export function ranked(evidence: Evidence): Culprit[] {
+export function ranked(all: Evidence): Culprit[] {
+  const evidence = withoutInstalledChanges(all);
   const switches = evidence.switches
     .filter((result) => result.status === 'checked')
     .sort((a, b) => (a.id < b.id ? -1 : 1));
@@ -20,6 +21,15 @@ export function ranked(evidence: Evidence): Culprit[] {
       differencesIn(b.explained) - differencesIn(a.explained) ||
       (a.object.id < b.object.id ? -1 : 1),
   );
+}
+
+/** A change is no clue if every switch that differs now was seen to be sound after it. */
+function withoutInstalledChanges(evidence: Evidence): Evidence {
+  const { switches, changes, lastCheck } = evidence;
+  const upTo = Math.min(
+    ...switches.filter(differs).map(({ id }) => lastCheck?.get(id)?.soundUpTo ?? Number.NEGATIVE_INFINITY),
+  );
+  return { ...evidence, changes: changes.filter(({ at }) => at > upTo) };
 }
 
 /**

@@ -146,7 +146,10 @@ function deletedObjects(evidence: Evidence): Map<ObjectKind, Deleted> {
     [...groupBy(distinct, ({ kind }) => kind)].map(([kind, all]) => {
       const recent = all.filter((change) => isRecent(change, evidence));
       const refs = (recent.length > 0 ? recent : all).map((change) => refOf({ name: change.id, ...change }));
-      return [kind, { refs, odds: recent.length > 0 ? ODDS.deleted * Math.min(recent.length, MOST_ADDING_UP) : ODDS.oldDeletion }];
+      return [
+        kind,
+        { refs, odds: recent.length > 0 ? ODDS.deleted * Math.min(recent.length, MOST_ADDING_UP) : ODDS.oldDeletion },
+      ];
     }),
   );
 }

@@ -101,7 +101,9 @@ function costOf(lead: Lead, groups: Omit<Group, 'alone'>[]): number {
   const chance = isSwitch ? BOTH_WAYS.switch : BOTH_WAYS.object;
   const spread = isSwitch ? 1 : ON_ONE_SWITCH;
   const shape = groups.some(({ bothWays }) => bothWays) ? chance : 1 - chance;
-  return FAULT_COST + lead.cost(new Set(groups.map(({ tagPair }) => tagPair)).size, onlySwitch) - Math.log(shape * spread);
+  return (
+    FAULT_COST + lead.cost(new Set(groups.map(({ tagPair }) => tagPair)).size, onlySwitch) - Math.log(shape * spread)
+  );
 }
 
 function culpritOf(
