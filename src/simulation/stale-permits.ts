@@ -25,17 +25,22 @@ const KINDS: Record<ExposureKind, (deployment: Deployment, random: Random) => Ef
 const UNUSED_TAG = 65_000;
 const PRIORITY = 100;
 
-/** Half of the faults leave their permits on one switch only. Up to three other objects were deleted without harm. */
+/**
+ * Half of the faults leave their permits on one switch only, and a third of an object's leave one direction. Up to three
+ * other objects were deleted without harm.
+ */
 export function injectExposure(kind: ExposureKind, deployment: Deployment, random: Random): InjectedFault {
   const { culprit, added, deleted } = KINDS[kind](deployment, random);
-  const only = random.chance(0.5) ? random.pick(added)?.[0] : undefined;
+  const oneWay = culprit.kind !== 'switch' && random.chance(1 / 3);
+  const left = oneWay ? added.filter(([, { src, dst }]) => src <= dst) : added;
+  const only = random.chance(0.5) ? random.pick(left)?.[0] : undefined;
   const harmless = Array.from({ length: random.between(0, 3) }, () =>
     gone(random.pick(['contract', 'filter', 'epg']), random),
   );
   const changes = [...harmless, ...(deleted ? [culprit] : [])].map(
     (object): Change => changeOf(object, 'delete', recentMoment(random), random),
   );
-  return { culprit, extent: kind, taken: [], added: added.filter(([id]) => (only ?? id) === id), changes };
+  return { culprit, extent: kind, taken: [], added: left.filter(([id]) => (only ?? id) === id), changes };
 }
 
 function gone(kind: ObjectKind, random: Random): Effect['culprit'] {

@@ -34,7 +34,7 @@ const DELETED: Record<StrayKind, Partial<Record<ObjectKind, number>>> = {
   'related-pair': { contract: 1, filter: 0.15 },
 };
 /** The odds that the objects of one kind and history share between them. */
-const ODDS = { changed: 0.7, unchanged: 0.3, deleted: 1.7, oldDeletion: 0.15 };
+const ODDS = { changed: 0.7, unchanged: 0.3, deleted: 2.2, oldDeletion: 0.15 };
 /** Each recent deletion adds to the odds, but in a clean-up of many, most are harmless. */
 const MOST_ADDING_UP = 3;
 /** The chance that an object leaves strays so, or that a switch has such a rule by itself. */
@@ -83,10 +83,11 @@ export class LeadFinder {
     const isPair = kind === 'related-pair' || kind === 'unrelated-pair';
     const pair = isPair ? one + peer - Math.log(2) : one - Math.log(kind === 'wide' ? CHANCES.wide : CHANCES.unknown);
     const ofEpg = isPair ? peer : -Math.log(CHANCES.oddPeer);
+    const narrow = isPair ? -Math.log(1 - CHANCES.wide) : 0;
 
     const holder = refOf(policy.objects[policy.indexOf('switch', switchId)]!);
     const leads = [
-      { object: holder, lookalikes: [], because: '', cost: (pairs: number) => pairs * pair },
+      { object: holder, lookalikes: [], because: '', cost: (pairs: number) => pairs * pair + narrow },
       ...this.deletedLeads(kind, (pairs) => (isPair ? pair : one) + (pairs - 1) * peer),
       ...[...new Set(epgs)].flatMap((epg) => this.leadOf(epg, (pairs) => pairs * ofEpg)),
       ...this.leadOf(vrf, (pairs) => pairs * (peer + ofEpg) - Math.log(CHANCES.ofVrf)),

@@ -40,7 +40,7 @@ const FAULT_COST = 3;
 /** What an object saves by being a suspect for missing rules already. */
 const ALREADY_SUSPECT = Math.log(30);
 /** The chance that strays come with their replies, as a policy's rules do. */
-const BOTH_WAYS = { switch: 0.5, object: 0.9 };
+const BOTH_WAYS = { switch: 0.5, object: 0.65 };
 /** The chance that an object's strays are on one switch, which is also that of their being on several. */
 const ON_ONE_SWITCH = 0.5;
 const MOST_CONFIDENT = 0.99;
