@@ -26,6 +26,8 @@ export interface CheckOptions {
   scoreThreshold?: number;
   /** A switch's id or name. The paper's algorithms then use that switch's risk model. */
   onlySwitch?: string;
+  /** The ids of the only switches to check. */
+  scope?: readonly string[];
   onProgress?: OnProgress;
 }
 
@@ -67,8 +69,8 @@ export class Checker {
   async conclude(comparison: Comparison, options: CheckOptions = {}): Promise<Check> {
     const { algorithm = 'ranked', scoreThreshold } = options;
     const before = await this.recall();
-    const scope = (again: Collection): string[] => switchesToCheck(again, options);
-    const { collection, results } = await settle(this.fabric, comparison, scope, before);
+    const switchesOf = (again: Collection): string[] => switchesToCheck(again, options);
+    const { collection, results } = await settle(this.fabric, comparison, switchesOf, before);
     const evidence: Evidence = {
       ...this.knowledge,
       policy: collection.policy,
@@ -88,7 +90,8 @@ export class Checker {
   }
 }
 
-export function switchesToCheck({ policy }: Collection, { onlySwitch }: CheckOptions = {}): string[] {
-  if (onlySwitch === undefined) return policy.switches.map(({ id }) => id);
-  return [findObject(policy.switches, onlySwitch, 'switch').id];
+export function switchesToCheck({ policy }: Collection, { onlySwitch, scope }: CheckOptions = {}): string[] {
+  if (onlySwitch !== undefined) return [findObject(policy.switches, onlySwitch, 'switch').id];
+  const wanted = scope && new Set(scope);
+  return policy.switches.map(({ id }) => id).filter((id) => wanted?.has(id) ?? true);
 }

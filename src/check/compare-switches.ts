@@ -26,12 +26,14 @@ export async function compareSwitches(
   collection: Collection,
   switchIds: readonly string[],
   onProgress?: OnProgress,
+  onResult?: (result: SwitchResult) => void,
 ): Promise<SwitchResult[]> {
   const limit = pLimit(collection.readAhead);
   let done = 0;
   try {
     return await limit.map(switchIds, async (id) => {
       const result = await recallOrCompare(collection, id);
+      onResult?.(result);
       onProgress?.(++done, switchIds.length);
       return result;
     });

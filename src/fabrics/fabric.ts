@@ -1,5 +1,7 @@
+import type { Fault } from '../model/events.js';
 import type { Endpoint, FabricState, SwitchRead } from '../model/fabric-state.js';
 import type { DuePairs, OptionalPair } from '../model/pair-status.js';
+import type { ObjectRef } from '../model/policy.js';
 import type { PolicyDetails, Preview, Proposal } from './preview.js';
 import type { Repairer } from './repairer.js';
 
@@ -7,6 +9,10 @@ import type { Repairer } from './repairer.js';
 export interface Fabric {
   /** Reads the policy and the logs. Throws a ScoutError when the policy cannot be had whole. */
   collect(): Promise<Collection>;
+  /** The collection that another worker has packed, without asking the controller again. */
+  unpack?(packed: unknown): Promise<Collection>;
+  /** What has happened since an earlier call gave `position`. While nothing has, it costs at most two small requests. */
+  follow?(position: string | undefined): Promise<Activity>;
   /** Saves what a later check of `folder`, which exists and is empty, needs to give the same report. No secrets. */
   save(folder: string): Promise<void>;
   /** Tests access to the fabric, for `scout doctor`. Without it, the test is a `collect`. */
@@ -27,6 +33,8 @@ export interface Collection extends FabricState {
   readSwitch(id: string, due?: DuePairs): Promise<SwitchRead>;
   /** Weighs what several switches show together. `optional` has an entry for each switch that was read. */
   inferDue?(optional: ReadonlyMap<string, readonly OptionalPair[]>): Map<string, DuePairs>;
+  /** All that was read from the controller, as plain JSON without secrets, for `Fabric.unpack`. */
+  pack?(): unknown;
   /** How many switches are worth reading at once. */
   readAhead: number;
   /** Equal in two collections only if their `policy` is the same, ids and order included. */
@@ -46,6 +54,17 @@ export interface RuleCounter {
   packets: number;
   /** How long it has been counting, where the switch says. */
   ageMs?: number;
+}
+
+/** What a fabric has logged between two positions. */
+export interface Activity {
+  position: string;
+  /** One without an object can still change rules, as a deleted tenant does. */
+  changes: { object?: ObjectRef; user?: string }[];
+  /** Those that were raised or have cleared. */
+  faults: Fault[];
+  /** Why something may have been missed. */
+  gap?: string;
 }
 
 export interface Diagnosis {

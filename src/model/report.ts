@@ -24,6 +24,8 @@ export interface Report {
   summary: Summary;
   /** Left out of reports that were stored before pairs were counted. */
   pairs?: PairCounts;
+  /** How many the fabric has. Set when the check covered only `switches`, and says nothing of the others. */
+  totalSwitches?: number;
   switches: SwitchReport[];
   /** Most likely first. */
   hypothesis: Suspect[];

@@ -7,16 +7,36 @@ import { withDeadline } from '../io/deadline.js';
 import { ScoutError } from '../model/errors.js';
 import { REDIS_DOWN, redisKey } from './redis.js';
 
-const TAKE = `for _, key in ipairs(KEYS) do
-  if redis.call('set', key, ARGV[1], 'NX', 'PX', ARGV[2]) then return key end
-end`;
+// KEYS[1] names the caller that is next, if one has waited long. ARGV[3] is set by a caller that has.
+const TAKE = `local next = redis.call('get', KEYS[1])
+if next and next ~= ARGV[1] then return false end
+for at = 2, #KEYS do
+  if redis.call('set', KEYS[at], ARGV[1], 'NX', 'PX', ARGV[2]) then
+    if next then redis.call('del', KEYS[1]) end
+    return KEYS[at]
+  end
+end
+if ARGV[3] ~= '0' then redis.call('set', KEYS[1], ARGV[1], 'PX', ARGV[3]) end`;
+const LEAD = `local leader = redis.call('get', KEYS[1])
+if leader and leader ~= ARGV[1] then return 0 end
+redis.call('set', KEYS[1], ARGV[1], 'PX', ARGV[2])
+return 1`;
 const RENEW = `if redis.call('get', KEYS[1]) == ARGV[1] then return redis.call('pexpire', KEYS[1], ARGV[2]) end`;
 const RELEASE = `if redis.call('get', KEYS[1]) == ARGV[1] then return redis.call('del', KEYS[1]) end`;
 
 const DEFAULT_WAIT_MS = 120_000;
 const GATE_PATIENCE_MS = 2000;
+/** Whoever gives a place up takes it again at once, so a long check would keep everyone else from a gate. */
+const NEXT_AFTER_MS = 200;
+const NEXT_FOR_MS = 300;
+const MAX_PAUSE_MS = 50;
 
 type Release = () => Promise<unknown>;
+
+interface Attempt {
+  holder: string;
+  hasWaitedLong: boolean;
+}
 
 /** Locks across processes. A holder renews its lease as it works; a dead one's runs out after `leaseMs`. */
 export class Locks {
@@ -27,7 +47,10 @@ export class Locks {
 
   /** Runs `work` as the only holder of `name`. Throws `unavailable` when the lock stays taken for `waitMs`. */
   async hold<Result>(name: string, work: () => Promise<Result>, waitMs: number = DEFAULT_WAIT_MS): Promise<Result> {
-    const release = await keepTrying(() => this.take([redisKey('lock', name)]), waitMs);
+    const release = await keepTrying(
+      ({ holder }) => this.take(name, [redisKey('lock', name)], { holder, hasWaitedLong: false }),
+      waitMs,
+    );
     try {
       return await work();
     } finally {
@@ -45,7 +68,7 @@ export class Locks {
     const limit = pLimit(places);
     return (request) =>
       limit(async () => {
-        const release = await keepTrying(() => this.takeOrPass(keys), DEFAULT_WAIT_MS);
+        const release = await keepTrying((attempt) => this.takeOrPass(name, keys, attempt), DEFAULT_WAIT_MS);
         try {
           return await request();
         } finally {
@@ -54,8 +77,17 @@ export class Locks {
       });
   }
 
-  private takeOrPass(keys: string[]): Promise<Release | undefined> {
-    const taking = this.take(keys);
+  /** Whether `holder` is the one process that does `name`. It stays so for `ms` and the lease, or until it resigns. */
+  async lead(name: string, holder: string, ms: number): Promise<boolean> {
+    return (await this.redis.eval(LEAD, 1, redisKey('leader', name), holder, ms + this.leaseMs)) === 1;
+  }
+
+  async resign(name: string, holder: string): Promise<void> {
+    await this.redis.eval(RELEASE, 1, redisKey('leader', name), holder);
+  }
+
+  private takeOrPass(name: string, keys: string[], attempt: Attempt): Promise<Release | undefined> {
+    const taking = this.take(name, keys, attempt);
     return withDeadline(taking, GATE_PATIENCE_MS, REDIS_DOWN).catch(() => {
       // The place may still be granted when Redis is back.
       return () => taking.then((release) => release?.()).catch(() => {});
@@ -63,9 +95,9 @@ export class Locks {
   }
 
   /** Takes the first of `keys` that is free, if one is. */
-  private async take(keys: string[]): Promise<Release | undefined> {
-    const holder = randomUUID();
-    const key = await this.redis.eval(TAKE, keys.length, ...keys, holder, this.leaseMs);
+  private async take(name: string, keys: string[], { holder, hasWaitedLong }: Attempt): Promise<Release | undefined> {
+    const all = [redisKey('next', name), ...keys];
+    const key = await this.redis.eval(TAKE, all.length, ...all, holder, this.leaseMs, hasWaitedLong ? NEXT_FOR_MS : 0);
     if (typeof key !== 'string') return undefined;
     // Either call can fail only with Redis away, and then the lease runs out by itself.
     const quietly = (script: string): Promise<unknown> =>
@@ -78,12 +110,12 @@ export class Locks {
   }
 }
 
-async function keepTrying(take: () => Promise<Release | undefined>, waitMs: number): Promise<Release> {
-  const giveUpAt = Date.now() + waitMs;
-  for (let pauseMs = 5; ; pauseMs = Math.min(pauseMs * 2, 100)) {
-    const release = await take();
+async function keepTrying(take: (attempt: Attempt) => Promise<Release | undefined>, waitMs: number): Promise<Release> {
+  const [holder, askedAt] = [randomUUID(), Date.now()];
+  for (let pauseMs = 5; ; pauseMs = Math.min(pauseMs * 2, MAX_PAUSE_MS)) {
+    const release = await take({ holder, hasWaitedLong: Date.now() - askedAt >= NEXT_AFTER_MS });
     if (release) return release;
-    if (Date.now() >= giveUpAt)
+    if (Date.now() - askedAt >= waitMs)
       throw new ScoutError('unavailable', 'Scout is still busy with this. Try again in a moment.');
     await sleep(pauseMs);
   }

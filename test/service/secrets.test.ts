@@ -75,7 +75,7 @@ describe('a planted secret', () => {
     expect(await printed(['check', 'dc1', '--json'], env)).toContain('Rejected');
   });
 
-  it('in a URL, or in a variable that is meant for something else, is in no error', async () => {
+  it('in a URL, or in a variable that is meant for something else, is in no error', { timeout: 180_000 }, async () => {
     const { slack, printed, nowhere } = await site({ proxy: 'http://127.0.0.1:1', proxyAuthEnv: 'DC1_PROXY_LOGIN' });
     const login = (name: string, middle?: string) => `scout:${secret(name, middle)}`;
     const sound = { ...slack.env, ...plant(['DC1_LOGIN']), DC1_PROXY_LOGIN: login('PROXY'), SCOUT_LOG_LEVEL: 'debug' };

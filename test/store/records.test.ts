@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { z } from 'zod';
 import { startEmbeddedRedis } from '../../src/store/embedded-redis.js';
@@ -38,6 +39,20 @@ describe('Records', () => {
 });
 
 describe('Locks', () => {
+  it('let a request through a gate that another process keeps busy', async () => {
+    const redis = await connect();
+    const [busy, other] = [new Locks(redis, 5000).gate('apic', 2), new Locks(redis, 5000).gate('apic', 2)];
+    let [turns, isServed] = [0, false];
+    const keepBusy = async () => {
+      while (!isServed && turns < 200) await busy(() => sleep(20, turns++));
+    };
+    const loops = Promise.all([1, 2, 3, 4].map(keepBusy));
+    await expect.poll(() => turns, { timeout: 20_000 }).toBeGreaterThan(2);
+    await other(async () => (isServed = true));
+    await loops;
+    expect(turns).toBeLessThan(200);
+  });
+
   it("let as many through as there are places, across processes, and outlive a dead holder's lease", async () => {
     const redis = await connect();
     await redis.set('scout:lock:gate:apic:0', 'a dead process', 'PX', 100);

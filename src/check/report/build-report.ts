@@ -58,7 +58,8 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
   const switches = reportSwitches(policy, results, names);
   const noSwitches = results.length > 0 ? [] : [{ subject: 'the fabric', reason: 'it has no switches' }];
   const gaps = [...state.gaps, ...noSwitches, ...unplacedGaps(policy, names)];
-  const pairs = countPairs(state, results, onlySwitch === undefined);
+  const isScoped = onlySwitch === undefined && results.length < policy.switches.length;
+  const pairs = countPairs(state, results, onlySwitch === undefined && !isScoped);
   const extra = sumOf(differing, (result) => result.extra.length);
   const lostDenies = sumOf(
     differing,
@@ -84,6 +85,7 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
       unexplained: findings.countUnexplained(),
     },
     pairs,
+    ...(isScoped && { totalSwitches: policy.switches.length }),
     switches,
     hypothesis: culprits.map((culprit, place) => {
       const working = place < DETAILED_SUSPECTS ? workingPairs.get(watched[place]!) : undefined;

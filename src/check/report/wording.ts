@@ -50,8 +50,10 @@ export function describeDamage({ missing, extra }: { missing: number; extra: num
 /** The verdict in one line, without the fabric's name. */
 export function headline(report: Report): string {
   const broken = countBroken(report);
-  if (!broken) return describeVerdict(report);
-  return `${broken}${report.verdict === 'consistent' ? ', although the' : ';'} ${describeVerdict(report)}`;
+  const { switches, totalSwitches } = report;
+  const scope = totalSwitches === undefined ? '' : ` (${switches.length} of ${formatNumber(totalSwitches)} checked)`;
+  if (!broken) return `${describeVerdict(report)}${scope}`;
+  return `${broken}${report.verdict === 'consistent' ? ', although the' : ';'} ${describeVerdict(report)}${scope}`;
 }
 
 /** These are told first, because nobody will complain of them. */
