@@ -3,6 +3,7 @@
 export const PHYSICAL_KINDS = [
   'eviction',
   'lost-flow',
+  'lost-pair',
   'corruption',
   'overflow',
   'overflow-on-restart',

@@ -23,6 +23,7 @@ interface Kind {
 const KINDS: Record<PhysicalKind, Kind> = {
   eviction: { effect: evictRules, message: 'Rules evicted' },
   'lost-flow': { effect: loseFlows, message: 'Rules evicted' },
+  'lost-pair': { effect: losePairs, message: 'Rules evicted' },
   corruption: { effect: flipBits, message: 'TCAM parity error' },
   overflow: { effect: overflow, message: 'TCAM full' },
   'overflow-on-restart': { effect: overflowOnRestart, message: 'TCAM full' },
@@ -89,6 +90,12 @@ function loseFlows(target: Target): Effect {
     return [rule, ...target.table.filter(isReply)];
   });
   return lose(target, flows);
+}
+
+function losePairs(target: Target): Effect {
+  const { table, deployment, random } = target;
+  const pairs = [...groupBy(table, (rule) => deployment.policy.pairOfRule[rule]).values()];
+  return lose(target, random.sample(pairs, random.chance(0.5) ? 1 : random.between(2, 3)).flat());
 }
 
 function flipBits(target: Target): Effect {

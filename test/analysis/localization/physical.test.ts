@@ -86,7 +86,7 @@ describe('over simulated faults', () => {
 
   test('an innocent object is seldom sure, and a switch that is singled out comes first', () => {
     const total = measure(PHYSICAL_KINDS);
-    expect(total('runs')).toBe(150);
+    expect(total('runs')).toBe(15 * PHYSICAL_KINDS.length);
     expect(total('innocentSure') / total('runs')).toBeLessThan(0.04);
     expect(total('singledOutFirst') / total('singledOut')).toBeGreaterThan(0.9);
   });

@@ -19,23 +19,41 @@ export function arrivalExplanations(table: SwitchTable, evidence: Evidence): Exp
   const changed = recentlyChanged(evidence);
   const { last, inner } = stretches(table);
   const newest = [...missedUpdates(table, evidence), ...last, ...wholeContracts(table)];
-  return [...newest.filter((account) => !isOneUpdate(account, table, changed)), ...inner].map(
-    ({ losses, ...reading }) => physicalExplanation(table.footprint, [losses], { ...reading, draws: [] }),
+  const accounts = newest
+    .filter((account) => isFlood(account, table) || !isOneUpdate(account, table, changed))
+    .map((account) => ({
+      ...account,
+      onlyAlternative: (account.onlyAlternative || isOneObject(account, table)) && !isFlood(account, table),
+    }));
+  return [...accounts, ...inner].map(({ losses, ...reading }) =>
+    physicalExplanation(table.footprint, [losses], { ...reading, draws: [] }),
+  );
+}
+
+function isFlood({ losses }: Account, table: SwitchTable): boolean {
+  return losses.length >= FLOOD.rules && losses.length >= table.rules.length * FLOOD.share;
+}
+
+/** Whether the losses are all the rules that one object has on the switch. */
+function isOneObject({ losses, missed = [] }: Account, table: SwitchTable): boolean {
+  if (missed.filter(({ kind }) => kind !== 'filter').length > 1) return false;
+  return [...table.countByObject(losses)].some(
+    ([object, amount]) => amount === losses.length && table.tallyOf(object)?.rules === amount,
   );
 }
 
 /**
- * Whether the losses are one object's, or those of the filters that one contract gained. That is the paper's own fault:
+ * Whether the losses are those of one change, or of the filters that one contract gained. That is the paper's own fault:
  * the objects are the suspects, and the switch's fault is their cause.
  */
 function isOneUpdate({ losses, missed = [] }: Account, table: SwitchTable, changed: ReadonlySet<ObjectIndex>): boolean {
-  const isFlood = losses.length >= FLOOD.rules && losses.length >= table.rules.length * FLOOD.share;
-  if (isFlood || missed.filter(({ kind }) => kind !== 'filter').length > 1) return false;
+  if (missed.filter(({ kind }) => kind !== 'filter').length > 1) return false;
   const counts = [...table.countByObject(losses)];
   const kindOf = (object: ObjectIndex): string => table.policy.objects[object]!.kind;
   const common = counts.filter(([, amount]) => amount === losses.length).map(([object]) => object);
-  if (common.some((object) => table.tallyOf(object)?.rules === losses.length)) return true;
   const filters = counts.filter(([object]) => kindOf(object) === 'filter' && changed.has(object));
+  const isWhole = (object: ObjectIndex): boolean => table.tallyOf(object)?.rules === losses.length;
+  if (common.some((object) => changed.has(object) && isWhole(object))) return true;
   if (filters.length > MOST_LISTED) return false;
   if (common.some((object) => changed.has(object) && kindOf(object) !== 'vrf')) return true;
   const gained = filters.reduce((sum, [, amount]) => sum + amount, 0);
@@ -81,15 +99,14 @@ function wholeContracts(table: SwitchTable): Account[] {
   const [cut] = contracts
     .filter(({ rules, missing, atEnd, own }) => missing < rules && atEnd > 0 && own > 0)
     .sort((a, b) => Math.min(b.own, b.atEnd) - Math.min(a.own, a.atEnd));
-  if (whole.length === 0) return [];
   const account = (chosen: ContractOnSwitch[], cost: number): Account => ({
     mechanism: 'contracts',
     losses: [...new Set(chosen.flatMap(({ losses }) => losses))],
-    cost: cost + drawCost(draw(whole.length, contracts.length), 1),
+    cost: cost + drawCost({ ...draw(chosen.length, contracts.length), sparse: true }, 1),
   });
   return [
-    ...(whole.length > 1 || whole[0]!.rules >= FLOOD.rules ? [account(whole, Math.log(2))] : []),
-    ...(cut ? [account([...whole, { ...cut, losses: endOf(cut) }], Math.log(2 * contracts.length * cut.rules))] : []),
+    ...(whole.length > 0 ? [{ ...account(whole, Math.log(2)), onlyAlternative: whole.length === 1 }] : []),
+    ...(cut ? [account([...whole, { ...cut, losses: endOf(cut) }], Math.log(2 * (whole.length + 1) * cut.rules))] : []),
   ];
 }
 

@@ -37,11 +37,18 @@ export function challenge(
     .sort((a, b) => b.saving - a.saving);
 
   const rivals = offers.filter(isRival);
-  const wholes = rivals.filter((offer) => offer.explanation.price === 0);
-  const teams = [[rivals], [wholes, rivals]].map((pools) => coverGreedily(rest, pools, hypothesis.cost + HOPELESS));
+  const members = rivals.filter((offer) => !offer.explanation.physical?.onlyAlternative);
+  const wholes = members.filter((offer) => offer.explanation.price === 0);
+  const teams = [[members], [wholes, members]].map((pools) => coverGreedily(rest, pools, hypothesis.cost + HOPELESS));
   const promising = close.slice(0, PROMISING.rivals).filter(({ saving }) => saving > own.saving - PROMISING.margin);
-  const tried = new Map(promising.map((offer) => [offer, rest.with(offer)]));
-  const best = cheapest([rest, ...teams, ...tried.values()])!;
+  // Picks of one kind make each other look cheap, so the estimate is too low for a switch that replaces several.
+  const sweeping = rivals
+    .filter(({ explanation, replaces }) => explanation.physical && replaces.length > 0)
+    .sort((a, b) => b.saving - a.saving)
+    .slice(0, PROMISING.rivals);
+  const tried = new Map([...new Set([...promising, ...sweeping])].map((offer) => [offer, rest.with(offer)]));
+  const eligible = [...tried].filter(([offer]) => !offer.explanation.physical?.onlyAlternative);
+  const best = cheapest([rest, ...teams, ...eligible.map(([, other]) => other)])!;
 
   // Likelihoods relative to the pick's. Another explanation by the same object speaks for it.
   const ofWhole = (other?: Hypothesis): number => (other ? Math.exp(hypothesis.cost - other.cost) : 0);
@@ -50,13 +57,14 @@ export function challenge(
   const sameObject = close.filter((offer) => offer.explanation.object === explanation.object);
   const team = cheapest(teams.filter(({ picks }) => picks.length > rest.picks.length + 1));
   const inFavour = 1 + sumOf(sameObject, ofOffer);
-  const against = ofWhole(rest) + sumOf(close.filter(isRival), ofOffer) + ofWhole(team);
+  const weighed = [...new Set([...close.filter(isRival), ...sweeping])].sort((a, b) => ofOffer(b) - ofOffer(a));
+  const against = ofWhole(rest) + sumOf(weighed, ofOffer) + ofWhole(team);
 
   const isNew = ({ explanation: { object } }: Picked | Offer): boolean =>
     !rest.picks.some((other) => other.explanation.object === object);
-  const nearby = close.filter((offer) => isRival(offer) && offer.saving > own.saving - CLOSE);
-  const members = team && team.cost < hypothesis.cost + CLOSE ? team.picks : [];
-  const alternatives = [...new Set([...nearby, ...members].filter(isNew).map((other) => other.explanation.object))];
+  const nearby = weighed.filter((offer) => ofOffer(offer) > Math.exp(-CLOSE));
+  const together = team && team.cost < hypothesis.cost + CLOSE ? team.picks : [];
+  const alternatives = [...new Set([...nearby, ...together].filter(isNew).map((other) => other.explanation.object))];
   return { verdict: { ...pick, confidence: inFavour / (inFavour + against), alternatives }, best };
 }
 

@@ -32,7 +32,7 @@ const GROUPS = { changed: { faulty: 1, sound: 2 }, unchanged: { faulty: 0.7, sou
 const MECHANISMS: Record<Mechanism, number> = {
   entries: 0.5,
   flows: 0.45,
-  'all-flows': 0.04,
+  'all-flows': 0.2,
   table: 0.25,
   updates: 0.45,
   stretch: 0.2,

@@ -76,6 +76,7 @@ export class Search {
   private grow(start: Hypothesis, mostPicks = MAX_PICKS): Hypothesis {
     const queue = new Queue<Explanation>();
     for (const explanation of this.all) {
+      if (explanation.physical?.onlyAlternative) continue;
       const atMost = start.offer(explanation, Number.POSITIVE_INFINITY).saving;
       if (atMost > WORTHWHILE) queue.push(explanation, atMost);
     }
