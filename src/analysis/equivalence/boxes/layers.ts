@@ -3,19 +3,19 @@ import { groupBy } from '../../../model/lists.js';
 import type { Cell, Cells, Stack } from '../cells.js';
 import { type Actions, kindsOf, type MergedRules, type Side } from '../merged-rules.js';
 import { BoxTree } from './box-tree.js';
+import { HighestByPort } from './highest-by-port.js';
 import type { Layer } from './layer.js';
+import { PortRunLayer } from './port-run-layer.js';
 import { RowList } from './row-list.js';
-import { Skyline } from './skyline.js';
-import { SkylineLayer } from './skyline-layer.js';
 
 /** Up to this many rules are quicker to go through than to index. */
 const MOST_IN_LIST = 48;
-const FEWEST_IN_SKYLINE = 16;
+const FEWEST_STRIPS = 16;
 const NOT_A_STRIP = -1;
 
 /** One side's rules in a large cell. */
 interface Shapes {
-  skylines: Skyline[];
+  byPort: HighestByPort[];
   others: number[];
   byActions: (Layer[] | undefined)[];
 }
@@ -53,7 +53,7 @@ export class Layers {
     if (layers) return layers;
     const kinds = kindsOf(side, actions);
     const others = shapes.others.filter((row) => rules.kinds[row]! & kinds);
-    layers = shapes.skylines.map((skyline) => new SkylineLayer(skyline, kinds));
+    layers = shapes.byPort.map((alike) => new PortRunLayer(alike, kinds));
     if (others.length > 0) layers.push(new BoxTree(rules, new Int32Array(others)));
     shapes.byActions[actions] = layers;
     return layers;
@@ -63,10 +63,9 @@ export class Layers {
     const { rules } = this;
     const rows = [...this.cells.rowsOf(cell)].filter((row) => rules.isOn(side, row));
     const strips = groupBy(rows, (row) => this.shapeOf(row));
-    for (const [shape, { length }] of strips)
-      if (shape === NOT_A_STRIP || length < FEWEST_IN_SKYLINE) strips.delete(shape);
+    for (const [shape, { length }] of strips) if (shape === NOT_A_STRIP || length < FEWEST_STRIPS) strips.delete(shape);
     const shapes: Shapes = {
-      skylines: [...strips].map(([shape, alike]) => new Skyline(rules, new Int32Array(alike), shape >> 16)),
+      byPort: [...strips].map(([shape, alike]) => new HighestByPort(rules, new Int32Array(alike), shape >> 16)),
       others: rows.filter((row) => !strips.has(this.shapeOf(row))),
       byActions: [],
     };

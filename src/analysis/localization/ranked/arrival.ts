@@ -26,7 +26,7 @@ export function arrivalExplanations(table: SwitchTable, evidence: Evidence): Exp
       onlyAlternative: (account.onlyAlternative || isOneObject(account, table)) && !isFlood(account, table),
     }));
   return [...accounts, ...inner].map(({ losses, ...reading }) =>
-    physicalExplanation(table.footprint, [losses], { ...reading, draws: [] }),
+    physicalExplanation(table.risk, [losses], { ...reading, draws: [] }),
   );
 }
 

@@ -2,7 +2,7 @@ import { groupBy } from '../../../model/lists.js';
 import type { CompiledPolicy, ObjectIndex } from '../../../model/policy.js';
 import type { Loss } from '../../risk/marks.js';
 import type { Place } from '../../risk/runs.js';
-import type { Verdict } from './challenge.js';
+import type { WeighedPick } from './confidence.js';
 import { chancesOfDropped } from './dropped-rules.js';
 import type { Explanation } from './explanations.js';
 import type { Outcome } from './search.js';
@@ -21,15 +21,15 @@ export interface Blame {
 
 /** The search's picks as the suspects that an operator is shown. */
 export function blamesOf(outcome: Outcome, policy: CompiledPolicy): Blame[] {
-  const { verdicts, hypothesis, footprints } = outcome;
+  const { weighed, hypothesis, risks } = outcome;
   const chances = chancesOfDropped(outcome, policy);
-  return distinct(verdicts).map(({ explanation, owned, confidence, alternatives }) => {
+  return distinct(weighed).map(({ explanation, owned, confidence, alternatives }) => {
     // A partial fault answers only for the losses that no other suspect explains better.
     const answersFor = (loss: Loss): boolean =>
       explanation.price === 0 || owned === 0 || hypothesis.ownerOf(loss)?.explanation === explanation;
     const losses = groupBy(
       explanation.losses.flatMap((list) => list.filter(answersFor)),
-      (loss) => footprints.marks.placeOf(loss),
+      (loss) => risks.marks.placeOf(loss),
     );
     const dropped = chances.get(explanation) ?? 0;
     return { explanation, confidence: confidence * (1 - dropped), alternatives, hidden: owned === 0, dropped, losses };
@@ -37,12 +37,12 @@ export function blamesOf(outcome: Outcome, policy: CompiledPolicy): Blame[] {
 }
 
 /** Two picks of the very same losses are one entry: the second is an alternative to the first. */
-function distinct(verdicts: Verdict[]): Verdict[] {
-  const byLosses = new Map<number, Verdict>();
-  for (const verdict of verdicts.toSorted((a, b) => b.owned - a.owned)) {
-    const twin = byLosses.get(verdict.explanation.key);
-    const alternatives = new Set([verdict.explanation.object, ...(twin?.alternatives ?? [])]);
-    byLosses.set(verdict.explanation.key, twin ? { ...twin, alternatives: [...alternatives] } : verdict);
+function distinct(weighed: WeighedPick[]): WeighedPick[] {
+  const byLosses = new Map<number, WeighedPick>();
+  for (const pick of weighed.toSorted((a, b) => b.owned - a.owned)) {
+    const twin = byLosses.get(pick.explanation.key);
+    const alternatives = new Set([pick.explanation.object, ...(twin?.alternatives ?? [])]);
+    byLosses.set(pick.explanation.key, twin ? { ...twin, alternatives: [...alternatives] } : pick);
   }
   return [...byLosses.values()];
 }

@@ -1,7 +1,7 @@
 import { type CompiledPolicy, NONE, type ObjectIndex, type ObjectRef, refOf } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { count, formatNumber, listOf } from '../../../model/words.js';
-import { sumOfTallies, type Tally } from '../../risk/footprints.js';
+import { sumOfTallies, type Tally } from '../../risk/failed-risks.js';
 import type { Culprit, Evidence } from '../localizer.js';
 import { blamesOf } from './blame.js';
 import type { Mechanism, PhysicalReading } from './explanations.js';
@@ -29,28 +29,28 @@ export function describeOutcome(
   clues: Pick<Clues, 'changed'>,
   { policy }: Evidence,
 ): Culprit[] {
-  const { footprints } = outcome;
+  const { risks } = outcome;
   const refAt = (object: ObjectIndex): ObjectRef => refOf(policy.objects[object]!);
-  const ofSwitches = footprints.failed.filter(({ object }) => refAt(object).kind === 'switch');
+  const ofSwitches = risks.failed.filter(({ object }) => refAt(object).kind === 'switch');
   const observations = sumOfTallies(ofSwitches.flatMap(({ sites }) => [...sites.values()])).failedPairs;
 
   return blamesOf(outcome, policy).map(
-    ({ explanation: { footprint, physical }, confidence, alternatives, hidden, dropped, losses }): Culprit => {
+    ({ explanation: { risk, physical }, confidence, alternatives, hidden, dropped, losses }): Culprit => {
       const places = [...losses.keys()].sort((a, b) => a - b);
-      const tallies = places.map((place) => footprint.sites.get(place)!);
+      const tallies = places.map((place) => risk.sites.get(place)!);
       const { failedPairs, pairs } = sumOfTallies(tallies);
-      const object = refAt(footprint.object);
+      const object = refAt(risk.object);
       const names = places.map((place) => refAt(policy.indexOf('switch', switches[place]!.id)).name);
       const explained = places.map((place) => ({
         switchId: switches[place]!.id,
         missing: Int32Array.from(losses.get(place)!)
-          .map((loss) => footprints.marks.ruleOf(loss))
+          .map((loss) => risks.marks.ruleOf(loss))
           .sort(),
         extra: new Int32Array(0),
       }));
       const sentences = [
-        describeLosses(tallies, object.kind === 'switch' ? [] : names, footprint.total.switches - footprint.sites.size),
-        clues.changed.has(footprint.object) && 'It changed recently.',
+        describeLosses(tallies, object.kind === 'switch' ? [] : names, risk.total.switches - risk.sites.size),
+        clues.changed.has(risk.object) && 'It changed recently.',
         physical && describePattern(physical, explained[0]!.missing, policy),
         hidden && 'Other suspects account for the same rules.',
         dropped > 0.5 && 'More probably the controller dropped single rules.',

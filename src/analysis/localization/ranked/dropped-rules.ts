@@ -1,6 +1,6 @@
 import { sumOf } from '../../../model/lists.js';
 import type { CompiledPolicy } from '../../../model/policy.js';
-import type { Verdict } from './challenge.js';
+import type { WeighedPick } from './confidence.js';
 import type { Explanation } from './explanations.js';
 import type { Hypothesis } from './hypothesis.js';
 import { draw, drawCost } from './likelihood.js';
@@ -17,7 +17,7 @@ const MOST_SAVED = 500;
 
 /** Some picks that the controller makes needless, and the odds of that against the hypothesis. */
 interface Rival {
-  verdicts: Verdict[];
+  weighed: WeighedPick[];
   odds: number;
 }
 
@@ -29,46 +29,46 @@ export function chancesOfDropped(outcome: Outcome, policy: CompiledPolicy): Map<
   const rivals = (['entries', 'flows'] as const).flatMap((mechanism) => rivalsBy(mechanism, outcome, policy));
   const all = 1 + sumOf(rivals, ({ odds }) => odds);
   const chances = new Map<Explanation, number>();
-  for (const { verdicts, odds } of rivals) {
-    for (const { explanation } of verdicts) chances.set(explanation, (chances.get(explanation) ?? 0) + odds / all);
+  for (const { weighed, odds } of rivals) {
+    for (const { explanation } of weighed) chances.set(explanation, (chances.get(explanation) ?? 0) + odds / all);
   }
   return chances;
 }
 
 /** The weakest pick, the two weakest, and so on; and each of the others alone. */
 function rivalsBy(mechanism: 'entries' | 'flows', outcome: Outcome, policy: CompiledPolicy): Rival[] {
-  const { hypothesis, footprints } = outcome;
-  const { rules, missing } = footprints.fabricWide;
+  const { hypothesis, risks } = outcome;
+  const { rules, missing } = risks.fabricWide;
   const rulesInUnit = mechanism === 'flows' ? 2 : 1;
   const costOf = (lost: number): number =>
     drawCost({ ...draw(lost / rulesInUnit, (lost + rules - missing) / rulesInUnit), sparse: true }, 1);
-  const weak = outcome.verdicts
-    .map((verdict) => ({ verdict, lost: droppedRules(verdict, mechanism, outcome, policy) }))
+  const weak = outcome.weighed
+    .map((pick) => ({ pick, lost: droppedRules(pick, mechanism, outcome, policy) }))
     .filter(({ lost }) => lost > 0)
-    .map((entry) => ({ ...entry, gain: hypothesis.costOfPick(entry.verdict.explanation) - costOf(entry.lost) }))
+    .map((entry) => ({ ...entry, gain: hypothesis.costOfPick(entry.pick.explanation) - costOf(entry.lost) }))
     .filter(({ gain }) => gain > -HOPELESS)
     .sort((a, b) => b.gain - a.gain);
 
   const rivalOf = (chosen: typeof weak, rest: Hypothesis): Rival => {
     const cost = hypothesis.terms.prior.droppedCost(mechanism) + costOf(sumOf(chosen, ({ lost }) => lost));
     // A pick's own rivals stand against the controller too.
-    const doubt = sumOf(chosen, ({ verdict }) => Math.log(verdict.confidence));
+    const doubt = sumOf(chosen, ({ pick }) => Math.log(pick.confidence));
     const saving = hypothesis.costOfPicks - rest.costOfPicks + doubt - cost;
-    return { verdicts: chosen.map(({ verdict }) => verdict), odds: Math.exp(Math.min(saving, MOST_SAVED)) };
+    return { weighed: chosen.map(({ pick }) => pick), odds: Math.exp(Math.min(saving, MOST_SAVED)) };
   };
   let rest = hypothesis;
   return weak.flatMap((entry, at) => {
-    rest = rest.without(entry.verdict.explanation);
+    rest = rest.without(entry.pick.explanation);
     const together = rivalOf(weak.slice(0, at + 1), rest);
-    return at === 0 ? [together] : [together, rivalOf([entry], hypothesis.without(entry.verdict.explanation))];
+    return at === 0 ? [together] : [together, rivalOf([entry], hypothesis.without(entry.pick.explanation))];
   });
 }
 
 /** How many rules a pick stands for, if no switch holds any of them. Else zero. */
 function droppedRules(
-  { explanation, owned }: Verdict,
+  { explanation, owned }: WeighedPick,
   mechanism: 'entries' | 'flows',
-  { hypothesis, footprints: { marks, switchesLacking } }: Outcome,
+  { hypothesis, risks: { marks, switchesLacking } }: Outcome,
   policy: CompiledPolicy,
 ): number {
   if (owned > MOST_LOSSES) return 0;

@@ -1,7 +1,7 @@
 import type { Change } from '../../../model/events.js';
 import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex } from '../../../model/policy.js';
-import { type Footprint, sumOfTallies, type Tally } from '../../risk/footprints.js';
+import { type FailedRisk, sumOfTallies, type Tally } from '../../risk/failed-risks.js';
 import type { Loss } from '../../risk/marks.js';
 import type { Place } from '../../risk/runs.js';
 import { type Draw, draw, drawCost, drawsCost, patches } from './likelihood.js';
@@ -56,7 +56,7 @@ export interface Account extends Omit<PhysicalReading, 'draws'> {
 
 /** A set of losses that one fault can account for. */
 export interface Explanation {
-  footprint: Footprint;
+  risk: FailedRisk;
   object: ObjectIndex;
   losses: Loss[][];
   size: number;
@@ -74,16 +74,16 @@ const SINGLE_SWITCHES_TRIED = 4;
 const EVERYWHERE: Scope = { spread: 'everywhere', places: [], key: '' };
 
 /** The explanations worth weighing for one policy object. Readings that account for the same losses are merged. */
-export function explanationsOf(footprint: Footprint): Explanation[] {
-  const { object, sites, total, fabricWide } = footprint;
+export function explanationsOf(risk: FailedRisk): Explanation[] {
+  const { object, sites, total, fabricWide } = risk;
   const byKey = new Map<number, Explanation>();
   const add = (losses: Loss[][], key: number, readings: Reading[]): void => {
     const size = sumOf(losses, ({ length }) => length);
     if (size === 0) return;
-    if (!byKey.has(key)) byKey.set(key, { footprint, object, losses, size, key, readings: [], price: 0 });
+    if (!byKey.has(key)) byKey.set(key, { risk, object, losses, size, key, readings: [], price: 0 });
     byKey.get(key)!.readings.push(...readings);
   };
-  const addReadings = (tallies: Tally[], scope: Scope, size?: Footprint['total'], inStep?: boolean): void => {
+  const addReadings = (tallies: Tally[], scope: Scope, size?: FailedRisk['total'], inStep?: boolean): void => {
     const sum = sumOfTallies(tallies);
     const { rules, pairs } = size ?? sum;
     const { missing } = sum;
@@ -101,7 +101,7 @@ export function explanationsOf(footprint: Footprint): Explanation[] {
   const spreadOut = total.switches > 1;
   addReadings([...sites.values()], EVERYWHERE, total, spreadOut ? false : undefined);
   if (spreadOut) addReadings([fabricWide], EVERYWHERE, undefined, true);
-  for (const scope of narrowerScopes(footprint))
+  for (const scope of narrowerScopes(risk))
     addReadings(
       scope.places.map((place) => sites.get(place)!),
       scope,
@@ -113,12 +113,12 @@ export function explanationsOf(footprint: Footprint): Explanation[] {
 }
 
 /** A fault that takes a fixed part of its object, on `places` or, with none given, everywhere. */
-export function wholePart(footprint: Footprint, losses: Loss[], places: Place[]): Explanation {
+export function wholePart(risk: FailedRisk, losses: Loss[], places: Place[]): Explanation {
   const scope = places.length === 0 ? EVERYWHERE : scopeOf(places);
   const readings: Reading[] = [{ extent: 'whole', scope, draws: [] }];
   return {
-    footprint,
-    object: footprint.object,
+    risk,
+    object: risk.object,
     losses: [losses],
     size: losses.length,
     key: digest(losses),
@@ -127,12 +127,12 @@ export function wholePart(footprint: Footprint, losses: Loss[], places: Place[])
   };
 }
 
-export function physicalExplanation(footprint: Footprint, losses: Loss[][], physical: PhysicalReading): Explanation {
+export function physicalExplanation(risk: FailedRisk, losses: Loss[][], physical: PhysicalReading): Explanation {
   const size = sumOf(losses, ({ length }) => length);
   const price = priceOf([physical], size);
   return {
-    footprint,
-    object: footprint.object,
+    risk,
+    object: risk.object,
     losses,
     size,
     key: sumOf(losses, digest),
@@ -151,7 +151,7 @@ function priceOf(readings: readonly { draws: Draw[] }[], size: number): number {
  * The worst switches one by one, and as sets: those that lack all of it, those that stand out, and all
  * that lack any.
  */
-function narrowerScopes({ sites }: Footprint): Scope[] {
+function narrowerScopes({ sites }: FailedRisk): Scope[] {
   const worstFirst = [...sites].sort(
     ([, a], [, b]) => b.missing / b.rules - a.missing / a.rules || b.missing - a.missing,
   );

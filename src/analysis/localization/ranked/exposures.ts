@@ -3,14 +3,14 @@ import { ANY } from '../../../model/rule.js';
 import { DENY, type RuleTable } from '../../../model/rule-table.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import type { Culprit, Evidence, Explained } from '../localizer.js';
+import { type ExtraPermit, explainExtraPermits } from './extra-permits.js';
 import type { Garbled } from './garbled.js';
-import { explainStrays, type Stray } from './strays.js';
 
 const CORRUPTION = 'tcam-corruption';
 
 /**
  * Accounts for the extra rules. One that is a garbled copy of a missing rule, or that a lost deny or redirect used to override,
- * goes to that rule's culprit. The rest are strays, which get suspects of their own.
+ * goes to that rule's culprit. The rest get suspects of their own.
  */
 export function addExposures(
   culprits: Culprit[],
@@ -19,7 +19,7 @@ export function addExposures(
   evidence: Evidence,
 ): Culprit[] {
   const { rules } = evidence.policy;
-  const strays: Stray[] = [];
+  const permits: ExtraPermit[] = [];
   for (const result of switches.filter(({ extra }) => extra.length > 0)) {
     const parts = culprits.flatMap(({ explained }) => explained.filter(({ switchId }) => switchId === result.id));
     const partOfRule = new Map(parts.flatMap((part) => Array.from(part.missing, (rule) => [rule, part] as const)));
@@ -35,11 +35,11 @@ export function addExposures(
         lostRedirects.find((redirect) => meet(rules, redirect, result.extra, row));
       const part = rule === undefined ? undefined : partOfRule.get(rule);
       if (part) rowsOfPart.get(part)!.push(row);
-      else strays.push({ result, row });
+      else permits.push({ result, row });
     }
     for (const [part, rows] of rowsOfPart) part.extra = Int32Array.from(rows);
   }
-  const all = merge(noteCorruption(culprits, garbled), explainStrays(strays, culprits, evidence));
+  const all = merge(noteCorruption(culprits, garbled), explainExtraPermits(permits, culprits, evidence));
   for (const result of switches) addOverriddenDenies(all, result, rules);
   return all;
 }
@@ -63,7 +63,7 @@ function noteCorruption(culprits: Culprit[], garbled: Garbled[]): Culprit[] {
   });
 }
 
-/** An object that is behind both missing and stray rules is one entry. */
+/** An object that is behind both missing and extra rules is one entry. */
 function merge(culprits: Culprit[], more: Culprit[]): Culprit[] {
   const byObject = new Map(culprits.map((culprit) => [objectKey(culprit.object), culprit]));
   for (const culprit of more) {

@@ -3,7 +3,7 @@ import { NOWHERE } from '../../../model/placements.js';
 import { type CompiledPolicy, type RuleId, reliesOn } from '../../../model/policy.js';
 import { isService } from '../../../model/rule-table.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
-import type { Footprint, Footprints } from '../../risk/footprints.js';
+import type { FailedRisk, FailedRisks } from '../../risk/failed-risks.js';
 import type { Place } from '../../risk/runs.js';
 import { type Explanation, wholePart } from './explanations.js';
 
@@ -12,7 +12,7 @@ import { type Explanation, wholePart } from './explanations.js';
  * device, and those that let it go on from there. Losing all of one set is a whole fault.
  */
 export function graphParts(
-  { failed, marks }: Footprints,
+  { failed, marks }: FailedRisks,
   switches: readonly CheckedSwitch[],
   policy: CompiledPolicy,
 ): Explanation[] {
@@ -21,18 +21,18 @@ export function graphParts(
   const holdersOf = holderFinder(switches, policy);
   const sendsToDevice = (rule: RuleId): boolean => isService(policy.rules.action[rule]!);
 
-  return graphs.flatMap((footprint: Footprint) => {
-    const isOwn = reliesOn(policy, footprint.object);
+  return graphs.flatMap((risk: FailedRisk) => {
+    const isOwn = reliesOn(policy, risk.object);
     const held = [new Set<Place>(), new Set<Place>()] as const;
     for (let rule = 0; rule < policy.rules.length; rule++) {
       if (isOwn(rule)) for (const place of holdersOf(rule)) held[sendsToDevice(rule) ? 1 : 0].add(place);
     }
-    const losses = [...footprint.sites.values()].flatMap((tally) => [...tally.lossesInDeadPairs, ...tally.otherLosses]);
+    const losses = [...risk.sites.values()].flatMap((tally) => [...tally.lossesInDeadPairs, ...tally.otherLosses]);
     return [...groupBy(losses, (loss) => sendsToDevice(marks.ruleOf(loss)))].flatMap(([sends, part]) => {
       const holders = held[sends ? 1 : 0];
       const lost = part.filter((loss) => !holders.has(marks.placeOf(loss)));
       const places = holders.size === 0 ? [] : [...new Set(lost.map((loss) => marks.placeOf(loss)))];
-      return lost.length > 0 ? [wholePart(footprint, lost, places)] : [];
+      return lost.length > 0 ? [wholePart(risk, lost, places)] : [];
     });
   });
 }

@@ -1,6 +1,6 @@
 import type { Loss } from '../../risk/marks.js';
 import type { Explanation } from './explanations.js';
-import type { Lessons, Prior } from './prior.js';
+import type { Prior, TraitCounts } from './prior.js';
 
 /** Bounds the work, and fits a byte. Past it, wide suspects such as a switch or a VRF take the losses that remain. */
 export const MAX_PICKS = 120;
@@ -42,8 +42,8 @@ export class Hypothesis {
   /** The cost apart from the unexplained losses. */
   readonly costOfPicks: number = 0;
   readonly unexplained: number;
-  private readonly lessons: Lessons = new Map();
-  private readonly lessonsOfPick: Lessons[] = [];
+  private readonly seen: TraitCounts = new Map();
+  private readonly traitsOfPick: TraitCounts[] = [];
   private readonly standings: Standing[] = [];
 
   /** `ownerOfLoss` holds a place in `picks` plus one, or NOBODY. */
@@ -55,10 +55,10 @@ export class Hypothesis {
     const { prior, penalty } = terms;
     this.unexplained = picks.reduce((left, { owned }) => left - owned, ownerOfLoss.length);
     for (const { explanation, owned } of picks) {
-      this.costOfPicks += prior.costOf(explanation, this.lessons)(owned);
-      const lessons = prior.lessonsOf(explanation, owned, this.lessons);
-      this.lessonsOfPick.push(lessons);
-      addLessons(this.lessons, lessons, 1);
+      this.costOfPicks += prior.costOf(explanation, this.seen)(owned);
+      const seen = prior.traitsOf(explanation, owned, this.seen);
+      this.traitsOfPick.push(seen);
+      addTraits(this.seen, seen, 1);
     }
     this.cost = this.costOfPicks + this.unexplained * penalty;
   }
@@ -110,9 +110,9 @@ export class Hypothesis {
         owned += shared;
       }
     }
-    const atMost = saving - prior.objectCost(explanation, this.lessons) - explanation.price * owned;
+    const atMost = saving - prior.objectCost(explanation, this.seen) - explanation.price * owned;
     if (atMost < floor) return { explanation, saving: atMost, fresh, replaces };
-    return { explanation, saving: saving - prior.costOf(explanation, this.lessons)(owned), fresh, replaces };
+    return { explanation, saving: saving - prior.costOf(explanation, this.seen)(owned), fresh, replaces };
   }
 
   /** What a pick costs, given the others. */
@@ -137,9 +137,9 @@ export class Hypothesis {
   private standingOf(place: number): Standing {
     if (!this.standings[place]) {
       const { explanation, owned } = this.picks[place]!;
-      const lessons = new Map(this.lessons);
-      addLessons(lessons, this.lessonsOfPick[place]!, -1);
-      const costAt = this.terms.prior.costOf(explanation, lessons);
+      const seen = new Map(this.seen);
+      addTraits(seen, this.traitsOfPick[place]!, -1);
+      const costAt = this.terms.prior.costOf(explanation, seen);
       this.standings[place] = { cost: costAt(owned), costAt };
     }
     return this.standings[place];
@@ -166,6 +166,6 @@ function claim({ losses }: Explanation, owner: number, ownerOfLoss: Uint8Array):
   return owned;
 }
 
-function addLessons(lessons: Lessons, more: Lessons, sign: 1 | -1): void {
-  for (const [trait, amount] of more) lessons.set(trait, (lessons.get(trait) ?? 0) + sign * amount);
+function addTraits(seen: TraitCounts, more: TraitCounts, sign: 1 | -1): void {
+  for (const [trait, amount] of more) seen.set(trait, (seen.get(trait) ?? 0) + sign * amount);
 }

@@ -1,6 +1,6 @@
 // Costs are negative natural logarithms of probabilities, so the likeliest hypothesis is the cheapest.
 
-import type { Tally } from '../../risk/footprints.js';
+import type { Tally } from '../../risk/failed-risks.js';
 
 /** Of some units, each of which a fault hits or spares as a whole, how many are lost and how many intact. */
 export interface Draw {

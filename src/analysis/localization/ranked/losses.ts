@@ -1,7 +1,7 @@
 import { type ObjectIndex, type Origin, objectKey } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import type { Reliance } from '../../risk/element.js';
-import { type Footprints, traceFootprints } from '../../risk/footprints.js';
+import { type FailedRisks, tallyRisks } from '../../risk/failed-risks.js';
 import type { Culprit, Evidence } from '../localizer.js';
 import { gatherClues } from './clues.js';
 import { describeOutcome } from './describe.js';
@@ -21,12 +21,9 @@ export function explainLosses(switches: CheckedSwitch[], garbled: Garbled[], evi
   if (switches.every(({ missing }) => missing.length === 0)) return [];
   const clues = gatherClues(switches, garbled, evidence);
   const attempt = (reliance: Reliance): Outcome => {
-    const footprints = traceFootprints(evidence.policy, switches, reliance);
-    const more = [
-      ...graphParts(footprints, switches, evidence.policy),
-      ...physicalExplanations(footprints, switches, evidence),
-    ];
-    return search(footprints, more, { ...clues, deployed: footprints.deployed });
+    const risks = tallyRisks(evidence.policy, switches, reliance);
+    const more = [...graphParts(risks, switches, evidence.policy), ...physicalExplanations(risks, switches, evidence)];
+    return search(risks, more, { ...clues, deployed: risks.deployed });
   };
   // Whether a rule goes with the first of its origins to fail, or with the last, depends on the fault.
   // The evidence decides.
@@ -35,29 +32,29 @@ export function explainLosses(switches: CheckedSwitch[], garbled: Garbled[], evi
   return describeOutcome(second.hypothesis.cost < first.hypothesis.cost ? second : first, switches, clues, evidence);
 }
 
-function search(footprints: Footprints, more: Explanation[], clues: Clues): Outcome {
+function search(risks: FailedRisks, more: Explanation[], clues: Clues): Outcome {
   // Exact ties go by name, so that the order of the input has no say.
   const keyOf = (object: ObjectIndex): string => objectKey(clues.objects[object]!);
-  const failed = footprints.failed
+  const failed = risks.failed
     .filter(({ object }) => clues.objects[object]!.kind !== 'switch')
     .sort((a, b) => (keyOf(a.object) < keyOf(b.object) ? -1 : 1));
   const wholly = more.filter(({ physical }) => physical?.mechanism === 'entries' || physical?.mechanism === 'table');
-  const suspicious = wholly.filter(({ footprint: { sites } }) =>
+  const suspicious = wholly.filter(({ risk: { sites } }) =>
     [...sites].some(
       ([place, { missing, rules }]) =>
         wholly.length <= FEW_SWITCHES || clues.alarmed.has(place) || missing >= rules * NEARLY_ALL,
     ),
   );
-  return new Search(footprints, [...failed.flatMap(explanationsOf), ...more], new Prior(clues)).run(suspicious);
+  return new Search(risks, [...failed.flatMap(explanationsOf), ...more], new Prior(clues)).run(suspicious);
 }
 
 /** Whether a suspect has kept some rules of its failed pairs, and shares rules with another contract or filter. */
-function sharedRulesMatter({ verdicts }: Outcome, { policy }: Evidence): boolean {
+function sharedRulesMatter({ weighed }: Outcome, { policy }: Evidence): boolean {
   const yields = (object: ObjectIndex) => (origin: Origin) => origin.contract === object || origin.filter === object;
-  return verdicts.some(
-    ({ explanation: { object, footprint, physical } }) =>
+  return weighed.some(
+    ({ explanation: { object, risk, physical } }) =>
       !physical &&
-      [...footprint.sites.values()].some(({ failedPairs, deadPairs }) => failedPairs > deadPairs) &&
+      [...risk.sites.values()].some(({ failedPairs, deadPairs }) => failedPairs > deadPairs) &&
       policy.originSets.some((origins) => origins.some(yields(object)) && !origins.every(yields(object))),
   );
 }

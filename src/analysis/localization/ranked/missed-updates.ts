@@ -3,7 +3,7 @@ import { groupBy } from '../../../model/lists.js';
 import { NONE, type ObjectIndex, objectKey } from '../../../model/policy.js';
 import { knownFaults } from '../../correlation/known-faults.js';
 import { met } from '../../correlation/timing.js';
-import type { Tally } from '../../risk/footprints.js';
+import type { Tally } from '../../risk/failed-risks.js';
 import type { Loss } from '../../risk/marks.js';
 import type { Evidence } from '../localizer.js';
 import { CLOCK_SKEW_MS } from '../recent-changes.js';
@@ -41,7 +41,7 @@ interface Update {
 /** The switch missed the changes of some span of time: during a fault, since a moment, or between two moments. */
 export function missedUpdates(table: SwitchTable, evidence: Evidence): Account[] {
   const updates = withOutcomes(updatesOn(table, evidence), table);
-  const { id } = table.policy.objects[table.footprint.object]!;
+  const { id } = table.policy.objects[table.risk.object]!;
   const faults = knownFaults(evidence).filter(({ fault }) => fault.switch === id && !fault.object);
   const duringFaults = faults
     .slice(0, FAULTS_TRIED)

@@ -3,7 +3,7 @@ import type { CompiledPolicy } from '../../../model/policy.js';
 import { DENY } from '../../../model/rule-table.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { TupleIndex } from '../../../model/tuple-index.js';
-import type { Footprint, Footprints, Tally } from '../../risk/footprints.js';
+import type { FailedRisk, FailedRisks, Tally } from '../../risk/failed-risks.js';
 import type { Loss, Marks } from '../../risk/marks.js';
 import type { Evidence } from '../localizer.js';
 import { arrivalExplanations } from './arrival.js';
@@ -16,27 +16,27 @@ const TABLES_READ = 8;
 
 /** The explanations in which a switch lost the rules, and no policy object failed. */
 export function physicalExplanations(
-  footprints: Footprints,
+  risks: FailedRisks,
   switches: readonly CheckedSwitch[],
   evidence: Evidence,
 ): Explanation[] {
   const { policy } = evidence;
-  const { marks, switchesLacking } = footprints;
-  const byObject = new Map(footprints.failed.map((footprint) => [footprint.object, footprint]));
+  const { marks, switchesLacking } = risks;
+  const byObject = new Map(risks.failed.map((risk) => [risk.object, risk]));
   const failing = switches.flatMap((result, place) => {
-    const footprint = byObject.get(policy.indexOf('switch', result.id));
-    if (!footprint) return [];
+    const risk = byObject.get(policy.indexOf('switch', result.id));
+    if (!risk) return [];
     const own = sumOf(result.missing, (rule) => Number(switchesLacking[rule]! < 2));
-    return [{ result, place, footprint, own }];
+    return [{ result, place, risk, own }];
   });
   const tables = failing
     .filter(({ own }) => own > 1)
     .sort((a, b) => b.own - a.own)
     .slice(0, TABLES_READ)
-    .map(({ result, place }) => new SwitchTable(policy, result, place, footprints, byObject));
+    .map(({ result, place }) => new SwitchTable(policy, result, place, risks, byObject));
   return [
-    ...failing.flatMap(({ footprint, place, result }) =>
-      entryExplanations(footprint, footprint.sites.get(place)!, marks, policy, result.shadowed),
+    ...failing.flatMap(({ risk, place, result }) =>
+      entryExplanations(risk, risk.sites.get(place)!, marks, policy, result.shadowed),
     ),
     ...tables.flatMap((table) => arrivalExplanations(table, evidence)),
   ];
@@ -44,7 +44,7 @@ export function physicalExplanations(
 
 /** A table loses single rules, rules with their replies or whole pairs, each unit by itself. Or it is emptied. */
 function entryExplanations(
-  footprint: Footprint,
+  risk: FailedRisk,
   tally: Tally,
   marks: Marks,
   policy: CompiledPolicy,
@@ -54,9 +54,9 @@ function entryExplanations(
   const all = [lossesInDeadPairs, otherLosses];
   const sparse = (mechanism: Mechanism, losses: Loss[][], lost: number, units: number, along = 0): Explanation[] =>
     lost > 0
-      ? [physicalExplanation(footprint, losses, { mechanism, draws: [{ ...draw(lost, units), sparse: true, along }] })]
+      ? [physicalExplanation(risk, losses, { mechanism, draws: [{ ...draw(lost, units), sparse: true, along }] })]
       : [];
-  if (missing === rules) return [physicalExplanation(footprint, all, { mechanism: 'table', draws: [] })];
+  if (missing === rules) return [physicalExplanation(risk, all, { mechanism: 'table', draws: [] })];
   const inFlows = all.map((losses) => lostBothWays(losses, marks, policy));
   const flows = sumOf(inFlows, ({ length }) => length) / 2;
   return [

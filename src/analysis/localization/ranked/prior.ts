@@ -65,7 +65,7 @@ const FACTORS = {
 };
 
 /** What a hypothesis has taught the prior: fractional counts of its faults, by trait. */
-export type Lessons = Map<string, number>;
+export type TraitCounts = Map<string, number>;
 
 /**
  * Prices explanations. It learns from the rest of the hypothesis how well the change log foretells faults, and
@@ -89,22 +89,22 @@ export class Prior {
   }
 
   /** The cost of adding the explanation to a hypothesis, as a function of how many losses fall to it. */
-  costOf(explanation: Explanation, lessons: Lessons): (owned: number) => number {
+  costOf(explanation: Explanation, seen: TraitCounts): (owned: number) => number {
     const { readings, physical, size } = explanation;
-    const objectCost = this.objectCost(explanation, lessons);
+    const objectCost = this.objectCost(explanation, seen);
     if (physical) {
-      const fixed = objectCost - Math.log(chance(MECHANISMS, physical.mechanism, lessons)) + (physical.cost ?? 0);
+      const fixed = objectCost - Math.log(chance(MECHANISMS, physical.mechanism, seen)) + (physical.cost ?? 0);
       return (owned) => fixed + drawsCost(physical.draws, owned / size);
     }
-    const priors = readings.map((reading) => this.priorCost(reading, explanation, lessons));
+    const priors = readings.map((reading) => this.priorCost(reading, explanation, seen));
     return (owned) =>
       objectCost + costOfAny(readings.map((reading, index) => priors[index]! + drawsCost(reading.draws, owned / size)));
   }
 
   /** The part of the cost that is for the object having failed at all. */
-  objectCost(explanation: Explanation, lessons: Lessons): number {
+  objectCost(explanation: Explanation, seen: TraitCounts): number {
     const { object, physical } = explanation;
-    return physical ? this.physicalCost(object, physical, lessons) : -Math.log(this.oddsOf(explanation, lessons));
+    return physical ? this.physicalCost(object, physical, seen) : -Math.log(this.oddsOf(explanation, seen));
   }
 
   /** The cost of the controller having dropped anything. */
@@ -113,60 +113,60 @@ export class Prior {
   }
 
   /** The explanation's traits, each reading counting by how likely it is. */
-  lessonsOf(explanation: Explanation, owned: number, earlier: Lessons): Lessons {
-    const lessons: Lessons = new Map();
-    if (explanation.physical) return lessons.set('switch', 1).set(explanation.physical.mechanism, 1);
+  traitsOf(explanation: Explanation, owned: number, earlier: TraitCounts): TraitCounts {
+    const seen: TraitCounts = new Map();
+    if (explanation.physical) return seen.set('switch', 1).set(explanation.physical.mechanism, 1);
     const costs = explanation.readings.map(
       (reading) => this.priorCost(reading, explanation, earlier) + drawsCost(reading.draws, owned / explanation.size),
     );
     const total = costOfAny(costs);
-    lessons.set(this.groupOf(explanation.object), 1).set(this.clues.objects[explanation.object]!.kind, 1);
+    seen.set(this.groupOf(explanation.object), 1).set(this.clues.objects[explanation.object]!.kind, 1);
     for (const [index, { extent, scope, inStep }] of explanation.readings.entries()) {
       const traits = [extent, scope.spread, scope.key, ...(extent === 'whole' ? [] : [`${inStep}`])];
-      for (const trait of traits) lessons.set(trait, (lessons.get(trait) ?? 0) + Math.exp(total - costs[index]!));
+      for (const trait of traits) seen.set(trait, (seen.get(trait) ?? 0) + Math.exp(total - costs[index]!));
     }
-    return lessons;
+    return seen;
   }
 
-  private physicalCost(object: ObjectIndex, { mechanism, dated }: PhysicalReading, lessons: Lessons): number {
+  private physicalCost(object: ObjectIndex, { mechanism, dated }: PhysicalReading, seen: TraitCounts): number {
     const { alarms, flips, switchCount } = this.clues;
-    const found = lessons.get('switch') ?? 0;
+    const found = seen.get('switch') ?? 0;
     const odds = (SWITCH_ODDS + found / 2) / switchCount;
     const isLogged = dated || HARMS[mechanism].some((harm) => alarms.get(object)?.has(harm));
     const flipped = mechanism === 'entries' ? (flips.get(object) ?? 0) : 0;
     return -Math.log(odds * (isLogged ? FACTORS.alarm : 1)) - flipped * Math.log(FACTORS.flip);
   }
 
-  private oddsOf({ object }: Explanation, lessons: Lessons): number {
+  private oddsOf({ object }: Explanation, seen: TraitCounts): number {
     const { objects, implicated } = this.clues;
     const group = this.groupOf(object);
-    const found = lessons.get(group) ?? 0;
+    const found = seen.get(group) ?? 0;
     const others = Math.max(0, this.groupSizes[group] - found - 1);
     const odds = (found + GROUPS[group].faulty) / (others + GROUPS[group].sound);
     const factor = implicated.has(object) ? FACTORS.implicated : 1;
-    return odds * factor * this.kindWeight(objects[object]!.kind, lessons);
+    return odds * factor * this.kindWeight(objects[object]!.kind, seen);
   }
 
-  private kindWeight(kind: ObjectKind, lessons: Lessons): number {
+  private kindWeight(kind: ObjectKind, seen: TraitCounts): number {
     const share = this.kindShares.get(kind)!;
     const imagined = (1 - BY_KIND.chance) * share + BY_KIND.chance / this.kindShares.size;
-    const found = (lessons.get('changed') ?? 0) + (lessons.get('unchanged') ?? 0);
-    return (imagined * BY_KIND.faults + (lessons.get(kind) ?? 0)) / (BY_KIND.faults + found) / share;
+    const found = (seen.get('changed') ?? 0) + (seen.get('unchanged') ?? 0);
+    return (imagined * BY_KIND.faults + (seen.get(kind) ?? 0)) / (BY_KIND.faults + found) / share;
   }
 
-  private priorCost(reading: Reading, explanation: Explanation, lessons: Lessons): number {
+  private priorCost(reading: Reading, explanation: Explanation, seen: TraitCounts): number {
     const { extent, scope, inStep } = reading;
-    const stepChance = inStep === undefined || extent === 'whole' ? 1 : chance(IN_STEP, `${inStep}`, lessons);
-    const traits = chance(EXTENTS, extent, lessons) * chance(SPREADS, scope.spread, lessons) * stepChance;
-    return -Math.log(traits) + this.placesCost(reading, explanation.footprint.total.switches, lessons);
+    const stepChance = inStep === undefined || extent === 'whole' ? 1 : chance(IN_STEP, `${inStep}`, seen);
+    const traits = chance(EXTENTS, extent, seen) * chance(SPREADS, scope.spread, seen) * stepChance;
+    return -Math.log(traits) + this.placesCost(reading, explanation.risk.total.switches, seen);
   }
 
   /** Which switches: the same as an earlier fault's, or any of the object's. */
-  private placesCost({ scope: { spread, places, key } }: Reading, switches: number, lessons: Lessons): number {
+  private placesCost({ scope: { spread, places, key } }: Reading, switches: number, seen: TraitCounts): number {
     if (spread === 'everywhere' || switches === 1) return 0;
     const fresh = logChoose(switches, places.length) + (spread === 'some' ? Math.log(switches - 1) : 0);
-    const again = Math.max(0, lessons.get(key) ?? 0);
-    const cost = costOfAny([fresh, -Math.log(again)]) + Math.log((lessons.get(spread) ?? 0) + 1);
+    const again = Math.max(0, seen.get(key) ?? 0);
+    const cost = costOfAny([fresh, -Math.log(again)]) + Math.log((seen.get(spread) ?? 0) + 1);
     const alarmed = places.every((place) => this.clues.alarmed.has(place));
     return alarmed ? Math.max(0, cost - places.length * Math.log(FACTORS.implicated)) : cost;
   }

@@ -1,15 +1,15 @@
 import type { ObjectIndex } from '../../../model/policy.js';
-import type { Footprints } from '../../risk/footprints.js';
-import { challenge, type Verdict } from './challenge.js';
+import type { FailedRisks } from '../../risk/failed-risks.js';
+import { type WeighedPick, weighPick } from './confidence.js';
 import type { Explanation } from './explanations.js';
 import { cheapest, Hypothesis, MAX_PICKS, type Terms } from './hypothesis.js';
 import type { Prior } from './prior.js';
 import { Queue } from './queue.js';
 
 export interface Outcome {
-  footprints: Footprints;
+  risks: FailedRisks;
   hypothesis: Hypothesis;
-  verdicts: Verdict[];
+  weighed: WeighedPick[];
 }
 
 /** For an unexplained loss: so high that the least likely object is still a better account of it than none. */
@@ -27,11 +27,11 @@ export class Search {
   private readonly terms: Terms;
 
   constructor(
-    private readonly footprints: Footprints,
+    private readonly risks: FailedRisks,
     private readonly all: Explanation[],
     prior: Prior,
   ) {
-    this.terms = { prior, lossCount: footprints.marks.lossCount, penalty: PENALTY };
+    this.terms = { prior, lossCount: risks.marks.lossCount, penalty: PENALTY };
   }
 
   /**
@@ -39,27 +39,27 @@ export class Search {
    * second start.
    */
   run(switchesFailing: Explanation[]): Outcome {
-    const starts = [this.anneal()];
+    const starts = [this.closeFitsFirst()];
     if (switchesFailing.length > 1 && switchesFailing.length <= MAX_PICKS) {
       starts.push(this.grow(Hypothesis.of(switchesFailing, this.terms)));
     }
     let hypothesis = cheapest(starts)!;
     for (let round = 1; ; round++) {
       const start = hypothesis;
-      const verdicts: Verdict[] = [];
+      const weighed: WeighedPick[] = [];
       for (const { explanation } of start.picks) {
         const pick = hypothesis.picks.find((kept) => kept.explanation === explanation);
         if (!pick) continue;
-        const { verdict, best } = challenge(hypothesis, pick, (rest) => this.rivalsOf(explanation, rest));
-        verdicts.push(verdict);
+        const { result, best } = weighPick(hypothesis, pick, (rest) => this.rivalsOf(explanation, rest));
+        weighed.push(result);
         if (round < MAX_ROUNDS && best.cost < hypothesis.cost - WORTHWHILE) hypothesis = best;
       }
-      if (hypothesis === start) return { footprints: this.footprints, hypothesis, verdicts };
+      if (hypothesis === start) return { risks: this.risks, hypothesis, weighed };
       hypothesis = this.grow(hypothesis);
     }
   }
 
-  private anneal(): Hypothesis {
+  private closeFitsFirst(): Hypothesis {
     let picked: Explanation[] = [];
     for (const penalty of EARLY_PENALTIES) {
       const { picks, unexplained } = this.grow(
@@ -99,7 +99,7 @@ export class Search {
     const objects = new Set([dropped.object]);
     const note = (object: ObjectIndex): unknown => objects.add(object);
     for (const list of dropped.losses) {
-      for (const loss of list) if (!rest.ownerOf(loss)) this.footprints.forEachObject(loss, note);
+      for (const loss of list) if (!rest.ownerOf(loss)) this.risks.forEachObject(loss, note);
     }
     return this.all.filter(({ object }) => objects.has(object));
   }

@@ -7,13 +7,13 @@ import {
   reliesOn,
 } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
-import type { Footprint, Footprints, Tally } from '../../risk/footprints.js';
+import type { FailedRisk, FailedRisks, Tally } from '../../risk/failed-risks.js';
 import type { Loss } from '../../risk/marks.js';
 import type { Place } from '../../risk/runs.js';
 
 /** The rules that belong on one switch and are evidence, in the policy's order, and how each has fared. */
 export class SwitchTable {
-  readonly footprint: Footprint;
+  readonly risk: FailedRisk;
   readonly rules: Int32Array;
   /** Parallel to `rules`. NONE for a rule that is present. */
   readonly losses: Int32Array;
@@ -22,28 +22,28 @@ export class SwitchTable {
     readonly policy: CompiledPolicy,
     { id, missing, covered, unjudged }: CheckedSwitch,
     private readonly place: Place,
-    private readonly footprints: Footprints,
-    private readonly footprintOf: ReadonlyMap<ObjectIndex, Footprint>,
+    private readonly risks: FailedRisks,
+    private readonly riskOf: ReadonlyMap<ObjectIndex, FailedRisk>,
   ) {
-    this.footprint = footprintOf.get(policy.indexOf('switch', id))!;
+    this.risk = riskOf.get(policy.indexOf('switch', id))!;
     const silent = new Set([...covered, ...unjudged]);
     const due = policy.rulesOn(id).toSorted();
     this.rules = silent.size > 0 ? due.filter((rule) => !silent.has(rule)) : due;
     let next = 0;
     this.losses = this.rules.map((rule) => {
       while (missing[next]! < rule) next++;
-      return missing[next] === rule ? footprints.marks.firstLoss[place]! + next : NONE;
+      return missing[next] === rule ? risks.marks.firstLoss[place]! + next : NONE;
     });
   }
 
   /** False if the rule's other switches all lack it too. */
   isOwn(loss: Loss): boolean {
-    return this.footprints.switchesLacking[this.footprints.marks.ruleOf(loss)]! < 2;
+    return this.risks.switchesLacking[this.risks.marks.ruleOf(loss)]! < 2;
   }
 
   /** Undefined for an object that has lost nothing here. */
   tallyOf(object: ObjectIndex): Tally | undefined {
-    return this.footprintOf.get(object)?.sites.get(this.place);
+    return this.riskOf.get(object)?.sites.get(this.place);
   }
 
   /**
@@ -56,7 +56,7 @@ export class SwitchTable {
     const isHeld = (rule: RuleId, at: number): boolean => this.losses[at] === NONE && tests.every((test) => test(rule));
     const lastHeld = this.rules.findLastIndex(isHeld);
     if (lastHeld < 0) return 'all';
-    return this.rules[lastHeld]! < this.footprints.marks.ruleOf(first) ? 'last' : undefined;
+    return this.rules[lastHeld]! < this.risks.marks.ruleOf(first) ? 'last' : undefined;
   }
 
   /** The objects that have a rule here. */
@@ -81,10 +81,8 @@ export class SwitchTable {
   countByObject(losses: readonly Loss[]): Map<ObjectIndex, number> {
     const counts = new Int32Array(this.policy.objects.length);
     const note = (object: ObjectIndex): number => counts[object]!++;
-    for (const loss of losses) this.footprints.forEachObject(loss, note);
-    counts[this.footprint.object] = 0;
-    return new Map(
-      [...this.footprintOf.keys()].flatMap((object) => (counts[object] ? [[object, counts[object]]] : [])),
-    );
+    for (const loss of losses) this.risks.forEachObject(loss, note);
+    counts[this.risk.object] = 0;
+    return new Map([...this.riskOf.keys()].flatMap((object) => (counts[object] ? [[object, counts[object]]] : [])));
   }
 }

@@ -4,8 +4,8 @@ import { count, formatNumber } from '../../../model/words.js';
 import type { Blocker, Proposal, Step } from '../../repairer.js';
 import { tenantOf } from '../dn.js';
 import { append } from '../inventory.js';
-import { describeTraffic, type Footprint, footprintsOf } from './footprints.js';
 import type { Link } from './links.js';
+import { describeTraffic, impactsOf, type RemovalImpact } from './removal-impact.js';
 import { countMissing, leftForLater, type Situation } from './situation.js';
 import { stepFor } from './steps.js';
 
@@ -19,7 +19,7 @@ const WARNINGS = [
     'Those effects are not listed.',
 ];
 
-interface Candidate extends Footprint {
+interface Candidate extends RemovalImpact {
   link: Link;
   /** The missing rules that restoring it sends again. */
   rules: RuleId[];
@@ -52,17 +52,17 @@ function candidatesOf(situation: Situation): Candidate[] {
   const carried = new Map<Link, RuleId[]>();
   for (const rule of missing.keys()) for (const link of links.soleCarriers(rule)) append(carried, link, rule);
   const cost = ({ working, rules }: Candidate): number => working.size / rules.length;
-  return [...footprintsOf(carried.keys(), links, policy, results)]
-    .map(([link, footprint]) => ({
+  return [...impactsOf(carried.keys(), links, policy, results)]
+    .map(([link, impact]) => ({
       link,
-      ...footprint,
+      ...impact,
       rules: carried.get(link)!,
-      refusal: refusalOf(situation, link, footprint),
+      refusal: refusalOf(situation, link, impact),
     }))
     .sort((a, b) => cost(a) - cost(b) || b.rules.length - a.rules.length || (a.link.name < b.link.name ? -1 : 1));
 }
 
-function refusalOf({ troubled }: Situation, link: Link, { switches, working }: Footprint): Blocker | undefined {
+function refusalOf({ troubled }: Situation, link: Link, { switches, working }: RemovalImpact): Blocker | undefined {
   const refused = `The relation between ${link.name} is not removed`;
   if (link.protection) {
     return {

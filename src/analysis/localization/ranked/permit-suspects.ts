@@ -6,14 +6,14 @@ import { CLOCK_SKEW_MS, isRecent, recentlyChanged } from '../recent-changes.js';
 import { costOfAny, draw, drawCost } from './likelihood.js';
 import type { TagPairs } from './tag-pairs.js';
 
-/** Something that could have left stray permits behind. */
-export interface Lead {
+/** Something that could have left extra permits behind. */
+export interface PermitSuspect {
   object: ObjectRef;
   /** Deleted objects of one kind look alike, since the log does not keep their rules. */
   lookalikes: ObjectRef[];
   /** Why it is suspected: the start of a sentence. */
   because: string;
-  /** The cost of its leaving strays for so many given tag pairs, on one switch or on several. */
+  /** The cost of its leaving extra permits for so many given tag pairs, on one switch or on several. */
   cost(pairs: number, onlySwitch?: string): number;
 }
 
@@ -22,11 +22,11 @@ interface Deleted {
   odds: number;
 }
 
-/** How a stray permit relates to the policy. */
-export type StrayKind = 'wide' | 'unknown-scope' | 'unknown-tag' | 'unrelated-pair' | 'related-pair';
+/** How an extra permit relates to the policy. */
+export type PermitKind = 'wide' | 'unknown-scope' | 'unknown-tag' | 'unrelated-pair' | 'related-pair';
 
-/** The chance that a deleted object leaves each kind of stray. */
-const DELETED: Record<StrayKind, Partial<Record<ObjectKind, number>>> = {
+/** The chance that a deleted object leaves each kind of extra permit. */
+const DELETED: Record<PermitKind, Partial<Record<ObjectKind, number>>> = {
   wide: { contract: 0.02 },
   'unknown-scope': { vrf: 1, epg: 0.1 },
   'unknown-tag': { epg: 1, contract: 0.02 },
@@ -37,11 +37,11 @@ const DELETED: Record<StrayKind, Partial<Record<ObjectKind, number>>> = {
 const ODDS = { changed: 0.7, unchanged: 0.3, deleted: 2.2, oldDeletion: 0.15 };
 /** Each recent deletion adds to the odds, but in a clean-up of many, most are harmless. */
 const MOST_ADDING_UP = 3;
-/** The chance that an object leaves strays so, or that a switch has such a rule by itself. */
+/** The chance that an object leaves extra permits so, or that a switch has such a rule by itself. */
 const CHANCES = { wide: 0.3, unknown: 0.02, oddPeer: 0.004, ofVrf: 0.02, onSomePairs: 0.05 };
 
-/** Finds what the policy and the change log have to do with a stray permit's scope and tags. */
-export class LeadFinder {
+/** Finds what the policy and the change log have to do with an extra permit's scope and tags. */
+export class PermitSuspects {
   private readonly changed: Set<ObjectIndex>;
   private readonly deleted: Map<ObjectKind, Deleted>;
   private readonly groupSizes = new Map<string, number>();
@@ -71,8 +71,13 @@ export class LeadFinder {
     );
   }
 
-  /** The switch's own lead comes first. */
-  leadsFor(switchId: string, scope: number, src: number, dst: number): { kind: StrayKind; leads: Lead[] } {
+  /** The switch's own suspect comes first. */
+  suspectsFor(
+    switchId: string,
+    scope: number,
+    src: number,
+    dst: number,
+  ): { kind: PermitKind; candidates: PermitSuspect[] } {
     const { policy } = this.evidence;
     const vrf = this.vrfByScope.get(scope) ?? NONE;
     const epgs = [this.epgOf(scope, src), this.epgOf(scope, dst)];
@@ -86,14 +91,14 @@ export class LeadFinder {
     const narrow = isPair ? -Math.log(1 - CHANCES.wide) : 0;
 
     const holder = refOf(policy.objects[policy.indexOf('switch', switchId)]!);
-    const leads = [
+    const candidates = [
       { object: holder, lookalikes: [], because: '', cost: (pairs: number) => pairs * pair + narrow },
-      ...this.deletedLeads(kind, (pairs) => (isPair ? pair : one) + (pairs - 1) * peer),
-      ...[...new Set(epgs)].flatMap((epg) => this.leadOf(epg, (pairs) => pairs * ofEpg)),
-      ...this.leadOf(vrf, (pairs) => pairs * (peer + ofEpg) - Math.log(CHANCES.ofVrf)),
-      ...sources.flatMap((source) => this.leadOf(source, (pairs, only) => this.narrowedCost(source, pairs, only))),
+      ...this.deletedSuspects(kind, (pairs) => (isPair ? pair : one) + (pairs - 1) * peer),
+      ...[...new Set(epgs)].flatMap((epg) => this.suspectOf(epg, (pairs) => pairs * ofEpg)),
+      ...this.suspectOf(vrf, (pairs) => pairs * (peer + ofEpg) - Math.log(CHANCES.ofVrf)),
+      ...sources.flatMap((source) => this.suspectOf(source, (pairs, only) => this.narrowedCost(source, pairs, only))),
     ];
-    return { kind, leads };
+    return { kind, candidates };
   }
 
   /** A contract or filter that has lost some traffic leaves it permitted for all its pairs. */
@@ -103,7 +108,7 @@ export class LeadFinder {
     return all === pairs ? costOfAny([0, some]) : some;
   }
 
-  private leadOf(index: ObjectIndex, costOfPairs: Lead['cost']): Lead[] {
+  private suspectOf(index: ObjectIndex, costOfPairs: PermitSuspect['cost']): PermitSuspect[] {
     if (index === NONE) return [];
     const changed = this.changed.has(index);
     const prior = Math.log((this.groupSizes.get(this.groupOf(index))! + 1) / (changed ? ODDS.changed : ODDS.unchanged));
@@ -113,8 +118,8 @@ export class LeadFinder {
     return [{ object, lookalikes: [], because, cost: (pairs, only) => prior + costOfPairs(pairs, only) }];
   }
 
-  private deletedLeads(stray: StrayKind, costOfPairs: Lead['cost']): Lead[] {
-    return Object.entries(DELETED[stray]).flatMap(([kind, chance]) => {
+  private deletedSuspects(permit: PermitKind, costOfPairs: PermitSuspect['cost']): PermitSuspect[] {
+    return Object.entries(DELETED[permit]).flatMap(([kind, chance]) => {
       const { refs, odds } = this.deleted.get(kind as ObjectKind) ?? { refs: [], odds: 0 };
       const [object] = refs;
       if (!object) return [];
@@ -155,7 +160,7 @@ function deletedObjects(evidence: Evidence): Map<ObjectKind, Deleted> {
   );
 }
 
-function kindOf(ids: number[], vrf: ObjectIndex, epgs: ObjectIndex[]): StrayKind {
+function kindOf(ids: number[], vrf: ObjectIndex, epgs: ObjectIndex[]): PermitKind {
   if (ids.includes(ANY)) return 'wide';
   if (vrf === NONE) return 'unknown-scope';
   return epgs.includes(NONE) ? 'unknown-tag' : 'unrelated-pair';

@@ -5,7 +5,7 @@ import { cheapest, type Hypothesis, MAX_PICKS, type Offer, type Picked } from '.
 import { Queue } from './queue.js';
 
 /** A pick, and how it stands against the other accounts of its losses. */
-export interface Verdict extends Picked {
+export interface WeighedPick extends Picked {
   confidence: number;
   /** Objects that account for the same losses about as well, best first. */
   alternatives: ObjectIndex[];
@@ -19,14 +19,14 @@ const CLOSE = Math.log(10);
 const PROMISING = { rivals: 3, margin: 1 };
 
 /**
- * Takes a pick out and weighs the ways of doing without it: with nothing, with one rival, or with a team of them.
+ * Takes a pick out and weighs the ways of doing without it: with nothing, with one rival, or with several.
  * Returns the pick's share of the likelihood, and the best of those ways.
  */
-export function challenge(
+export function weighPick(
   hypothesis: Hypothesis,
   pick: Picked,
   rivalsOf: (rest: Hypothesis) => Explanation[],
-): { verdict: Verdict; best: Hypothesis } {
+): { result: WeighedPick; best: Hypothesis } {
   const { explanation } = pick;
   const rest = hypothesis.without(explanation);
   const own = rest.offer(explanation);
@@ -39,7 +39,9 @@ export function challenge(
   const rivals = offers.filter(isRival);
   const members = rivals.filter((offer) => !offer.explanation.physical?.onlyAlternative);
   const wholes = members.filter((offer) => offer.explanation.price === 0);
-  const teams = [[members], [wholes, members]].map((pools) => coverGreedily(rest, pools, hypothesis.cost + HOPELESS));
+  const combinations = [[members], [wholes, members]].map((pools) =>
+    coverGreedily(rest, pools, hypothesis.cost + HOPELESS),
+  );
   const promising = close.slice(0, PROMISING.rivals).filter(({ saving }) => saving > own.saving - PROMISING.margin);
   // Picks of one kind make each other look cheap, so the estimate is too low for a switch that replaces several.
   const sweeping = rivals
@@ -48,24 +50,24 @@ export function challenge(
     .slice(0, PROMISING.rivals);
   const tried = new Map([...new Set([...promising, ...sweeping])].map((offer) => [offer, rest.with(offer)]));
   const eligible = [...tried].filter(([offer]) => !offer.explanation.physical?.onlyAlternative);
-  const best = cheapest([rest, ...teams, ...eligible.map(([, other]) => other)])!;
+  const best = cheapest([rest, ...combinations, ...eligible.map(([, other]) => other)])!;
 
   // Likelihoods relative to the pick's. Another explanation by the same object speaks for it.
   const ofWhole = (other?: Hypothesis): number => (other ? Math.exp(hypothesis.cost - other.cost) : 0);
   const ofOffer = (offer: Offer): number =>
     tried.has(offer) ? ofWhole(tried.get(offer)) : Math.exp(Math.min(offer.saving - own.saving, 0));
   const sameObject = close.filter((offer) => offer.explanation.object === explanation.object);
-  const team = cheapest(teams.filter(({ picks }) => picks.length > rest.picks.length + 1));
+  const combination = cheapest(combinations.filter(({ picks }) => picks.length > rest.picks.length + 1));
   const inFavour = 1 + sumOf(sameObject, ofOffer);
   const weighed = [...new Set([...close.filter(isRival), ...sweeping])].sort((a, b) => ofOffer(b) - ofOffer(a));
-  const against = ofWhole(rest) + sumOf(weighed, ofOffer) + ofWhole(team);
+  const against = ofWhole(rest) + sumOf(weighed, ofOffer) + ofWhole(combination);
 
   const isNew = ({ explanation: { object } }: Picked | Offer): boolean =>
     !rest.picks.some((other) => other.explanation.object === object);
   const nearby = weighed.filter((offer) => ofOffer(offer) > Math.exp(-CLOSE));
-  const together = team && team.cost < hypothesis.cost + CLOSE ? team.picks : [];
+  const together = combination && combination.cost < hypothesis.cost + CLOSE ? combination.picks : [];
   const alternatives = [...new Set([...nearby, ...together].filter(isNew).map((other) => other.explanation.object))];
-  return { verdict: { ...pick, confidence: inFavour / (inFavour + against), alternatives }, best };
+  return { result: { ...pick, confidence: inFavour / (inFavour + against), alternatives }, best };
 }
 
 /** Covers the unexplained losses by least cost for each loss, from one pool after the other. Gives up past `limit`. */

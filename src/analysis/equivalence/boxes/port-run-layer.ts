@@ -1,14 +1,14 @@
 import { type Box, overlaps, takesAll, wholeBox } from '../../../model/box.js';
 import { type Kinds, NO_RANK, NO_ROW } from '../merged-rules.js';
+import type { HighestByPort } from './highest-by-port.js';
 import type { Layer } from './layer.js';
 import type { ObstacleChoice } from './obstacle-choice.js';
-import type { Skyline } from './skyline.js';
 
 /** Once there is an obstacle, runs that cover less of the target than this are not worth looking for. */
 const LEAST_SHARE = 1 / 32;
 
-/** The part of a skyline whose rules are of `kinds`. It offers a whole run of adjoining strips as one obstacle. */
-export class SkylineLayer implements Layer {
+/** Of the highest strips by port, those of `kinds`. It offers a whole run of adjoining strips as one obstacle. */
+export class PortRunLayer implements Layer {
   readonly topRank: number;
   /** Segment trees over the stretches: by node, the places of the highest and of the lowest rule under it. */
   private readonly highs: Int32Array;
@@ -22,10 +22,10 @@ export class SkylineLayer implements Layer {
   private readonly run = wholeBox();
 
   constructor(
-    private readonly skyline: Skyline,
+    private readonly strips: HighestByPort,
     kinds: Kinds,
   ) {
-    const { rules, rows, starts, places } = skyline;
+    const { rules, rows, starts, places } = strips;
     // One leaf to spare, which holds no rule and so ends every run.
     const leaves = 2 ** (32 - Math.clz32(places.length));
     const highs = new Int32Array(2 * leaves).fill(rows.length);
@@ -52,31 +52,30 @@ export class SkylineLayer implements Layer {
 
   highest(box: Box, floor: number): number {
     const node = this.highestNode(box, floor);
-    return node > 0 ? this.skyline.rows[this.highs[node]!]! : NO_ROW;
+    return node > 0 ? this.strips.rows[this.highs[node]!]! : NO_ROW;
   }
 
   offer(choice: ObstacleChoice, floor: number): void {
-    const { skyline, highs, leaves, run } = this;
+    const { strips, highs, leaves, run } = this;
     const { target } = choice;
-    if (choice.share > 0 && this.longestRun < LEAST_SHARE * (target[skyline.ports + 1]! - target[skyline.ports]!))
-      return;
+    if (choice.share > 0 && this.longestRun < LEAST_SHARE * (target[strips.ports + 1]! - target[strips.ports]!)) return;
     let node = this.highestNode(target, floor);
     if (node === 0) return;
     while (node < leaves) node = highs[2 * node] === highs[node] ? 2 * node : 2 * node + 1;
-    run[skyline.ports] = skyline.starts[this.endOfRun(node, -1, floor) + 1]!;
-    run[skyline.ports + 1] = skyline.starts[this.endOfRun(node, 1, floor)]! - 1;
+    run[strips.ports] = strips.starts[this.endOfRun(node, -1, floor) + 1]!;
+    run[strips.ports + 1] = strips.starts[this.endOfRun(node, 1, floor)]! - 1;
     choice.offerBox(run, 0);
   }
 
   /** Of the nodes that make up the ports of `box`, one with the highest rule. Zero if that is not above `floor`. */
   private highestNode(box: Box, floor: number): number {
     if (!overlaps(box, this.span, 0)) return 0;
-    const { skyline, highs, leaves } = this;
-    const { ports } = skyline;
+    const { strips, highs, leaves } = this;
+    const { ports } = strips;
     let best = takesAll(ports, box, 0) ? 1 : 0;
     if (best === 0) {
-      let from = leaves + skyline.stretchAt(box[ports]!);
-      let to = leaves + skyline.stretchAt(box[ports + 1]!) + 1;
+      let from = leaves + strips.stretchAt(box[ports]!);
+      let to = leaves + strips.stretchAt(box[ports + 1]!) + 1;
       for (; from < to; from = (from + 1) >> 1, to >>= 1) {
         if (from & 1 && highs[from]! < highs[best]!) best = from;
         if (to & 1 && highs[to - 1]! < highs[best]!) best = to - 1;

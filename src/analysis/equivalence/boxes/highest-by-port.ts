@@ -2,7 +2,7 @@ import { LAST_PORT } from '../../../model/box.js';
 import type { MergedRules } from '../merged-rules.js';
 
 /** Strips are rules that differ only in their range of one port field. This is the highest of them at each port. */
-export class Skyline {
+export class HighestByPort {
   /** The first port of each stretch that has one highest rule, and lastly LAST_PORT + 1. */
   readonly starts: Int32Array;
   /** By stretch, that rule's place in `rows`, or `rows.length` where there is none. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { traceFootprints } from '../../../src/analysis/risk/footprints.js';
+import { tallyRisks } from '../../../src/analysis/risk/failed-risks.js';
 import { groupBy } from '../../../src/model/lists.js';
 import { objectsOf } from '../../../src/model/policy.js';
 import { Random } from '../../../src/simulation/random.js';
@@ -36,7 +36,7 @@ test('the scan by pairs counts what a count of every rule on every switch does',
         objects: [policy.indexOf('switch', id), ...objectsOf(policy, rule)],
       })),
     );
-    const { failed, marks } = traceFootprints(policy, checked, 'any');
+    const { failed, marks } = tallyRisks(policy, checked, 'any');
     const names = (losses) => losses.map((loss) => `${marks.ruleOf(loss)}@${marks.placeOf(loss)}`).sort();
     const named = (tally) => ({
       ...tally,

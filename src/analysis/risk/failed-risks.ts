@@ -19,7 +19,7 @@ export interface Tally {
 }
 
 /** The risk model at the grain of rules, for one object with a missing rule. A switch is such an object too. */
-export interface Footprint {
+export interface FailedRisk {
   object: ObjectIndex;
   /** Over all the switches that should hold a rule of it. */
   total: { rules: number; pairs: number; switches: number };
@@ -29,9 +29,9 @@ export interface Footprint {
   fabricWide: Tally;
 }
 
-export interface Footprints {
+export interface FailedRisks {
   marks: Marks;
-  failed: Footprint[];
+  failed: FailedRisk[];
   /** All the policy's rules, with the fabric seen as one table. */
   fabricWide: Pick<Tally, 'rules' | 'missing'>;
   /** By RuleId, for a rule that no switch holds: on how many it is missing, up to 2. Else zero. */
@@ -42,11 +42,11 @@ export interface Footprints {
   forEachObject(loss: Loss, visit: (object: ObjectIndex) => void): void;
 }
 
-export function traceFootprints(policy: CompiledPolicy, switches: CheckedSwitch[], reliance: Reliance): Footprints {
+export function tallyRisks(policy: CompiledPolicy, switches: CheckedSwitch[], reliance: Reliance): FailedRisks {
   const scanner = new Scanner(policy, switches, reliance);
   const { marks } = scanner;
   const switchAt = switches.map(({ id }) => policy.indexOf('switch', id));
-  const forEachObject: Footprints['forEachObject'] = (loss, visit) => {
+  const forEachObject: FailedRisks['forEachObject'] = (loss, visit) => {
     visit(switchAt[marks.placeOf(loss)]!);
     scanner.forEachObject(loss, visit);
   };
@@ -65,7 +65,7 @@ export function traceFootprints(policy: CompiledPolicy, switches: CheckedSwitch[
   scanner.scan(tracer);
   return {
     marks,
-    failed: tracer.footprints(),
+    failed: tracer.risks(),
     fabricWide: tracer.wholeFabric,
     switchesLacking,
     deployed: tracer.deployed(),
@@ -73,8 +73,8 @@ export function traceFootprints(policy: CompiledPolicy, switches: CheckedSwitch[
   };
 }
 
-/** A footprint in the making. `counts` holds the object's rules and pairs on each switch, side by side. */
-interface Trace extends Omit<Footprint, 'total'> {
+/** A failed risk in the making. `counts` holds the object's rules and pairs on each switch, side by side. */
+interface Trace extends Omit<FailedRisk, 'total'> {
   counts: Int32Array;
 }
 
@@ -145,18 +145,18 @@ class Tracer implements Visitor {
     return [...this.isDeployed.keys()].filter((object) => this.isDeployed[object]);
   }
 
-  footprints(): Footprint[] {
+  risks(): FailedRisk[] {
     for (const [place, object] of this.switchAt.entries()) {
       this.traces[object]?.counts.set(this.switchCounts.subarray(place * 2, place * 2 + 2), place * 2);
     }
     return this.traces
       .filter((trace) => trace !== undefined)
-      .map(({ counts, ...footprint }) => {
-        for (const [place, tally] of footprint.sites) {
+      .map(({ counts, ...risk }) => {
+        for (const [place, tally] of risk.sites) {
           tally.rules = counts[place * 2]!;
           tally.pairs = counts[place * 2 + 1]!;
         }
-        return { ...footprint, total: totalOf(counts) };
+        return { ...risk, total: totalOf(counts) };
       });
   }
 
@@ -188,7 +188,7 @@ function addCounts(counts: Int32Array, places: IntList, rules: number): void {
   }
 }
 
-function totalOf(counts: Int32Array): Footprint['total'] {
+function totalOf(counts: Int32Array): FailedRisk['total'] {
   const total = { rules: 0, pairs: 0, switches: 0 };
   for (let at = 0; at < counts.length; at += 2) {
     total.rules += counts[at]!;

@@ -4,33 +4,33 @@ import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { count, listOf } from '../../../model/words.js';
 import type { Culprit, Evidence } from '../localizer.js';
 import { MOST_ALTERNATIVES } from './describe.js';
+import { type PermitKind, type PermitSuspect, PermitSuspects } from './permit-suspects.js';
 import { Queue } from './queue.js';
-import { type Lead, LeadFinder, type StrayKind } from './stray-leads.js';
 import { TagPairs } from './tag-pairs.js';
 
 /** An extra permit that no missing rule accounts for. */
-export interface Stray {
+export interface ExtraPermit {
   result: CheckedSwitch;
   row: number;
 }
 
-/** The strays of one switch between two tags. They have the same leads. */
+/** The extra permits of one switch between two tags. They have the same suspects. */
 interface Group {
   result: CheckedSwitch;
   tagPair: number;
   rows: number[];
-  kind: StrayKind;
+  kind: PermitKind;
   bothWays: boolean;
   /** By object key. */
-  leads: Map<string, Lead>;
+  candidates: Map<string, PermitSuspect>;
   /** The cost of the switch having made them up, with no others. */
   alone: number;
 }
 
-/** A lead, the groups that it fits, and what it saves over each of them being a fault by itself. */
+/** A suspect, the groups that it fits, and what it saves over each of them being a fault by itself. */
 interface Contender {
   key: string;
-  lead: Lead;
+  suspect: PermitSuspect;
   groups: Group[];
   saving: number;
 }
@@ -39,15 +39,15 @@ interface Contender {
 const FAULT_COST = 3;
 /** What an object saves by being a suspect for missing rules already. */
 const ALREADY_SUSPECT = Math.log(30);
-/** The chance that strays come with their replies, as a policy's rules do. */
+/** The chance that extra permits come with their replies, as a policy's rules do. */
 const BOTH_WAYS = { switch: 0.5, object: 0.65 };
-/** The chance that an object's strays are on one switch, which is also that of their being on several. */
+/** The chance that an object's extra permits are on one switch, which is also that of their being on several. */
 const ON_ONE_SWITCH = 0.5;
 const MOST_CONFIDENT = 0.99;
 /** An alternative is at least a tenth as likely as the suspect. */
 const CLOSE = Math.log(10);
 
-const TRAFFIC: Record<StrayKind, string> = {
+const TRAFFIC: Record<PermitKind, string> = {
   wide: 'with a wildcard for the VRF or an EPG',
   'unknown-scope': 'for a VRF that the policy does not have',
   'unknown-tag': 'for a tag that no EPG has',
@@ -55,11 +55,15 @@ const TRAFFIC: Record<StrayKind, string> = {
   'related-pair': 'for traffic that no filter of those EPGs allows',
 };
 
-/** Covers the strays greedily, each time by the lead that saves most on those that are left. */
-export function explainStrays(strays: readonly Stray[], suspects: readonly Culprit[], evidence: Evidence): Culprit[] {
-  if (strays.length === 0) return [];
+/** Covers the extra permits greedily, each time by the suspect that saves most on those that are left. */
+export function explainExtraPermits(
+  permits: readonly ExtraPermit[],
+  suspects: readonly Culprit[],
+  evidence: Evidence,
+): Culprit[] {
+  if (permits.length === 0) return [];
   const suspected = new Set(suspects.map(({ object }) => objectKey(object)));
-  const open = new Set(groupStrays(strays, evidence));
+  const open = new Set(groupPermits(permits, evidence));
   const queue = new Queue<Contender>();
   for (const contender of contendersOf([...open], suspected)) queue.push(contender, contender.saving);
 
@@ -81,7 +85,7 @@ export function explainStrays(strays: readonly Stray[], suspects: readonly Culpr
 function contendersOf(groups: Group[], suspected: ReadonlySet<string>): Contender[] {
   const byKey = new Map<string, Group[]>();
   for (const group of groups) {
-    for (const key of group.leads.keys()) if (!byKey.get(key)?.push(group)) byKey.set(key, [group]);
+    for (const key of group.candidates.keys()) if (!byKey.get(key)?.push(group)) byKey.set(key, [group]);
   }
   return [...byKey]
     .map(([key, own]) => contenderOf(key, own, suspected))
@@ -89,25 +93,25 @@ function contendersOf(groups: Group[], suspected: ReadonlySet<string>): Contende
 }
 
 function contenderOf(key: string, groups: Group[], suspected: ReadonlySet<string>): Contender {
-  const lead = groups[0]!.leads.get(key)!;
-  const cost = costOf(lead, groups) - (suspected.has(key) ? ALREADY_SUSPECT : 0);
-  return { key, lead, groups, saving: sumOf(groups, ({ alone }) => alone) - cost };
+  const suspect = groups[0]!.candidates.get(key)!;
+  const cost = costOf(suspect, groups) - (suspected.has(key) ? ALREADY_SUSPECT : 0);
+  return { key, suspect, groups, saving: sumOf(groups, ({ alone }) => alone) - cost };
 }
 
-function costOf(lead: Lead, groups: Omit<Group, 'alone'>[]): number {
+function costOf(suspect: PermitSuspect, groups: Omit<Group, 'alone'>[]): number {
   const { id } = groups[0]!.result;
   const onlySwitch = groups.every(({ result }) => result.id === id) ? id : undefined;
-  const isSwitch = lead.object.kind === 'switch';
+  const isSwitch = suspect.object.kind === 'switch';
   const chance = isSwitch ? BOTH_WAYS.switch : BOTH_WAYS.object;
   const spread = isSwitch ? 1 : ON_ONE_SWITCH;
   const shape = groups.some(({ bothWays }) => bothWays) ? chance : 1 - chance;
   return (
-    FAULT_COST + lead.cost(new Set(groups.map(({ tagPair }) => tagPair)).size, onlySwitch) - Math.log(shape * spread)
+    FAULT_COST + suspect.cost(new Set(groups.map(({ tagPair }) => tagPair)).size, onlySwitch) - Math.log(shape * spread)
   );
 }
 
 function culpritOf(
-  { key, lead: { object, lookalikes, because }, groups, saving }: Contender,
+  { key, suspect: { object, lookalikes, because }, groups, saving }: Contender,
   contenders: Contender[],
 ): Culprit {
   const rivals = contenders.filter((other) => other.key !== key && other.saving > saving - CLOSE);
@@ -126,7 +130,7 @@ function culpritOf(
   const traffic = [...new Set(groups.map(({ kind }) => TRAFFIC[kind]))].sort().join(', or ');
   return {
     object,
-    alternatives: [...lookalikes, ...rivals.map(({ lead }) => lead.object)].slice(0, MOST_ALTERNATIVES),
+    alternatives: [...lookalikes, ...rivals.map(({ suspect }) => suspect.object)].slice(0, MOST_ALTERNATIVES),
     reason: `${holders} ${explained.length > 1 ? 'hold' : 'holds'} ${permits} ${traffic}.`,
     confidence: Math.min(MOST_CONFIDENT, share / (1 + lookalikes.length)),
     // The paper's ratios count missing rules only.
@@ -136,27 +140,27 @@ function culpritOf(
   };
 }
 
-function groupStrays(strays: readonly Stray[], evidence: Evidence): Group[] {
-  const idsOf = ({ result: { extra }, row }: Stray): [number, number, number] => [
+function groupPermits(permits: readonly ExtraPermit[], evidence: Evidence): Group[] {
+  const idsOf = ({ result: { extra }, row }: ExtraPermit): [number, number, number] => [
     extra.scope[row]!,
     extra.src[row]!,
     extra.dst[row]!,
   ];
-  const tagPairs = new TagPairs(evidence.policy, strays.map(idsOf));
-  const finder = new LeadFinder(evidence, tagPairs);
-  const alike = groupBy(strays, (stray) => `${tagPairs.idOf(...idsOf(stray))} ${stray.result.id}`);
+  const tagPairs = new TagPairs(evidence.policy, permits.map(idsOf));
+  const finder = new PermitSuspects(evidence, tagPairs);
+  const alike = groupBy(permits, (permit) => `${tagPairs.idOf(...idsOf(permit))} ${permit.result.id}`);
   return [...alike.values()].map((members) => {
     const { result, row } = members[0]!;
     const ids = idsOf(members[0]!);
-    const { kind, leads } = finder.leadsFor(result.id, ...ids);
+    const { kind, candidates } = finder.suspectsFor(result.id, ...ids);
     const group = {
       result,
       tagPair: tagPairs.idOf(...ids),
-      rows: members.map((stray) => stray.row),
+      rows: members.map((permit) => permit.row),
       kind,
-      bothWays: members.some((stray) => result.extra.src[stray.row] !== result.extra.src[row]),
-      leads: new Map(leads.map((lead) => [objectKey(lead.object), lead])),
+      bothWays: members.some((permit) => result.extra.src[permit.row] !== result.extra.src[row]),
+      candidates: new Map(candidates.map((suspect) => [objectKey(suspect.object), suspect])),
     };
-    return { ...group, alone: costOf(leads[0]!, [group]) };
+    return { ...group, alone: costOf(candidates[0]!, [group]) };
   });
 }

@@ -5,36 +5,36 @@ import { describeMatch } from '../../../model/traffic.js';
 import type { Link, Links } from './links.js';
 
 /** What removing a link touches. */
-export interface Footprint {
+export interface RemovalImpact {
   /** The leaves that hold its rules. */
   switches: Set<string>;
   /** Its rules that are in force on some leaf. */
   working: Set<RuleId>;
 }
 
-export function footprintsOf(
+export function impactsOf(
   candidates: Iterable<Link>,
   links: Links,
   policy: CompiledPolicy,
   results: readonly SwitchResult[],
-): Map<Link, Footprint> {
-  const footprints = new Map([...candidates].map((link) => [link, emptyFootprint()]));
-  const contracts = new Set([...footprints.keys()].map(({ contractDn }) => policy.indexOf('contract', contractDn)));
+): Map<Link, RemovalImpact> {
+  const impacts = new Map([...candidates].map((link) => [link, noImpact()]));
+  const contracts = new Set([...impacts.keys()].map(({ contractDn }) => policy.indexOf('contract', contractDn)));
   const missingOn = new Map(results.map((result) => [result.id, result.status === 'checked' ? result.missing : []]));
   for (const { id } of policy.switches) {
     const missing = new Set(missingOn.get(id));
     for (const rule of policy.rulesOn(id)) {
       if (!originsOf(policy, rule).some(({ contract }) => contracts.has(contract))) continue;
       for (const link of links.behind(rule)) {
-        footprints.get(link)?.switches.add(id);
-        if (!missing.has(rule)) footprints.get(link)?.working.add(rule);
+        impacts.get(link)?.switches.add(id);
+        if (!missing.has(rule)) impacts.get(link)?.working.add(rule);
       }
     }
   }
-  return footprints;
+  return impacts;
 }
 
-function emptyFootprint(): Footprint {
+function noImpact(): RemovalImpact {
   return { switches: new Set(), working: new Set() };
 }
 
