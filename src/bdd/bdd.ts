@@ -20,7 +20,10 @@ export interface BddLimits {
 export class BddLimitError extends Error {
   override readonly name = 'BddLimitError';
 
-  constructor(readonly exceeded: keyof BddLimits) {
+  constructor(
+    readonly exceeded: keyof BddLimits,
+    readonly limit: number,
+  ) {
     super(`The diagrams need too many ${exceeded}.`);
   }
 }
@@ -151,6 +154,19 @@ export class BddEngine {
     return runs;
   }
 
+  /** Past every variable for EMPTY and FULL. */
+  variableOf(node: Bdd): number {
+    return this.nodes[node * NODE]!;
+  }
+
+  lowOf(node: Bdd): Bdd {
+    return this.nodes[node * NODE + LOW]!;
+  }
+
+  highOf(node: Bdd): Bdd {
+    return this.nodes[node * NODE + HIGH]!;
+  }
+
   private apply(operation: number, a: Bdd, b: Bdd): Bdd {
     if (operation === MINUS) return this.minus(a, b);
     return operation === AND ? this.and(a, b) : this.or(a, b);
@@ -161,7 +177,7 @@ export class BddEngine {
     const { nodes, cache } = this;
     const entry = (hash(operation, a, b) * ENTRY) & (cache.length - 1);
     if (cache[entry] === operation && cache[entry + 1] === a && cache[entry + 2] === b) return cache[entry + 3]!;
-    if (++this.steps > this.limits.steps) throw new BddLimitError('steps');
+    if (++this.steps > this.limits.steps) throw new BddLimitError('steps', this.limits.steps);
 
     const variable = Math.min(nodes[a * NODE]!, nodes[b * NODE]!);
     const splitsA = nodes[a * NODE] === variable;
@@ -177,8 +193,8 @@ export class BddEngine {
     return result;
   }
 
-  /** The one node for this test and these branches. */
-  private node(variable: number, low: Bdd, high: Bdd): Bdd {
+  /** The one node for this test and these branches, which may test only later variables. */
+  node(variable: number, low: Bdd, high: Bdd): Bdd {
     if (low === high) return low;
     const { nodes, buckets } = this;
     const bucket = hash(variable, low, high) & (buckets.length - 1);
@@ -186,7 +202,7 @@ export class BddEngine {
       const at = node * NODE;
       if (nodes[at + LOW] === low && nodes[at + HIGH] === high && nodes[at] === variable) return node;
     }
-    if (this.size >= this.limits.nodes) throw new BddLimitError('nodes');
+    if (this.size >= this.limits.nodes) throw new BddLimitError('nodes', this.limits.nodes);
     if (this.size === buckets.length) {
       this.grow();
       return this.node(variable, low, high);

@@ -75,13 +75,14 @@ export function compareRead({ policy }: Collection, id: string, read: SwitchRead
     const expected = policy.rulesOn(id);
     const due = excused.size > 0 ? expected.filter((rule) => !excused.has(rule)) : expected;
     const difference = equivalence.compare(id, allowingUnplaced(policy, unplaced, expected, rules), due);
+    const differs = difference.missing.length + difference.extra.length > 0;
     return {
       id,
       status: 'checked',
       ruleCount: read.listed ?? rules.length,
       gaps: gaps.length > 0 || read.pairs ? gaps : gapsOfUnjudged(rules, difference),
       notes,
-      faults,
+      faults: differs ? [...faults, ...(read.faultsBehind?.(difference) ?? [])] : faults,
       capacity,
       ...difference,
       ...(excused.size > 0 && withExcused(difference, excused)),

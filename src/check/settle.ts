@@ -3,7 +3,7 @@ import type { Collection, Fabric } from '../fabrics/fabric.js';
 import { packStatus, unpackStatus } from '../model/pair-status.js';
 import { type CompiledPolicy, endsOf } from '../model/policy.js';
 import { matchesPacket, type Rule, ruleKey } from '../model/rule.js';
-import { RuleTable } from '../model/rule-table.js';
+import { DENY } from '../model/rule-table.js';
 import { type CheckedSwitch, differs, type SwitchResult } from '../model/switch-result.js';
 import { count } from '../model/words.js';
 import type { Baseline } from './baseline.js';
@@ -65,8 +65,11 @@ function differingRules(result: SwitchResult | undefined, policy: CompiledPolicy
 function keepLasting(result: CheckedSwitch, policy: CompiledPolicy, seenBefore: ReadonlySet<string>): CheckedSwitch {
   const lasts = (rule: Rule): boolean => seenBefore.has(ruleKey(rule));
   const idLasts = (id: number): boolean => lasts(policy.rules.at(id));
-  const missing = result.missing.filter(idLasts);
-  const extra = RuleTable.of(result.extra.matches, [...result.extra].filter(lasts));
+  const extra = result.extra.select([...result.extra].flatMap((rule, row) => (lasts(rule) ? row : [])));
+  // A deny can be overridden both times, each time by another permit that is on its way out.
+  const overridden = new Set(extra.length === 0 && result.extra.length > 0 ? result.shadowed : []);
+  const hasLasted = (id: number): boolean => idLasts(id) && !(overridden.has(id) && policy.rules.action[id] === DENY);
+  const missing = result.missing.filter(hasLasted);
   const inFlight = result.missing.length - missing.length + result.extra.length - extra.length;
   if (inFlight === 0) return result;
 
@@ -76,8 +79,8 @@ function keepLasting(result: CheckedSwitch, policy: CompiledPolicy, seenBefore: 
     missing,
     extra,
     ...(result.pairs && { pairs: lastingStatuses(result.pairs, policy, missing) }),
-    shadowed: result.shadowed.filter(idLasts),
-    unjudged: Int32Array.from([...result.unjudged, ...result.missing.filter((id) => !idLasts(id))]).sort(),
+    shadowed: result.shadowed.filter(hasLasted),
+    unjudged: Int32Array.from([...result.unjudged, ...result.missing.filter((id) => !hasLasted(id))]).sort(),
     examples: result.examples.filter(({ packet }) => lasting.some((rule) => matchesPacket(rule, packet))),
     gaps: [...result.gaps, { subject: count(inFlight, 'rule'), reason: 'changed while the check ran' }],
   };

@@ -10,7 +10,8 @@ import { type Environment, loadEnvironment } from '../settings/environment.js';
 import { DEFAULT_RECENT_MS, type FabricSettings, type Settings } from '../settings/schema.js';
 import { loadSettings } from '../settings/settings.js';
 
-export const SOURCE_HELP = 'a fabric of the settings, a snapshot folder, or a folder or archive of saved ACI output';
+export const SOURCE_HELP =
+  'a fabric of the settings, a snapshot folder, or a folder or archive of saved ACI or OVN output';
 export const BASELINE_HELP = 'an earlier folder of this fabric, which shows where on-demand rules were';
 
 export interface OpenSource {

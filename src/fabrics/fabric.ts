@@ -43,11 +43,27 @@ export interface Collection extends FabricState {
   switchVersion?(id: string): Promise<string | undefined>;
   /** For tracing by address. */
   endpoints?(): Promise<Endpoint[]>;
+  /** Set where the policy's rules are not between EPGs, but test addresses and pass in stages. */
+  projection?: Projection;
   /** Makes changes on a copy of the policy, in order. Throws a ScoutError for one that is of another kind of fabric. */
   preview?(proposals: readonly Proposal[]): Promise<Preview>;
   details?: PolicyDetails;
   /** A switch's hit counters, by the label of each rule. Undefined where it has none, or does not answer. */
   readCounters?(id: string): Promise<ReadonlyMap<string, RuleCounter> | undefined>;
+}
+
+/** Gives traces and requirements plain rules between the endpoints that they ask about. */
+export interface Projection {
+  /** The endpoints that an EPG's id or an address stands for. */
+  membersOf(id: string): Member[];
+  /** A collection with an EPG for each member, under its id, and the rules from the first of each pair to the second. */
+  between(pairs: readonly (readonly [Member, Member])[]): Collection;
+}
+
+export interface Member {
+  id: string;
+  name: string;
+  addresses: readonly string[];
 }
 
 export interface RuleCounter {

@@ -5,12 +5,13 @@ import { ScoutError } from '../model/errors.js';
 import { aci } from './aci/kind.js';
 import type { Fabric, FabricContext } from './fabric.js';
 import type { FabricKind } from './kind.js';
+import { ovn } from './ovn/kind.js';
 import { ovs } from './ovs/kind.js';
 import { simulated } from './simulated/kind.js';
 import { snapshot } from './snapshot/kind.js';
 
 /** Saved files go to the first kind that recognises them. */
-const KINDS = [snapshot, aci, ovs, simulated] as const;
+const KINDS = [snapshot, ovn, aci, ovs, simulated] as const;
 
 export const FABRIC_KINDS: readonly FabricKind<Source>[] = KINDS;
 

@@ -5,8 +5,8 @@ import { ScoutError } from '../model/errors.js';
 import { LIMITS } from './aci/changes/limits.js';
 import { readChange } from './aci/changes/read-change.js';
 import { readPolicyArchive, readPolicyFolder } from './aci/changes/second-policy.js';
-import { isArchive } from './aci/saved/archive.js';
 import type { Proposal } from './preview.js';
+import { isArchive } from './saved-files/archive.js';
 import { FILES } from './snapshot/folder.js';
 import { parsePolicyFile } from './snapshot/policy-file.js';
 

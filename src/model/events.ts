@@ -10,6 +10,7 @@ export interface Change {
   id: string;
   /** For an object that the policy no longer holds. */
   name?: string;
+  noun?: string;
   action: 'create' | 'modify' | 'delete';
   user?: string;
   detail?: string;

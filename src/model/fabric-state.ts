@@ -67,6 +67,8 @@ export type SwitchRead =
       /** What was assumed in reading it. Switches with the same note are told together. */
       notes?: readonly string[];
       faults?: readonly Fault[];
+      /** Further faults, whose evidence counts only beside a difference. */
+      faultsBehind?: (difference: { missing: Int32Array; extra: RuleTable }) => Fault[];
       capacity?: Capacity;
       /** The switch's own name for a row, such as a rule id or a flow. */
       labelOf?: (row: number) => string;

@@ -1,7 +1,11 @@
+import type { Bdd } from '../bdd/bdd.js';
+import { readDiagram, writeDiagram } from '../bdd/bit-fields.js';
 import { ActionPool } from './action-pool.js';
 import { BOX_FIELDS, BOX_LENGTH, type Box, wholeBox } from './box.js';
+import type { DeclaredFields } from './declared-fields.js';
 import { between, HEADER_FIELDS, type HeaderMatch, maxValue } from './header.js';
 import { widened } from './lists.js';
+import type { DeclaredMatch, Rule } from './rule.js';
 import { TupleIndex } from './tuple-index.js';
 
 export type MatchId = number;
@@ -11,6 +15,8 @@ export const ANY_HEADER: MatchId = 0;
 
 /** Stands in a match's tuple, in place of the protocols, when the match is no box. */
 const NO_BOX = -1;
+/** Ends the tuple of a match that is a diagram. */
+const IS_SET = 1;
 const WHOLE = wholeBox();
 
 /**
@@ -28,7 +34,9 @@ export class MatchPool {
   /** A box gets its object when first asked for, because a large table has too many. */
   private readonly matches: (HeaderMatch | undefined)[] = [];
 
-  constructor() {
+  private readonly descriptions = new Map<MatchId, DeclaredMatch>();
+
+  constructor(readonly declared?: DeclaredFields) {
     this.internBox(WHOLE);
   }
 
@@ -71,6 +79,41 @@ export class MatchPool {
     return id;
   }
 
+  /** For a pool with declared fields: any set of headers, as one of their diagrams. */
+  internSet(set: Bdd): MatchId {
+    const id = this.ids.intern(NO_BOX, set, IS_SET);
+    if (id === this.matches.length) this.add(WHOLE, undefined);
+    return id;
+  }
+
+  internRule({ header, declared }: Rule): MatchId {
+    return declared && this.declared
+      ? this.internSet(readDiagram(this.declared.sets, declared.diagram))
+      : this.intern(header);
+  }
+
+  /** Undefined for a match that did not come from `internSet`. */
+  setOf(id: MatchId): Bdd | undefined {
+    return this.declared && !this.isBox(id) && this.ids.part(id, 2) === IS_SET ? this.ids.part(id, 1) : undefined;
+  }
+
+  declaredOf(id: MatchId): DeclaredMatch | undefined {
+    const { declared, descriptions } = this;
+    const set = this.setOf(id);
+    if (!declared || set === undefined) return undefined;
+    if (!descriptions.has(id)) {
+      descriptions.set(id, {
+        ...declared.describe(set),
+        hash: declared.hashOf(set),
+        // It can be large, and is seldom needed.
+        get diagram() {
+          return writeDiagram(declared.sets, set);
+        },
+      });
+    }
+    return descriptions.get(id);
+  }
+
   /** Whether the match is all of its box. */
   isBox(id: MatchId): boolean {
     return this.ids.part(id, 0) !== NO_BOX;
@@ -84,10 +127,15 @@ export class MatchPool {
       if (difference !== 0) return difference;
     }
     if (a === b) return 0;
+    const [setA, setB] = [this.setOf(a), this.setOf(b)];
+    if (setA !== undefined && setB !== undefined)
+      return this.declared!.hashOf(setA) - this.declared!.hashOf(setB) || a - b;
     return JSON.stringify(this.get(a)) < JSON.stringify(this.get(b)) ? -1 : 1;
   }
 
   get(id: MatchId): HeaderMatch {
+    const set = this.setOf(id);
+    if (set !== undefined) this.matches[id] ??= this.declared!.around(set);
     this.matches[id] ??= matchOfBox(this.boxes.subarray(id * BOX_LENGTH, (id + 1) * BOX_LENGTH));
     return this.matches[id];
   }

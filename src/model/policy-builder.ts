@@ -25,13 +25,12 @@ export interface Provenance extends Origin {
 
 /** What each fabric's compiler writes its expected rules into. It merges equal rules and keeps all their origins. */
 export class PolicyBuilder {
-  readonly matches = new MatchPool();
   private readonly objects: PolicyObject[] = [];
   private readonly objectIndexes = new Map<string, ObjectIndex>();
   private readonly hosts = new Map<ObjectIndex, readonly string[]>();
   private pairs = new TupleIndex();
-  private rules = new RuleTable(this.matches);
-  private ruleIds = new RuleIndex(this.rules, 0);
+  private rules: RuleTable;
+  private ruleIds: RuleIndex;
   private pairOfRule: Int32Array = new Int32Array();
   private originSetOfRule: Int32Array = new Int32Array();
   private placementOfRule: Int32Array = new Int32Array();
@@ -42,6 +41,11 @@ export class PolicyBuilder {
   /** By site, the first RuleId and the one past the last of each run of its rules. */
   private readonly runsOfSite: RuleId[][] = [];
   private readonly sitesOfSwitch = new Map<string, SiteId[]>();
+
+  constructor(readonly matches: MatchPool = new MatchPool()) {
+    this.rules = new RuleTable(matches);
+    this.ruleIds = new RuleIndex(this.rules, 0);
+  }
 
   /** Makes room at once for about this many pairs and rules, which saves copying. Only before the first of them. */
   reserve(pairs: number, rules: number): void {

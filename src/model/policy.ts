@@ -1,5 +1,6 @@
 import type { Placements } from './placements.js';
 import type { RuleTable } from './rule-table.js';
+import type { Words } from './words.js';
 
 export const OBJECT_KINDS = ['switch', 'vrf', 'epg', 'contract', 'filter'] as const;
 export type ObjectKind = (typeof OBJECT_KINDS)[number];
@@ -12,6 +13,8 @@ export interface ObjectRef {
   name: string;
   /** Set for a service graph and for its devices. Both are of kind `contract`, since they shape a contract's rules. */
   type?: 'graph' | 'device';
+  /** What the fabric calls such an object, such as "Port group", where that is not its kind. */
+  noun?: string;
 }
 
 export interface PolicyObject extends ObjectRef {
@@ -23,6 +26,8 @@ export interface PolicyObject extends ObjectRef {
   tag?: number;
   /** EPGs: the tag on packets towards them, where that differs. */
   dstTag?: number;
+  /** EPGs: the tag on their replies, where the fabric tracks connections and so knows those from requests. */
+  replyTag?: number;
   /** EPGs: the tag means this EPG in every scope. */
   globalTag?: boolean;
   /** EPGs: nothing says which switches host it, so its rules are neither missing nor extra on any. */
@@ -33,6 +38,8 @@ export interface PolicyObject extends ObjectRef {
   shutDown?: true;
   /** VRFs: everything passes, with no contract. */
   unenforced?: true;
+  /** What defines it, where its rules do not show that, such as a group's members. */
+  facts?: readonly string[];
 }
 
 /** A place in `CompiledPolicy.objects`, or NONE. */
@@ -54,12 +61,14 @@ export interface EpgPair {
 export interface Origin {
   contract: ObjectIndex;
   filter: ObjectIndex;
-  /** The service graph that the rule is part of, and its devices. Equal lists are the same array. */
+  /** Further objects that it relies on, such as a service graph and its devices. Equal lists are the same array. */
   via?: readonly ObjectIndex[];
 }
 
 /** A policy as the analysis sees it, whatever the vendor: the paper's L-type rules, and where each comes from. */
 export interface CompiledPolicy {
+  /** Left out where they are the paper's. */
+  words?: Words;
   /** Switches included. */
   objects: readonly PolicyObject[];
   switches: readonly PolicyObject[];
@@ -125,8 +134,8 @@ export function endsOf(policy: CompiledPolicy, pair: PairId): string {
   return `${a} ${b}`;
 }
 
-export function refOf({ kind, id, name, type }: ObjectRef): ObjectRef {
-  return { kind, id, name, ...(type && { type }) };
+export function refOf({ kind, id, name, type, noun }: ObjectRef): ObjectRef {
+  return { kind, id, name, ...(type && { type }), ...(noun && { noun }) };
 }
 
 export function objectKey({ kind, id }: Pick<ObjectRef, 'kind' | 'id'>): string {

@@ -4,6 +4,7 @@ import type { ObjectRef } from './policy.js';
 import type { Action } from './rule.js';
 import type { Effect, Example } from './switch-result.js';
 import type { RequirementStatus, Violation } from './violation.js';
+import type { Words } from './words.js';
 
 export const REPORT_FORMAT = 1;
 
@@ -20,6 +21,8 @@ export interface Report {
   algorithm: Algorithm;
   /** Set when the check was of one switch only. */
   onlySwitch?: string;
+  /** Left out where they are the paper's. */
+  words?: Words;
   verdict: Verdict;
   summary: Summary;
   /** Left out of reports that were stored before pairs were counted. */

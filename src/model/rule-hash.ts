@@ -12,6 +12,8 @@ export function hashOfRule({ matches, match, scope, src, dst, priority, action }
 }
 
 function hashOfMatch(matches: MatchPool, id: MatchId): number {
+  const set = matches.setOf(id);
+  if (set !== undefined) return matches.declared!.hashOf(set);
   let hash = SEED;
   if (matches.isBox(id)) {
     for (let end = 0; end < BOX_LENGTH; end++) hash = mix(hash, matches.boxes[id * BOX_LENGTH + end]!);

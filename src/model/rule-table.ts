@@ -54,8 +54,8 @@ export class RuleTable {
 
   /** Returns the new row. */
   add(rule: Rule): number {
-    const { priority, scope, src, dst, header } = rule;
-    return this.push(priority, scope, src, dst, this.matches.intern(header), this.matches.actions.intern(rule));
+    const { priority, scope, src, dst } = rule;
+    return this.push(priority, scope, src, dst, this.matches.internRule(rule), this.matches.actions.intern(rule));
   }
 
   /** `add` without an object, for hot loops. */
@@ -72,6 +72,7 @@ export class RuleTable {
   }
 
   at(row: number): Rule {
+    const declared = this.matches.declaredOf(this.match[row]!);
     return {
       priority: this.priority[row]!,
       scope: this.scope[row]!,
@@ -79,6 +80,7 @@ export class RuleTable {
       dst: this.dst[row]!,
       header: this.matches.get(this.match[row]!),
       ...this.matches.actions.get(this.action[row]!),
+      ...(declared && { declared }),
     };
   }
 
@@ -126,7 +128,7 @@ export class RuleTable {
     return table;
   }
 
-  /** The row that decides `packet`, or undefined when none matches. */
+  /** The row that decides `packet`, or undefined when none matches. Not for rules on declared fields. */
   lookup(packet: Packet): number | undefined {
     let best: number | undefined;
     for (let row = 0; row < this.length; row++) {

@@ -3,6 +3,9 @@ import { type Header, type HeaderMatch, matchesHeader, USUAL_HEADER } from './he
 /** The wildcard for a scope or a tag. */
 export const ANY = -1;
 
+/** Where a fabric declares fields: the tag of the end that a rule knows only by those, such as by its address. */
+export const BY_ADDRESS = 0;
+
 export const SCOPE_BITS = 24;
 export const TAG_BITS = 16;
 
@@ -33,6 +36,25 @@ export interface Rule {
   action: Action;
   /** The device of a redirect or a copy. Rules with different targets treat a packet differently. */
   target?: string;
+  /** Set where the fabric declares further fields. `header` is then only the least match around the rule's. */
+  declared?: DeclaredMatch;
+}
+
+/** What a rule or a packet has in a fabric's declared fields, in the operator's words. */
+export interface DeclaredText {
+  /** Addresses. */
+  from?: string;
+  to?: string;
+  /** The sender's tag, where the key does not hold it. */
+  fromTag?: number;
+  remark?: string;
+}
+
+export interface DeclaredMatch extends DeclaredText {
+  /** Equal for equal matches, in every check. */
+  hash: number;
+  /** The whole match, for another process. */
+  readonly diagram: readonly number[];
 }
 
 export type RuleKey = Pick<Rule, 'scope' | 'src' | 'dst'>;
@@ -45,8 +67,10 @@ export interface Packet extends Partial<Header> {
   protocol: number;
   srcPort: number;
   dstPort: number;
+  declared?: DeclaredText;
 }
 
+/** Leaves declared fields aside. */
 export function matchesPacket(rule: Rule, packet: Packet): boolean {
   return (
     (rule.scope === ANY || rule.scope === packet.scope) &&
@@ -57,6 +81,6 @@ export function matchesPacket(rule: Rule, packet: Packet): boolean {
 }
 
 /** Names a rule by its content, so that it can be recognised in another check. `header` must come from a pool. */
-export function ruleKey({ priority, scope, src, dst, header, action, target }: Rule): string {
-  return `${priority} ${scope} ${src} ${dst} ${action} ${JSON.stringify(header)}${target === undefined ? '' : ` ${target}`}`;
+export function ruleKey({ priority, scope, src, dst, header, action, target, declared }: Rule): string {
+  return `${priority} ${scope} ${src} ${dst} ${action} ${JSON.stringify(header)}${declared?.hash ?? ''}${target === undefined ? '' : ` ${target}`}`;
 }

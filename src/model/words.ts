@@ -36,3 +36,20 @@ export function printableJson(json: string): string {
     (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }
+
+/** A fabric's own words, each in the singular and the plural. */
+export type Words = Record<'switch' | 'vrf' | 'epg' | 'contract' | 'filter' | 'pair', readonly [string, string]>;
+
+export const PAPER_WORDS: Words = {
+  switch: ['switch', 'switches'],
+  vrf: ['VRF', 'VRFs'],
+  epg: ['EPG', 'EPGs'],
+  contract: ['contract', 'contracts'],
+  filter: ['filter', 'filters'],
+  pair: ['EPG pair', 'EPG pairs'],
+};
+
+/** The words of a policy, a report or an answer. */
+export function wordsOf({ words }: { words?: Words }): Words {
+  return words ?? PAPER_WORDS;
+}

@@ -36,7 +36,13 @@ export const OUTLINE: RecordKind<OutlinedObject[]> = {
   name: 'outline',
   format: 1,
   schema: z.array(
-    z.object({ kind: z.enum(OBJECT_KINDS), id: z.string(), name: z.string(), facts: z.array(z.string()) }),
+    z.object({
+      kind: z.enum(OBJECT_KINDS),
+      id: z.string(),
+      name: z.string(),
+      noun: z.string().optional(),
+      facts: z.array(z.string()),
+    }),
   ),
 };
 

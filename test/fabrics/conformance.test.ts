@@ -8,6 +8,7 @@ import { FABRIC_KINDS } from '../../src/fabrics/kinds.js';
 import { checkFolder } from '../../src/index.js';
 import { accessTo, startApic } from '../support/apic.js';
 import { scratchFolder } from '../support/files.js';
+import { deleteFlows, hasOvn, startLab, threeTierCloud } from '../support/ovn.js';
 import { startOvs, vswitchd } from '../support/ovs.js';
 import { flowsOf, SWITCH_IDS, threeTierFiles, threeTierPolicy } from '../support/three-tier.js';
 import { openWorkshop } from '../support/workshop.js';
@@ -28,6 +29,13 @@ const CASES = {
     const { block, folder, env } = await accessTo(apic);
     return { from: 'app', to: 'db', lostOn: '102', source: block, folder, env };
   },
+  ovn:
+    hasOvn &&
+    (async (isBroken) => {
+      const lab = await startLab(threeTierCloud());
+      if (isBroken) await deleteFlows(lab, 'hv3', /tp_dst=700/);
+      return { from: 'app1', to: 'db1', lostOn: 'hv3', source: lab.source({ settleTime: '10ms' }) };
+    }),
   ovs:
     Boolean(vswitchd) &&
     (async (isBroken) => {
@@ -75,9 +83,11 @@ describe.each(FABRIC_KINDS)('a fabric of type $type', (kind) => {
   testIfInstalled('finds lost rules, finds the same in what it saves, and repairs what it says it can', async () => {
     const { checker, trace, lostOn } = await open(true);
     const { report } = await checker.check();
-    expect(report.switches.filter(({ status }) => status !== 'consistent')).toMatchObject([
-      { id: lostOn, extra: 0, examples: [{ type: 'blocked', packet: { dstPort: 700 } }] },
-    ]);
+    expect(report.switches.filter(({ status }) => status !== 'consistent')).toMatchObject([{ id: lostOn, extra: 0 }]);
+    expect(report.switches.flatMap(({ examples }) => examples)[0]).toMatchObject({
+      type: 'blocked',
+      packet: { dstPort: 700 },
+    });
     expect(report.hypothesis[0]!.switches).toEqual([lostOn]);
     expect(report.violations).toMatchObject([{ requirement: 'up', switch: lostOn }]);
     expect(traceDiffers(await trace('tcp/700'))).toBe(true);

@@ -54,7 +54,7 @@ export class EquivalenceChecker {
       const witnesses = new WitnessFinder(rules, cells, space, this.values, limits);
       return new Comparison(rules, cells, witnesses).difference(sides.ids);
     } catch (error) {
-      throw error instanceof BddLimitError ? tooIntricate(limits.bdd[error.exceeded], `BDD ${error.exceeded}`) : error;
+      throw error instanceof BddLimitError ? tooIntricate(error.limit, `BDD ${error.exceeded}`) : error;
     } finally {
       space.clearPast(KEPT_NODES);
     }

@@ -1,15 +1,16 @@
-import { type Bdd, BddEngine, type BddLimits, type BitField, EMPTY, FULL } from '../../bdd/bdd.js';
+import { type Bdd, BddEngine, type BddLimits, EMPTY, FULL } from '../../bdd/bdd.js';
+import { VARIABLES } from '../../model/declared-fields.js';
 import {
-  HEADER_BITS,
   HEADER_FIELDS,
   type Header,
   type HeaderField,
   type HeaderMatch,
+  oneOf,
   USUAL_HEADER,
 } from '../../model/header.js';
 import { groupBy } from '../../model/lists.js';
 import type { MatchId, MatchPool } from '../../model/match-pool.js';
-import { ANY, type Packet, SCOPE_BITS, TAG_BITS } from '../../model/rule.js';
+import { ANY, type Packet } from '../../model/rule.js';
 import type { RuleTable } from '../../model/rule-table.js';
 import { hasPorts } from '../../model/traffic.js';
 
@@ -17,9 +18,6 @@ import { hasPorts } from '../../model/traffic.js';
 export type Key = Pick<Packet, 'scope' | 'src' | 'dst'>;
 
 export const KEY_FIELDS = ['scope', 'src', 'dst'] as const;
-
-/** The one variable order, for the policy's side and the switch's. */
-const VARIABLES = layOut({ scope: SCOPE_BITS, src: TAG_BITS, dst: TAG_BITS, ...HEADER_BITS });
 
 /** What an example takes when the usual value is not to be had: UDP, ICMP, HTTPS, and a port other than zero. */
 const NEXT_BEST: Partial<Record<HeaderField, number[]>> = { protocol: [17, 1], dstPort: [443, 1], srcPort: [1] };
@@ -33,12 +31,13 @@ export class PacketSpace {
     private readonly matches: MatchPool,
     private readonly limits: BddLimits,
   ) {
-    this.sets = new BddEngine(limits);
+    this.sets = matches.declared?.sets ?? new BddEngine(limits);
   }
 
   /** Forgets all sets if they take more than `share` of the node limit, and says whether it did. */
   clearPast(share: number): boolean {
-    if (this.sets.size <= share * this.limits.nodes) return false;
+    // Where matches are diagrams, they last as long as the policy.
+    if (this.matches.declared || this.sets.size <= share * this.limits.nodes) return false;
     this.sets.clear();
     this.headersOfMatch.clear();
     return true;
@@ -46,7 +45,7 @@ export class PacketSpace {
 
   /** The packets that a match applies to, whatever their key. */
   headers(id: MatchId): Bdd {
-    let headers = this.headersOfMatch.get(id);
+    let headers = this.matches.setOf(id) ?? this.headersOfMatch.get(id);
     if (headers === undefined) {
       headers = this.encode(this.matches.get(id));
       this.headersOfMatch.set(id, headers);
@@ -113,12 +112,18 @@ export class PacketSpace {
     const { protocol, srcPort, dstPort } = header;
     const packet: Packet = { scope, src, dst, protocol, srcPort, dstPort };
     for (const field of HEADER_FIELDS) if (header[field] !== USUAL_HEADER[field]) packet[field] = header[field];
-    return packet;
+    const { declared } = this.matches;
+    if (!declared) return packet;
+    const one = this.sets.and(
+      headers,
+      this.encode(Object.fromEntries(HEADER_FIELDS.map((field) => [field, oneOf(header[field])]))),
+    );
+    return { ...packet, declared: declared.describe(declared.narrowed(one)) };
   }
 
   private includes(headers: Bdd, header: Header): boolean {
     return (
-      HEADER_FIELDS.reduce((rest, field) => this.sets.given(rest, VARIABLES[field], header[field]), headers) === FULL
+      HEADER_FIELDS.reduce((rest, field) => this.sets.given(rest, VARIABLES[field], header[field]), headers) !== EMPTY
     );
   }
 
@@ -134,14 +139,4 @@ export class PacketSpace {
     }
     return header;
   }
-}
-
-function layOut<Field extends string>(widths: Record<Field, number>): Record<Field, BitField> {
-  const fields = {} as Record<Field, BitField>;
-  let first = 0;
-  for (const field of Object.keys(widths) as Field[]) {
-    fields[field] = { first, bits: widths[field] };
-    first += widths[field];
-  }
-  return fields;
 }

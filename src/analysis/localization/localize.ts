@@ -1,7 +1,7 @@
 import { type ObjectIndex, objectsOf, refOf } from '../../model/policy.js';
 import type { Algorithm } from '../../model/report.js';
 import { differs } from '../../model/switch-result.js';
-import { count, formatNumber } from '../../model/words.js';
+import { count, formatNumber, wordsOf } from '../../model/words.js';
 import { buildRiskModel, coverageRatio, hitRatio, type RiskModel, type SharedRisk } from '../risk/risk-model.js';
 import type { Culprit, Evidence, Explained } from './localizer.js';
 import { score, scout } from './paper.js';
@@ -33,7 +33,7 @@ function toCulprits(risks: SharedRisk[], remark: string, model: RiskModel, evide
   return risks.map((risk) => ({
     object: refOf(evidence.policy.objects[risk.object]!),
     alternatives: [],
-    reason: `Rules are missing for ${formatNumber(risk.failed.length)} of its ${count(risk.dependents, 'EPG pair')}${ending}`,
+    reason: `Rules are missing for ${formatNumber(risk.failed.length)} of its ${count(risk.dependents, ...wordsOf(evidence.policy).pair)}${ending}`,
     hitRatio: hitRatio(risk),
     coverage: coverageRatio(risk, model),
     explained: explained.get(risk.object)!,

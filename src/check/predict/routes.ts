@@ -42,7 +42,9 @@ export class Routes {
     this.rules = new RulesByKey(policy.rules);
     this.byId = new Map(this.epgs.map((epg) => [epg.id, epg]));
     this.byScope = groupBy(this.epgs, ({ scope }) => scope);
-    const tagged = this.epgs.flatMap((epg) => [...new Set([epg.tag, dstTagOf(epg)])].map((tag) => ({ tag, epg })));
+    const tagged = this.epgs.flatMap((epg) =>
+      [...new Set([epg.tag, dstTagOf(epg), epg.replyTag ?? epg.tag])].map((tag) => ({ tag, epg })),
+    );
     this.byTag = new Map([...groupBy(tagged, ({ tag }) => tag)].map(([tag, all]) => [tag, all.map(({ epg }) => epg)]));
     this.unenforced = new Set(policy.objects.filter(({ unenforced }) => unenforced).map(({ scope }) => scope));
     this.findCrossings();
@@ -74,7 +76,8 @@ export class Routes {
     if (tag === ANY) return scope === ANY ? this.epgs : this.inScope(scope);
     return (this.byTag.get(tag) ?? []).filter(
       (epg) =>
-        (end === 'src' ? epg.tag : dstTagOf(epg)) === tag && (scope === ANY || epg.scope === scope || epg.globalTag),
+        (end === 'src' ? epg.tag === tag || epg.replyTag === tag : dstTagOf(epg) === tag) &&
+        (scope === ANY || epg.scope === scope || epg.globalTag),
     );
   }
 
@@ -167,7 +170,7 @@ export class Routes {
 
 export function routeIn(rules: RulesByKey, scope: number, from: Epg, to: Epg): Route {
   const key = { scope, src: from.tag, dst: dstTagOf(to) };
-  const back = rules.rowsAt({ scope, src: to.tag, dst: dstTagOf(from) });
+  const back = rules.rowsAt({ scope, src: to.replyTag ?? to.tag, dst: dstTagOf(from) });
   return { key, table: rules.table, forward: rules.rowsAt(key), back };
 }
 

@@ -2,11 +2,10 @@
 import type { PairStatus } from '../../model/pair-status.js';
 import type { ObjectKind } from '../../model/policy.js';
 import type { ReportedChange } from '../../model/report.js';
-import { count, formatNumber, listOf, percent } from '../../model/words.js';
-import { CHANGE_VERBS, capitalize, countSwitches, KIND_NAMES, objectLabel, utcTime } from '../report/wording.js';
+import { count, formatNumber, listOf, percent, wordsOf } from '../../model/words.js';
+import { CHANGE_VERBS, capitalize, countPairsIn, countSwitches, objectLabel, utcTime } from '../report/wording.js';
 import { roomText } from '../savings/savings-text.js';
 import { type CapacityReport, fullness, NEARLY_FULL, type SwitchUse } from './capacity.js';
-import type { Deployment } from './deployment.js';
 import type { Diff, ObjectChange } from './diff.js';
 import type { Explanation, Sample } from './explain.js';
 
@@ -33,22 +32,23 @@ export function part(heading: string, lines: readonly (string | false | undefine
 export function explanationText(explanation: Explanation): AnswerText {
   const { object, rules, entries, switches, related, pairsCut, pairsNarrowed, traffic, changes } = explanation;
   const relatedLines = Object.entries(related).map(
-    ([kind, sample]) => `${count(sample.count, nounOf(kind as ObjectKind))}: ${list(sample)}`,
+    ([kind, sample]) => `${count(sample.count, ...wordsOf(explanation)[kind as ObjectKind])}: ${list(sample)}`,
   );
-  const size = `${count(rules, 'rule')}, ${formatNumber(entries)} in all on ${countSwitches(switches.count)}`;
+  const size = `${count(rules, 'rule')}, ${formatNumber(entries)} in all on ${countSwitches(switches.count, explanation)}`;
   return {
     tone: 'plain',
     title: `${objectLabel(object)}: ${rules === 0 ? 'no rule depends on it' : size}`,
     parts: [
       part('Bound up with it', [
         ...relatedLines,
-        switches.count > 0 && `${countSwitches(switches.count)}: ${list(switches)}`,
+        switches.count > 0 && `${countSwitches(switches.count, explanation)}: ${list(switches)}`,
       ]),
-      deploymentPart(explanation.deployment),
+      deploymentPart(explanation),
       part('If it failed', [
-        pairsCut.count > 0 && `${count(pairsCut.count, 'EPG pair')} would lose all traffic: ${list(pairsCut, '; ')}`,
+        pairsCut.count > 0 &&
+          `${countPairsIn(pairsCut.count, explanation)} would lose all traffic: ${list(pairsCut, '; ')}`,
         pairsNarrowed.count > 0 &&
-          `${count(pairsNarrowed.count, 'EPG pair')} would lose some: ${list(pairsNarrowed, '; ')}`,
+          `${countPairsIn(pairsNarrowed.count, explanation)} would lose some: ${list(pairsNarrowed, '; ')}`,
         traffic.count > 0 && `Blocked: ${list(traffic, '; ')}`,
         traffic.count === 0 && rules > 0 && 'No permitted traffic relies on it alone.',
       ]),
@@ -62,7 +62,7 @@ export function explanationText(explanation: Explanation): AnswerText {
   };
 }
 
-function deploymentPart(deployment: Deployment | undefined): AnswerText['parts'][number] {
+function deploymentPart({ deployment, words }: Explanation): AnswerText['parts'][number] {
   const { standings = [], moreStandings = 0, switchesLeftOut = 0 } = deployment ?? {};
   const lines = standings.map(({ pair, status, switches, evidence }) => {
     const [tone, word] = STANDINGS[status];
@@ -70,9 +70,9 @@ function deploymentPart(deployment: Deployment | undefined): AnswerText['parts']
   });
   const rest = part('', [
     moreStandings > 0 && `and ${formatNumber(moreStandings)} more`,
-    switchesLeftOut > 0 && `${countSwitches(switchesLeftOut)} more not read here; a check reads all`,
+    switchesLeftOut > 0 && `${countSwitches(switchesLeftOut, { words })} more not read here; a check reads all`,
   ]);
-  return { heading: 'On the switches', lines: [...lines, ...rest.lines] };
+  return { heading: `On the ${wordsOf({ words }).switch[1]}`, lines: [...lines, ...rest.lines] };
 }
 
 export function capacityText({ fabric, switches, contracts, filters }: CapacityReport): AnswerText {
@@ -147,10 +147,6 @@ function describeObjectChange({ action, gained, lost, logged, ...object }: Objec
 
 function byWhomAndWhen({ user, at }: ReportedChange): string {
   return `${user ? ` by ${user}` : ''}, ${utcTime(at)}`;
-}
-
-function nounOf(kind: ObjectKind): string {
-  return kind === 'epg' || kind === 'vrf' ? KIND_NAMES[kind] : kind;
 }
 
 function list({ count: total, first }: Sample, separator = ', '): string {

@@ -3,7 +3,7 @@ import type { Collection } from '../../fabrics/fabric.js';
 import { ETHER_TYPE, HEADER_FIELDS, type HeaderMatch, oneOf, USUAL_HEADER } from '../../model/header.js';
 import { describeMatch } from '../../model/traffic.js';
 import type { Baseline } from '../baseline.js';
-import { findEnds } from './find-epg.js';
+import { findPairs } from './find-pairs.js';
 import { readTraffic } from './read-traffic.js';
 import { firstPacketOf, Path, type Trace, type TraceQuestion, traceDiffers } from './trace.js';
 import { type TracePart, traceTraffic } from './trace-traffic.js';
@@ -40,18 +40,38 @@ export async function answerTrace(
 ): Promise<TraceAnswer> {
   const typed = question.traffic.trim();
   const isIpv6 = [question.from, question.to].some((end) => isIP(end.split('/')[0]!) === 6);
-  const asked = (typed === '' ? [{}] : readTraffic(typed)).map((match) => (isIpv6 ? overIpv6(match) : match));
-  const [from, to] = await findEnds(collection, question.from, question.to);
-  const path = new Path(collection, from.epg, to.epg, baseline);
+  const traffic = typed === '' ? [{}] : readTraffic(typed);
+  const found = await findPairs(collection, question.from, question.to);
+  const answers: (Trace | TraceList)[] = [];
+  for (const pair of found.pairs) {
+    const asked = isIpv6 || pair.isIpv6 ? traffic.map(overIpv6) : traffic;
+    const path = new Path(found.collection, pair.from, pair.to, baseline);
+    const isOpen = asked.some(({ protocol }) => !protocol);
+    answers.push(await (isOpen ? traceEverything(found.collection, path) : traceAsked(found.collection, path, asked)));
+  }
 
-  const answer = asked.some(({ protocol }) => !protocol)
-    ? await traceEverything(collection, path)
-    : await traceAsked(collection, path, asked);
+  const [answer, standing] = mostTelling(answers);
   const isPlain = typed === '' || typed.toLowerCase() === answer.traffic;
-  const readAs = [from.reading, to.reading, !isPlain && `"${typed}" as ${answer.traffic}`].filter(
+  const readAs = [...found.readings, standing, !isPlain && `"${typed}" as ${answer.traffic}`].filter(
     (line) => typeof line === 'string',
   );
   return { ...answer, ...(readAs.length > 0 && { readAs }) };
+}
+
+/** One that differs from the policy, or else one that is in doubt, with how the others compare. */
+function mostTelling(answers: readonly (Trace | TraceList)[]): [Trace | TraceList, string | undefined] {
+  const tracesOf = (answer: Trace | TraceList): Trace[] =>
+    'parts' in answer ? [...answer.parts, ...(answer.rest ?? [])] : [answer];
+  const isUnsure = ({ intended, switches }: Trace): boolean =>
+    [intended, ...switches.map(({ actual }) => actual)].includes('not-checked');
+  const outcomeOf = (answer: Trace | TraceList): string =>
+    String(tracesOf(answer).map((trace) => [trace.traffic, trace.intended, traceDiffers(trace), isUnsure(trace)]));
+  const first = (test: (trace: Trace) => boolean): Trace | TraceList | undefined =>
+    answers.find((answer) => tracesOf(answer).some(test));
+  const chosen = first(traceDiffers) ?? first(isUnsure) ?? answers[0]!;
+  const alike = answers.filter((answer) => outcomeOf(answer) === outcomeOf(chosen)).length;
+  const share = alike === answers.length ? 'all of them fare' : `${alike} of them ${alike === 1 ? 'fares' : 'fare'}`;
+  return [chosen, answers.length > 1 ? `${share} like the one below` : undefined];
 }
 
 async function traceAsked(collection: Collection, path: Path, asked: HeaderMatch[]): Promise<Trace | TraceList> {

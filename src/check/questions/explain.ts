@@ -15,6 +15,7 @@ import {
 } from '../../model/policy.js';
 import type { ReportedChange } from '../../model/report.js';
 import { passes, UNJUDGED } from '../../model/rule-table.js';
+import type { Words } from '../../model/words.js';
 import type { Baseline } from '../baseline.js';
 import { findObject } from '../find-object.js';
 import { reportChange } from '../report/build-report.js';
@@ -26,6 +27,7 @@ const MAX_LISTED = 8;
 
 export interface Explanation {
   fabric: string;
+  words?: Words;
   object: ObjectRef;
   /** Distinct expected rules that rely on it, and their copies on all switches. */
   rules: number;
@@ -78,6 +80,7 @@ export function explain({ name, policy, changes }: FabricState, text: string): E
 
   return {
     fabric: name,
+    ...(policy.words && { words: policy.words }),
     object: refOf(object),
     rules: relying.length,
     entries: placed.reduce((sum, { entries }) => sum + entries, 0),

@@ -3,7 +3,7 @@ import type { Collection } from '../../fabrics/fabric.js';
 import { ScoutError } from '../../model/errors.js';
 import { groupBy } from '../../model/lists.js';
 import { type CompiledPolicy, NONE, type PolicyObject } from '../../model/policy.js';
-import { listOf } from '../../model/words.js';
+import { listOf, wordsOf } from '../../model/words.js';
 import { findObject } from '../find-object.js';
 
 /** One end of a trace. */
@@ -11,6 +11,8 @@ export interface End {
   epg: PolicyObject;
   /** How an address led to the EPG. */
   reading?: string;
+  /** Set where it was named by one. */
+  address?: string;
 }
 
 interface Candidate extends End {
@@ -31,7 +33,10 @@ export async function findEnds(collection: Collection, from: string, to: string)
   for (const [end, text] of [from, to].entries()) {
     const names = [...new Set(pairs.map((pair) => pair[end]!.epg))].map(({ name }) => name);
     if (names.length > 1)
-      throw new ScoutError('bad-input', `${text} is in ${listOf(names, 5)}. Name the EPG that you mean.`);
+      throw new ScoutError(
+        'bad-input',
+        `${text} is in ${listOf(names, 5)}. Name the ${wordsOf(collection.policy).epg[0]} that you mean.`,
+      );
   }
   const [source, target] = pairs[0]!;
   return [withRivals(source, sources), withRivals(target, targets)];
@@ -42,7 +47,7 @@ async function candidatesFor(collection: Collection, text: string): Promise<Cand
   const epgs = objects.filter(({ kind }) => kind === 'epg');
   const asked = readPrefix(text);
   if (!asked || epgs.some(({ name }) => name === text))
-    return [{ epg: findObject(epgs, text, 'EPG'), prefixLength: 0 }];
+    return [{ epg: findObject(epgs, text, wordsOf(collection.policy).epg[0]), prefixLength: 0 }];
 
   const found = ((await collection.endpoints?.()) ?? []).flatMap(({ address, epg: index }): Candidate[] => {
     const prefix = readPrefix(address);
@@ -51,8 +56,11 @@ async function candidatesFor(collection: Collection, text: string): Promise<Cand
     const why = prefix.isHost
       ? 'which has this endpoint'
       : `by ${address}, the longest prefix; no known endpoint has it`;
-    return [{ epg, prefixLength: prefix.length, reading: `${text} as ${epg.name}, ${why}` }];
+    return [{ epg, address: text, prefixLength: prefix.length, reading: `${text} as ${epg.name}, ${why}` }];
   });
+  // Where rules test addresses, an outside one can stand for itself.
+  const [outside] = found.length === 0 ? (collection.projection?.membersOf(text) ?? []) : [];
+  if (outside) return [{ epg: { kind: 'epg', id: outside.id, name: outside.name }, address: text, prefixLength: 0 }];
   if (found.length === 0)
     throw new ScoutError('not-found', `${collection.name} knows no endpoint at ${text}. Name its EPG.`);
   return [...groupBy(found, ({ epg }) => epg.scope).values()].flatMap((inVrf) =>
@@ -61,10 +69,10 @@ async function candidatesFor(collection: Collection, text: string): Promise<Cand
 }
 
 /** Says so when another VRF knows the address better, since the asker may have meant that one. */
-function withRivals({ epg, reading, prefixLength }: Candidate, all: readonly Candidate[]): End {
+function withRivals({ epg, reading, address, prefixLength }: Candidate, all: readonly Candidate[]): End {
   const rivals = all.filter((other) => other.prefixLength > prefixLength).map((other) => other.epg.name);
-  if (rivals.length === 0) return { epg, reading };
-  return { epg, reading: `${reading} in this VRF. In another, it belongs to ${listOf(rivals)}` };
+  if (rivals.length === 0) return { epg, reading, address };
+  return { epg, address, reading: `${reading} in this VRF. In another, it belongs to ${listOf(rivals)}` };
 }
 
 /** The ids of each two EPGs that have rules for each other although their VRFs differ, in both orders. */
@@ -89,6 +97,10 @@ interface Prefix {
   length: number;
   family: 'ipv4' | 'ipv6';
   isHost: boolean;
+}
+
+export function isAddress(text: string): boolean {
+  return readPrefix(text) !== undefined;
 }
 
 function readPrefix(text: string): Prefix | undefined {

@@ -10,6 +10,7 @@ import {
 import { UNJUDGED } from '../../model/rule-table.js';
 import { describeMatch } from '../../model/traffic.js';
 import { TupleIndex } from '../../model/tuple-index.js';
+import { wordsOf } from '../../model/words.js';
 
 /** A policy object with what defines it, in words, such as "filter tcp-700" for a contract. */
 export interface OutlinedObject extends ObjectRef {
@@ -19,13 +20,14 @@ export interface OutlinedObject extends ObjectRef {
 /** A vendor-neutral sketch of a policy, small enough to keep: what `diff` compares and pickers offer. */
 export function outlinePolicy(policy: CompiledPolicy): OutlinedObject[] {
   const { objects, rules, originSets, originSetOfRule, pairOfRule } = policy;
-  const facts = objects.map(() => new Set<string>());
+  const facts = objects.map((object) => new Set<string>(object.facts));
   const note = (object: ObjectIndex, fact: string): void => void facts[object]?.add(fact);
 
   objects.forEach(({ kind, scope, tag }, index) => {
     if (kind === 'vrf' && scope !== undefined) note(index, `scope ${scope}`);
     if (tag !== undefined) note(index, `tag ${tag}`);
-    if (kind === 'epg') for (const host of policy.hostsOf(index)) note(index, `on switch ${host}`);
+    if (kind === 'epg')
+      for (const host of policy.hostsOf(index)) note(index, `on ${wordsOf(policy).switch[0]} ${host}`);
   });
 
   const seenEffects = new TupleIndex();
@@ -36,6 +38,7 @@ export function outlinePolicy(policy: CompiledPolicy): OutlinedObject[] {
     const action = rules.action[rule]!;
     if (action === UNJUDGED || pairOfRule[rule] === NONE) continue;
     const origins = originSets[set]!;
+    if (origins.every(({ contract }) => objects[contract]?.facts)) continue;
     if (isNew(seenEffects, set, rules.match[rule]!, action)) noteTraffic(policy, rule, facts);
     const { a, b } = policy.pair(pairOfRule[rule]!);
     for (const epg of [a, b]) {

@@ -1,5 +1,6 @@
 import { groupBy } from '../../model/lists.js';
-import { count, listOf } from '../../model/words.js';
+import { count, listOf, wordsOf } from '../../model/words.js';
+import { capitalize } from '../report/wording.js';
 import { type AnswerText, part, type Tone } from './answer-text.js';
 import type { TraceAnswer, TraceList } from './answer-trace.js';
 import { stepsOf, type Trace, traceDiffers } from './trace.js';
@@ -69,18 +70,22 @@ function partOutcome(trace: Trace): string {
     .filter((line) => line.tone === tone);
   const where = tone === 'good' || faults.length === 0 ? '' : `. ${faults[0]!.text}`;
   const others = new Set(faults.map(({ id }) => id)).size - 1;
-  const more = where && others > 0 ? `; also ${count(others, 'other switch', 'other switches')}` : '';
-  return `${contracts.length > 0 ? ` (contract ${listOf(contracts)})` : ''}: ${outcome}${where}${more}`;
+  const more =
+    where && others > 0
+      ? `; also ${count(others, ...(wordsOf(trace).switch.map((word) => `other ${word}`) as [string, string]))}`
+      : '';
+  return `${contracts.length > 0 ? ` (${wordsOf(trace).contract[0]} ${listOf(contracts)})` : ''}: ${outcome}${where}${more}`;
 }
 
 function packetText(trace: Trace): AnswerText {
   const { from, to, traffic, intended, contracts, rule, note, hops } = trace;
   const [tone, outcome] = traceOutcome(trace);
+  const words = wordsOf(trace);
   const intent =
     intended === 'not-checked'
       ? 'Not checked: its rules come from a feature that Scout does not model.'
-      : `${intended === 'permit' ? 'Permits' : 'Denies'} it${contracts.length > 0 ? `, by contract ${listOf(contracts)}` : ''}` +
-        (rule ? ` (rule: ${rule})` : ': no contract allows it');
+      : `${intended === 'permit' ? 'Permits' : 'Denies'} it${contracts.length > 0 ? `, by ${words.contract[0]} ${listOf(contracts)}` : ''}` +
+        (rule ? ` (rule: ${rule})` : `: no ${words.contract[0]} allows it`);
   const steps = hops?.map((hop, place) => ({
     heading: `${place + 1}. ${hop.isReply ? 'Reply from ' : ''}${hop.from} to ${hop.to}`,
     lines: hop.switches.length > 0 ? switchLines(hop, true) : [{ text: `No switch needs its rule now: ${hop.rule}` }],
@@ -91,7 +96,7 @@ function packetText(trace: Trace): AnswerText {
     title: `${from} to ${to}, ${traffic}: ${outcome}`,
     parts: [
       part('Policy', [intent, note]),
-      ...(steps ?? [{ heading: 'Switches', lines: switchLines(trace) }]),
+      ...(steps ?? [{ heading: capitalize(words.switch[1]), lines: switchLines(trace) }]),
       part(
         'Idle',
         idle.map(([evidence, alike]) => `${listOf(alike.map(({ name }) => name))}: ${evidence}`),

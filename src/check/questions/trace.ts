@@ -6,10 +6,11 @@ import { type HeaderMatch, USUAL_HEADER } from '../../model/header.js';
 import { NONE, originsOf, type PolicyObject } from '../../model/policy.js';
 import type { Packet } from '../../model/rule.js';
 import { describePacket, hasPorts } from '../../model/traffic.js';
+import type { Words } from '../../model/words.js';
 import type { Baseline } from '../baseline.js';
 import { applyDuePairs } from '../due-pairs.js';
 import { describeRule } from '../report/wording.js';
-import { findEnds } from './find-epg.js';
+import { findPairs } from './find-pairs.js';
 import { readTraffic } from './read-traffic.js';
 import { type HopTrace, type Leg, traceHops, type Way, waysAlong } from './trace-hops.js';
 import {
@@ -31,6 +32,7 @@ export interface TraceQuestion {
 
 export interface Trace extends TraceQuestion {
   fabric: string;
+  words?: Words;
   intended: Treatment;
   /** The policy's deciding rule; left out when none matches. */
   rule?: string;
@@ -55,8 +57,11 @@ export async function trace(collection: Collection, question: TraceQuestion): Pr
       'bad-input',
       `"${question.traffic}" is not one packet. Write it like tcp/443, udp/53 or icmp.`,
     );
-  const [from, to] = await findEnds(collection, question.from, question.to);
-  return new Path(collection, from.epg, to.epg).trace(probe);
+  const found = await findPairs(collection, question.from, question.to);
+  const traces = await Promise.all(
+    found.pairs.map(({ from, to }) => new Path(found.collection, from, to).trace(probe)),
+  );
+  return traces.find(traceDiffers) ?? traces[0]!;
 }
 
 /** The first packet of some traffic, or undefined where it has several protocols or ports. */
@@ -88,7 +93,7 @@ export class Path {
     const scope = meetingScope(collection, from, to);
     if (scope !== undefined && from.tag !== undefined && to.tag !== undefined) {
       const there = { scope, src: from.tag, dst: to.dstTag ?? to.tag, isReply: false };
-      const back = { scope, src: to.tag, dst: from.dstTag ?? from.tag, isReply: true };
+      const back = { scope, src: to.replyTag ?? to.tag, dst: from.dstTag ?? from.tag, isReply: true };
       this.ways = waysAlong(policy, collection.servicePaths ?? [], there, back);
       this.legs = [there, back, ...this.ways.flatMap(({ hops }) => hops.flatMap(({ legs }) => legs))];
     }
@@ -116,7 +121,13 @@ export class Path {
     const { collection, from, to } = this;
     const { policy } = collection;
     const traffic = describePacket({ scope: 0, src: 0, dst: 0, ...probe });
-    const asked = { fabric: collection.name, from: from.name, to: to.name, traffic };
+    const asked = {
+      fabric: collection.name,
+      ...(policy.words && { words: policy.words }),
+      from: from.name,
+      to: to.name,
+      traffic,
+    };
     if (from.tag === undefined || to.tag === undefined) {
       const note = 'One of these has no tag of its own.';
       return { ...asked, intended: 'not-checked', contracts: [], switches: [], note };

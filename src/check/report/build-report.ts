@@ -72,6 +72,7 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
     takenAt: isoTime(state.takenAt),
     algorithm,
     ...(onlySwitch !== undefined && { onlySwitch }),
+    ...(policy.words && { words: policy.words }),
     verdict: verdictOf(switches, gaps.length + pairs.notChecked),
     summary: {
       rules: sumOf(switches, ({ rules = 0 }) => rules),

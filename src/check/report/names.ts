@@ -1,6 +1,6 @@
 import { type CompiledPolicy, NONE, type PolicyObject, type RuleId } from '../../model/policy.js';
 import type { RuleText } from '../../model/report.js';
-import { ANY, type Packet, type Rule } from '../../model/rule.js';
+import { ANY, BY_ADDRESS, type Packet, type Rule } from '../../model/rule.js';
 import { describeMatch, describePacket } from '../../model/traffic.js';
 import { describeTraffic } from './wording.js';
 
@@ -16,7 +16,7 @@ export class Names {
     for (const object of policy.objects) {
       if (object.kind === 'vrf' && object.scope !== undefined) this.vrfs.set(object.scope, object);
       if (object.kind !== 'epg') continue;
-      for (const tag of [object.dstTag, object.tag]) {
+      for (const tag of [object.replyTag, object.dstTag, object.tag]) {
         if (tag !== undefined) this.epgs.set(`${object.scope} ${tag}`, object);
       }
       if (object.globalTag) this.globalEpgs.set(object.tag, object);
@@ -30,15 +30,14 @@ export class Names {
     return [...new Set(named)].filter((object) => object !== undefined);
   }
 
-  rule({ scope, src, dst, header, action, target, priority }: Rule): RuleText {
+  rule(rule: Rule): RuleText {
+    const { scope, header, action, target, priority } = rule;
     return {
       vrf: scope === ANY ? 'any' : (this.vrfs.get(scope)?.name ?? `unknown VRF (scope ${scope})`),
-      from: this.epgName(scope, src),
-      to: this.epgName(scope, dst),
-      traffic: describeMatch(header),
+      ...this.traffic(rule, describeMatch(header)),
       action,
       ...(target !== undefined && { target }),
-      priority,
+      priority: this.policy.rules.matches.declared?.shownPriority(priority) ?? priority,
     };
   }
 
@@ -47,8 +46,9 @@ export class Names {
     const rule = this.policy.rules.at(id);
     const text = this.rule(rule);
     const epgs = this.epgsOfPair(this.policy.pairOfRule[id]!);
-    text.from = epgs.find(({ tag }) => tag === rule.src)?.name ?? text.from;
-    text.to = epgs.find(({ tag, dstTag }) => (dstTag ?? tag) === rule.dst)?.name ?? text.to;
+    const untagged = rule.declared ? BY_ADDRESS : undefined;
+    text.from = epgs.find(({ tag = untagged }) => tag === rule.src)?.name ?? text.from;
+    text.to = epgs.find(({ tag = untagged, dstTag }) => (dstTag ?? tag) === rule.dst)?.name ?? text.to;
     return text;
   }
 
@@ -60,9 +60,19 @@ export class Names {
 
   /** Such as "App to DB, tcp/700", or "Web reaches DB without passing fw-1, tcp/80". */
   packet(packet: Packet, bypasses?: string): string {
-    const { scope, src, dst } = packet;
-    const ends = { from: this.epgName(scope, src), to: this.epgName(scope, dst) };
-    return describeTraffic({ ...ends, traffic: describePacket(packet), bypasses });
+    return describeTraffic({ ...this.traffic(packet, describePacket(packet)), bypasses });
+  }
+
+  private traffic(
+    { scope, src, dst, declared }: Rule | Packet,
+    header: string,
+  ): Pick<RuleText, 'from' | 'to' | 'traffic'> {
+    const end = (tag: number, address?: string): string => {
+      if (declared && tag === BY_ADDRESS) return address ?? 'any';
+      return this.epgName(scope, tag) + (address ? ` (${address})` : '');
+    };
+    const traffic = declared?.remark ? `${header} (${declared.remark})` : header;
+    return { from: end(declared?.fromTag ?? src, declared?.from), to: end(dst, declared?.to), traffic };
   }
 
   private epgsOfPair(id: number): PolicyObject[] {

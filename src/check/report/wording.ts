@@ -4,7 +4,7 @@ import { groupBy } from '../../model/lists.js';
 import type { ObjectKind, ObjectRef } from '../../model/policy.js';
 import type { Finding, PairCounts, Report, ReportedChange, RootCause, RuleText, Suspect } from '../../model/report.js';
 import type { Effect } from '../../model/switch-result.js';
-import { count, formatNumber, listOf } from '../../model/words.js';
+import { count, formatNumber, listOf, type Words, wordsOf } from '../../model/words.js';
 import { countBroken } from '../requirements/standing.js';
 
 export const KIND_NAMES: Record<ObjectKind, string> = {
@@ -22,7 +22,8 @@ export const CHANGE_VERBS: Record<ReportedChange['action'], string> = {
 };
 
 /** Such as "Filter shop/tcp-700". */
-export function objectLabel({ kind, name, type }: Pick<ObjectRef, 'kind' | 'name' | 'type'>): string {
+export function objectLabel({ kind, name, type, noun }: Omit<ObjectRef, 'id'>): string {
+  if (noun) return `${noun} ${name}`;
   if (type) return `Service ${type} ${name}`;
   return kind === 'switch' && /^(leaf|switch) /i.test(name) ? capitalize(name) : `${KIND_NAMES[kind]} ${name}`;
 }
@@ -35,8 +36,18 @@ export function switchName(report: Report, id: string): string {
   return report.switches.find((entry) => entry.id === id)?.name ?? id;
 }
 
-export function countSwitches(amount: number): string {
-  return count(amount, 'switch', 'switches');
+/** `of` is a report, a policy or an answer, for its fabric's words. */
+export function countSwitches(amount: number, of: { words?: Words } = {}): string {
+  return count(amount, ...wordsOf(of).switch);
+}
+
+/** Such as "Switch" or "Logical switches". */
+export function titleOf(report: Report, kind: ObjectKind, plural: 0 | 1 = 0): string {
+  return capitalize(wordsOf(report)[kind][plural]);
+}
+
+export function countPairsIn(amount: number, of: { words?: Words }): string {
+  return count(amount, ...wordsOf(of).pair);
 }
 
 /** Such as "76 rules missing and 2 extra". */
@@ -64,20 +75,22 @@ function bypassedDevices({ findings }: Report): string[] {
 function describeVerdict(report: Report): string {
   const { summary, switches } = report;
   const among = (amount: number): string =>
-    switches.length === 1 ? switches[0]!.name : `${amount} of ${countSwitches(switches.length)}`;
+    switches.length === 1 ? switches[0]!.name : `${amount} of ${countSwitches(switches.length, report)}`;
   if (report.verdict === 'inconsistent') {
     const where = among(switches.filter(({ status }) => status === 'inconsistent').length);
-    const pairs = summary.affectedPairs > 0 ? `, ${count(summary.affectedPairs, 'EPG pair')} affected` : '';
+    const pairs = summary.affectedPairs > 0 ? `, ${countPairsIn(summary.affectedPairs, report)} affected` : '';
     const devices = bypassedDevices(report);
     const bypass = devices.length > 0 ? `traffic goes around ${listOf(devices)}; ` : '';
     return `${bypass}${describeDamage(summary)} on ${where}${pairs}`;
   }
   if (report.verdict === 'consistent') {
-    const where = [switches[0]?.name, 'both switches'][switches.length - 1] ?? `all ${countSwitches(switches.length)}`;
+    const where =
+      [switches[0]?.name, `both ${wordsOf(report).switch[1]}`][switches.length - 1] ??
+      `all ${countSwitches(switches.length, report)}`;
     return `policy is deployed correctly on ${where}`;
   }
   const read = switches.filter(({ rules }) => rules !== undefined).length;
-  if (read === 0) return 'not checked, because no switch could be read';
+  if (read === 0) return `not checked, because no ${wordsOf(report).switch[0]} could be read`;
   return `no difference found on ${among(read)}, but not everything was checked`;
 }
 

@@ -1,5 +1,6 @@
 // The EPGs that a requirement's `from` and `to` stand for.
 import { ScoutError } from '../../model/errors.js';
+import type { ObjectRef } from '../../model/policy.js';
 import { shorten } from '../../model/words.js';
 import { findObject } from '../find-object.js';
 import type { Epg } from '../predict/routes.js';
@@ -17,7 +18,11 @@ export function endsOf(requirement: Requirement, epgs: readonly Epg[]): Ends {
   return { from: find(requirement.from), to: find(requirement.to) };
 }
 
-export function epgsMatching({ name }: Requirement, pattern: string, epgs: readonly Epg[]): Epg[] {
+export function epgsMatching<Item extends ObjectRef>(
+  { name }: Requirement,
+  pattern: string,
+  epgs: readonly Item[],
+): Item[] {
   try {
     if (!pattern.includes('*') || epgs.some((epg) => epg.name === pattern)) return [findObject(epgs, pattern, 'EPG')];
     const parts = pattern.toLowerCase().split('*');

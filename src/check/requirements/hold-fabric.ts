@@ -10,6 +10,7 @@ import { type Ends, endsOf } from './ends.js';
 import { holdPolicy, type Outcome } from './hold-policy.js';
 import { pairsAtStake, SwitchHolder } from './hold-switch.js';
 import { Judge } from './judge.js';
+import { project } from './projected.js';
 import type { Requirement } from './requirements.js';
 
 /** Of each requirement, so that the report's size stays bounded. */
@@ -28,6 +29,15 @@ export async function holdFabric(
   results: readonly SwitchResult[],
   requirements: readonly Requirement[],
 ): Promise<Pick<Report, 'requirements' | 'violations'>> {
+  if (collection.projection) {
+    const projected = await project(collection.policy, collection.projection, results, requirements);
+    const { requirements: statuses = [], violations } = await holdFabric(
+      projected.collection,
+      projected.results,
+      projected.requirements,
+    );
+    return { requirements: requirements.map((each) => projected.refused.get(each) ?? statuses.shift()!), violations };
+  }
   const routes = new Routes(collection.policy, collection.servicePaths);
   const connections = new Connections();
   const cases = requirements.map((requirement) => open(routes, connections, requirement));

@@ -2,7 +2,7 @@ import { type Bdd, EMPTY } from '../../bdd/bdd.js';
 import type { Gap } from '../../model/fabric-state.js';
 import { DENY } from '../../model/rule-table.js';
 import type { Violation } from '../../model/violation.js';
-import { formatNumber, listOf } from '../../model/words.js';
+import { formatNumber, listOf, wordsOf } from '../../model/words.js';
 import type { Connections } from '../predict/connections.js';
 import type { Epg, Route, Routes } from '../predict/routes.js';
 import { MAX_PAIRS } from '../predict/touched-pairs.js';
@@ -58,7 +58,9 @@ function whyOpen(routes: Routes, connections: Connections, route: Route, traffic
   const contracts = routes.contractsOf(
     connections.decidersOf(route, traffic).filter((row) => route.table.action[row] !== DENY),
   );
-  if (contracts.length > 0) return { contracts, cause: `contract ${listOf(contracts)} permits it` };
+  const [contract] = wordsOf(routes.policy).contract;
+  if (contracts.length > 0) return { contracts, cause: `${contract} ${listOf(contracts)} permits it` };
+  if (routes.policy.words) return { contracts, cause: `no ${contract} drops it` };
   const isInside = route.key.src === route.key.dst;
   return { contracts, cause: isInside ? 'both ends are in one group' : 'the VRF lets it pass without a contract' };
 }
@@ -75,8 +77,9 @@ function whyBlocked(
   if (!route) return { contracts: [], cause: 'no contract joins their VRFs' };
   const rows = connections.decidersOf(route, traffic);
   const contracts = routes.contractsOf(rows.filter((row) => route.table.action[row] === DENY));
-  if (contracts.length > 0) return { contracts, cause: `contract ${listOf(contracts)} denies it` };
+  const [contract] = wordsOf(routes.policy).contract;
+  if (contracts.length > 0) return { contracts, cause: `${contract} ${listOf(contracts)} denies it` };
   const { opens, answered } = connections.passageOf(route);
   const unanswered = connections.sets.minus(connections.sets.and(opens, traffic), answered) !== EMPTY;
-  return { contracts, cause: unanswered ? 'no contract permits the replies' : 'no contract permits it' };
+  return { contracts, cause: `no ${contract} permits ${unanswered ? 'the replies' : 'it'}` };
 }

@@ -5,7 +5,7 @@ import { ANY, type RuleKey } from '../../model/rule.js';
 import { DENY, RuleTable } from '../../model/rule-table.js';
 import type { CheckedSwitch } from '../../model/switch-result.js';
 import type { Violation } from '../../model/violation.js';
-import { listOf } from '../../model/words.js';
+import { listOf, wordsOf } from '../../model/words.js';
 import { type Connections, headerOf } from '../predict/connections.js';
 import { type Epg, type Route, type Routes, routeIn } from '../predict/routes.js';
 import { RulesByKey } from '../predict/rules-by-key.js';
@@ -141,7 +141,8 @@ export class SwitchHolder {
     const wanted = (['request', 'reply'] as const).flatMap((view) => connections.decidersOf(expected, traffic, view));
     const lacking = wanted.map((row) => this.expectedIds[row]!).filter((rule) => this.result.missing.includes(rule));
     const contracts = this.routes.contractsOf(lacking);
-    const ofContracts = contracts.length > 0 ? ` of contract ${listOf(contracts)}` : '';
+    const ofContracts =
+      contracts.length > 0 ? ` of ${wordsOf(this.routes.policy).contract[0]} ${listOf(contracts)}` : '';
     if (requirement.must === 'reach') {
       const state = lacking.some((rule) => this.result.shadowed.includes(rule)) ? 'overridden' : 'missing';
       return { contracts, cause: `a rule${ofContracts} is ${state} on ${name}` };

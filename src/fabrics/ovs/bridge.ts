@@ -4,7 +4,7 @@ import { shorten } from '../../model/words.js';
 import type { FabricContext, RuleCounter } from '../fabric.js';
 import { effectOf } from './actions.js';
 import { type Flow, parseCounters, parseFlows } from './flow.js';
-import { runTool } from './run-tool.js';
+import { runTool, type ToolCall } from './run-tool.js';
 import type { OvsSource } from './settings.js';
 
 /** OpenFlow 1.1 is left out: it cannot express registers, and shows a flow on them as a wider one. */
@@ -111,12 +111,17 @@ export class Bridge {
     return this.ofctl([VERSIONS, '--no-names', 'dump-flows', this.target, `table=${this.table}`]);
   }
 
-  private async ofctl(args: string[], input?: string, silenceMs = this.source.timeout): Promise<string> {
-    const result = await runTool({ program: 'ovs-ofctl', args, input, silenceMs, env: this.context.env });
-    if (result.ended === 'well') return result.output;
-    if (result.ended === 'badly') throw explain(this.target, result.complaint);
-    throw new ScoutError('unavailable', `${this.target} did not answer within ${silenceMs / 1000} s`);
+  private ofctl(args: string[], input?: string, silenceMs = this.source.timeout): Promise<string> {
+    return ofctl(this.target, { args, input, silenceMs, env: this.context.env });
   }
+}
+
+/** Throws `unavailable` when the bridge at `target` does not answer, and `refused` when it objects. */
+export async function ofctl(target: string, call: Omit<ToolCall, 'program'>): Promise<string> {
+  const result = await runTool({ program: 'ovs-ofctl', ...call });
+  if (result.ended === 'well') return result.output;
+  if (result.ended === 'badly') throw explain(target, result.complaint);
+  throw new ScoutError('unavailable', `${target} did not answer within ${call.silenceMs / 1000} s`);
 }
 
 export function hasBundles(version: number): boolean {

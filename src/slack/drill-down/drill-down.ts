@@ -44,7 +44,7 @@ function pageOf(report: Report, mutes: readonly Mute[], here: Screen, abilities:
     case 'suspect':
       return suspectPage(report, at(report.hypothesis), here, abilities);
     case 'pairs':
-      return pairsPage(at(report.hypothesis), here);
+      return pairsPage(report, at(report.hypothesis), here);
     case 'switches':
       return switchesPage(report, here);
     case 'switch':

@@ -4,7 +4,7 @@ import { standingOf } from '../../check/requirements/standing.js';
 import type { Mute } from '../../incidents/fabric-record.js';
 import { type ObjectRef, objectKey } from '../../model/policy.js';
 import type { Finding, Report, SwitchReport } from '../../model/report.js';
-import { count, formatNumber, percent } from '../../model/words.js';
+import { count, formatNumber, percent, wordsOf } from '../../model/words.js';
 import { ACTION } from '../action-ids.js';
 import { actions, button, context, DIVIDER, fieldSection, header, type Maybe, section } from '../blocks.js';
 import { bullets, joined, lines, literal, type Markup, md } from '../markup.js';
@@ -37,7 +37,7 @@ export function overviewPage(report: Report, mutes: readonly Mute[], here: Scree
       ),
       section(requirementLines(report)),
       actions(
-        goButton('Switches', screen('switches')),
+        goButton(words.titleOf(report, 'switch', 1), screen('switches')),
         remarksOf(report).length > 0 && goButton('Not checked and notes', screen('gaps')),
         canShare && report.hypothesis.length > 0 && button('Post the risk graph', ACTION.picture, {}),
       ),
@@ -68,7 +68,7 @@ export function switchesPage(report: Report, here: Screen): Page {
       goButton('Open', screen('switch', place)),
     );
   return {
-    title: 'Switches',
+    title: words.titleOf(report, 'switch', 1),
     blocks: [section(md`*${summaryOf(report)}*`), ...paged(worstFirst, ROWS_PER_PAGE, here, (shown) => shown.map(row))],
   };
 }
@@ -91,9 +91,9 @@ export function switchPage(
     capacity &&
     `TCAM ${percent(capacity.used / (capacity.limit || 1))} full (${formatNumber(capacity.used)} of ${formatNumber(capacity.limit)})`;
   return {
-    title: 'Switch',
+    title: words.titleOf(report, 'switch'),
     blocks: [
-      header(words.objectLabel({ kind: 'switch', name })),
+      header(words.objectLabel({ kind: 'switch', name, noun: report.words && words.titleOf(report, 'switch') })),
       section(lines(md`${STATUS_MARKS[status]} ${words.capitalize(stateOf(entry))}`, causeLines(causes))),
       context(rules !== undefined && `Holds ${count(rules, 'rule')}`, use),
       canShare &&
@@ -127,7 +127,7 @@ export function objectPage(report: Report, object: ObjectRef, here: Screen, { ca
   else if (report.hypothesis.some(({ alternatives }) => alternatives.some(isIt)))
     standing = 'The evidence cannot tell it from a suspect.';
   return {
-    title: words.KIND_NAMES[object.kind],
+    title: words.titleOf(report, object.kind),
     blocks: [
       header(words.objectLabel(object)),
       section(md`${standing}`),
@@ -152,15 +152,15 @@ export function rulePage(report: Report, finding: Finding): Page {
         field('To', to),
         field('Traffic', traffic),
         field('Action', target === undefined ? action : `${action} to ${target}`),
-        field('VRF', vrf),
-        field('Switch', words.switchName(report, finding.switch)),
+        field(words.titleOf(report, 'vrf'), vrf),
+        field(words.titleOf(report, 'switch'), words.switchName(report, finding.switch)),
         field(
           'Comes from',
           sources.length > 0
             ? joined(sources.slice(0, 6), '\n')
             : type === 'extra'
               ? 'Nothing in the policy'
-              : 'The VRF or the EPG itself',
+              : `The ${wordsOf(report).vrf[0]} or the ${wordsOf(report).epg[0]} itself`,
         ),
       ]),
       shadowed && section(md`Another rule on the switch overrides this one, so adding it again would not help.`),

@@ -2,7 +2,7 @@ import type { KnownBlock } from '@slack/types';
 import { loggedEvents } from '../../check/report/logged-events.js';
 import * as words from '../../check/report/wording.js';
 import type { Report, ReportedPath, Suspect } from '../../model/report.js';
-import { count, formatNumber, listOf, percent } from '../../model/words.js';
+import { formatNumber, listOf, percent } from '../../model/words.js';
 import { ACTION } from '../action-ids.js';
 import {
   actions,
@@ -68,12 +68,12 @@ export function suspectPage(report: Report, suspect: Suspect, here: Screen, { ca
   };
 }
 
-export function pairsPage(suspect: Suspect, here: Screen): Page {
+export function pairsPage(report: Report, suspect: Suspect, here: Screen): Page {
   const { failedPairs, pairs } = suspect;
   return {
-    title: 'Affected EPG pairs',
+    title: report.words ? 'Affected pairs' : 'Affected EPG pairs',
     blocks: [
-      section(md`*${words.objectLabel(suspect)}* fails ${count(pairs, 'EPG pair')}`),
+      section(md`*${words.objectLabel(suspect)}* fails ${words.countPairsIn(pairs, report)}`),
       ...paged(failedPairs, PAIRS_PER_PAGE, here, (shown) => [
         section(bullets(shown.map((pair) => literal(pair, 140)))),
       ]),
@@ -122,7 +122,7 @@ function evidence(suspect: Suspect): Maybe<KnownBlock>[] {
   return [
     section(literal(words.capitalize(reason), 1000)),
     fieldSection([
-      pairs > 0 && md`*Hit ratio*\n${percent(hitRatio)} of its EPG pairs fail`,
+      pairs > 0 && md`*Hit ratio*\n${percent(hitRatio)} of its pairs fail`,
       pairs > 0 && md`*Coverage*\n${percent(coverage)} of the failed pairs`,
       confidence !== undefined && md`*Confidence*\n${words.describeConfidence(confidence)} that it is at fault`,
       md`*What else would explain it*\n${literal(others, 800)}`,
@@ -154,7 +154,7 @@ function affected(report: Report, { pairs, failedPairs, switches }: Suspect): Ma
   )}`;
   const first = joined([...failedPairs.slice(0, PAIRS_IN_SUMMARY), pairs > PAIRS_IN_SUMMARY && '…'], '; ');
   return lines(
-    md`*Affected:* ${pairs > 0 ? count(pairs, 'EPG pair') : 'traffic'} ${where}`,
+    md`*Affected:* ${pairs > 0 ? words.countPairsIn(pairs, report) : 'traffic'} ${where}`,
     failedPairs.length > 0 && first,
   );
 }

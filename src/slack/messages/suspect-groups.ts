@@ -41,7 +41,7 @@ export function groupRow(
 /** Such as "Filters port703, port704 and port705". */
 function labelOf(suspects: readonly Suspect[]): string {
   const { kind } = suspects[0]!;
-  const isAlike = kind !== 'switch' && suspects.every((suspect) => suspect.kind === kind);
+  const isAlike = kind !== 'switch' && suspects.every((suspect) => suspect.kind === kind && !suspect.noun);
   return isAlike
     ? `${words.KIND_NAMES[kind]}s ${listOf(suspects.map(({ name }) => name))}`
     : listOf(suspects.map(words.objectLabel));

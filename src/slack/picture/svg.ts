@@ -115,7 +115,7 @@ function suspectCard(report: Report, suspect: Suspect, place: number): Box {
     `<rect x="${PADDING}" y="${barY}" width="${share > 0 ? Math.max(8, share * room) : 0}" height="8" rx="4" fill="${colour}"/>`;
   const svg = [
     `<rect width="${CARDS.width}" height="${height}" rx="12" fill="#fff" stroke="${INK}" stroke-width="${place === 0 ? 3 : 1.5}"/>`,
-    svgText(`${place + 1}. ${KIND_NAMES[suspect.kind].toUpperCase()}`, PADDING, 30, CAPTION),
+    svgText(`${place + 1}. ${(suspect.noun ?? KIND_NAMES[suspect.kind]).toUpperCase()}`, PADDING, 30, CAPTION),
     ...names.map((name, row) => svgText(name, PADDING, 58 + row * LINE, NAME)),
     bar(1, '#dfe1e5'),
     bar(hitRatio, LOOK.failed.line),
@@ -129,7 +129,7 @@ function captions(suspectsLeftOut: number, legendY: number): string[] {
   const key = (state: PairState, x: number): string =>
     stroke(`M${x} ${legendY - 7} h34`, state, 2) + svgText(state, x + 42, legendY, NOTE);
   return [
-    svgText('EPG PAIRS', PAIRS.x, TOP - 18, CAPTION),
+    svgText('PAIRS', PAIRS.x, TOP - 18, CAPTION),
     svgText('SUSPECTS THEY RELY ON', CARDS.x, TOP - 18, CAPTION),
     key('failed', MARGIN),
     key('working', workingX),

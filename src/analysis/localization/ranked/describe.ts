@@ -1,6 +1,6 @@
 import { type CompiledPolicy, NONE, type ObjectIndex, type ObjectRef, refOf } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
-import { count, formatNumber, listOf } from '../../../model/words.js';
+import { count, formatNumber, listOf, type Words, wordsOf } from '../../../model/words.js';
 import { sumOfTallies, type Tally } from '../../risk/failed-risks.js';
 import type { Culprit, Evidence } from '../localizer.js';
 import { blamesOf } from './blame.js';
@@ -49,7 +49,12 @@ export function describeOutcome(
         extra: new Int32Array(0),
       }));
       const sentences = [
-        describeLosses(tallies, object.kind === 'switch' ? [] : names, risk.total.switches - risk.sites.size),
+        describeLosses(
+          tallies,
+          object.kind === 'switch' ? [] : names,
+          risk.total.switches - risk.sites.size,
+          wordsOf(policy),
+        ),
         clues.changed.has(risk.object) && 'It changed recently.',
         physical && describePattern(physical, explained[0]!.missing, policy),
         hidden && 'Other suspects account for the same rules.',
@@ -70,13 +75,18 @@ export function describeOutcome(
 }
 
 /** Such as "All 6 of its rules on S2 are missing, and it is intact on 2 other switches." */
-function describeLosses(tallies: Tally[], switchNames: string[], soundSwitches: number): string {
+function describeLosses(
+  tallies: Tally[],
+  switchNames: string[],
+  soundSwitches: number,
+  { switch: [one, many] }: Words,
+): string {
   const { missing, rules } = sumOfTallies(tallies);
   const all = ['Its only rule', 'Both of its rules'][rules - 1] ?? `All ${formatNumber(rules)} of its rules`;
   const which = missing === rules ? all : `${formatNumber(missing)} of its ${count(rules, 'rule')}`;
-  const switches = switchNames.length > 3 ? count(switchNames.length, 'switch', 'switches') : listOf(switchNames);
+  const switches = switchNames.length > 3 ? count(switchNames.length, one, many) : listOf(switchNames);
   const intact =
-    soundSwitches > 0 ? `, and it is intact on ${count(soundSwitches, 'other switch', 'other switches')}` : '';
+    soundSwitches > 0 ? `, and it is intact on ${count(soundSwitches, `other ${one}`, `other ${many}`)}` : '';
   return `${which}${switches && ` on ${switches}`} ${missing === 1 ? 'is' : 'are'} missing${intact}.`;
 }
 

@@ -1,8 +1,9 @@
 import { ScoutError } from '../../../model/errors.js';
+import { openSavedFiles, type SavedFiles } from '../../saved-files/list-files.js';
 import { OPTIONAL_POLICY_CLASSES, POLICY_CLASSES } from '../classes.js';
 import { Inventory } from '../inventory.js';
 import type { ManagedObject } from '../managed-object.js';
-import { openSavedFiles, type SavedFiles } from '../saved/list-files.js';
+import { MANIFEST_FILE } from '../saved/collection.js';
 import { readFolder } from '../saved/read-folder.js';
 import type { AciChange, Edit } from './change.js';
 import { bearingOf } from './known-classes.js';
@@ -10,7 +11,7 @@ import { settingsOf } from './settings.js';
 
 /** A folder of saved ACI output, as the change that would make the fabric's policy that one. */
 export async function readPolicyFolder(folder: string): Promise<AciChange> {
-  return readSecondPolicy(folder, await openSavedFiles(folder));
+  return readSecondPolicy(folder, await openSavedFiles(folder, MANIFEST_FILE));
 }
 
 /** The same for a configuration export. */

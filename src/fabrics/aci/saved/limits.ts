@@ -1,14 +1,8 @@
-import { MIB } from '../../../io/text.js';
+import { FILE_LIMITS } from '../../saved-files/limits.js';
 
 /** Above what the largest fabrics need. Input past one of them is refused. */
 export const LIMITS = {
-  /** Also all that one archive unpacks to. */
-  fileBytes: 256 * MIB,
-  /** In a folder, and in an archive. */
-  files: 10_000,
-  folderDepth: 8,
-  /** An export's .tar.gz inside a .zip is opened, and nothing deeper. */
-  archiveDepth: 2,
+  ...FILE_LIMITS,
   /** Held in memory at once. The leaves of a collected folder are read one at a time, and do not count. */
   objects: 5_000_000,
   /** Of one file. An object's children lie three levels of JSON below it. */

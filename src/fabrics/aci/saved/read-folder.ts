@@ -5,6 +5,8 @@ import { ScoutError } from '../../../model/errors.js';
 import type { Instant } from '../../../model/events.js';
 import type { Gap } from '../../../model/fabric-state.js';
 import { listOf } from '../../../model/words.js';
+import { isArchive, type Member, unpack } from '../../saved-files/archive.js';
+import { isShown, type SavedFiles } from '../../saved-files/list-files.js';
 import {
   CAPACITY_CLASS,
   HEALTH_CLASSES,
@@ -17,10 +19,8 @@ import {
 import { parentDn } from '../dn.js';
 import { classesIn, type ManagedObject } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
-import { isArchive, type Member, unpack } from './archive.js';
 import { type Dump, holdsRules } from './dump.js';
 import { LIMITS } from './limits.js';
-import { isShown, type SavedFiles } from './list-files.js';
 import { joinPages } from './pages.js';
 import { readSavedFile } from './read-file.js';
 import { namedClasses } from './unread.js';

@@ -1,6 +1,7 @@
 import { basename, join, resolve } from 'node:path';
 import { ScoutError } from '../../../model/errors.js';
 import type { Collection, Fabric, FabricContext } from '../../fabric.js';
+import { openSavedFiles, type SavedFiles } from '../../saved-files/list-files.js';
 import { withPreview } from '../changes/preview.js';
 import { leavesInPolicy } from '../compile/compile-policy.js';
 import { fabricState, type Reading } from '../fabric-state.js';
@@ -11,7 +12,6 @@ import { type Leaf, leavesOf } from '../nodes.js';
 import { type LeafSource, leafFile, MANIFEST_FILE, type Manifest, readManifest, saveCollection } from './collection.js';
 import { withScopes } from './contract-parser.js';
 import { readSavedLeaves } from './leaf-dumps.js';
-import { openSavedFiles, type SavedFiles } from './list-files.js';
 import { joinPages } from './pages.js';
 import { readSavedFile } from './read-file.js';
 import { type FolderContent, readFolder } from './read-folder.js';
@@ -50,7 +50,7 @@ export function openSavedAci(folder: string, context: FabricContext): Fabric {
 }
 
 async function load(folder: string, context: FabricContext): Promise<Saved> {
-  const saved = await openSavedFiles(folder);
+  const saved = await openSavedFiles(folder, MANIFEST_FILE);
   const { files } = saved;
   const manifest = files.includes(MANIFEST_FILE)
     ? readManifest(await saved.read(MANIFEST_FILE), join(folder, MANIFEST_FILE))

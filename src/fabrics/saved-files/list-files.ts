@@ -1,11 +1,10 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { readBytes } from '../../../io/text.js';
-import { messageOf, ScoutError } from '../../../model/errors.js';
-import { formatNumber } from '../../../model/words.js';
+import { readBytes } from '../../io/text.js';
+import { messageOf, ScoutError } from '../../model/errors.js';
+import { formatNumber } from '../../model/words.js';
 import { type Member, unpack } from './archive.js';
-import { MANIFEST_FILE } from './collection.js';
-import { LIMITS } from './limits.js';
+import { FILE_LIMITS } from './limits.js';
 
 /** The files of a folder, or of an archive that was given in its place. */
 export interface SavedFiles extends FolderListing {
@@ -19,13 +18,14 @@ interface FolderListing {
   others: string[];
 }
 
-export async function openSavedFiles(path: string): Promise<SavedFiles> {
+/** `manifest` is the file that `scout collect` writes at the top of its folder. */
+export async function openSavedFiles(path: string, manifest: string): Promise<SavedFiles> {
   if (!(await stat(path).catch(() => undefined))?.isFile()) {
-    return { ...(await listFiles(path)), read: (file) => readBytes(join(path, file), LIMITS.fileBytes) };
+    return { ...(await listFiles(path)), read: (file) => readBytes(join(path, file), FILE_LIMITS.fileBytes) };
   }
-  const members = (await unpack(await readBytes(path, LIMITS.fileBytes), basename(path))).filter(isShown);
+  const members = (await unpack(await readBytes(path, FILE_LIMITS.fileBytes), basename(path))).filter(isShown);
   // A collected folder names its files from its own top, which an archive can have further down.
-  const root = members.find(({ file }) => basename(file) === MANIFEST_FILE)?.file.slice(0, -MANIFEST_FILE.length) ?? '';
+  const root = members.find(({ file }) => basename(file) === manifest)?.file.slice(0, -manifest.length) ?? '';
   const byName = new Map(
     members.map(({ file, bytes }) => [file.startsWith(root) ? file.slice(root.length) : file, bytes]),
   );
@@ -44,16 +44,19 @@ async function listFiles(folder: string): Promise<FolderListing> {
 
   async function walk(prefix: string, depth: number): Promise<void> {
     const path = join(folder, prefix);
-    if (depth > LIMITS.folderDepth) {
-      throw new ScoutError('too-large', `${path} is more than ${LIMITS.folderDepth} folders deep.`);
+    if (depth > FILE_LIMITS.folderDepth) {
+      throw new ScoutError('too-large', `${path} is more than ${FILE_LIMITS.folderDepth} folders deep.`);
     }
     const entries = await readdir(path, { withFileTypes: true }).catch((cause: NodeJS.ErrnoException) => {
       if (cause.code === 'ENOENT') throw new ScoutError('not-found', `${path} does not exist.`);
       throw new ScoutError('bad-input', `${path} cannot be read: ${messageOf(cause)}`, { cause });
     });
     seen += entries.length;
-    if (seen > LIMITS.files) {
-      throw new ScoutError('too-large', `${folder} holds more than the limit of ${formatNumber(LIMITS.files)} files.`);
+    if (seen > FILE_LIMITS.files) {
+      throw new ScoutError(
+        'too-large',
+        `${folder} holds more than the limit of ${formatNumber(FILE_LIMITS.files)} files.`,
+      );
     }
     for (const entry of entries.filter(({ name }) => !name.startsWith('.'))) {
       const name = prefix + entry.name;

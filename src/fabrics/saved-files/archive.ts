@@ -6,11 +6,11 @@ import { promisify } from 'node:util';
 import { crc32, gunzipSync } from 'node:zlib';
 import { extract } from 'tar-stream';
 import { type Entry, fromBuffer, type ZipFile } from 'yauzl';
-import { MIB } from '../../../io/text.js';
-import { messageOf, ScoutError } from '../../../model/errors.js';
-import { sumOf } from '../../../model/lists.js';
-import { formatNumber, shorten } from '../../../model/words.js';
-import { LIMITS } from './limits.js';
+import { MIB } from '../../io/text.js';
+import { messageOf, ScoutError } from '../../model/errors.js';
+import { sumOf } from '../../model/lists.js';
+import { formatNumber, shorten } from '../../model/words.js';
+import { FILE_LIMITS } from './limits.js';
 
 export interface Member {
   /** The archive's own name, and the path inside it. */
@@ -51,8 +51,8 @@ function gunzip(bytes: Buffer, file: string): Buffer {
   // A gzip file ends with its unpacked size, which refuses most bombs for free. In a cut-off file it is noise.
   const declared = bytes.readUInt32LE(bytes.length - 4);
   const bestRatio = 1032;
-  if (declared > LIMITS.fileBytes && declared <= bytes.length * bestRatio) throw tooLarge(file);
-  return gunzipSync(bytes, { maxOutputLength: LIMITS.fileBytes });
+  if (declared > FILE_LIMITS.fileBytes && declared <= bytes.length * bestRatio) throw tooLarge(file);
+  return gunzipSync(bytes, { maxOutputLength: FILE_LIMITS.fileBytes });
 }
 
 async function untar(bytes: Buffer, file: string): Promise<Member[]> {
@@ -61,7 +61,7 @@ async function untar(bytes: Buffer, file: string): Promise<Member[]> {
   entries.end(bytes);
   let seen = 0;
   for await (const entry of entries) {
-    if (++seen > LIMITS.files) throw tooMany(file);
+    if (++seen > FILE_LIMITS.files) throw tooMany(file);
     const content = await buffer(entry);
     if (entry.header.type === 'file')
       members.push({ file: `${file}/${shorten(entry.header.name, 200)}`, bytes: content });
@@ -71,7 +71,7 @@ async function untar(bytes: Buffer, file: string): Promise<Member[]> {
 
 async function unzip(bytes: Buffer, file: string): Promise<Member[]> {
   const zip = await promisify<Buffer, object, ZipFile>(fromBuffer)(bytes, { lazyEntries: true });
-  if (zip.entryCount > LIMITS.files) throw tooMany(file);
+  if (zip.entryCount > FILE_LIMITS.files) throw tooMany(file);
   const events = on(zip, 'entry', { close: ['end'] });
   const entries: Entry[] = [];
   zip.readEntry();
@@ -80,7 +80,7 @@ async function unzip(bytes: Buffer, file: string): Promise<Member[]> {
     zip.readEntry();
   }
   // An entry that unpacks to more than it declares is an error, so the declared sizes can be trusted.
-  if (sumOf(entries, ({ uncompressedSize }) => uncompressedSize) > LIMITS.fileBytes) throw tooLarge(file);
+  if (sumOf(entries, ({ uncompressedSize }) => uncompressedSize) > FILE_LIMITS.fileBytes) throw tooLarge(file);
   const members: Member[] = [];
   for (const entry of entries) {
     const name = `${file}/${shorten(entry.fileName, 200)}`;
@@ -93,9 +93,9 @@ async function unzip(bytes: Buffer, file: string): Promise<Member[]> {
 }
 
 function tooMany(file: string): ScoutError {
-  return new ScoutError('too-large', `${file} holds more than the limit of ${formatNumber(LIMITS.files)} files.`);
+  return new ScoutError('too-large', `${file} holds more than the limit of ${formatNumber(FILE_LIMITS.files)} files.`);
 }
 
 function tooLarge(file: string): ScoutError {
-  return new ScoutError('too-large', `${file} unpacks to more than the limit of ${LIMITS.fileBytes / MIB} MiB.`);
+  return new ScoutError('too-large', `${file} unpacks to more than the limit of ${FILE_LIMITS.fileBytes / MIB} MiB.`);
 }

@@ -1,0 +1,9 @@
+format: 1
+id: controller-degraded
+title: ovn-northd stalled
+explanation: Changes in the northbound database are not being translated, so no chassis gets them.
+nextStep: Run "ovn-appctl -t ovn-northd status", and resume or restart it.
+reinstallHelps: false
+about: controller
+match:
+  codes: [OVN-NORTHD-STALLED]

@@ -1,0 +1,258 @@
+// One OpenFlow table, with the many flows that OVN makes of one ACL put together again.
+import { type Bdd, EMPTY, FULL } from '../../../bdd/bdd.js';
+import type { Masked } from '../../../bdd/bit-fields.js';
+import { memoized } from '../../../bdd/memoized.js';
+import type { OvnPackets } from '../packets.js';
+import type { FlowLine } from './dump.js';
+import { type Effect, readEffect } from './effect.js';
+import { type FlowMatch, matchReader } from './flow-match.js';
+
+/** Flows of one priority, cookie, condition and effect, as they apply to one port. */
+export interface FlowGroup extends FlowMatch {
+  table: number;
+  priority: number;
+  cookie: number;
+  effect: Effect;
+  /** `clauses` are a conjunction that has lost the flow with its actions. */
+  form: 'plain' | 'conjunction' | 'clauses';
+}
+
+const EVERY_PORT = 0;
+const EVERY_DATAPATH = -1;
+const DEFAULT_PRIORITY = 32768;
+const KEY_TERM = /(?:^|,)(priority|conj_id|metadata|reg14|reg15)=(\w+)(?=,|$)/g;
+const CLAUSE = /conjunction\((\d+),(\d+)\/(\d+)\)/g;
+/** OVN's own exceptions to every ACL: DHCP and DNS answers that it makes itself, and its service monitor. */
+const OWN_TRAFFIC = /dl_(src|dst)=[\w:]{17}(,|$)|tp_src=53(,|$)/;
+const OWN_PRIORITIES = [110, 34000];
+
+/** By port, the headers of some flows. */
+type Parts = Map<number, Bdd[]>;
+
+interface Draft extends Omit<FlowGroup, 'headers'> {
+  parts: Parts;
+  conjunction?: number;
+}
+
+interface Conjunction {
+  priority: number;
+  clauses: Parts[];
+  condition: Masked;
+  unknown?: string;
+}
+
+/** What is shared by all tables of a chassis. */
+export class FlowReader {
+  readonly matchOf: (text: string) => FlowMatch;
+  readonly effectOf: (actions: string) => Effect = memoized(readEffect);
+  readonly clausesOf: (actions: string) => number[][] = memoized((actions: string) =>
+    [...actions.matchAll(CLAUSE)].map((found) => found.slice(1).map(Number)),
+  );
+  private readonly unions = new Map<string, Bdd>();
+
+  constructor(readonly packets: OvnPackets) {
+    this.matchOf = matchReader(packets);
+  }
+
+  /** An address set comes as the same flows for each state, ACL and logical switch that uses it. */
+  unionOf(parts: Bdd[] = []): Bdd {
+    if (parts.length <= 2) return this.packets.any(parts);
+    const sorted = Int32Array.from(parts).sort();
+    const key = sorted.join();
+    if (!this.unions.has(key)) this.unions.set(key, this.packets.any([...sorted]));
+    return this.unions.get(key)!;
+  }
+}
+
+/** By datapath key. `guarded` is the register that holds the port which the pipeline guards. */
+export function readTable(
+  reader: FlowReader,
+  table: number,
+  lines: readonly FlowLine[],
+  guarded: 'reg14' | 'reg15',
+): (datapath: number) => DatapathTable {
+  const byDatapath = new Map<number, Flow[]>();
+  for (const line of lines) {
+    const flow = readFlow(reader, line, guarded);
+    if (flow && !byDatapath.get(flow.datapath)?.push(flow)) byDatapath.set(flow.datapath, [flow]);
+  }
+  const general = byDatapath.get(EVERY_DATAPATH) ?? [];
+  return memoized(
+    (datapath: number) => new DatapathTable(reader, table, general.concat(byDatapath.get(datapath) ?? [])),
+  );
+}
+
+interface Flow {
+  line: FlowLine;
+  priority: number;
+  datapath: number;
+  port: number;
+  conjunction?: number;
+  match: FlowMatch;
+}
+
+function readFlow(reader: FlowReader, line: FlowLine, guarded: string): Flow | undefined {
+  const { selector } = line;
+  let [priority, datapath, port, other] = [DEFAULT_PRIORITY, EVERY_DATAPATH, EVERY_PORT, EVERY_PORT];
+  let conjunction: number | undefined;
+  let [rest, from] = ['', 0];
+  KEY_TERM.lastIndex = 0;
+  for (let term = KEY_TERM.exec(selector); term; term = KEY_TERM.exec(selector)) {
+    const [name, value] = [term[1], Number(term[2])];
+    if (name === 'priority') priority = value;
+    else if (name === 'metadata') datapath = value;
+    else if (name === 'conj_id') conjunction = value;
+    else if (name === guarded) port = value;
+    else other = value;
+    rest += selector.slice(from, term.index);
+    from = KEY_TERM.lastIndex;
+  }
+  rest += selector.slice(from);
+  if (OWN_PRIORITIES.includes(priority) && OWN_TRAFFIC.test(rest) && line.actions.includes('resubmit'))
+    return undefined;
+  // A packet has no outport yet when it meets the ACLs of `from-lport`.
+  if (other !== EVERY_PORT && guarded === 'reg14') return undefined;
+  let match = reader.matchOf(rest);
+  if (other !== EVERY_PORT)
+    match = { ...match, headers: reader.packets.all(match.headers, reader.packets.equal('inport', other)) };
+  return { line, priority, datapath, port, conjunction, match };
+}
+
+/** The flows of one table that apply to one logical switch. */
+export class DatapathTable {
+  /** The bits of the registers that some flow tests. */
+  tested = 0n;
+  private readonly groups = new Map<number, FlowGroup[]>();
+
+  constructor(
+    private readonly reader: FlowReader,
+    table: number,
+    flows: readonly Flow[],
+  ) {
+    const drafts = new Map<number, Draft[]>();
+    const conjunctions = new Map<number, Conjunction[]>();
+    const conditions = new Set<Masked>();
+    for (const flow of flows) {
+      conditions.add(flow.match.condition);
+      if (flow.line.actions.startsWith('conjunction('))
+        addClauses(conjunctions, flow, reader.clausesOf(flow.line.actions));
+      else addToDraft(drafts, flow, table, reader.effectOf(flow.line.actions));
+    }
+    for (const { mask } of conditions) this.tested |= mask;
+    const unused = new Map(conjunctions);
+    for (const draft of [...drafts.values()].flat()) {
+      if (draft.conjunction === undefined) this.add(draft, [draft.parts]);
+      for (const own of conjunctions.get(draft.conjunction!) ?? []) this.addConjunction(draft, own);
+      unused.delete(draft.conjunction!);
+    }
+    for (const { clauses, ...rest } of [...unused.values()].flat())
+      this.add({ ...rest, table, cookie: 0, effect: reader.effectOf('drop'), form: 'clauses' }, clauses);
+  }
+
+  /** Highest priority first. */
+  groupsFor(port: number): FlowGroup[] {
+    const own = port === EVERY_PORT ? [] : (this.groups.get(port) ?? []);
+    return own.concat(this.groups.get(EVERY_PORT) ?? []).sort((a, b) => b.priority - a.priority);
+  }
+
+  names(port: number): boolean {
+    return this.groups.has(port);
+  }
+
+  /** It applies where a flow of each clause does, and ranks by their priority. */
+  private addConjunction(draft: Draft, { priority, clauses, condition, unknown }: Conjunction): void {
+    const both = { value: draft.condition.value | condition.value, mask: draft.condition.mask | condition.mask };
+    const merged = {
+      priority,
+      condition: draft.condition === condition ? condition : both,
+      unknown: draft.unknown ?? unknown,
+    };
+    this.add({ ...draft, ...merged }, [draft.parts, ...clauses]);
+  }
+
+  private add(draft: Omit<FlowGroup, 'headers'>, clauses: readonly Parts[]): void {
+    const { table, priority, cookie, effect, form, condition, unknown } = draft;
+    const { reader } = this;
+    const { sets } = reader.packets;
+    const shared = clauses.map((parts) => reader.unionOf(parts.get(EVERY_PORT)));
+    const ports = new Set(clauses.flatMap((parts) => [...parts.keys()]));
+    // Most ports have the same flows as the one before.
+    let last: { own: Bdd[]; group: FlowGroup } | undefined;
+    for (const port of ports) {
+      const own = clauses.map((parts) => (port === EVERY_PORT ? EMPTY : reader.unionOf(parts.get(port))));
+      if (!last || own.some((set, at) => set !== last!.own[at])) {
+        const headers = own.reduce((all, set, at) => sets.and(all, sets.or(set, shared[at]!)), FULL);
+        last = { own, group: { table, priority, cookie, effect, form, condition, unknown, headers } };
+      }
+      if (last.group.headers !== EMPTY && !this.groups.get(port)?.push(last.group)) this.groups.set(port, [last.group]);
+    }
+  }
+}
+
+/** One flow can be part of several conjunctions. */
+function addClauses(
+  conjunctions: Map<number, Conjunction[]>,
+  { priority, port, match }: Flow,
+  clauses: number[][],
+): void {
+  const { condition, unknown, headers } = match;
+  for (const [id, clause, size] of clauses) {
+    const make = (): Conjunction => ({ priority, condition, clauses: Array.from({ length: size! }, () => new Map()) });
+    const own = findOrAdd(conjunctions, id!, (other) => other.priority === priority, make);
+    own.unknown ??= own.condition === condition ? unknown : 'a conjunction on registers';
+    if (own.condition !== condition) own.condition = commonTo(own.condition, condition);
+    addPart(own.clauses[clause! - 1] ?? new Map(), port, headers);
+  }
+}
+
+function addToDraft(drafts: Map<number, Draft[]>, flow: Flow, table: number, effect: Effect): void {
+  const {
+    line: { cookie },
+    priority,
+    port,
+    conjunction,
+    match: { condition, unknown, headers },
+  } = flow;
+  const isAlike = (other: Draft): boolean =>
+    other.priority === priority &&
+    other.effect === effect &&
+    other.condition === condition &&
+    other.conjunction === conjunction &&
+    other.unknown === unknown;
+  const form = conjunction === undefined ? 'plain' : 'conjunction';
+  const make = (): Draft => ({
+    table,
+    priority,
+    cookie,
+    effect,
+    form,
+    condition,
+    unknown,
+    conjunction,
+    parts: new Map(),
+  });
+  addPart(findOrAdd(drafts, cookie, isAlike, make).parts, port, headers);
+}
+
+function findOrAdd<Item>(
+  lists: Map<number, Item[]>,
+  key: number,
+  fits: (item: Item) => boolean,
+  make: () => Item,
+): Item {
+  let item = lists.get(key)?.find(fits);
+  if (!item) {
+    item = make();
+    if (!lists.get(key)?.push(item)) lists.set(key, [item]);
+  }
+  return item;
+}
+
+function addPart(parts: Parts, port: number, headers: Bdd): void {
+  if (!parts.get(port)?.push(headers)) parts.set(port, [headers]);
+}
+
+function commonTo(a: Masked, b: Masked): Masked {
+  const mask = a.mask & b.mask & ~(a.value ^ b.value);
+  return { value: a.value & mask, mask };
+}

@@ -1,0 +1,113 @@
+// Rows as `ovsdb-client dump`, `ovn-nbctl list` and `ovn-sbctl list` print them: as a table, a list, CSV or JSON.
+import * as z from 'zod';
+import { ScoutError } from '../../../model/errors.js';
+import { shorten } from '../../../model/words.js';
+import { plainValue, type Row } from '../database/rows.js';
+
+/** The rows of one table. Only `ovsdb-client` says which. */
+export interface Listing {
+  caption?: string;
+  rows: Row[];
+}
+
+const jsonListing = z.object({
+  caption: z.string().optional(),
+  headings: z.array(z.string()),
+  data: z.array(z.array(z.unknown())),
+});
+const CAPTION = /^(\w+) table$/;
+const COMMAND = /\bov(n-[ns]bctl|sdb-client)\b/;
+const ATOM = /"(?:[^"\\]|\\.)*"|[^\s,=[\]{}"]+/g;
+const TABLE_CELL = /(?:"(?:[^"\\]|\\.)*"|[[{](?:"(?:[^"\\]|\\.)*"|[^\]}"])*[\]}]|[^\s"[{]+)/g;
+const CSV_CELL = /(?:^|,)(?:"((?:[^"]|"")*)"|([^,]*))/g;
+const UUID = /^[\da-f]{8}-[\da-f-]{27}\b/;
+
+/** Prompts and other lines between the listings are passed over. */
+export function readListings(text: string, path: string): Listing[] {
+  const reader = new ListingReader();
+  // With --pretty, JSON spans lines.
+  const lines = text
+    .replace(
+      /^\{\n[\s\S]*?"headings": \[[^\]]*\]\}/gm,
+      (json) => json.replaceAll('\n', '') + '\n'.repeat(json.split('\n').length - 1),
+    )
+    .split('\n');
+  for (const [at, line] of lines.entries()) {
+    if (!reader.add(line.trim()))
+      throw new ScoutError('bad-input', `${path}, line ${at + 1} is cut short or wrapped: ${shorten(line.trim(), 60)}`);
+  }
+  return reader.listings;
+}
+
+class ListingReader {
+  readonly listings: Listing[] = [];
+  private caption?: string;
+  /** Of a table or CSV. */
+  private columns?: { names: string[]; split(line: string): string[] };
+  /** Of a list. */
+  private row?: Row;
+
+  /** False for a line that is not whole. */
+  add(line: string): boolean {
+    const { caption, listings } = this;
+    const [, name, value = ''] = /^(\w+) *:(?: (.*))?$/.exec(line) ?? [];
+    if (name === '_uuid') {
+      this.row = { _uuid: value };
+      listings.push({ caption, rows: [this.row] });
+    } else if (name !== undefined && this.row) {
+      this.row[name] = readValue(value);
+      return this.row[name] !== undefined;
+    } else if (this.columns && UUID.test(line)) {
+      const [{ names }, cells] = [this.columns, this.columns.split(line).map(readValue)];
+      listings.at(-1)!.rows.push(Object.fromEntries(names.map((column, place) => [column, cells[place]])));
+      return cells.length === names.length && !cells.includes(undefined);
+    } else if (/^\{ *"(caption|data|headings)"/.test(line)) {
+      const listing = readJson(line);
+      return listing !== undefined && listings.push(listing) > 0;
+    } else if (/^_uuid[ ,]/.test(line)) {
+      this.columns = line.includes(',')
+        ? { names: line.split(','), split: splitCsv }
+        : { names: line.split(/ +/), split: splitTable };
+      listings.push({ caption, rows: [] });
+    } else if (CAPTION.test(line) || COMMAND.test(line)) {
+      [this.caption, this.columns, this.row] = [CAPTION.exec(line)?.[1], undefined, undefined];
+      listings.push({ caption: this.caption, rows: [] });
+    }
+    return true;
+  }
+}
+
+function readJson(text: string): Listing | undefined {
+  try {
+    const { caption = '', headings, data } = jsonListing.parse(JSON.parse(text));
+    const rows = data.map((cells) =>
+      Object.fromEntries(headings.map((column, place) => [column, plainValue(cells[place])])),
+    );
+    return { caption: CAPTION.exec(caption)?.[1], rows };
+  } catch {
+    return undefined;
+  }
+}
+
+function splitTable(line: string): string[] {
+  return line.match(TABLE_CELL) ?? [];
+}
+
+function splitCsv(line: string): string[] {
+  return [...line.matchAll(CSV_CELL)].map(([, quoted, bare]) => quoted?.replaceAll('""', '"') ?? bare!);
+}
+
+/** Such as `web`, `"a b"`, `[a, b]` or `{key="value"}`. Undefined for one that does not end. */
+function readValue(text: string): unknown {
+  try {
+    const unquote = (atom: string): string => (atom.startsWith('"') ? JSON.parse(atom) : atom);
+    if (!/^[[{]/.test(text)) return unquote(text);
+    if (!/^\[.*\]$|^\{.*\}$/.test(text)) return undefined;
+    const atoms = (text.match(ATOM) ?? []).map(unquote);
+    return text.startsWith('[')
+      ? atoms
+      : Object.fromEntries(atoms.flatMap((key, place) => (place % 2 === 0 ? [[key, atoms[place + 1]]] : [])));
+  } catch {
+    return undefined;
+  }
+}
