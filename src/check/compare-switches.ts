@@ -10,7 +10,9 @@ import type { CheckedSwitch, Difference, SwitchResult } from '../model/switch-re
 import { count } from '../model/words.js';
 import { allowingUnplaced, unplacedRules } from './unplaced.js';
 
-export type OnProgress = (done: number, total: number) => void;
+/** `differences` describes each switch that differs so far. */
+export type Progress = [done: number, total: number, differences?: readonly string[]];
+export type OnProgress = (...progress: Progress) => void;
 
 interface PolicyMemory {
   equivalence: EquivalenceChecker;

@@ -12,6 +12,8 @@ export interface FabricKind<Source extends { type: string } = { type: string }> 
   open(source: Source, context: FabricContext): Promise<Fabric>;
   /** What its repairer can do, for bots, which never open a fabric. */
   repairs: readonly ('reinstall' | 'removal')[];
+  /** Set where its fabrics have `follow`, so that the settings can refuse a watch of any other. */
+  canWatch?: true;
   /** Left out where the kind has no files of its own. */
   saved?: {
     /** `path` is a folder or an archive. */

@@ -66,9 +66,10 @@ export function advanceIncident(incident: Incident, check: StoredCheck, mutes: r
   const { report } = check;
   const before = incident.switches;
   const knownInDoubt = new Set(unconfirmedIn(incident).map(({ name }) => name));
-  const { faulty, recovered } = trackSwitches(before, check);
-  const requirements = trackRequirements(incident.requirements ?? [], report);
+  const { faulty, recovered, unseen } = trackSwitches(before, check);
+  const requirements = trackRequirements(incident.requirements ?? [], report, unseen.length === 0);
   incident.switches = faulty;
+  incident.needsCheck = unseen.length > 0 || undefined;
   incident.requirements = requirements.broken.length > 0 ? requirements.broken : undefined;
   const wrong = new Set([...faulty.map(({ id }) => id), ...requirements.broken.map(recoveryId)]);
   const stillRight = incident.recovered?.filter(({ id }) => !wrong.has(id)) ?? [];
@@ -91,7 +92,7 @@ export function advanceIncident(incident: Incident, check: StoredCheck, mutes: r
     addEvent(incident, { at: now, kind: 'unconfirmed', lines, announce: true });
   }
   if (standingOf(report) === 'inconsistent')
-    noteFindings(incident, check, { before, broken: requirements.news }, mutes, now);
+    noteFindings(incident, check, { before, unseen, broken: requirements.news }, mutes, now);
 }
 
 /** Whether the rules came back, were no longer asked for, or are idle. */
@@ -104,7 +105,7 @@ export function howResolved({ recovered = [] }: Incident): string[] {
 function noteFindings(
   incident: Incident,
   check: StoredCheck,
-  { before, broken }: { before: readonly FaultySwitch[]; broken: readonly string[] },
+  { before, unseen, broken }: { before: readonly FaultySwitch[]; unseen: readonly string[]; broken: readonly string[] },
   mutes: readonly Mute[],
   now: number,
 ): void {
@@ -115,7 +116,10 @@ function noteFindings(
   if (news.length === 0 && fingerprint === incident.fingerprint) return;
 
   // A suspect on a switch that was not checked, or one under a mute, has not gone away.
-  const inDoubt = new Set(incident.switches.filter(({ unconfirmed }) => unconfirmed).map(({ id }) => id));
+  const inDoubt = new Set([
+    ...incident.switches.filter(({ unconfirmed }) => unconfirmed).map(({ id }) => id),
+    ...unseen,
+  ]);
   const [current, present] = [new Set(suspects.map(objectKey)), new Set(report.hypothesis.map(objectKey))];
   const others = incident.suspects.filter(({ key }) => !current.has(key));
   const kept = others.filter(({ key, switches }) => present.has(key) || switches.some((id) => inDoubt.has(id)));

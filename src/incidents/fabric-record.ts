@@ -13,7 +13,9 @@ const historyEntry = z.object({
   firstAt: z.number(),
   lastAt: z.number(),
   times: z.int(),
-  trigger: z.enum(['person', 'alert', 'schedule']),
+  trigger: z.enum(['person', 'alert', 'schedule', 'watch']),
+  /** Set when the check covered only some switches. */
+  isScoped: z.boolean().optional(),
   verdict: z.enum(['consistent', 'inconsistent', 'incomplete']),
   headline: z.string(),
   missing: z.int(),

@@ -37,6 +37,8 @@ const faultySwitch = z.object({
   gaps: z.array(z.string()),
   /** Why the latest check could not tell whether it still differs. */
   unconfirmed: z.string().optional(),
+  /** When the scoped check began that saw the difference. A longer check may have read the switch before that. */
+  seenAt: z.number().optional(),
 });
 
 const incident = z.object({
@@ -49,6 +51,8 @@ const incident = z.object({
   checkId: z.string(),
   fingerprint: z.string(),
   switches: z.array(faultySwitch),
+  /** The latest check overlapped another, and said nothing of some of these switches. The watch checks them again. */
+  needsCheck: z.boolean().optional(),
   /** The suspects that people have been told of. */
   suspects: z.array(
     z.object({ key: z.string(), label: z.string(), missing: z.int(), extra: z.int(), switches: z.array(z.string()) }),

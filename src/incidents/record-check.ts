@@ -28,7 +28,7 @@ export interface FabricView {
 /** Why a check ran. `alerts` holds only those that fire and have not been answered before. */
 export type Occasion =
   | { trigger: 'person'; reply?: Destination }
-  | { trigger: 'schedule'; channels: string[] }
+  | { trigger: 'schedule' | 'watch'; channels: string[] }
   | { trigger: 'alert'; channels: string[]; alerts: PendingAlert[] };
 
 export function recordCheck(view: FabricView, check: StoredCheck, occasion: Occasion, now: number): void {
@@ -37,12 +37,14 @@ export function recordCheck(view: FabricView, check: StoredCheck, occasion: Occa
   record.recordedRuns = [runOf(check), ...record.recordedRuns].slice(0, MAX_HISTORY);
 
   if (check.startedAt >= record.newestStart) {
-    record.newestStart = check.startedAt;
-    addToHistory(record, check, occasion, now);
+    const wasOpen = openIncidentOf(view) !== undefined;
     endFailure(view, now);
     followIncident(view, check, now);
+    // A scoped check neither outdates a whole one that still runs, nor stands for the fabric unless it has an incident.
+    if (!check.scope) record.newestStart = check.startedAt;
+    if (!check.scope || wasOpen || openIncidentOf(view)) addToHistory(record, check, occasion, now);
   }
-  const open = view.incident?.ended ? undefined : view.incident;
+  const open = openIncidentOf(view);
   const muted = isAllMuted(check.report, activeMutes(record, now));
   if (occasion.trigger === 'person') {
     const { reply } = occasion;
@@ -53,6 +55,10 @@ export function recordCheck(view: FabricView, check: StoredCheck, occasion: Occa
   } else if (standingOf(check.report) !== 'inconsistent') {
     tellNoDifference(view, check, occasion, now);
   }
+}
+
+export function openIncidentOf({ incident }: FabricView): Incident | undefined {
+  return incident?.ended ? undefined : incident;
 }
 
 export function isRecorded({ record }: FabricView, check: StoredCheck): boolean {
@@ -118,6 +124,7 @@ function addToHistory(record: FabricRecord, check: StoredCheck, { trigger }: Occ
     lastAt: now,
     times: 1,
     trigger,
+    ...(report.totalSwitches !== undefined && { isScoped: true }),
     verdict: standingOf(report),
     missing,
     extra,
@@ -148,7 +155,7 @@ function noteAlerts(incident: Incident, alerts: readonly PendingAlert[], now: nu
   addEvent(incident, { at: now, kind: 'alert', lines, announce: false });
 }
 
-/** An alert is always answered, since that rules a cause out. A schedule speaks only of a switch newly out of sight. */
+/** An alert is always answered, since that rules a cause out. Other checks speak only of a switch newly out of sight. */
 function tellNoDifference(
   { record }: FabricView,
   check: StoredCheck,
@@ -157,7 +164,7 @@ function tellNoDifference(
 ): void {
   const unread = check.report.switches.filter(({ rules }) => rules === undefined).map(({ id }) => id);
   const newlyUnread = unread.some((id) => !record.unreadSwitches.includes(id));
-  record.unreadSwitches = unread;
+  record.unreadSwitches = [...record.unreadSwitches.filter((id) => check.scope?.includes(id) === false), ...unread];
   const alertsIn = groupBy(occasion.trigger === 'alert' ? occasion.alerts : [], ({ channel }) => channel);
 
   for (const channel of occasion.channels.filter((id) => newlyUnread || alertsIn.has(id))) {

@@ -14,7 +14,8 @@ interface Tracked {
   recovered: NonNullable<Incident['recovered']>;
 }
 
-export function trackRequirements(before: readonly Broken[], report: Report): Tracked {
+/** Without `sawAll`, the check has not seen every switch that may break one. */
+export function trackRequirements(before: readonly Broken[], report: Report, sawAll = true): Tracked {
   const tracked: Tracked = { broken: [], news: [], recovered: [] };
   for (const requirement of brokenRequirements(report)) {
     const { name, violations } = requirement;
@@ -27,6 +28,7 @@ export function trackRequirements(before: readonly Broken[], report: Report): Tr
   for (const was of before) {
     const { status, reason } = report.requirements?.find(({ name }) => name === was.name) ?? {};
     if (status === 'not-checked') tracked.broken.push({ ...was, unconfirmed: reason });
+    else if (status === 'kept' && !sawAll) tracked.broken.push(was);
     else if (status === 'kept' || status === undefined) {
       const text = `The requirement "${was.name}" ${status ? 'holds again' : 'is no longer asked for'}.`;
       tracked.recovered.push({ id: recoveryId(was), text });

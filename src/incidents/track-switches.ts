@@ -11,26 +11,37 @@ interface Tracked {
   /** The switches that differ now, and those that differed before and have not been seen to recover. */
   faulty: FaultySwitch[];
   recovered: { id: string; text: string }[];
+  /** The ids of those of `faulty` that the check left out, or may have read before they came to differ. */
+  unseen: string[];
 }
 
-export function trackSwitches(before: readonly FaultySwitch[], { report, recoveries }: StoredCheck): Tracked {
+export function trackSwitches(before: readonly FaultySwitch[], check: StoredCheck): Tracked {
+  const { report, recoveries, scope, startedAt } = check;
   const gapsOf = ({ notChecked = [] }: SwitchReport): Gap[] => [...notChecked, ...report.notChecked];
   const entries = new Map(report.switches.map((entry) => [entry.id, entry]));
   const recoveryOf = new Map(recoveries);
   const faulty = report.switches.flatMap((entry): FaultySwitch[] => {
     const { id, name, digest } = entry;
-    return digest === undefined ? [] : [{ id, name, digest, gaps: gapsOf(entry).map(keyOf) }];
+    return digest === undefined
+      ? []
+      : [{ id, name, digest, gaps: gapsOf(entry).map(keyOf), ...(scope && { seenAt: startedAt }) }];
   });
   const recovered: Tracked['recovered'] = [];
+  const unseen: string[] = [];
   for (const was of before) {
     const entry = entries.get(was.id);
     if (entry?.digest !== undefined) continue;
+    if (scope?.includes(was.id) === false || startedAt < (was.seenAt ?? 0)) {
+      faulty.push(was);
+      unseen.push(was.id);
+      continue;
+    }
     const recovery = recoveryOf.get(was.id);
     const unconfirmed = entry ? doubtAbout(was, entry, gapsOf(entry), recovery) : 'the fabric no longer lists it';
     if (unconfirmed !== undefined) faulty.push({ ...was, unconfirmed });
     else recovered.push({ id: was.id, text: describeRecovery(was.name, recovery) });
   }
-  return { faulty, recovered };
+  return { faulty, recovered, unseen };
 }
 
 /** Why a switch that shows no difference may still have it. */

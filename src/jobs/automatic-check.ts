@@ -6,6 +6,7 @@ import { redisKey } from '../store/redis.js';
 import type { WorkerServices } from './context.js';
 import type { WorkOf } from './job-data.js';
 import { runCheck } from './run-check.js';
+import { announceRollout } from './watch/rollout.js';
 
 type AutoCheck = WorkOf<'auto-check'>;
 
@@ -13,11 +14,16 @@ type AutoCheck = WorkOf<'auto-check'>;
 const REST_PER_CHECK_TIME = 4;
 const MAX_EARNED_REST_MS = 60_000;
 
-/** A check that alerts or the schedule started. It speaks only when there is something new to say. */
-export async function automaticCheck(services: WorkerServices, job: Job, id: string, data: AutoCheck): Promise<void> {
+/** A check that alerts, the watch or the schedule started. It speaks only when there is something new to say. */
+export async function automaticCheck(
+  services: WorkerServices,
+  job: Job | undefined,
+  id: string,
+  data: AutoCheck,
+): Promise<void> {
   const { incidents, queues, store, now } = services;
   const { fabric, trigger } = data;
-  if (trigger === 'alert' && !data.shared && !(await isDue(services, job, fabric))) return;
+  if (job && trigger === 'alert' && !data.shared && !(await isDue(services, job, fabric))) return;
 
   const check = await runCheck(services, { id, job, data });
   const alerts = trigger === 'alert' ? await alertsBefore(services, fabric, check.startedAt) : [];
@@ -31,6 +37,7 @@ export async function automaticCheck(services: WorkerServices, job: Job, id: str
     return refersTo(view, id);
   });
   await queues.deliver({ type: 'sync', id, fabric });
+  if (data.rollout) await announceRollout(services, id, check.report, data.rollout);
   // A schedule would otherwise fill Redis with copies of one report.
   if (!isShown) await store.checks.delete(id);
   if (trigger === 'alert') await finishAlerts(services, fabric, alerts, check);

@@ -19,6 +19,13 @@ export const question = z.discriminatedUnion('type', [
 /** Set on a check's job once its switches have been dealt out to batches. */
 const shared = z.object({ startedAt: z.number(), batches: z.int() });
 
+/** Changes of the policy, with the switches that they touch. */
+export const rollout = z.object({
+  users: z.array(z.string()),
+  objects: z.array(z.string()),
+  switchIds: z.array(z.string()),
+});
+
 export const work = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('check'),
@@ -32,10 +39,21 @@ export const work = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('auto-check'),
     fabric: z.string(),
-    trigger: z.enum(['alert', 'schedule']),
+    trigger: z.enum(['alert', 'schedule', 'watch']),
+    /** The only switches to check. */
+    scope: z.array(z.string()).optional(),
+    /** To be announced, if the check finds it on its switches. */
+    rollout: rollout.optional(),
     shared: shared.optional(),
   }),
-  z.object({ type: z.literal('batch'), ...about, batch: z.int(), switchIds: z.array(z.string()) }),
+  z.object({
+    type: z.literal('batch'),
+    ...about,
+    batch: z.int(),
+    switchIds: z.array(z.string()),
+    /** How many switches all batches have. */
+    total: z.int().optional(),
+  }),
   z.object({ type: z.literal('question'), ...about, reply: destination, question }),
   z.object({
     type: z.literal('export'),
@@ -85,6 +103,7 @@ export const content = z.discriminatedUnion('type', [
     }),
   }),
   z.object({ type: z.literal('remark'), text: z.string() }),
+  z.object({ type: z.literal('success'), text: z.string() }),
   z.object({ type: z.literal('failure'), text: z.string() }),
   z.object({ type: z.literal('repair'), planId: z.string() }),
   /** A message that the bot has already laid out. */
@@ -113,6 +132,7 @@ export const delivery = z.discriminatedUnion('type', [
 ]);
 
 export type Question = z.output<typeof question>;
+export type Rollout = z.output<typeof rollout>;
 export type Differing = z.output<typeof differing>;
 export type Overflow = z.output<typeof overflow>;
 export type Work = z.output<typeof work>;

@@ -2,10 +2,11 @@ import { DelayedError, type Job, UnrecoverableError, WaitingChildrenError } from
 import { digestOf } from '../io/digest.js';
 import { validate } from '../io/validate.js';
 import { ScoutError } from '../model/errors.js';
-import { describeTrouble, refusalIn } from '../store/redis-trouble.js';
 import { automaticCheck, automaticCheckFailed } from './automatic-check.js';
 import type { WorkerServices } from './context.js';
+import { explainFailure } from './explain-failure.js';
 import { type Work, work } from './job-data.js';
+import { runBatch } from './progress.js';
 import { applyFailed, applyRepair, planFailed, planRepair } from './repairs.js';
 import { requestedCheck } from './requested-check.js';
 
@@ -30,7 +31,7 @@ export async function processWork(shared: WorkerServices, job: Job): Promise<voi
     services.log.warn({ err: error }, 'job failed');
     // A fabric's client has done its own retries by now; only Scout's own mishaps and batches get more.
     const mayRetry = data.type === 'batch' || !(error instanceof ScoutError);
-    const message = explain(services, error, id);
+    const message = explainFailure(services, error, id);
     if (mayRetry && job.attemptsMade + 1 < (job.opts.attempts ?? 1)) throw new Error(message);
     await tellFailure(services, id, data, message);
     throw new UnrecoverableError(message);
@@ -45,7 +46,7 @@ async function perform(services: WorkerServices, job: Job, id: string, data: Wor
     case 'auto-check':
       return automaticCheck(services, job, id, data);
     case 'batch':
-      return analyst.run('compareBatch', data);
+      return runBatch(services, job, data);
     case 'question':
       return queues.post(id, data.reply, { type: 'answer', answer: await analyst.run('answer', data) });
     case 'export':
@@ -67,11 +68,4 @@ async function tellFailure(services: WorkerServices, id: string, data: Work, mes
   if (!('reply' in data)) return;
   const what = { check: `check ${data.fabric}`, question: 'answer that', export: 'export that' }[data.type];
   await services.queues.post(id, data.reply, { type: 'failure', text: `I could not ${what}. ${message}` });
-}
-
-function explain({ redact }: WorkerServices, error: unknown, id: string): string {
-  if (error instanceof ScoutError) return redact(error.message);
-  const refusal = refusalIn(error);
-  if (refusal) return describeTrouble(refusal);
-  return `Something went wrong inside Scout. Its log has the details under the id ${id}.`;
 }

@@ -7,7 +7,7 @@ import { KEY_PREFIX } from '../store/redis.js';
 import { type Content, type Delivery, FINAL_STAGE, type Work } from './job-data.js';
 
 /** Lower goes first. Every job has one, because BullMQ runs jobs without a priority before all others. */
-export const PRIORITY = { person: 1, alert: 2, schedule: 3 } as const;
+export const PRIORITY = { person: 1, alert: 2, watch: 2, schedule: 3 } as const;
 
 /** Lets the first alerts of a storm arrive before its check begins. */
 const GATHER_MS = 500;

@@ -1,21 +1,16 @@
 import type { Job } from 'bullmq';
-import { countSwitches, headline } from '../check/report/wording.js';
+import { headline } from '../check/report/wording.js';
 import { recordCheck } from '../incidents/record-check.js';
 import type { WorkerServices } from './context.js';
 import type { WorkOf } from './job-data.js';
+import { progressOf } from './progress.js';
 import { runCheck } from './run-check.js';
 
 /** A check that a person asked for. It is always answered, and it moves the fabric's incident on like any other. */
 export async function requestedCheck(services: WorkerServices, job: Job, data: WorkOf<'check'>): Promise<void> {
-  const { queues, incidents, settings, log, now } = services;
+  const { queues, incidents, settings, now } = services;
   const { id, fabric, reply, brief } = data;
-  const onProgress = (done: number, total: number): void => {
-    const text = `Checking ${fabric}: ${done} of ${countSwitches(total)} compared…`;
-    queues
-      .post(id, reply, { type: 'progress', text }, done)
-      .catch((err) => log.debug({ err }, 'progress was not queued'));
-  };
-  const check = await runCheck(services, { id, job, data, onProgress: brief ? undefined : onProgress });
+  const check = await runCheck(services, { id, job, data, onProgress: progressOf(services, data) });
 
   // The Home tab is in no channel, so an incident that is found from there goes to the fabric's.
   const channel = reply.home && settings.fabrics[fabric]?.channel;

@@ -6,7 +6,8 @@ import type { WorkOf } from './job-data.js';
 
 export interface CheckRun {
   id: string;
-  job: Job;
+  /** Without one, the check is not shared. */
+  job?: Job;
   data: WorkOf<'check' | 'auto-check'>;
   onProgress?: OnProgress;
 }
@@ -25,25 +26,27 @@ export async function runCheck(
   const earlier = await store.checks.get(id);
   if (earlier) return earlier;
 
+  const scope = data.type === 'auto-check' ? data.scope : undefined;
   let { shared } = data;
   if (!shared) {
     const startedAt = now();
     const onlySwitch = data.type === 'check' ? data.onlySwitch : undefined;
-    const mayShare = (await store.workers.count()) > 1;
-    const batches = await analyst.run('check', { id, fabric, onlySwitch, mayShare }, onProgress);
-    if (batches) {
+    const mayShare = job !== undefined && (await store.workers.count()) > 1;
+    const batches = await analyst.run('check', { id, fabric, onlySwitch, scope, mayShare }, onProgress);
+    if (job && batches) {
+      const total = batches.flat().length;
       await addBatches(
         services,
         job,
-        batches.map((switchIds, batch) => ({ type: 'batch', id, fabric, batch, switchIds })),
+        batches.map((switchIds, batch) => ({ type: 'batch', id, fabric, batch, switchIds, total })),
       );
       shared = { startedAt, batches: batches.length };
       await job.updateData({ ...data, shared });
     }
   }
-  if (shared) {
+  if (job && shared) {
     if (await job.moveToWaitingChildren(job.token!)) throw new WaitingChildrenError();
-    await analyst.run('joinBatches', { id, fabric, ...shared });
+    await analyst.run('joinBatches', { id, fabric, scope, ...shared });
   }
 
   const check = await store.requireCheck(id);

@@ -31,7 +31,7 @@ export function keepSchedules({ store: { redis }, queues, settings, log }: Servi
 }
 
 /** Makes the job schedulers in Redis match the settings. */
-async function syncSchedules({ work }: Queues, { fabrics }: Settings): Promise<void> {
+export async function syncSchedules({ work }: Queues, { fabrics }: Settings): Promise<void> {
   const wanted = new Set<string>();
   for (const [fabric, { schedule, timezone }] of Object.entries(fabrics)) {
     if (schedule === undefined) continue;

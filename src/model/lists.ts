@@ -22,3 +22,8 @@ export function widened(values: Int32Array): Int32Array {
   wider.set(values);
   return wider;
 }
+
+/** Each item once, where it first occurs. */
+export function distinct<Item>(items: Iterable<Item>): Item[] {
+  return [...new Set(items)];
+}

@@ -26,8 +26,12 @@ export function advice(test: string, detail: string, mend?: string): Remark {
 }
 
 export async function diagnoseFabric(name: string, settings: Settings, env: Environment): Promise<Remark[]> {
-  const { source, channel, schedule, requirements } = settings.fabrics[name]!;
-  const unheard = advice('schedule', 'scheduled checks have no channel to post in', `Set fabrics.${name}.channel.`);
+  const { source, channel, schedule, watch, requirements } = settings.fabrics[name]!;
+  const unheard = advice(
+    schedule ? 'schedule' : 'watch',
+    `${schedule ? 'scheduled' : 'its'} checks have no channel to post in`,
+    `Set fabrics.${name}.channel.`,
+  );
   let checker: Checker | undefined;
   let remarks: Remark[];
   try {
@@ -42,7 +46,7 @@ export async function diagnoseFabric(name: string, settings: Settings, env: Envi
   } finally {
     await checker?.fabric.close?.();
   }
-  return [...remarks, ...(schedule && !channel ? [unheard] : [])].map((remark) => ({
+  return [...remarks, ...((schedule || watch) && !channel ? [unheard] : [])].map((remark) => ({
     ...remark,
     test: `${name}: ${remark.test}`,
   }));

@@ -15,8 +15,8 @@ const FABRIC_GAUGES: Record<string, { help: string; of(view: FabricView): number
   scout_missing_rules: { help: 'Missing rules at the last check.', of: ({ record }) => record.history[0]?.missing },
   scout_extra_rules: { help: 'Extra rules at the last check.', of: ({ record }) => record.history[0]?.extra },
   scout_unread_switches: {
-    help: 'Switches that the last check could not read.',
-    of: ({ record }) => record.history[0]?.notChecked,
+    help: 'Switches that the last whole check could not read.',
+    of: ({ record }) => record.history.find(({ isScoped }) => !isScoped)?.notChecked,
   },
   scout_incident_open: {
     help: '1 while the fabric has an open incident.',

@@ -3,12 +3,14 @@ import { processWork } from '../jobs/process-work.js';
 import { startWorker } from '../jobs/queues.js';
 import { watchForInterruptedRepairs } from '../jobs/repairs.js';
 import { keepSchedules } from '../jobs/schedules.js';
+import { keepWatches } from '../jobs/watch/keep-watches.js';
 import { drainOnClose, openServices, type Process } from './process.js';
 
 /** Does the checks. It needs the fabrics' credentials, and none of Slack's. */
 export function startWorkerRole(process: Process): void {
   const { settings, env, log, lifetime } = process;
-  const analyst = new Analyst({ settings, env, redis: process.redis }, log);
+  const setup = { settings, env, redis: process.redis };
+  const analyst = new Analyst(setup, log);
   const services = { ...openServices(process, 'wait'), analyst };
   lifetime.add('analysis threads', () => analyst.close());
   const { redis } = services.store;
@@ -20,5 +22,6 @@ export function startWorkerRole(process: Process): void {
     process,
     startWorker('work', (job) => processWork(services, job), { redis, log, lockMs, concurrency }),
   );
+  lifetime.add('watches', keepWatches(services, setup));
   lifetime.add('heartbeat', services.store.workers.start());
 }

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { anySource, settingsFile, sourceField } from './schema.js';
+import { anySource, anyWatch, settingsFile, sourceField, watchField } from './schema.js';
 
 /** The settings as JSON Schema, for completion in editors. */
 export function settingsJsonSchema(): object {
@@ -12,6 +12,7 @@ function toJsonSchema(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
     target: 'draft-7',
     override: ({ zodSchema, jsonSchema }) => {
       if (Object.is(zodSchema, sourceField)) Object.assign(jsonSchema, { anyOf: toJsonSchema(anySource).anyOf });
+      if (Object.is(zodSchema, watchField)) Object.assign(jsonSchema, { anyOf: toJsonSchema(anyWatch).anyOf });
     },
   });
 }

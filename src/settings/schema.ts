@@ -37,6 +37,30 @@ const source = z.unknown().transform((value, context): Source => {
 export const anySource: z.ZodType<Source> = z.union(FABRIC_KINDS.map(({ settings }) => settings));
 export const sourceField: z.ZodType<Source> = source;
 
+const watchOptions = fields({
+  interval: lasting.default(5000).describe('How often to look at the logs.'),
+  quiet: duration.default(3000).describe('How long the logs must gain nothing before the check begins.'),
+  longestWait: duration.default(30_000).describe('How long a check is put off while the logs keep gaining.'),
+  announce: flag.default(false).describe('Whether the channel is told of each change that has reached its switches.'),
+});
+
+/** Told apart by shape first, so that an error is about the form that was written. */
+const watch = z.unknown().transform((value, context): WatchSettings | undefined => {
+  if (typeof value !== 'object') {
+    const { data: isOn } = flag.safeParse(value);
+    if (isOn === undefined) context.addIssue('expected true, false, or a block such as { interval: 10s }');
+    return isOn ? watchOptions.parse({}) : undefined;
+  }
+  const result = watchOptions.safeParse(value);
+  if (result.success) return result.data;
+  for (const issue of result.error.issues) context.addIssue({ ...issue });
+  return z.NEVER;
+});
+
+/** For editors, as `anySource` is. */
+export const anyWatch: z.ZodType = z.union([z.boolean(), watchOptions]);
+export const watchField: z.ZodType = watch;
+
 const fabric = fields({
   source,
   channel: channelId.optional().describe('Where automatic posts go.'),
@@ -48,6 +72,7 @@ const fabric = fields({
     .optional()
     .describe('How often to check: a duration such as 15m, or a cron pattern.'),
   timezone: z.string().default('UTC').describe('The time zone of a cron pattern.'),
+  watch: watch.optional().describe('Whether to follow the logs, and check what each change or fault touches.'),
   mentions: z
     .record(z.string(), slackId('S', 'a Slack user group'))
     .default({})
@@ -104,6 +129,7 @@ export const settingsFile = fields({
 });
 
 export type SettingsFile = z.output<typeof settingsFile>;
+export type WatchSettings = z.output<typeof watchOptions>;
 export type FabricSettings = z.output<typeof fabric>;
 
 export interface Settings extends SettingsFile {

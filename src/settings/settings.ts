@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import * as z from 'zod';
+import { kindOf } from '../fabrics/kinds.js';
 import { parseDuration } from '../io/forgiving.js';
 import { validate } from '../io/validate.js';
 import { readYaml } from '../io/yaml.js';
@@ -32,12 +33,15 @@ function checkReferences({ fabrics, alerts }: SettingsFile, context: z.Refinemen
     context.addIssue({ code: 'custom', message, path });
   const known = (name: string): boolean => Object.hasOwn(fabrics, name);
 
-  for (const [name, { channel, access, schedule, timezone }] of Object.entries(fabrics)) {
+  for (const [name, { source, channel, access, schedule, timezone, watch }] of Object.entries(fabrics)) {
     if (channel && access.channels && !access.channels.includes(channel)) {
       refuse(`${channel} is not among access.channels`, 'fabrics', name, 'channel');
     }
     if (schedule !== undefined && !isSchedule(schedule)) {
       refuse('expected a duration of at least 1s, such as 15m, or a cron pattern', 'fabrics', name, 'schedule');
+    }
+    if (watch && !kindOf(source).canWatch) {
+      refuse(`a source of type ${source.type} has no logs to follow; give it a schedule`, 'fabrics', name, 'watch');
     }
     if (timezone !== 'UTC' && !succeeds(() => new Intl.DateTimeFormat('en', { timeZone: timezone }))) {
       refuse('expected a time zone such as Europe/Berlin', 'fabrics', name, 'timezone');

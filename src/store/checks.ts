@@ -20,6 +20,8 @@ const storedCheck = z.object({
   startedAt: z.number(),
   elapsedMs: z.number(),
   outlineId: z.string(),
+  /** The switches that it was asked to cover, where that was not all. */
+  scope: z.array(z.string()).optional(),
   /** Says so when rules that were reinstalled have vanished again. */
   relapse: z.string().optional(),
   /** By switch, what has become of the differences that it last had. */

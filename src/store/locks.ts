@@ -77,9 +77,9 @@ export class Locks {
       });
   }
 
-  /** Whether `holder` is the one process that does `name`. It stays so for `ms` and the lease, or until it resigns. */
-  async lead(name: string, holder: string, ms: number): Promise<boolean> {
-    return (await this.redis.eval(LEAD, 1, redisKey('leader', name), holder, ms + this.leaseMs)) === 1;
+  /** Whether `holder` is the one process that does `name`. It stays so for the lease, or until it resigns. */
+  async lead(name: string, holder: string): Promise<boolean> {
+    return (await this.redis.eval(LEAD, 1, redisKey('leader', name), holder, this.leaseMs)) === 1;
   }
 
   async resign(name: string, holder: string): Promise<void> {

@@ -29,6 +29,19 @@ describe('the settings', () => {
     });
   });
 
+  it('take a watch as a word or as a block, for a source that has logs', async () => {
+    const aci = '{ type: aci, urls: apic1, username: scout, passwordEnv: P }';
+    const watchOf = async (watch: string, source = aci) =>
+      (await load(`fabrics: { dc1: { watch: ${watch}, source: ${source} } }`)).fabrics.dc1!.watch;
+    const usual = { interval: 5000, quiet: 3000, longestWait: 30_000, announce: false };
+    for (const on of ['true', 'On', '{}']) expect(await watchOf(on)).toEqual(usual);
+    for (const off of ['false', 'no', '']) expect(await watchOf(off)).toBeUndefined();
+    expect(await watchOf('{ Interval: 1m, announce: yes }')).toEqual({ ...usual, interval: 60_000, announce: true });
+    await expect(watchOf('{ intervall: 1m }')).rejects.toThrow(/watch.*intervall/);
+    await expect(watchOf('often')).rejects.toThrow(/dc1\.watch: expected true, false/);
+    await expect(watchOf('true', '{ type: snapshot, path: . }')).rejects.toThrow('has no logs to follow');
+  });
+
   it.each([
     ['a byte-order mark and CRLF', `\ufeff${CLEAN.replaceAll('\n', '\r\n\r\n')}`],
     ['UTF-16', Buffer.from(`\ufeff${CLEAN}`, 'utf16le')],

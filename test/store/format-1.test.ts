@@ -6,7 +6,9 @@ import { INCIDENT } from '../../src/incidents/incident.js';
 import { UNROUTED_ALERT } from '../../src/incidents/unrouted-alerts.js';
 import { packageFile } from '../../src/io/package-file.js';
 import { BATCH } from '../../src/jobs/analyst/batches.js';
+import { READING } from '../../src/jobs/analyst/readings.js';
 import { delivery, work } from '../../src/jobs/job-data.js';
+import { WATCH } from '../../src/jobs/watch/watch-record.js';
 import { UNFINISHED } from '../../src/repair/ledger.js';
 import { PLAN } from '../../src/repair/plan.js';
 import { REINSTALLS } from '../../src/repair/recurrence.js';
@@ -22,6 +24,8 @@ const KINDS: RecordKind<unknown>[] = [
   BASELINE,
   BATCH,
   PROPOSALS,
+  READING,
+  WATCH,
   CHANNEL_REFUSAL,
   CHECK,
   FABRIC,

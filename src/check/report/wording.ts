@@ -41,6 +41,12 @@ export function countSwitches(amount: number, of: { words?: Words } = {}): strin
   return count(amount, ...wordsOf(of).switch);
 }
 
+/** Such as "leaf101", "both switches" or "all 6 switches". */
+export function describeAllSwitches(of: Pick<Report, 'switches' | 'words'>): string {
+  const { length } = of.switches;
+  return [of.switches[0]?.name, `both ${wordsOf(of).switch[1]}`][length - 1] ?? `all ${countSwitches(length, of)}`;
+}
+
 /** Such as "Switch" or "Logical switches". */
 export function titleOf(report: Report, kind: ObjectKind, plural: 0 | 1 = 0): string {
   return capitalize(wordsOf(report)[kind][plural]);
@@ -84,10 +90,7 @@ function describeVerdict(report: Report): string {
     return `${bypass}${describeDamage(summary)} on ${where}${pairs}`;
   }
   if (report.verdict === 'consistent') {
-    const where =
-      [switches[0]?.name, `both ${wordsOf(report).switch[1]}`][switches.length - 1] ??
-      `all ${countSwitches(switches.length, report)}`;
-    return `policy is deployed correctly on ${where}`;
+    return `policy is deployed correctly on ${describeAllSwitches(report)}`;
   }
   const read = switches.filter(({ rules }) => rules !== undefined).length;
   if (read === 0) return `not checked, because no ${wordsOf(report).switch[0]} could be read`;

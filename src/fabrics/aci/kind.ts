@@ -7,6 +7,7 @@ export const aci: FabricKind<AciSource> = {
   open: async (source, context) => (await import('./live/live-fabric.js')).openLiveAci(source, context),
   // An APIC has no call that removes one rule from a leaf.
   repairs: ['reinstall'],
+  canWatch: true,
   saved: {
     // Its reader knows many forms, and says what it could not use.
     recognises: async () => true,

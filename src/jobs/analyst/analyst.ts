@@ -1,20 +1,21 @@
 import { MessageChannel } from 'node:worker_threads';
 import { Piscina } from 'piscina';
-import type { OnProgress } from '../../check/compare-switches.js';
+import type { OnProgress, Progress } from '../../check/compare-switches.js';
 import { describeDuration } from '../../check/report/wording.js';
 import type { Log } from '../../io/log.js';
 import { packageFile } from '../../io/package-file.js';
 import { ScoutError } from '../../model/errors.js';
 import type { TaskInput, TaskName, TaskOutput, TaskReply, TaskRequest, ThreadSetup } from './tasks.js';
 
+export const PROGRESS_EVERY_MS = 3000;
+
 /** Runs the analysis on threads, so that the event loop stays free for Slack's three seconds and the job locks. */
 export class Analyst {
   private readonly pool: Piscina<TaskRequest, TaskReply>;
   private readonly timeoutMs: number;
 
-  constructor(setup: ThreadSetup, log: Log) {
-    const { concurrency, timeout } = setup.settings.workers;
-    this.timeoutMs = timeout;
+  constructor(setup: ThreadSetup, log: Log, threads: number = setup.settings.workers.concurrency) {
+    this.timeoutMs = setup.settings.workers.timeout;
     this.pool = new Piscina({
       // Always the compiled file: a thread cannot load TypeScript.
       filename: packageFile('dist/jobs/analyst/thread.js'),
@@ -22,7 +23,7 @@ export class Analyst {
       execArgv: ['--no-experimental-require-module'],
       workerData: setup,
       minThreads: 1,
-      maxThreads: concurrency,
+      maxThreads: threads,
       // A thread keeps its sessions and compiled policies, and needs its event loop for them between tasks.
       idleTimeout: Number.POSITIVE_INFINITY,
       atomics: 'disabled',
@@ -37,10 +38,13 @@ export class Analyst {
     onProgress?: OnProgress,
   ): Promise<TaskOutput<Name>> {
     const { port1: ours, port2: theirs } = new MessageChannel();
-    ours.on('message', ([done, total]) => onProgress?.(done, total));
+    ours.on('message', (progress: Progress) => onProgress?.(...progress));
     const signal = AbortSignal.timeout(this.timeoutMs);
     try {
-      const reply = await this.pool.run({ name, input, progress: theirs }, { signal, transferList: [theirs] });
+      const reply = await this.pool.run(
+        { name, input, progress: theirs, progressEveryMs: PROGRESS_EVERY_MS },
+        { signal, transferList: [theirs] },
+      );
       if ('code' in reply) throw new ScoutError(reply.code, reply.message);
       return reply.output as TaskOutput<Name>;
     } catch (error) {

@@ -65,7 +65,8 @@ function traceAnswer(fabric: string, answer: TraceAnswer): Answer {
 
 /** Compares with the fabric as it was `agoMs` ago, or else with the last check that showed something else. */
 async function diffWithHistory({ store }: Desk, checker: Checker, fabric: string, agoMs?: number): Promise<Diff> {
-  const { history } = (await new Incidents(store).view(fabric)).record;
+  const { record } = await new Incidents(store).view(fabric);
+  const history = record.history.filter(({ isScoped }) => !isScoped);
   if (history.length === 0) {
     throw new ScoutError(
       'not-found',

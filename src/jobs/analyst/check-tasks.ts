@@ -1,58 +1,63 @@
 import { switchesToCheck } from '../../check/checker.js';
-import { compareSwitches, type OnProgress } from '../../check/compare-switches.js';
+import { compareSwitches, type OnProgress, type Progress } from '../../check/compare-switches.js';
+import { likelyFirst } from '../../check/touched-switches.js';
 import type { Collection } from '../../fabrics/fabric.js';
-import type { SwitchResult } from '../../model/switch-result.js';
+import { differs, type SwitchResult } from '../../model/switch-result.js';
+import { count } from '../../model/words.js';
 import type { Records } from '../../store/records.js';
 import { IN_TRANSIT_MS } from '../../store/store.js';
 import { BATCH, type Batch, packResult, unpackResult } from './batches.js';
-import type { Desk } from './desk.js';
-
-interface About {
-  id: string;
-  fabric: string;
-}
-
-/** A thread's reading of the policy for the shared check that it last worked on; its next batch needs no new one. */
-const readings = new WeakMap<Desk, { id: string; collection: Collection }>();
+import type { About, Desk } from './desk.js';
 
 /** Checks a fabric and stores the result. With `mayShare`, a large fabric's batches are returned for others to do. */
 export async function check(
   desk: Desk,
-  { id, fabric, onlySwitch, mayShare }: About & { onlySwitch?: string; mayShare: boolean },
+  input: About & { onlySwitch?: string; scope?: string[]; mayShare: boolean },
   onProgress: OnProgress,
 ): Promise<string[][] | undefined> {
+  const { id, fabric, onlySwitch, scope, mayShare } = input;
   const startedAt = Date.now();
   const checker = await desk.checker(fabric);
-  const collection = await checker.fabric.collect();
-  const switchIds = switchesToCheck(collection, { onlySwitch });
+  const collection = desk.readings.take(id) ?? (await checker.fabric.collect());
+  const switchIds = switchesToCheck(collection, { onlySwitch, scope });
+  const ordered = likelyFirst(collection, switchIds, checker.knowledge.signatures, await checker.recall());
   const { batchSize } = desk.settings.workers;
-  if (mayShare && switchIds.length > batchSize) {
-    readings.set(desk, { id, collection });
-    const batches = Math.ceil(switchIds.length / batchSize);
-    return Array.from({ length: batches }, (_, batch) => switchIds.slice(batch * batchSize, (batch + 1) * batchSize));
+  if (mayShare && ordered.length > batchSize) {
+    await desk.readings.share(id, collection);
+    const batches = Math.ceil(ordered.length / batchSize);
+    return Array.from({ length: batches }, (_, batch) => ordered.slice(batch * batchSize, (batch + 1) * batchSize));
   }
-  const results = await compareSwitches(collection, switchIds, onProgress);
-  await desk.saveCheck(id, fabric, await checker.conclude({ collection, results }, { onlySwitch }), startedAt);
+  const found = new Map((await compareAndTell(collection, ordered, onProgress)).map((result) => [result.id, result]));
+  const results = switchIds.map((switchId) => found.get(switchId)!);
+  const concluded = await checker.conclude({ collection, results }, { onlySwitch, scope });
+  await desk.saveCheck(id, fabric, concluded, startedAt, scope);
   return undefined;
 }
 
-export async function compareBatch(desk: Desk, input: About & { batch: number; switchIds: string[] }): Promise<void> {
-  const collection = await readingFor(desk, input);
+export async function compareBatch(
+  desk: Desk,
+  input: About & { batch: number; switchIds: string[] },
+  onProgress: OnProgress,
+): Promise<Progress> {
+  const collection = await desk.readings.open(input.id, (await desk.checker(input.fabric)).fabric);
   const known = new Set(switchesToCheck(collection));
-  const results = await compareSwitches(
-    collection,
-    input.switchIds.filter((id) => known.has(id)),
-  );
+  const switchIds = input.switchIds.filter((id) => known.has(id));
+  const results = await compareAndTell(collection, switchIds, onProgress);
   await batchesOf(desk).set(`${input.id}:${input.batch}`, {
     policyVersion: collection.policyVersion,
     results: results.map(packResult),
   });
+  return [results.length, results.length, results.flatMap((result) => describeDifference(collection, result))];
 }
 
 /** Joins the batches and goes on from there as a check on one machine does. */
-export async function joinBatches(desk: Desk, input: About & { startedAt: number; batches: number }): Promise<void> {
-  const { id, fabric, startedAt } = input;
-  const collection = await readingFor(desk, input);
+export async function joinBatches(
+  desk: Desk,
+  input: About & { startedAt: number; batches: number; scope?: string[] },
+): Promise<void> {
+  const { id, fabric, startedAt, scope } = input;
+  const checker = await desk.checker(fabric);
+  const collection = await desk.readings.open(id, checker.fabric);
   const batchIds = Array.from({ length: input.batches }, (_, batch) => `${id}:${batch}`);
   const found = new Map<string, SwitchResult>();
   const outdated = new Set<string>();
@@ -67,7 +72,7 @@ export async function joinBatches(desk: Desk, input: About & { startedAt: number
   }
 
   // A batch compared with another version of the policy is done again here; one that kept failing is not.
-  const switchIds = switchesToCheck(collection);
+  const switchIds = switchesToCheck(collection, { scope });
   const redo = switchIds.filter((switchId) => !found.has(switchId) && (outdated.has(switchId) || !failed));
   for (const result of await compareSwitches(collection, redo)) found.set(result.id, result);
   const reason = "its batch failed on every try; the workers' logs say why";
@@ -75,10 +80,8 @@ export async function joinBatches(desk: Desk, input: About & { startedAt: number
     (switchId): SwitchResult => found.get(switchId) ?? { id: switchId, status: 'not-checked', reason, faults: [] },
   );
 
-  const checker = await desk.checker(fabric);
-  await desk.saveCheck(id, fabric, await checker.conclude({ collection, results }), startedAt);
-  readings.delete(desk);
-  await Promise.all(batchIds.map((batchId) => batchesOf(desk).delete(batchId)));
+  await desk.saveCheck(id, fabric, await checker.conclude({ collection, results }, { scope }), startedAt, scope);
+  await Promise.all([desk.readings.close(id), ...batchIds.map((batchId) => batchesOf(desk).delete(batchId))]);
 }
 
 export async function outline(desk: Desk, { fabric }: About): Promise<void> {
@@ -86,12 +89,25 @@ export async function outline(desk: Desk, { fabric }: About): Promise<void> {
   await desk.saveOutline(fabric, policy);
 }
 
-async function readingFor(desk: Desk, { id, fabric }: About): Promise<Collection> {
-  const reading = readings.get(desk);
-  if (reading?.id === id) return reading.collection;
-  const collection = await (await desk.checker(fabric)).fabric.collect();
-  readings.set(desk, { id, collection });
-  return collection;
+function compareAndTell(collection: Collection, switchIds: string[], onProgress: OnProgress): Promise<SwitchResult[]> {
+  const differences: string[] = [];
+  return compareSwitches(
+    collection,
+    switchIds,
+    (done, total) => onProgress(done, total, differences),
+    (result) => differences.push(...describeDifference(collection, result)),
+  );
+}
+
+/** Not in the words of a verdict, which it must not be taken for. */
+function describeDifference({ policy }: Collection, result: SwitchResult): string[] {
+  if (!differs(result)) return [];
+  const { name } = policy.switches.find(({ id }) => id === result.id)!;
+  const parts = [
+    result.missing.length > 0 && `lacks ${count(result.missing.length, 'rule')}`,
+    result.extra.length > 0 && `holds ${count(result.extra.length, 'rule')} too many`,
+  ];
+  return [`${name} (${parts.filter(Boolean).join(', ')})`];
 }
 
 function batchesOf({ store }: Desk): Records<Batch> {

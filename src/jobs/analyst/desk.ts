@@ -10,9 +10,16 @@ import type { Environment } from '../../settings/environment.js';
 import type { Settings } from '../../settings/schema.js';
 import { BASELINE } from '../../store/checks.js';
 import type { Store } from '../../store/store.js';
+import { Readings } from './readings.js';
+
+export interface About {
+  id: string;
+  fabric: string;
+}
 
 /** What one analysis thread keeps between tasks: open fabrics, with their sessions and compiled policies. */
 export class Desk {
+  readonly readings: Readings;
   private readonly checkers = new Map<string, Checker>();
   private readonly outlineIds = new WeakMap<CompiledPolicy, string>();
 
@@ -20,7 +27,9 @@ export class Desk {
     readonly settings: Settings,
     readonly env: Environment,
     readonly store: Store,
-  ) {}
+  ) {
+    this.readings = new Readings(store);
+  }
 
   async checker(fabric: string): Promise<Checker> {
     const { settings, env, store } = this;
@@ -40,7 +49,7 @@ export class Desk {
   }
 
   /** Stores a check under `id`, where the bot can read it. */
-  async saveCheck(id: string, fabric: string, check: Check, startedAt: number): Promise<void> {
+  async saveCheck(id: string, fabric: string, check: Check, startedAt: number, scope?: string[]): Promise<void> {
     const { report, collection } = check;
     const elapsedMs = Date.now() - startedAt;
     const outlineId = await this.saveOutline(fabric, collection.policy);
@@ -48,7 +57,14 @@ export class Desk {
     await this.store.records(BASELINE).set(fabric, [...check.baseline]);
     const timing = { id, startedAt, elapsedMs };
     const recoveries = [...check.recoveries];
-    await this.store.checks.set(id, { ...timing, outlineId, relapse, recoveries, report: { ...report, fabric } });
+    await this.store.checks.set(id, {
+      ...timing,
+      scope,
+      outlineId,
+      relapse,
+      recoveries,
+      report: { ...report, fabric },
+    });
   }
 
   async saveOutline(fabric: string, policy: CompiledPolicy): Promise<string> {

@@ -7,6 +7,7 @@ import { answer } from './answer-task.js';
 import { check, compareBatch, joinBatches, outline } from './check-tasks.js';
 import { exportFindings } from './export-task.js';
 import { applyRepair, planRepair, recoverRepair } from './repair-tasks.js';
+import { follow, locate } from './watch-tasks.js';
 
 /** What an analysis thread can do. Each takes the thread's Desk, plain data, and a progress callback. */
 export const TASKS = {
@@ -14,6 +15,8 @@ export const TASKS = {
   compareBatch,
   joinBatches,
   outline,
+  follow,
+  locate,
   answer,
   exportFindings,
   planRepair,
@@ -35,6 +38,7 @@ export interface TaskRequest {
   name: TaskName;
   input: unknown;
   progress: MessagePort;
+  progressEveryMs: number;
 }
 
 /** An error's class does not survive the way between threads, so a ScoutError travels as data. */

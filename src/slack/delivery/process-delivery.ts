@@ -8,6 +8,7 @@ import type { Bot } from '../bot.js';
 import { answerMessage, roomBlocks } from '../messages/answer-message.js';
 import { canRemoveRules } from '../messages/next-buttons.js';
 import { reportMessage } from '../messages/report-message.js';
+import { MARKS } from '../messages/report-parts.js';
 import { readUploadedChange } from '../predict/request.js';
 import { deliverDecision, deliverPlan, deliverRun } from '../repair/deliver-plan.js';
 import { incidentLink, leadsOfTrace } from './leads.js';
@@ -75,6 +76,8 @@ async function render(bot: Bot, content: Exclude<Content, { type: 'repair' }>, t
       return notice(content.text, '⏳');
     case 'remark':
       return notice(content.text);
+    case 'success':
+      return notice(content.text, MARKS.good);
     case 'failure':
       return notice(content.text, '⚠️');
     case 'answer': {

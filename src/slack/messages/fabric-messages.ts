@@ -31,7 +31,12 @@ const MAX_FABRICS_IN_MESSAGE = 12;
 const MAX_FABRICS_AT_HOME = 36;
 const MAX_ENTRIES = 10;
 const MAX_MUTES = 12;
-const TRIGGERS = { person: 'on request', alert: 'on an alert', schedule: 'on schedule' } as const;
+const TRIGGERS = {
+  person: 'on request',
+  alert: 'on an alert',
+  schedule: 'on schedule',
+  watch: 'by the watch',
+} as const;
 
 export function statusMessage(
   views: readonly FabricView[],

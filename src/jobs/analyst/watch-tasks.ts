@@ -1,0 +1,61 @@
+import { switchesToCheck } from '../../check/checker.js';
+import { expectedDigests, likelyFirst, switchesOfObjects, witnessesOf } from '../../check/touched-switches.js';
+import type { Activity } from '../../fabrics/fabric.js';
+import { Incidents } from '../../incidents/incidents.js';
+import { openIncidentOf } from '../../incidents/record-check.js';
+import { ScoutError } from '../../model/errors.js';
+import { distinct } from '../../model/lists.js';
+import type { Digests, Pending } from '../watch/watch-record.js';
+import type { About, Desk } from './desk.js';
+
+export interface Located {
+  digests: Digests;
+  /** The switches that the changes touch. */
+  changed: string[];
+  /** Those, and the switches that the faults touch. The likeliest to differ come first. */
+  touched: string[];
+  /** What any check must cover for the open incident's message to stay whole. */
+  ofIncident: string[];
+}
+
+/** What the logs have gained, without the faults that no signature knows: a port that flaps starts no check. */
+export async function follow(desk: Desk, input: { fabric: string; position?: string }): Promise<Activity> {
+  const { fabric, knowledge } = await desk.checker(input.fabric);
+  if (!fabric.follow) throw new ScoutError('bad-input', `${input.fabric} has no logs to follow.`);
+  const activity = await fabric.follow(input.position);
+  const faults = activity.faults.filter((fault) => knowledge.signatures.some((known) => known.matches(fault)));
+  return { ...activity, faults };
+}
+
+/** Finds the switches on which `pending` can show. The check `id`, if it follows on this thread, gets the same reading. */
+export async function locate(desk: Desk, input: About & { pending: Pending; digests?: Digests }): Promise<Located> {
+  const { id, fabric, pending } = input;
+  const checker = await desk.checker(fabric);
+  const collection = await checker.fabric.collect();
+  desk.readings.keep(id, collection);
+  const { policy } = collection;
+  const [baseline, view] = await Promise.all([checker.recall(), new Incidents(desk.store).view(fabric)]);
+
+  const digests = [...expectedDigests(policy)];
+  const before = new Map(input.digests ?? digests);
+  const listed = new Set(switchesToCheck(collection));
+  const inFabric = (ids: string[]): string[] => distinct(ids).filter((switchId) => listed.has(switchId));
+  const rewritten = digests
+    .filter(([switchId, digest]) => before.get(switchId) !== digest)
+    .map(([switchId]) => switchId);
+  const changed = inFabric([...rewritten, ...switchesOfObjects(policy, pending.changedObjects)]);
+  const touched = inFabric([
+    ...pending.faultySwitches,
+    ...changed,
+    ...switchesOfObjects(policy, pending.faultyObjects),
+  ]);
+  const differing = openIncidentOf(view)?.switches.map((entry) => entry.id) ?? [];
+  const likely = likelyFirst({ ...collection, changes: [] }, touched, checker.knowledge.signatures, baseline);
+  return {
+    digests,
+    changed,
+    touched: likely,
+    ofIncident:
+      inFabric(differing).length > 0 ? distinct([...differing, ...witnessesOf(policy, baseline, differing)]) : [],
+  };
+}
