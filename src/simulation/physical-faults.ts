@@ -86,7 +86,11 @@ function loseFlows(target: Target): Effect {
   const flows = someRules(target, 10).flatMap((rule) => {
     const mirrored = rules.matches.intern(swapPorts(rules.at(rule).header));
     const isReply = (other: RuleId): boolean =>
-      pairOfRule[other] === pairOfRule[rule] && rules.src[other] !== rules.src[rule] && rules.match[other] === mirrored;
+      pairOfRule[other] === pairOfRule[rule] &&
+      rules.src[other] === rules.dst[rule] &&
+      rules.dst[other] === rules.src[rule] &&
+      rules.scope[other] === rules.scope[rule] &&
+      rules.match[other] === mirrored;
     return [rule, ...target.table.filter(isReply)];
   });
   return lose(target, flows);

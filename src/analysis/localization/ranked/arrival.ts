@@ -102,7 +102,7 @@ function wholeContracts(table: SwitchTable): Account[] {
   const account = (chosen: ContractOnSwitch[], cost: number): Account => ({
     mechanism: 'contracts',
     losses: [...new Set(chosen.flatMap(({ losses }) => losses))],
-    cost: cost + drawCost({ ...draw(chosen.length, contracts.length), sparse: true }, 1),
+    cost: cost + drawCost({ ...draw(chosen.length, contracts.length), sparse: 'many' }, 1),
   });
   return [
     ...(whole.length > 0 ? [{ ...account(whole, Math.log(2)), onlyAlternative: whole.length === 1 }] : []),

@@ -19,11 +19,14 @@ export interface Blame {
   losses: Map<Place, Loss[]>;
 }
 
+/** The chance that a faulty switch is behind a further suspect that fails only there. */
+const BEYOND_PATTERN = 0.65;
+
 /** The search's picks as the suspects that an operator is shown. */
 export function blamesOf(outcome: Outcome, policy: CompiledPolicy): Blame[] {
   const { weighed, hypothesis, risks } = outcome;
   const chances = chancesOfDropped(outcome, policy);
-  return distinct(weighed).map(({ explanation, owned, confidence, alternatives }) => {
+  const blames = distinct(weighed).map(({ explanation, owned, confidence, alternatives }) => {
     // A partial fault answers only for the losses that no other suspect explains better.
     const answersFor = (loss: Loss): boolean =>
       explanation.price === 0 || owned === 0 || hypothesis.ownerOf(loss)?.explanation === explanation;
@@ -34,6 +37,21 @@ export function blamesOf(outcome: Outcome, policy: CompiledPolicy): Blame[] {
     const dropped = chances.get(explanation) ?? 0;
     return { explanation, confidence: confidence * (1 - dropped), alternatives, hidden: owned === 0, dropped, losses };
   });
+  const ofSwitches = blames.filter(({ explanation }) => explanation.physical);
+  return blames.map((blame) => besideSwitch(blame, ofSwitches));
+}
+
+/** A switch's fault seldom keeps exactly to its pattern, so it may also be behind a suspect that fails only there. */
+function besideSwitch(blame: Blame, ofSwitches: Blame[]): Blame {
+  const { explanation, confidence, alternatives, losses } = blame;
+  if (explanation.physical || losses.size !== 1) return blame;
+  const holder = ofSwitches.find((other) => [...losses.keys()].every((place) => other.losses.has(place)));
+  if (!holder) return blame;
+  return {
+    ...blame,
+    confidence: confidence * (1 - holder.confidence * BEYOND_PATTERN),
+    alternatives: [...new Set([holder.explanation.object, ...alternatives])],
+  };
 }
 
 /** Two picks of the very same losses are one entry: the second is an alternative to the first. */

@@ -56,7 +56,9 @@ export function weighPick(
   const ofWhole = (other?: Hypothesis): number => (other ? Math.exp(hypothesis.cost - other.cost) : 0);
   const ofOffer = (offer: Offer): number =>
     tried.has(offer) ? ofWhole(tried.get(offer)) : Math.exp(Math.min(offer.saving - own.saving, 0));
-  const sameObject = close.filter((offer) => offer.explanation.object === explanation.object);
+  const sameObject = close.filter(
+    ({ explanation: other }) => other.object === explanation.object && !isRecount(other, explanation),
+  );
   const combination = cheapest(combinations.filter(({ picks }) => picks.length > rest.picks.length + 1));
   const inFavour = 1 + sumOf(sameObject, ofOffer);
   const weighed = [...new Set([...close.filter(isRival), ...sweeping])].sort((a, b) => ofOffer(b) - ofOffer(a));
@@ -68,6 +70,11 @@ export function weighPick(
   const together = combination && combination.cost < hypothesis.cost + CLOSE ? combination.picks : [];
   const alternatives = [...new Set([...nearby, ...together].filter(isNew).map((other) => other.explanation.object))];
   return { result: { ...pick, confidence: inFavour / (inFavour + against), alternatives }, best };
+}
+
+/** Whether two explanations by one switch are the same fault. */
+function isRecount(one: Explanation, other: Explanation): boolean {
+  return one.physical !== undefined && one.physical.mechanism === other.physical?.mechanism;
 }
 
 /** Covers the unexplained losses by least cost for each loss, from one pool after the other. Gives up past `limit`. */

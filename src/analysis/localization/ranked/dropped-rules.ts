@@ -4,7 +4,7 @@ import type { WeighedPick } from './confidence.js';
 import type { Explanation } from './explanations.js';
 import type { Hypothesis } from './hypothesis.js';
 import { draw, drawCost } from './likelihood.js';
-import { lostBothWays } from './physical.js';
+import { flowsIn } from './lost-entries.js';
 import type { Outcome } from './search.js';
 
 /** A pick with more losses than this has a pattern, or it would not have been picked. */
@@ -41,7 +41,7 @@ function rivalsBy(mechanism: 'entries' | 'flows', outcome: Outcome, policy: Comp
   const { rules, missing } = risks.fabricWide;
   const rulesInUnit = mechanism === 'flows' ? 2 : 1;
   const costOf = (lost: number): number =>
-    drawCost({ ...draw(lost / rulesInUnit, (lost + rules - missing) / rulesInUnit), sparse: true }, 1);
+    drawCost({ ...draw(lost / rulesInUnit, (lost + rules - missing) / rulesInUnit), sparse: 'few' }, 1);
   const weak = outcome.weighed
     .map((pick) => ({ pick, lost: droppedRules(pick, mechanism, outcome, policy) }))
     .filter(({ lost }) => lost > 0)
@@ -76,6 +76,6 @@ function droppedRules(
     list.filter((loss) => hypothesis.ownerOf(loss)?.explanation === explanation),
   );
   if (!losses.every((loss) => switchesLacking[marks.ruleOf(loss)]! > 0)) return 0;
-  if (mechanism === 'flows' && lostBothWays(losses, marks, policy).length < losses.length) return 0;
+  if (mechanism === 'flows' && flowsIn(losses, marks, policy).losses.length < losses.length) return 0;
   return new Set(losses.map((loss) => marks.ruleOf(loss))).size;
 }

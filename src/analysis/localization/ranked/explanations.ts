@@ -168,7 +168,7 @@ function narrowerScopes({ sites }: FailedRisk): Scope[] {
   ];
 }
 
-function scopeOf(places: Place[]): Scope {
+export function scopeOf(places: Place[]): Scope {
   return { spread: places.length === 1 ? 'one' : 'some', places, key: places.toSorted().join() };
 }
 

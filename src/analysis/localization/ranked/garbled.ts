@@ -58,7 +58,10 @@ export function findGarbled(switches: readonly CheckedSwitch[], evidence: Eviden
       objectsOf(policy, rule).some(
         (object) => recent.has(object) && (owners.includes(object) || objects[object]!.kind === 'contract'),
       );
-    const alone = copies[rule] === 1 && ways.find(pairOfRule[rule]!, originSetOfRule[rule]!, rules.dst[rule]!) === NONE;
+    const isReplyGarbled =
+      rules.src[rule] !== rules.dst[rule] &&
+      ways.find(pairOfRule[rule]!, originSetOfRule[rule]!, rules.dst[rule]!) !== NONE;
+    const alone = copies[rule] === 1 && !isReplyGarbled;
     return { ...twin, changed, flipped: alone && (!changed || hasReply(rule, policy)) };
   });
 }

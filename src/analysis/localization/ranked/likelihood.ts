@@ -6,13 +6,15 @@ import type { Tally } from '../../risk/failed-risks.js';
 export interface Draw {
   lost: number;
   intact: number;
-  /** The fault is one that mostly takes very few. */
-  sparse?: true;
+  /** Left out, the fault hits at any rate. Else it takes one unit half of the time, and otherwise `many` or a `few`. */
+  sparse?: 'many' | 'few';
   /** How many rules the lost units lack, where each may lack as little as one. */
   rules?: number;
   /** How many of the lost units only went along with another. */
   along?: number;
 }
+
+const HIGHEST_RATE_OF_FEW = 0.1;
 
 /**
  * The cost of a draw, for a fault that hits units at an unknown rate, any rate being as likely as another, and hits
@@ -22,7 +24,12 @@ export function drawCost({ lost, intact, sparse, rules = lost, along = 0 }: Draw
   const units = lost + intact;
   if (share === 0) return Math.log(((intact + 1) * units) / lost);
   const hits = Math.max(1, Math.min(lost, rules * share) - along);
-  if (sparse) return logChoose(hits + intact, hits) + amountCost(hits, units);
+  if (sparse === 'many') return logChoose(hits + intact, hits) + amountCost(hits, units);
+  if (sparse === 'few') {
+    return (
+      Math.max(logChoose(hits + intact, hits), -hits * Math.log(HIGHEST_RATE_OF_FEW)) + Math.log(hits * (hits + 1))
+    );
+  }
   const ways = logFactorial(hits + intact + 1) - logFactorial(hits) - logFactorial(intact);
   return ways - Math.log((units + 1) / units);
 }

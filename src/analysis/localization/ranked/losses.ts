@@ -8,7 +8,7 @@ import { describeOutcome } from './describe.js';
 import { type Explanation, explanationsOf } from './explanations.js';
 import type { Garbled } from './garbled.js';
 import { graphParts } from './graph-parts.js';
-import { physicalExplanations } from './physical.js';
+import { type PhysicalFaults, physicalFaults } from './physical.js';
 import { type Clues, Prior } from './prior.js';
 import { type Outcome, Search } from './search.js';
 
@@ -22,8 +22,8 @@ export function explainLosses(switches: CheckedSwitch[], garbled: Garbled[], evi
   const clues = gatherClues(switches, garbled, evidence);
   const attempt = (reliance: Reliance): Outcome => {
     const risks = tallyRisks(evidence.policy, switches, reliance);
-    const more = [...graphParts(risks, switches, evidence.policy), ...physicalExplanations(risks, switches, evidence)];
-    return search(risks, more, { ...clues, deployed: risks.deployed });
+    const parts = graphParts(risks, switches, evidence.policy);
+    return search(risks, parts, physicalFaults(risks, switches, evidence), { ...clues, deployed: risks.deployed });
   };
   // Whether a rule goes with the first of its origins to fail, or with the last, depends on the fault.
   // The evidence decides.
@@ -32,20 +32,27 @@ export function explainLosses(switches: CheckedSwitch[], garbled: Garbled[], evi
   return describeOutcome(second.hypothesis.cost < first.hypothesis.cost ? second : first, switches, clues, evidence);
 }
 
-function search(risks: FailedRisks, more: Explanation[], clues: Clues): Outcome {
+function search(
+  risks: FailedRisks,
+  parts: Explanation[],
+  { entries, byArrival }: PhysicalFaults,
+  clues: Clues,
+): Outcome {
   // Exact ties go by name, so that the order of the input has no say.
   const keyOf = (object: ObjectIndex): string => objectKey(clues.objects[object]!);
   const failed = risks.failed
     .filter(({ object }) => clues.objects[object]!.kind !== 'switch')
     .sort((a, b) => (keyOf(a.object) < keyOf(b.object) ? -1 : 1));
-  const wholly = more.filter(({ physical }) => physical?.mechanism === 'entries' || physical?.mechanism === 'table');
+  const byEntry = [...entries.values()].flatMap(({ explanations }) => explanations);
+  const wholly = byEntry.filter(({ physical }) => physical?.mechanism === 'entries' || physical?.mechanism === 'table');
   const suspicious = wholly.filter(({ risk: { sites } }) =>
     [...sites].some(
       ([place, { missing, rules }]) =>
         wholly.length <= FEW_SWITCHES || clues.alarmed.has(place) || missing >= rules * NEARLY_ALL,
     ),
   );
-  return new Search(risks, [...failed.flatMap(explanationsOf), ...more], new Prior(clues)).run(suspicious);
+  const all = [...failed.flatMap(explanationsOf), ...parts, ...byEntry, ...byArrival];
+  return new Search(risks, all, entries, new Prior(clues)).run(suspicious);
 }
 
 /** Whether a suspect has kept some rules of its failed pairs, and shares rules with another contract or filter. */

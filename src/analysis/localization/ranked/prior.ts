@@ -1,5 +1,14 @@
 import type { ObjectIndex, ObjectKind, PolicyObject } from '../../../model/policy.js';
-import type { Explanation, Extent, Mechanism, PhysicalReading, Reading, Spread } from './explanations.js';
+import type { FailedRisk } from '../../risk/failed-risks.js';
+import {
+  type Explanation,
+  type Extent,
+  type Mechanism,
+  type PhysicalReading,
+  type Reading,
+  type Spread,
+  scopeOf,
+} from './explanations.js';
 import { chance, costOfAny, drawsCost, logChoose } from './likelihood.js';
 
 /** What is known before looking at which rules are missing. */
@@ -23,11 +32,15 @@ export interface Clues {
 export type Harm = 'removes' | 'blocks';
 
 // Each table holds imagined earlier faults. Real ones add to the counts, so the prior adapts to the incident.
-const EXTENTS: Record<Extent, number> = { whole: 1.8, pairs: 1.6, patches: 0.3, rules: 0.3 };
-const SPREADS: Record<Spread, number> = { everywhere: 0.9, one: 0.7, some: 0.4 };
+const EXTENTS: Record<Extent, number> = { whole: 2, pairs: 1.76, patches: 0.12, rules: 0.12 };
+/** A change can go wrong on one switch. An object that nobody touched has little cause to fail on only some. */
+const SPREADS: Record<keyof typeof GROUPS, Record<Spread, number>> = {
+  changed: { everywhere: 0.9, one: 0.7, some: 0.4 },
+  unchanged: { everywhere: 1.7, one: 0.15, some: 0.15 },
+};
 const IN_STEP = { true: 0.6, false: 0.4 };
 /** How many faults a group of objects is imagined to have had, and how many of its objects to have stayed sound. */
-const GROUPS = { changed: { faulty: 1, sound: 2 }, unchanged: { faulty: 0.7, sound: 3 } };
+const GROUPS = { changed: { faulty: 1, sound: 1.3 }, unchanged: { faulty: 0.5, sound: 3 } };
 
 const MECHANISMS: Record<Mechanism, number> = {
   entries: 0.5,
@@ -48,9 +61,9 @@ const HARMS: Record<Mechanism, Harm[]> = {
   contracts: ['blocks'],
 };
 /** The odds that some switch has failed, with no fault logged. */
-const SWITCH_ODDS = 0.5;
+const SWITCH_ODDS = 1.2;
 /** Those that the controller has dropped single rules, or rules with their replies. */
-const DROPPED_ODDS = { entries: 0.03, flows: 0.005 };
+const DROPPED_ODDS = { entries: 0.08, flows: 0.005 };
 
 /** The chance that faults strike each kind of object equally often, and how many faults that belief is worth. */
 const BY_KIND = { chance: 0.05, faults: 30 };
@@ -62,6 +75,8 @@ const FACTORS = {
   alarm: 30,
   /** For a switch, for each flipped copy. */
   flip: 10_000,
+  /** Against a switch, for each object that fails only there: two kinds of fault seldom meet on one switch. */
+  confined: 6,
 };
 
 /** What a hypothesis has taught the prior: fractional counts of its faults, by trait. */
@@ -103,8 +118,8 @@ export class Prior {
 
   /** The part of the cost that is for the object having failed at all. */
   objectCost(explanation: Explanation, seen: TraitCounts): number {
-    const { object, physical } = explanation;
-    return physical ? this.physicalCost(object, physical, seen) : -Math.log(this.oddsOf(explanation, seen));
+    const { risk, physical } = explanation;
+    return physical ? this.physicalCost(risk, physical, seen) : -Math.log(this.oddsOf(explanation, seen));
   }
 
   /** The cost of the controller having dropped anything. */
@@ -128,10 +143,15 @@ export class Prior {
     return seen;
   }
 
-  private physicalCost(object: ObjectIndex, { mechanism, dated }: PhysicalReading, seen: TraitCounts): number {
+  private physicalCost(
+    { object, sites }: FailedRisk,
+    { mechanism, dated }: PhysicalReading,
+    seen: TraitCounts,
+  ): number {
     const { alarms, flips, switchCount } = this.clues;
     const found = seen.get('switch') ?? 0;
-    const odds = (SWITCH_ODDS + found / 2) / switchCount;
+    const confined = Math.max(0, seen.get(scopeOf([...sites.keys()]).key) ?? 0);
+    const odds = (SWITCH_ODDS + found / 2) / switchCount / (1 + FACTORS.confined * confined ** 2);
     const isLogged = dated || HARMS[mechanism].some((harm) => alarms.get(object)?.has(harm));
     const flipped = mechanism === 'entries' ? (flips.get(object) ?? 0) : 0;
     return -Math.log(odds * (isLogged ? FACTORS.alarm : 1)) - flipped * Math.log(FACTORS.flip);
@@ -157,7 +177,10 @@ export class Prior {
   private priorCost(reading: Reading, explanation: Explanation, seen: TraitCounts): number {
     const { extent, scope, inStep } = reading;
     const stepChance = inStep === undefined || extent === 'whole' ? 1 : chance(IN_STEP, `${inStep}`, seen);
-    const traits = chance(EXTENTS, extent, seen) * chance(SPREADS, scope.spread, seen) * stepChance;
+    const traits =
+      chance(EXTENTS, extent, seen) *
+      chance(SPREADS[this.groupOf(explanation.object)], scope.spread, seen) *
+      stepChance;
     return -Math.log(traits) + this.placesCost(reading, explanation.risk.total.switches, seen);
   }
 

@@ -1,8 +1,10 @@
 import type { ObjectIndex } from '../../../model/policy.js';
 import type { FailedRisks } from '../../risk/failed-risks.js';
+import type { Place } from '../../risk/runs.js';
 import { type WeighedPick, weighPick } from './confidence.js';
 import type { Explanation } from './explanations.js';
 import { cheapest, Hypothesis, MAX_PICKS, type Terms } from './hypothesis.js';
+import type { LostEntries } from './lost-entries.js';
 import type { Prior } from './prior.js';
 import { Queue } from './queue.js';
 
@@ -29,6 +31,7 @@ export class Search {
   constructor(
     private readonly risks: FailedRisks,
     private readonly all: Explanation[],
+    private readonly entries: ReadonlyMap<Place, LostEntries>,
     prior: Prior,
   ) {
     this.terms = { prior, lossCount: risks.marks.lossCount, penalty: PENALTY };
@@ -98,9 +101,33 @@ export class Search {
   private rivalsOf(dropped: Explanation, rest: Hypothesis): Explanation[] {
     const objects = new Set([dropped.object]);
     const note = (object: ObjectIndex): unknown => objects.add(object);
+    const places = new Set<Place>();
     for (const list of dropped.losses) {
-      for (const loss of list) if (!rest.ownerOf(loss)) this.risks.forEachObject(loss, note);
+      for (const loss of list) {
+        if (rest.ownerOf(loss)) continue;
+        this.risks.forEachObject(loss, note);
+        places.add(this.risks.marks.placeOf(loss));
+      }
     }
-    return this.all.filter(({ object }) => objects.has(object));
+    const rivals = this.all.filter(({ object }) => objects.has(object));
+    if (places.size !== 1) return rivals;
+    const [place] = [...places] as [Place];
+    const { explanations } = this.entries.get(place)!;
+    return [...rivals.filter((rival) => !explanations.includes(rival)), ...this.leftToSwitch(place, rest)];
+  }
+
+  /** The switch loses the entries that nothing else explains, or also those of the picks that are confined to it. */
+  private leftToSwitch(place: Place, rest: Hypothesis): Explanation[] {
+    const { marks } = this.risks;
+    const confined = rest.picks.filter(({ explanation: { losses } }) =>
+      losses.every((list) => list.every((loss) => marks.placeOf(loss) === place)),
+    );
+    const own = confined.filter(({ explanation }) => explanation.physical);
+    return (confined.length > own.length ? [own, confined] : [own]).flatMap((replaced) =>
+      this.entries.get(place)!.explanationsOf((loss) => {
+        const owner = rest.ownerOf(loss);
+        return !owner || replaced.includes(owner);
+      }),
+    );
   }
 }
