@@ -19,12 +19,7 @@ export function arrivalExplanations(table: SwitchTable, evidence: Evidence): Exp
   const changed = recentlyChanged(evidence);
   const { last, inner } = stretches(table);
   const newest = [...missedUpdates(table, evidence), ...last, ...wholeContracts(table)];
-  const accounts = newest
-    .filter((account) => isFlood(account, table) || !isOneUpdate(account, table, changed))
-    .map((account) => ({
-      ...account,
-      onlyAlternative: (account.onlyAlternative || isOneObject(account, table)) && !isFlood(account, table),
-    }));
+  const accounts = newest.filter((account) => isFlood(account, table) || !isOneUpdate(account, table, changed));
   return [...accounts, ...inner].map(({ losses, ...reading }) =>
     physicalExplanation(table.risk, [losses], { ...reading, draws: [] }),
   );
@@ -32,14 +27,6 @@ export function arrivalExplanations(table: SwitchTable, evidence: Evidence): Exp
 
 function isFlood({ losses }: Account, table: SwitchTable): boolean {
   return losses.length >= FLOOD.rules && losses.length >= table.rules.length * FLOOD.share;
-}
-
-/** Whether the losses are all the rules that one object has on the switch. */
-function isOneObject({ losses, missed = [] }: Account, table: SwitchTable): boolean {
-  if (missed.filter(({ kind }) => kind !== 'filter').length > 1) return false;
-  return [...table.countByObject(losses)].some(
-    ([object, amount]) => amount === losses.length && table.tallyOf(object)?.rules === amount,
-  );
 }
 
 /**
@@ -105,7 +92,7 @@ function wholeContracts(table: SwitchTable): Account[] {
     cost: cost + drawCost({ ...draw(chosen.length, contracts.length), sparse: 'many' }, 1),
   });
   return [
-    ...(whole.length > 0 ? [{ ...account(whole, Math.log(2)), onlyAlternative: whole.length === 1 }] : []),
+    ...(whole.length > 0 ? [account(whole, Math.log(2))] : []),
     ...(cut ? [account([...whole, { ...cut, losses: endOf(cut) }], Math.log(2 * (whole.length + 1) * cut.rules))] : []),
   ];
 }

@@ -11,7 +11,7 @@ export function gatherClues(
   switches: CheckedSwitch[],
   garbled: Garbled[],
   evidence: Evidence,
-): Omit<Clues, 'deployed'> {
+): Omit<Clues, 'deployed' | 'deployedOn'> {
   const { policy, now } = evidence;
   const switchAt = (id: string): ObjectIndex => policy.indexOf('switch', id);
   const named = knownFaults(evidence).flatMap(({ fault }) =>

@@ -20,12 +20,13 @@ const PROMISING = { rivals: 3, margin: 1 };
 
 /**
  * Takes a pick out and weighs the ways of doing without it: with nothing, with one rival, or with several.
- * Returns the pick's share of the likelihood, and the best of those ways.
+ * Returns the pick's share of the likelihood, and the best of those ways that uses only what `mayPick` allows.
  */
 export function weighPick(
   hypothesis: Hypothesis,
   pick: Picked,
   rivalsOf: (rest: Hypothesis) => Explanation[],
+  mayPick: (explanation: Explanation) => boolean,
 ): { result: WeighedPick; best: Hypothesis } {
   const { explanation } = pick;
   const rest = hypothesis.without(explanation);
@@ -37,7 +38,7 @@ export function weighPick(
     .sort((a, b) => b.saving - a.saving);
 
   const rivals = offers.filter(isRival);
-  const members = rivals.filter((offer) => !offer.explanation.physical?.onlyAlternative);
+  const members = rivals.filter((offer) => mayPick(offer.explanation));
   const wholes = members.filter((offer) => offer.explanation.price === 0);
   const combinations = [[members], [wholes, members]].map((pools) =>
     coverGreedily(rest, pools, hypothesis.cost + HOPELESS),
@@ -49,7 +50,7 @@ export function weighPick(
     .sort((a, b) => b.saving - a.saving)
     .slice(0, PROMISING.rivals);
   const tried = new Map([...new Set([...promising, ...sweeping])].map((offer) => [offer, rest.with(offer)]));
-  const eligible = [...tried].filter(([offer]) => !offer.explanation.physical?.onlyAlternative);
+  const eligible = [...tried].filter(([offer]) => mayPick(offer.explanation));
   const best = cheapest([rest, ...combinations, ...eligible.map(([, other]) => other)])!;
 
   // Likelihoods relative to the pick's. Another explanation by the same object speaks for it.

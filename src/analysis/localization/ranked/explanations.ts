@@ -45,8 +45,6 @@ export interface PhysicalReading {
   missed?: Change[];
   /** They were all made during a logged fault of the switch. */
   dated?: boolean;
-  /** The losses are just one object's. That object stays the suspect, and this lowers its confidence. */
-  onlyAlternative?: boolean;
 }
 
 /** Losses that one pattern takes together, so that its cost stays the same where another fault overlaps it. */

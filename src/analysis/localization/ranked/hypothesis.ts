@@ -110,7 +110,7 @@ export class Hypothesis {
         owned += shared;
       }
     }
-    const atMost = saving - prior.objectCost(explanation, this.seen) - explanation.price * owned;
+    const atMost = saving - prior.leastCost(explanation, this.seen) - explanation.price * owned;
     if (atMost < floor) return { explanation, saving: atMost, fresh, replaces };
     return { explanation, saving: saving - prior.costOf(explanation, this.seen)(owned), fresh, replaces };
   }

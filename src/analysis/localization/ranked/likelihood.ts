@@ -27,7 +27,7 @@ export function drawCost({ lost, intact, sparse, rules = lost, along = 0 }: Draw
   if (sparse === 'many') return logChoose(hits + intact, hits) + amountCost(hits, units);
   if (sparse === 'few') {
     return (
-      Math.max(logChoose(hits + intact, hits), -hits * Math.log(HIGHEST_RATE_OF_FEW)) + Math.log(hits * (hits + 1))
+      Math.max(logChoose(hits + intact, hits), (1 - hits) * Math.log(HIGHEST_RATE_OF_FEW)) + Math.log(hits * (hits + 1))
     );
   }
   const ways = logFactorial(hits + intact + 1) - logFactorial(hits) - logFactorial(intact);

@@ -23,13 +23,14 @@ export function explainLosses(switches: CheckedSwitch[], garbled: Garbled[], evi
   const attempt = (reliance: Reliance): Outcome => {
     const risks = tallyRisks(evidence.policy, switches, reliance);
     const parts = graphParts(risks, switches, evidence.policy);
-    return search(risks, parts, physicalFaults(risks, switches, evidence), { ...clues, deployed: risks.deployed });
+    const physical = physicalFaults(risks, switches, evidence);
+    return search(risks, parts, physical, { deployedOn: physical.deployedOn, ...clues, deployed: risks.deployed });
   };
   // Whether a rule goes with the first of its origins to fail, or with the last, depends on the fault.
   // The evidence decides.
   const first = attempt('any');
   const second = sharedRulesMatter(first, evidence) ? attempt('every') : first;
-  return describeOutcome(second.hypothesis.cost < first.hypothesis.cost ? second : first, switches, clues, evidence);
+  return describeOutcome(second.cost < first.cost ? second : first, switches, clues, evidence);
 }
 
 function search(
@@ -55,13 +56,16 @@ function search(
   return new Search(risks, all, entries, new Prior(clues)).run(suspicious);
 }
 
-/** Whether a suspect has kept some rules of its failed pairs, and shares rules with another contract or filter. */
+/**
+ * Whether a suspect has kept some rules of its failed pairs, and shares rules with another contract or filter. One such
+ * contract may also be behind a switch that lacks whole contracts.
+ */
 function sharedRulesMatter({ weighed }: Outcome, { policy }: Evidence): boolean {
   const yields = (object: ObjectIndex) => (origin: Origin) => origin.contract === object || origin.filter === object;
-  return weighed.some(
-    ({ explanation: { object, risk, physical } }) =>
-      !physical &&
-      [...risk.sites.values()].some(({ failedPairs, deadPairs }) => failedPairs > deadPairs) &&
-      policy.originSets.some((origins) => origins.some(yields(object)) && !origins.every(yields(object))),
+  return weighed.some(({ explanation: { object, risk, physical } }) =>
+    physical
+      ? physical.mechanism === 'contracts' && policy.originSets.some(({ length }) => length > 1)
+      : [...risk.sites.values()].some(({ failedPairs, deadPairs }) => failedPairs > deadPairs) &&
+        policy.originSets.some((origins) => origins.some(yields(object)) && !origins.every(yields(object))),
   );
 }

@@ -1,4 +1,5 @@
 import { sumOf } from '../../../model/lists.js';
+import { NONE, type ObjectIndex } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import type { FailedRisks } from '../../risk/failed-risks.js';
 import type { Place } from '../../risk/runs.js';
@@ -12,6 +13,8 @@ import { SwitchTable } from './switch-table.js';
 export interface PhysicalFaults {
   entries: Map<Place, LostEntries>;
   byArrival: Explanation[];
+  /** For the switches whose tables were read and are not empty, the objects that have a rule there. */
+  deployedOn: Map<Place, ReadonlySet<ObjectIndex>>;
 }
 
 /** The order of arrival takes a pass over a switch's table, so only those with most losses of their own get one. */
@@ -42,6 +45,9 @@ export function physicalFaults(
         place,
         new LostEntries(risk, risk.sites.get(place)!, result.shadowed, marks, policy),
       ]),
+    ),
+    deployedOn: new Map(
+      tables.filter(({ losses }) => losses.includes(NONE)).map((table) => [table.place, table.objects()]),
     ),
     byArrival: tables.flatMap((table) => arrivalExplanations(table, evidence)),
   };

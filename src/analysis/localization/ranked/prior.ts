@@ -6,6 +6,7 @@ import {
   type Mechanism,
   type PhysicalReading,
   type Reading,
+  type Scope,
   type Spread,
   scopeOf,
 } from './explanations.js';
@@ -15,6 +16,8 @@ import { chance, costOfAny, drawsCost, logChoose } from './likelihood.js';
 export interface Clues {
   objects: readonly PolicyObject[];
   deployed: readonly ObjectIndex[];
+  /** The same for some of the switches, by place. */
+  deployedOn: ReadonlyMap<number, ReadonlySet<ObjectIndex>>;
   changed: ReadonlySet<ObjectIndex>;
   /** Objects that an active fault names, or whose field is the wrong one in an old version of a rule. */
   implicated: ReadonlySet<ObjectIndex>;
@@ -31,10 +34,12 @@ export interface Clues {
 /** A fault takes installed rules away, or keeps new ones out. */
 export type Harm = 'removes' | 'blocks';
 
+type Group = 'changed' | 'unchanged';
+
 // Each table holds imagined earlier faults. Real ones add to the counts, so the prior adapts to the incident.
 const EXTENTS: Record<Extent, number> = { whole: 2, pairs: 1.76, patches: 0.12, rules: 0.12 };
 /** A change can go wrong on one switch. An object that nobody touched has little cause to fail on only some. */
-const SPREADS: Record<keyof typeof GROUPS, Record<Spread, number>> = {
+const SPREADS: Record<Group, Record<Spread, number>> = {
   changed: { everywhere: 0.9, one: 0.7, some: 0.4 },
   unchanged: { everywhere: 1.7, one: 0.15, some: 0.15 },
 };
@@ -88,6 +93,7 @@ export type TraitCounts = Map<string, number>;
  */
 export class Prior {
   private readonly groupSizes = { changed: 0, unchanged: 0 };
+  private readonly groupSizesOn = new Map<number, Record<Group, number>>();
   /** Each kind's share of the objects. */
   private readonly kindShares = new Map<ObjectKind, number>();
 
@@ -97,6 +103,10 @@ export class Prior {
       const { kind } = clues.objects[object]!;
       kindSizes.set(kind, (kindSizes.get(kind) ?? 0) + 1);
       this.groupSizes[this.groupOf(object)]++;
+    }
+    for (const [place, objects] of clues.deployedOn) {
+      const changed = [...objects].filter((object) => clues.changed.has(object)).length;
+      this.groupSizesOn.set(place, { changed, unchanged: objects.size - changed });
     }
     for (const [kind, size] of kindSizes) {
       this.kindShares.set(kind, size / clues.deployed.length);
@@ -116,8 +126,17 @@ export class Prior {
       objectCost + costOfAny(readings.map((reading, index) => priors[index]! + drawsCost(reading.draws, owned / size)));
   }
 
+  /** A bound on the cost, apart from the draws, that is quick to work out. */
+  leastCost(explanation: Explanation, seen: TraitCounts): number {
+    let most = 1;
+    for (const { scope } of explanation.readings) {
+      if (seen.has(scope.key)) most = Math.max(most, this.narrowing(explanation.object, scope, seen));
+    }
+    return this.objectCost(explanation, seen) - Math.log(most);
+  }
+
   /** The part of the cost that is for the object having failed at all. */
-  objectCost(explanation: Explanation, seen: TraitCounts): number {
+  private objectCost(explanation: Explanation, seen: TraitCounts): number {
     const { risk, physical } = explanation;
     return physical ? this.physicalCost(risk, physical, seen) : -Math.log(this.oddsOf(explanation, seen));
   }
@@ -143,26 +162,28 @@ export class Prior {
     return seen;
   }
 
-  private physicalCost(
-    { object, sites }: FailedRisk,
-    { mechanism, dated }: PhysicalReading,
-    seen: TraitCounts,
-  ): number {
-    const { alarms, flips, switchCount } = this.clues;
+  /** Whether the fault log or the change log bears out a switch's explanation. */
+  isConfirmed({ object, physical }: Explanation): boolean {
+    return physical !== undefined && (physical.mechanism === 'updates' || this.isLogged(object, physical));
+  }
+
+  private isLogged(object: ObjectIndex, { mechanism, dated }: PhysicalReading): boolean {
+    return dated || HARMS[mechanism].some((harm) => this.clues.alarms.get(object)?.has(harm));
+  }
+
+  private physicalCost({ object, sites }: FailedRisk, physical: PhysicalReading, seen: TraitCounts): number {
+    const { flips, switchCount } = this.clues;
     const found = seen.get('switch') ?? 0;
     const confined = Math.max(0, seen.get(scopeOf([...sites.keys()]).key) ?? 0);
     const odds = (SWITCH_ODDS + found / 2) / switchCount / (1 + FACTORS.confined * confined ** 2);
-    const isLogged = dated || HARMS[mechanism].some((harm) => alarms.get(object)?.has(harm));
-    const flipped = mechanism === 'entries' ? (flips.get(object) ?? 0) : 0;
-    return -Math.log(odds * (isLogged ? FACTORS.alarm : 1)) - flipped * Math.log(FACTORS.flip);
+    const flipped = physical.mechanism === 'entries' ? (flips.get(object) ?? 0) : 0;
+    return -Math.log(odds * (this.isLogged(object, physical) ? FACTORS.alarm : 1)) - flipped * Math.log(FACTORS.flip);
   }
 
   private oddsOf({ object }: Explanation, seen: TraitCounts): number {
     const { objects, implicated } = this.clues;
     const group = this.groupOf(object);
-    const found = seen.get(group) ?? 0;
-    const others = Math.max(0, this.groupSizes[group] - found - 1);
-    const odds = (found + GROUPS[group].faulty) / (others + GROUPS[group].sound);
+    const odds = ((seen.get(group) ?? 0) + GROUPS[group].faulty) / soundIn(group, this.groupSizes, seen);
     const factor = implicated.has(object) ? FACTORS.implicated : 1;
     return odds * factor * this.kindWeight(objects[object]!.kind, seen);
   }
@@ -181,20 +202,34 @@ export class Prior {
       chance(EXTENTS, extent, seen) *
       chance(SPREADS[this.groupOf(explanation.object)], scope.spread, seen) *
       stepChance;
-    return -Math.log(traits) + this.placesCost(reading, explanation.risk.total.switches, seen);
+    return -Math.log(traits) + this.placesCost(reading.scope, explanation.risk, seen);
   }
 
   /** Which switches: the same as an earlier fault's, or any of the object's. */
-  private placesCost({ scope: { spread, places, key } }: Reading, switches: number, seen: TraitCounts): number {
-    if (spread === 'everywhere' || switches === 1) return 0;
+  private placesCost(scope: Scope, { object, total: { switches } }: FailedRisk, seen: TraitCounts): number {
+    const { spread, places, key } = scope;
+    if (spread === 'everywhere') return 0;
     const fresh = logChoose(switches, places.length) + (spread === 'some' ? Math.log(switches - 1) : 0);
-    const again = Math.max(0, seen.get(key) ?? 0);
+    const again = Math.max(0, seen.get(key) ?? 0) * this.narrowing(object, scope, seen);
     const cost = costOfAny([fresh, -Math.log(again)]) + Math.log((seen.get(spread) ?? 0) + 1);
     const alarmed = places.every((place) => this.clues.alarmed.has(place));
-    return alarmed ? Math.max(0, cost - places.length * Math.log(FACTORS.implicated)) : cost;
+    return alarmed && cost > 0 ? Math.max(0, cost - places.length * Math.log(FACTORS.implicated)) : cost;
   }
 
-  private groupOf(object: ObjectIndex): keyof typeof GROUPS {
+  /** Faults that keep to one switch choose among its objects only. This is how many times likelier that makes each. */
+  private narrowing(object: ObjectIndex, { spread, places }: Scope, seen: TraitCounts): number {
+    const here = spread === 'one' ? this.groupSizesOn.get(places[0]!) : undefined;
+    if (!here) return 1;
+    const group = this.groupOf(object);
+    return soundIn(group, this.groupSizes, seen) / soundIn(group, here, seen);
+  }
+
+  private groupOf(object: ObjectIndex): Group {
     return this.clues.changed.has(object) ? 'changed' : 'unchanged';
   }
+}
+
+/** How many other objects of a group count as sound. */
+function soundIn(group: Group, sizes: Record<Group, number>, seen: TraitCounts): number {
+  return Math.max(0, sizes[group] - (seen.get(group) ?? 0) - 1) + GROUPS[group].sound;
 }

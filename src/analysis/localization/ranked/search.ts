@@ -1,3 +1,4 @@
+import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex } from '../../../model/policy.js';
 import type { FailedRisks } from '../../risk/failed-risks.js';
 import type { Place } from '../../risk/runs.js';
@@ -12,6 +13,8 @@ export interface Outcome {
   risks: FailedRisks;
   hypothesis: Hypothesis;
   weighed: WeighedPick[];
+  /** The hypothesis's, less any preference that it won by. */
+  cost: number;
 }
 
 /** For an unexplained loss: so high that the least likely object is still a better account of it than none. */
@@ -23,6 +26,15 @@ const RESERVED_PICKS = 20;
 const MAX_ROUNDS = 6;
 /** A smaller saving is rounding. */
 const WORTHWHILE = 0.01;
+/** Objects that lost all their rules on a switch tell more than the switch does, so it must be this many times likelier. */
+const WHOLE_OBJECTS_PREFERRED = 8;
+/** A switch with more losses than this has won by more than a second search could change. */
+const MOST_LOSSES_RETRIED = 400;
+
+/** Which explanations the search may pick. The others still count against a confidence. */
+type Choice = (explanation: Explanation) => boolean;
+const anything: Choice = () => true;
+const isObject: Choice = ({ physical }) => !physical;
 
 /** Local search for the cheapest hypothesis: add what saves most, then try to do without each pick, and repeat. */
 export class Search {
@@ -37,49 +49,65 @@ export class Search {
     this.terms = { prior, lossCount: risks.marks.lossCount, penalty: PENALTY };
   }
 
-  /**
-   * No small step leads from a few VRFs failing on two switches to those switches failing, so that is a
-   * second start.
-   */
   run(switchesFailing: Explanation[]): Outcome {
-    const starts = [this.closeFitsFirst()];
+    const starts = [this.closeFitsFirst([], anything)];
+    // No small step leads from a few VRFs failing on two switches to those switches failing.
     if (switchesFailing.length > 1 && switchesFailing.length <= MAX_PICKS) {
-      starts.push(this.grow(Hypothesis.of(switchesFailing, this.terms)));
+      starts.push(this.grow(Hypothesis.of(switchesFailing, this.terms), anything));
     }
-    let hypothesis = cheapest(starts)!;
+    const best = this.improve(cheapest(starts)!, anything);
+    return this.withoutSwitches(best.hypothesis) ?? best;
+  }
+
+  /** Nor does one lead from a switch to many objects failing on it. Undefined if the switch is the better answer. */
+  private withoutSwitches({ picks, cost }: Hypothesis): Outcome | undefined {
+    const owned = sumOf(picks, (pick) => (isObject(pick.explanation) ? 0 : pick.owned));
+    if (owned === 0 || owned > MOST_LOSSES_RETRIED) return undefined;
+    const kept = picks.map(({ explanation }) => explanation).filter(isObject);
+    const other = this.closeFitsFirst(kept, isObject);
+    const areWhole = other.picks.every(({ explanation }) => explanation.price === 0 || kept.includes(explanation));
+    const isUnconfirmed = picks.every(({ explanation }) => !this.terms.prior.isConfirmed(explanation));
+    const preference = areWhole && isUnconfirmed ? Math.log(WHOLE_OBJECTS_PREFERRED) : 0;
+    if (other.cost - preference >= cost) return undefined;
+    const outcome = this.improve(other, isObject);
+    return { ...outcome, cost: outcome.cost - preference };
+  }
+
+  private improve(first: Hypothesis, mayPick: Choice): Outcome {
+    let hypothesis = first;
     for (let round = 1; ; round++) {
       const start = hypothesis;
       const weighed: WeighedPick[] = [];
       for (const { explanation } of start.picks) {
         const pick = hypothesis.picks.find((kept) => kept.explanation === explanation);
         if (!pick) continue;
-        const { result, best } = weighPick(hypothesis, pick, (rest) => this.rivalsOf(explanation, rest));
+        const { result, best } = weighPick(hypothesis, pick, (rest) => this.rivalsOf(explanation, rest), mayPick);
         weighed.push(result);
         if (round < MAX_ROUNDS && best.cost < hypothesis.cost - WORTHWHILE) hypothesis = best;
       }
-      if (hypothesis === start) return { risks: this.risks, hypothesis, weighed };
-      hypothesis = this.grow(hypothesis);
+      if (hypothesis === start) return { risks: this.risks, hypothesis, weighed, cost: hypothesis.cost };
+      hypothesis = this.grow(hypothesis, mayPick);
     }
   }
 
-  private closeFitsFirst(): Hypothesis {
-    let picked: Explanation[] = [];
+  private closeFitsFirst(start: Explanation[], mayPick: Choice): Hypothesis {
+    let picked = start;
     for (const penalty of EARLY_PENALTIES) {
       const { picks, unexplained } = this.grow(
         Hypothesis.of(picked, { ...this.terms, penalty }),
+        mayPick,
         MAX_PICKS - RESERVED_PICKS,
       );
       picked = picks.map(({ explanation }) => explanation);
       if (unexplained === 0) return Hypothesis.of(picked, this.terms);
     }
-    return this.grow(Hypothesis.of(picked, this.terms));
+    return this.grow(Hypothesis.of(picked, this.terms), mayPick);
   }
 
   /** Adds explanations while any saves cost. Offers mostly get worse as others are taken, so few need a second look. */
-  private grow(start: Hypothesis, mostPicks = MAX_PICKS): Hypothesis {
+  private grow(start: Hypothesis, mayPick: Choice, mostPicks = MAX_PICKS): Hypothesis {
     const queue = new Queue<Explanation>();
-    for (const explanation of this.all) {
-      if (explanation.physical?.onlyAlternative) continue;
+    for (const explanation of this.all.filter(mayPick)) {
       const atMost = start.offer(explanation, Number.POSITIVE_INFINITY).saving;
       if (atMost > WORTHWHILE) queue.push(explanation, atMost);
     }
@@ -94,7 +122,7 @@ export class Search {
       const grown = hypothesis.with(offer);
       if (grown.cost < hypothesis.cost - WORTHWHILE) hypothesis = grown;
     }
-    return hypothesis === start ? start : this.grow(hypothesis, mostPicks);
+    return hypothesis === start ? start : this.grow(hypothesis, mayPick, mostPicks);
   }
 
   /** The explanations of every object that shares a loss which only `dropped` accounted for. */

@@ -17,11 +17,12 @@ export class SwitchTable {
   readonly rules: Int32Array;
   /** Parallel to `rules`. NONE for a rule that is present. */
   readonly losses: Int32Array;
+  private present?: Set<ObjectIndex>;
 
   constructor(
     readonly policy: CompiledPolicy,
     { id, missing, covered, unjudged }: CheckedSwitch,
-    private readonly place: Place,
+    readonly place: Place,
     private readonly risks: FailedRisks,
     private readonly riskOf: ReadonlyMap<ObjectIndex, FailedRisk>,
   ) {
@@ -60,7 +61,12 @@ export class SwitchTable {
   }
 
   /** The objects that have a rule here. */
-  objects(): Set<ObjectIndex> {
+  objects(): ReadonlySet<ObjectIndex> {
+    this.present ??= this.findObjects();
+    return this.present;
+  }
+
+  private findObjects(): Set<ObjectIndex> {
     const { pairOfRule, originSetOfRule } = this.policy;
     const objects = new Set<ObjectIndex>();
     const originSets = new Set<number>();
