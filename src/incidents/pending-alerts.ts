@@ -28,9 +28,10 @@ export class PendingAlerts {
     const { redis } = this.store;
     const key = redisKey('alerts', fabric);
     const room = Math.max(0, MAX_PENDING - (await redis.hlen(key)));
+    // One command for all: the embedded Redis takes seconds over a thousand.
+    const fields = alerts.slice(0, room).flatMap((alert) => [fieldOf(alert), JSON.stringify({ format: 1, ...alert })]);
     const transaction = redis.multi();
-    for (const alert of alerts.slice(0, room))
-      transaction.hset(key, fieldOf(alert), JSON.stringify({ format: 1, ...alert }));
+    if (fields.length > 0) transaction.hset(key, fields);
     await commit(transaction.pexpire(key, REMEMBER_MS));
   }
 
