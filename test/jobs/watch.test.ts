@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { apicError } from '../../src/demo/apic/api.js';
 import { StandInFabric, shopFabric } from '../../src/demo/apic/fabric.js';
-import { MAX_SWITCHES_AT_ONCE } from '../../src/jobs/watch/watch.js';
 import { accessTo, startApic } from '../support/apic.js';
 import { CHANNEL, startBot, textOf, watchQueues } from '../support/bot.js';
 import { deploy } from '../support/deployment.js';
@@ -33,7 +32,16 @@ async function site(fabric = shopFabric(), watch = {}) {
     fabric.logChange(DB_PROVIDES, 'deletion');
   };
   const leavesRead = () => [...new Set(apic.seen(/actrlRule/).map(({ url }) => /node-(\d+)/.exec(url)![1]))].sort();
-  return { apic, fabric, env, settings: { fabrics: { dc1 } }, looks, addPort, unrelateDb, leavesRead };
+  return {
+    apic,
+    fabric,
+    env,
+    settings: { fabrics: { dc1 }, workers: { batchSize: 4 } },
+    looks,
+    addPort,
+    unrelateDb,
+    leavesRead,
+  };
 }
 
 /** A bot whose watch has done its first check, which is of the whole fabric. */
@@ -115,7 +123,7 @@ describe.skipIf(!redisServer)('the watch', () => {
   });
 
   it('checks the first leaves of a wide change at once, and the rest through the queue', async () => {
-    const leaves = Array.from({ length: MAX_SWITCHES_AT_ONCE + 4 }, (_, index) => String(101 + index));
+    const leaves = Array.from({ length: 6 }, (_, index) => String(101 + index));
     const wide = new StandInFabric([...leaves, '200']);
     wide.addEpg('app', leaves);
     wide.addEpg('db', ['101']);

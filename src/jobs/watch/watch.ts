@@ -11,8 +11,6 @@ import { type Content, FINAL_STAGE, type WorkOf } from '../job-data.js';
 import { PRIORITY } from '../queues.js';
 import { addActivity, joinChecks, type Pending, WATCH, type WatchRecord, type WideCheck } from './watch-record.js';
 
-/** The logs are not followed while the watch itself checks, so it leaves more switches than this to the queue. */
-export const MAX_SWITCHES_AT_ONCE = 16;
 const FAILURES_BEFORE_TELLING = 3;
 /** Repeating a refused login sooner could lock the account. */
 const REFUSED_PAUSE_MS = 15 * 60_000;
@@ -87,9 +85,11 @@ export class Watch {
 
     const checkHere = (check: WideCheck): Promise<void> =>
       automaticCheck({ ...services, log: services.log.child({ id }) }, undefined, id, this.workFor(check));
-    if (scope.length > MAX_SWITCHES_AT_ONCE) {
-      // A change that fails on every switch, or with a fault, shows on the first few.
-      if (ofIncident.length < MAX_SWITCHES_AT_ONCE) await checkHere({ scope: scope.slice(0, MAX_SWITCHES_AT_ONCE) });
+    // The logs are not followed while the watch itself checks, so it leaves more than a batch to the queue.
+    const { batchSize } = services.settings.workers;
+    if (scope.length > batchSize) {
+      // A change that fails on every switch, or with a fault, shows on the first batch.
+      if (ofIncident.length < batchSize) await checkHere({ scope: scope.slice(0, batchSize) });
       record.waiting = joinChecks(record.waiting, { scope, rollout });
     } else if (scope.length > 0) await checkHere({ scope, rollout });
     Object.assign(record, { digests: located.digests, pending: undefined });
