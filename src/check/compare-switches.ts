@@ -87,6 +87,7 @@ export function compareRead({ policy }: Collection, id: string, read: SwitchRead
       faults: differs ? [...faults, ...(read.faultsBehind?.(difference) ?? [])] : faults,
       capacity,
       ...difference,
+      ...(read.sourcesOf && differs && { extraSources: rowsOf(difference.extra, rules).map(read.sourcesOf) }),
       ...(excused.size > 0 && withExcused(difference, excused)),
       ...(read.pairs && { pairs: packStatuses(read.pairs, difference.missing), optional, isExcerpt }),
     };
@@ -94,6 +95,14 @@ export function compareRead({ policy }: Collection, id: string, read: SwitchRead
     if (!(error instanceof ScoutError && error.code === 'too-large')) throw error;
     return { id, status: 'not-checked', reason: error.message, faults };
   }
+}
+
+/** For each of `some`, its row in `all`. They share their matches. */
+function rowsOf(some: RuleTable, all: RuleTable): number[] {
+  const keysOf = (table: RuleTable): string[] =>
+    Array.from({ length: table.length }, (_, row) => Object.values(table.packedAt(row)).join());
+  const rows = new Map(keysOf(all).map((key, row) => [key, row]));
+  return keysOf(some).map((key) => rows.get(key)!);
 }
 
 function packStatuses(pairs: readonly PairOnSwitch[], missingRules: Iterable<RuleId>): Int32Array {

@@ -65,7 +65,8 @@ function differingRules(result: SwitchResult | undefined, policy: CompiledPolicy
 function keepLasting(result: CheckedSwitch, policy: CompiledPolicy, seenBefore: ReadonlySet<string>): CheckedSwitch {
   const lasts = (rule: Rule): boolean => seenBefore.has(ruleKey(rule));
   const idLasts = (id: number): boolean => lasts(policy.rules.at(id));
-  const extra = result.extra.select([...result.extra].flatMap((rule, row) => (lasts(rule) ? row : [])));
+  const rows = [...result.extra].flatMap((rule, row) => (lasts(rule) ? row : []));
+  const extra = result.extra.select(rows);
   // A deny can be overridden both times, each time by another permit that is on its way out.
   const overridden = new Set(extra.length === 0 && result.extra.length > 0 ? result.shadowed : []);
   const hasLasted = (id: number): boolean => idLasts(id) && !(overridden.has(id) && policy.rules.action[id] === DENY);
@@ -78,6 +79,7 @@ function keepLasting(result: CheckedSwitch, policy: CompiledPolicy, seenBefore: 
     ...result,
     missing,
     extra,
+    extraSources: result.extraSources && rows.map((row) => result.extraSources![row]!),
     ...(result.pairs && { pairs: lastingStatuses(result.pairs, policy, missing) }),
     shadowed: result.shadowed.filter(hasLasted),
     unjudged: Int32Array.from([...result.unjudged, ...result.missing.filter((id) => !hasLasted(id))]).sort(),

@@ -72,5 +72,7 @@ export type SwitchRead =
       capacity?: Capacity;
       /** The switch's own name for a row, such as a rule id or a flow. */
       labelOf?: (row: number) => string;
+      /** Where rules say what made them: the objects, or the switch, that can be why a row is extra. None if those are gone. */
+      sourcesOf?: (row: number) => ObjectRef[];
     }
   | { status: 'not-checked'; reason: string; faults?: readonly Fault[]; pairs?: readonly PairOnSwitch[] };

@@ -23,6 +23,8 @@ export interface Report {
   onlySwitch?: string;
   /** Left out where they are the paper's. */
   words?: Words;
+  /** Set where the fabric cannot try a change. */
+  cannotPredict?: true;
   verdict: Verdict;
   summary: Summary;
   /** Left out of reports that were stored before pairs were counted. */

@@ -1,6 +1,7 @@
 import type { Fault } from './events.js';
 import type { Capacity, Gap } from './fabric-state.js';
 import type { OptionalPair } from './pair-status.js';
+import type { ObjectRef } from './policy.js';
 import type { Packet } from './rule.js';
 import type { RuleTable } from './rule-table.js';
 
@@ -37,6 +38,8 @@ export interface CheckedSwitch extends Difference {
   status: 'checked';
   /** How many rules the switch holds. */
   ruleCount: number;
+  /** By row of `extra`, from `SwitchRead.sourcesOf`. */
+  extraSources?: ObjectRef[][];
   /** Those of `unjudged` that the switch is shown not to need. */
   idle?: Int32Array;
   /** Each pair with its status, packed. Left out where that follows from the rules alone. */

@@ -49,7 +49,7 @@ describe('the ROBDD engine', () => {
     const work = () => {
       for (let round = 0; round < 100; round++) engine.or(rectangle(engine, below).set, rectangle(engine, below).set);
     };
-    expect(work).toThrow(new BddLimitError(limit));
+    expect(work).toThrow(new BddLimitError(limit, 60));
     engine.clear();
     engine.renewSteps();
     expect(engine.or(engine.range(X, 0, 4), engine.range(X, 5, 15))).toBe(FULL);

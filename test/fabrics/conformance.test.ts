@@ -6,9 +6,10 @@ import { explainDeployed } from '../../src/check/questions/explain.js';
 import { traceDiffers } from '../../src/check/questions/trace.js';
 import { FABRIC_KINDS } from '../../src/fabrics/kinds.js';
 import { checkFolder } from '../../src/index.js';
+import { threeTierCloud } from '../../src/simulation/ovn/three-tier.js';
 import { accessTo, startApic } from '../support/apic.js';
 import { scratchFolder } from '../support/files.js';
-import { deleteFlows, hasOvn, startLab, threeTierCloud } from '../support/ovn.js';
+import { hasOvn, loseFlows, startLab } from '../support/ovn.js';
 import { startOvs, vswitchd } from '../support/ovs.js';
 import { flowsOf, SWITCH_IDS, threeTierFiles, threeTierPolicy } from '../support/three-tier.js';
 import { openWorkshop } from '../support/workshop.js';
@@ -33,7 +34,7 @@ const CASES = {
     hasOvn &&
     (async (isBroken) => {
       const lab = await startLab(threeTierCloud());
-      if (isBroken) await deleteFlows(lab, 'hv3', /tp_dst=700/);
+      if (isBroken) await loseFlows(lab, 'hv3', /tp_dst=700/);
       return { from: 'app1', to: 'db1', lostOn: 'hv3', source: lab.source({ settleTime: '10ms' }) };
     }),
   ovs:

@@ -3,7 +3,15 @@ import type { PairStatus } from '../../model/pair-status.js';
 import type { ObjectKind } from '../../model/policy.js';
 import type { ReportedChange } from '../../model/report.js';
 import { count, formatNumber, listOf, percent, wordsOf } from '../../model/words.js';
-import { CHANGE_VERBS, capitalize, countPairsIn, countSwitches, objectLabel, utcTime } from '../report/wording.js';
+import {
+  CHANGE_VERBS,
+  capitalize,
+  countPairsIn,
+  countSwitches,
+  objectLabel,
+  titleOf,
+  utcTime,
+} from '../report/wording.js';
 import { roomText } from '../savings/savings-text.js';
 import { type CapacityReport, fullness, NEARLY_FULL, type SwitchUse } from './capacity.js';
 import type { Diff, ObjectChange } from './diff.js';
@@ -114,8 +122,10 @@ export function diffText({
   newSuspects,
   clearedSuspects,
   switches,
+  words,
 }: Diff): AnswerText {
-  const findings = switches.length > 0 ? `findings changed on ${countSwitches(switches.length)}` : 'the same findings';
+  const findings =
+    switches.length > 0 ? `findings changed on ${countSwitches(switches.length, { words })}` : 'the same findings';
   const objects = policy.length > 0 ? `${count(policy.length, 'policy object')} changed` : 'the same policy';
   return {
     tone: 'plain',
@@ -129,7 +139,7 @@ export function diffText({
         clearedSuspects.length > 0 && `Cleared: ${listOf(clearedSuspects.map(objectLabel), 5)}`,
       ]),
       part(
-        'Switches',
+        titleOf({ words }, 'switch', 1),
         switches.map((entry) => `${entry.name}: ${entry.before} → ${entry.after}`),
       ),
     ],

@@ -13,6 +13,7 @@ export interface Moment {
 
 export interface Diff {
   fabric: string;
+  words?: Report['words'];
   since: string;
   until: string;
   /** The two verdicts in words. */
@@ -50,6 +51,7 @@ export function diff(earlier: Moment, later: Moment, changes: readonly Change[])
   const verifiable = earlier.report.hypothesis.filter((suspect) => suspect.switches.every((id) => read.has(id)));
   return {
     fabric: later.report.fabric,
+    words: later.report.words,
     since: earlier.report.takenAt,
     until: later.report.takenAt,
     before: headline(earlier.report),

@@ -48,8 +48,8 @@ export function describeAllSwitches(of: Pick<Report, 'switches' | 'words'>): str
 }
 
 /** Such as "Switch" or "Logical switches". */
-export function titleOf(report: Report, kind: ObjectKind, plural: 0 | 1 = 0): string {
-  return capitalize(wordsOf(report)[kind][plural]);
+export function titleOf(of: { words?: Words }, kind: ObjectKind, plural: 0 | 1 = 0): string {
+  return capitalize(wordsOf(of)[kind][plural]);
 }
 
 export function countPairsIn(amount: number, of: { words?: Words }): string {

@@ -3,21 +3,23 @@ import { memoized } from '../../bdd/memoized.js';
 import { digestOf } from '../../io/digest.js';
 import { DECLARED_LIMITS } from '../../model/declared-fields.js';
 import { ScoutError } from '../../model/errors.js';
-import type { Fault } from '../../model/events.js';
+import type { Change, Fault } from '../../model/events.js';
 import type { Gap, SwitchRead } from '../../model/fabric-state.js';
 import { groupBy, sumOf } from '../../model/lists.js';
-import { originsOf } from '../../model/policy.js';
+import { type ObjectRef, originsOf, refOf } from '../../model/policy.js';
 import { ACTIONS } from '../../model/rule.js';
 import { RuleTable } from '../../model/rule-table.js';
 import { count, formatNumber, listOf } from '../../model/words.js';
 import type { Collection } from '../fabric.js';
 import { type Capture, type ChassisCapture, type Host, hostsOf } from './capture.js';
 import { agentSymptom, type Symptom, symptomBehind } from './chassis-faults.js';
+import { FlowSources } from './flow-sources.js';
 import { type FlowDump, readDump } from './flows/dump.js';
 import { cookieOf } from './flows/layout.js';
 import { ChassisFlows } from './flows/read-chassis.js';
 import { type ActualRule, describeFlows } from './flows/stage-reader.js';
-import { type Lag, lagOf, translates } from './northd-lag.js';
+import { History } from './history.js';
+import { hintsOf, type Lag, lagOf, translates, withLagging } from './northd-lag.js';
 import type { Checkpoint } from './policy/checkpoints.js';
 import { compile, type OvnPolicy } from './policy/compile.js';
 import { type Acl, Network } from './policy/network.js';
@@ -28,10 +30,14 @@ const READ_AHEAD = 4;
 type Unread = Extract<SwitchRead, { status: 'not-checked' }>;
 type Reading =
   | Unread
-  | (ChassisRules & Pick<Extract<SwitchRead, { status: 'read' }>, 'listed' | 'notes' | 'faults' | 'faultsBehind'>);
+  | (ChassisRules &
+      Pick<Extract<SwitchRead, { status: 'read' }>, 'listed' | 'notes' | 'faults' | 'faultsBehind'> & {
+        sourcesOf(rule: ActualRule, at: Checkpoint): ObjectRef[];
+      });
 
 /** Turns captures into collections, and compiles a policy only when it has changed. */
 export class Collector {
+  readonly history = new History();
   private last?: { version: string; compiled: OvnPolicy };
 
   collect(capture: Capture, networks: readonly Network[] = capture.zones.map((zone) => new Network(zone))): Collection {
@@ -51,7 +57,11 @@ export class Collector {
     // Diagrams are freed only all at once, with their policy.
     if (this.last?.version !== version || this.last.compiled.packets.sets.size > DECLARED_LIMITS.nodes / 2)
       this.last = { version, compiled: withinLimits('its ACLs', () => compile(networks, chassis)) };
-    return new OvnCollection(capture, hosts, networks.map(lagOf), this.last.compiled).asCollection(version);
+    const { compiled } = this.last;
+    const hints = hintsOf(capture.zones.flatMap(({ south }) => south.Logical_Flow));
+    const unread = capture.unread.map(({ name }) => name).join();
+    this.history.add({ version, policy: compiled.policy, unread, hints }, capture.takenAt);
+    return new OvnCollection(capture, hosts, networks.map(lagOf), compiled, hints, this.history).asCollection(version);
   }
 }
 
@@ -59,12 +69,16 @@ class OvnCollection {
   private readonly lags: ReadonlyMap<Host['zone'], Lag[]>;
   private readonly checkpoints: ReadonlyMap<string | undefined, Checkpoint[]>;
   private readonly invalid: Acl[];
+  private readonly changes: Change[];
+  private readonly sources: FlowSources;
 
   constructor(
     private readonly capture: Capture,
     private readonly hosts: readonly Host[],
     lags: readonly Lag[][],
     private readonly compiled: OvnPolicy,
+    hints: ReadonlyMap<number, string>,
+    history: History,
   ) {
     const lasting = capture.lasting && new Set(capture.lasting);
     this.lags = new Map(
@@ -72,6 +86,9 @@ class OvnCollection {
     );
     this.checkpoints = groupBy(compiled.checkpoints, ({ chassis }) => chassis?.name);
     this.invalid = compiled.networks.flatMap(({ acls }) => acls.filter(({ invalid }) => invalid));
+    const logged = [...history.changes, ...capture.zones.flatMap(({ changes = [] }) => changes)];
+    this.changes = withLagging(logged, [...this.lags.values()].flat(), capture.takenAt);
+    this.sources = new FlowSources(compiled, hints, history, this.changes);
   }
 
   asCollection(policyVersion: string): Collection {
@@ -79,16 +96,12 @@ class OvnCollection {
     const { policy, problems, networks } = compiled;
     const lags = [...this.lags.values()].flat();
     const unbound = lags.flatMap(({ port }) => port ?? []);
-    const detail = 'not yet in the southbound database';
     const state = { name: capture.name, takenAt: capture.takenAt, readAhead: READ_AHEAD };
     return {
       ...state,
       policy,
       policyVersion,
-      changes: [
-        ...lags.flatMap(({ change }) => (change ? { ...change, at: capture.takenAt, detail } : [])),
-        ...capture.zones.flatMap(({ changes = [] }) => changes),
-      ],
+      changes: this.changes,
       faults: [...this.northdFaults(), ...this.invalid.map((acl) => this.invalidFault(acl))],
       gaps:
         unbound.length > 0
@@ -163,6 +176,12 @@ class OvnCollection {
       gaps: [...new Map(gaps.map((gap) => [gap.subject + gap.reason, gap])).values()],
       notes: agent ? [agent[1]] : [],
       faults: agent ? [this.fault(agent, host.name)] : [],
+      sourcesOf: ({ by }, checkpoint) => {
+        const chassis = refOf(policy.objects[policy.indexOf('switch', host.name)]!);
+        // An agent that is in order takes the flows of a deleted ACL away.
+        const isForeign = !by?.cookie || captured.agent === 'running';
+        return this.sources.of(by?.cookie ?? 0, checkpoint) ?? (isForeign ? [chassis] : []);
+      },
       faultsBehind: ({ missing }) => {
         const lost = missing.filter(
           (rule) => !originsOf(policy, rule).some(({ contract }) => invalidIndexes.has(contract)),
@@ -214,15 +233,21 @@ class OvnCollection {
       sumOf(reading.rules.values(), ({ length }) => length),
     );
     const all: ActualRule[] = [];
+    const places: Checkpoint[] = [];
     for (const [checkpoint, rules] of reading.rules) {
       const { scope, src, dst } = this.compiled.keyOf(checkpoint);
       for (const rule of rules) {
-        all[
-          table.push(rule.priority, scope, src, dst, matches.internSet(rule.headers), ACTIONS.indexOf(rule.verdict))
-        ] = rule;
+        table.push(rule.priority, scope, src, dst, matches.internSet(rule.headers), ACTIONS.indexOf(rule.verdict));
+        all.push(rule);
+        places.push(checkpoint);
       }
     }
-    return { ...reading, rules: table, labelOf: (row) => describeFlows(all[row]!) };
+    return {
+      ...reading,
+      rules: table,
+      labelOf: (row) => describeFlows(all[row]!),
+      sourcesOf: (row) => reading.sourcesOf(all[row]!, places[row]!),
+    };
   }
 
   private policyGaps(checkpoints: readonly Checkpoint[]): Gap[] {

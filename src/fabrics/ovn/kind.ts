@@ -5,6 +5,7 @@ export const ovn: FabricKind<OvnSource> = {
   type: 'ovn',
   settings: ovnSource,
   open: async (source, context) => (await import('./live/live-fabric.js')).openOvn(source, context),
+  canWatch: true,
   repairs: ['reinstall', 'removal'],
   saved: {
     recognises: async (path) => (await import('./saved/recognise.js')).holdsOvn(path),

@@ -1,11 +1,11 @@
 // What the northbound database has and the southbound one does not yet. OVN keeps no log of changes, and its counters
 // move only when someone raises `nb_cfg`, so this is the evidence of a stalled ovn-northd, and of what it has missed.
-import type { Change } from '../../model/events.js';
+import type { Change, Instant } from '../../model/events.js';
 import { groupBy } from '../../model/lists.js';
 import { shorten } from '../../model/words.js';
 import { type Constant, readConstant } from './constants.js';
 import type { LogicalFlow } from './database/rows.js';
-import { stageOf } from './flows/layout.js';
+import { cookieOf, stageOf } from './flows/layout.js';
 import { ACL_PRIORITY_OFFSET } from './packets.js';
 import { verdictOf } from './policy/checkpoints.js';
 import type { Acl, Network } from './policy/network.js';
@@ -31,6 +31,18 @@ export function lagOf(network: Network): Lag[] {
   ];
 }
 
+/** Adds the changes that lag to those that are known. Of a deleted ACL, the southbound database has only the id's start. */
+export function withLagging(logged: readonly Change[], lags: readonly Lag[], at: Instant): Change[] {
+  const deleted = new Map(
+    logged.flatMap((change) => (change.action === 'delete' ? [[change.id.slice(0, 8), change]] : [])),
+  );
+  const detail = 'not yet in the southbound database';
+  return [
+    ...logged,
+    ...lags.flatMap(({ change }) => (change ? { ...(deleted.get(change.id) ?? change), at, detail } : [])),
+  ];
+}
+
 function hintOf(flow: LogicalFlow): string {
   return (flow.external_ids['stage-hint'] ?? '').padStart(8, '0');
 }
@@ -40,6 +52,11 @@ function isOfAcl(flow: LogicalFlow): boolean {
   return (
     stageOf(flow) !== undefined && priority >= 0 && priority <= MAX_ACL_PRIORITY && 'stage-hint' in flow.external_ids
   );
+}
+
+/** By cookie, the ACL that each logical flow was made of. */
+export function hintsOf(flows: readonly LogicalFlow[]): Map<number, string> {
+  return new Map(flows.filter(isOfAcl).map((flow) => [cookieOf(flow._uuid), hintOf(flow)]));
 }
 
 /** Equal ACLs share their logical flows, which then have the hint of only one. */

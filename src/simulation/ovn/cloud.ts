@@ -117,7 +117,8 @@ export const DEFAULT_DROPS: readonly LabAcl[] = (['from-lport', 'to-lport'] as c
   action: 'drop',
 }));
 
-export async function install(lab: OvnLab, { ports, groups, sets, acls }: Cloud): Promise<void> {
+/** Gives the UUIDs of the ACLs. */
+export async function install(lab: OvnLab, { ports, groups, sets, acls }: Cloud): Promise<string[]> {
   const switches = [...new Set(ports.map((port) => port.switch))];
   await lab.nbctl(
     ...switches.map((name) => ['ls-add', name]),
@@ -138,7 +139,7 @@ export async function install(lab: OvnLab, { ports, groups, sets, acls }: Cloud)
     ]),
   );
   await lab.nbctl(...Object.entries(groups).map(([name, members]) => ['pg-add', name, ...members]));
-  await addAcls(lab, acls, switches);
+  const ids = await addAcls(lab, acls, switches);
   for (const chassis of lab.chassis)
     await lab.plug(
       chassis,
@@ -146,6 +147,7 @@ export async function install(lab: OvnLab, { ports, groups, sets, acls }: Cloud)
     );
   await lab.nbctl(...ports.map(({ name }) => ['wait-until', 'Logical_Switch_Port', name, 'up=true']));
   await lab.sync();
+  return ids;
 }
 
 /** Gives their UUIDs. Owners that are not among `switches` are port groups. */

@@ -1,5 +1,5 @@
 import type { KnownBlock, StaticSelect } from '@slack/types';
-import { describeState, objectLabel, switchName } from '../../check/report/wording.js';
+import { describeState, objectLabel, switchName, titleOf } from '../../check/report/wording.js';
 import { type ObjectRef, objectKey } from '../../model/policy.js';
 import type { Finding, Report } from '../../model/report.js';
 import { count, formatNumber } from '../../model/words.js';
@@ -93,7 +93,7 @@ export function relatedMenus(report: Report, findings: readonly Finding[], excep
   const switches = report.switches.flatMap(({ id, name }, place) =>
     isOffered({ kind: 'switch', id }) ? { label: name, to: screen('switch', place) } : [],
   );
-  return [menu('Related object…', 'object', objects), menu('Switch…', 'switch', switches)];
+  return [menu('Related object…', 'object', objects), menu(`${titleOf(report, 'switch')}…`, 'switch', switches)];
 }
 
 function menu(

@@ -133,7 +133,7 @@ export function objectPage(report: Report, object: ObjectRef, here: Screen, { ca
       section(md`${standing}`),
       ...suspectLinks(report, [...new Set(findings.flatMap(({ suspects }) => suspects))]),
       ...ruleList(report, here, involves),
-      actions(...relatedMenus(report, findings, object), canShare && whatIfDeletedButton(object)),
+      actions(...relatedMenus(report, findings, object), canShare && whatIfDeletedButton(report, object)),
       context(md`For all that depends on it, type \`/scout explain ${report.fabric} ${object.kind}:${object.name}\``),
     ],
   };

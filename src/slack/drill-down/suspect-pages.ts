@@ -61,7 +61,7 @@ export function suspectPage(report: Report, suspect: Suspect, here: Screen, { ca
       DIVIDER,
       actions(
         ...relatedMenus(report, findings, suspect),
-        canShare && whatIfDeletedButton(suspect),
+        canShare && whatIfDeletedButton(report, suspect),
         canShare && button('Share to thread', ACTION.share, { place: index }),
       ),
     ],

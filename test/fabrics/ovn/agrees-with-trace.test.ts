@@ -7,8 +7,9 @@ import { BY_ADDRESS } from '../../../src/model/rule.js';
 import { PERMIT, UNJUDGED } from '../../../src/model/rule-table.js';
 import { install } from '../../../src/simulation/ovn/cloud.js';
 import { SwitchTracer } from '../../../src/simulation/ovn/switch-trace.js';
+import { THREE_CHASSIS } from '../../../src/simulation/ovn/three-tier.js';
 import { Random } from '../../../src/simulation/random.js';
-import { CHASSIS, checkerOn, hasOvn, startLab } from '../../support/ovn.js';
+import { checkerOn, hasOvn, startLab } from '../../support/ovn.js';
 import { edgePacket, randomCloud } from './random-cloud.js';
 
 const SEEDS = Array.from({ length: 4 * Number(process.env.SCOUT_TEST_ROUNDS ?? 1) }, (_, seed) => seed + 1);
@@ -51,7 +52,7 @@ function passesIn(table, policy, { port, other, direction, state }, fields, judg
 
 /** Deletes and adds flows in and around the ACLs' tables, conjunctions' clauses among them. */
 async function damage(lab, random) {
-  for (const chassis of CHASSIS) {
+  for (const chassis of THREE_CHASSIS) {
     const flows = (await lab.ofctl(chassis, 'dump-flows', '--no-stats')).split('\n');
     const ofAcls = flows.filter((flow) => /priority=20\d\d,/.test(flow));
     const conjunctions = ofAcls.filter((flow) => flow.includes('conj_id='));
@@ -101,7 +102,7 @@ describe.skipIf(!hasOvn)("Scout's reading of real OVN", () => {
         const { report, collection } = await checker.check();
         const { policy } = collection;
         const reads = new Map(
-          await Promise.all(CHASSIS.map(async (id) => [id, await collection.readSwitch(id)] as const)),
+          await Promise.all(THREE_CHASSIS.map(async (id) => [id, await collection.readSwitch(id)] as const)),
         );
         const tally = { compared: 0, passed: 0, againstPolicy: 0, disagreements: [] as object[] };
         for (let tried = 0; tally.compared < PACKETS && tried < 2 * PACKETS; tried++) {

@@ -11,9 +11,10 @@ import { propose } from '../../../src/repair/propose.js';
 import { addAcls, allowing, DROP_GROUP } from '../../../src/simulation/ovn/cloud.js';
 import { CENTRAL } from '../../../src/simulation/ovn/lab.js';
 import { SwitchTracer } from '../../../src/simulation/ovn/switch-trace.js';
+import { threeTierCloud } from '../../../src/simulation/ovn/three-tier.js';
 import { Random } from '../../../src/simulation/random.js';
 import { scratchFolder } from '../../support/files.js';
-import { aclWith, checkerOn, deleteFlows, hasOvn, reportOn, startLab, threeTierCloud } from '../../support/ovn.js';
+import { aclWith, checkerOn, hasOvn, loseFlows, reportOn, startLab } from '../../support/ovn.js';
 import { EXTRA_RULES, openWorkshop } from '../../support/workshop.js';
 
 const statusOf = ({ switches }) => switches.map(({ status }) => status);
@@ -30,7 +31,7 @@ describe.skipIf(!hasOvn)('a check of real OVN', { timeout: 120_000 }, () => {
     expect(headline(healthy.report)).toBe('policy is deployed correctly on all 3 chassis');
     expect(healthy.report.pairs).toEqual({ verified: 12, missing: 0, idle: 0, notChecked: 0 });
 
-    await deleteFlows(lab, 'hv3', /tp_dst=5432/);
+    await loseFlows(lab, 'hv3', /tp_dst=5432/);
     const { report, collection } = await checker.check();
     expect(statusOf(report)).toEqual(['consistent', 'consistent', 'inconsistent']);
     expect(report.hypothesis[0]).toMatchObject({ kind: 'contract', id: await aclWith(lab, '5432'), noun: 'ACL' });
@@ -43,8 +44,8 @@ describe.skipIf(!hasOvn)('a check of real OVN', { timeout: 120_000 }, () => {
 
   test('sees lost flows for established connections, for replies, and in the tables around the ACLs', async () => {
     const lab = await startLab(threeTierCloud());
-    await deleteFlows(lab, 'hv1', /priority=65532,ct_state=-new\+est-rel\+rpl/);
-    await deleteFlows(lab, 'hv2', /reg0=0x100\/0x100.*tp_dst=80/);
+    await loseFlows(lab, 'hv1', /priority=65532,ct_state=-new\+est-rel\+rpl/);
+    await loseFlows(lab, 'hv2', /reg0=0x100\/0x100.*tp_dst=80/);
     await lab.ofctl('hv3', 'del-flows', 'table=9');
     const { report, collection } = await (await checkerOn(lab)).check();
     expect(report.switches.map(({ examples }) => examples![0]!.text)).toEqual([
@@ -74,7 +75,7 @@ describe.skipIf(!hasOvn)('a check of real OVN', { timeout: 120_000 }, () => {
     ];
     const checker = await checkerOn(lab, {}, join(scratchFolder({ 'r.yaml': { format: 1, requirements } }), 'r.yaml'));
     const { report, results } = await checker.check();
-    expect(report.hypothesis).toMatchObject([{ extra: 2 }]);
+    expect(report.hypothesis).toMatchObject([{ kind: 'switch', id: 'hv3', extra: 2 }]);
     expect(report.findings.find(({ to }) => to === 'db1')).toMatchObject({
       from: '10.0.0.10',
       traffic: 'tcp/23',
@@ -124,7 +125,7 @@ describe.skipIf(!hasOvn)('a check of real OVN', { timeout: 120_000 }, () => {
     await lab.appctl(CENTRAL, 'ovn-northd', 'pause');
     await lab.nbctl(['remove', 'Port_Group', 'db', 'acls', id!], ['lsp-add', 'net', 'late']);
     const stalled = await reportOn(lab);
-    expect(stalled.hypothesis).toMatchObject([{ extra: 2, causes: ['controller-degraded'] }]);
+    expect(stalled.hypothesis).toMatchObject([{ id: id!.slice(0, 8), extra: 2, causes: ['controller-degraded'] }]);
     expect(stalled.notChecked).toMatchObject([{ subject: 'Port late' }]);
   });
 
@@ -159,7 +160,7 @@ describe.skipIf(!hasOvn)('a check of real OVN', { timeout: 120_000 }, () => {
     const report = await reportOn(lab);
     expect(statusOf(report)).toEqual(['consistent', 'consistent', 'not-checked']);
     expect(report.switches[2]!.reason).toContain('does not model tcp.flags');
-    await deleteFlows(lab, 'hv3', /tp_dst=700/);
+    await loseFlows(lab, 'hv3', /tp_dst=700/);
     expect((await reportOn(lab)).switches[2]).toMatchObject({ status: 'inconsistent', missing: 2 });
   });
 

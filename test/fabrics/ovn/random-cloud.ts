@@ -1,8 +1,7 @@
 // Policies that use all of the match language which Scout models, and packets at the edges of their rules.
 import { type Cloud, type LabAcl, labPorts } from '../../../src/simulation/ovn/cloud.js';
+import { THREE_CHASSIS } from '../../../src/simulation/ovn/three-tier.js';
 import type { Random } from '../../../src/simulation/random.js';
-
-const CHASSIS = ['hv1', 'hv2', 'hv3'];
 
 const GROUPS = ['g1', 'g2', 'g3', 'g4'];
 const PORTS = [22, 53, 80, 443, 1023, 8000, 8100];
@@ -21,7 +20,7 @@ export function randomCloud(random: Random, hasTiers: boolean): Cloud {
   const ports = labPorts(
     Array.from({ length: 12 }, (_, place) => `p${place}`),
     ['s1', 's2'],
-    CHASSIS,
+    THREE_CHASSIS,
   );
   const names = ports.map(({ name }) => name);
   // Each has a port on both switches, as OVN knows a group only on the switches where it has one.

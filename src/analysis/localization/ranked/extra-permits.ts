@@ -127,7 +127,13 @@ function culpritOf(
     sumOf(groups, ({ rows }) => rows.length),
     'permit',
   );
-  const traffic = [...new Set(groups.map(({ kind }) => TRAFFIC[kind]))].sort().join(', or ');
+  const traffic = [
+    ...new Set(
+      groups.map(({ kind, result }) => (result.extraSources ? 'for traffic that the policy denies' : TRAFFIC[kind])),
+    ),
+  ]
+    .sort()
+    .join(', or ');
   return {
     object,
     alternatives: [...lookalikes, ...rivals.map(({ suspect }) => suspect.object)].slice(0, MOST_ALTERNATIVES),
@@ -148,11 +154,15 @@ function groupPermits(permits: readonly ExtraPermit[], evidence: Evidence): Grou
   ];
   const tagPairs = new TagPairs(evidence.policy, permits.map(idsOf));
   const finder = new PermitSuspects(evidence, tagPairs);
-  const alike = groupBy(permits, (permit) => `${tagPairs.idOf(...idsOf(permit))} ${permit.result.id}`);
+  const alike = groupBy(
+    permits,
+    (permit) =>
+      `${tagPairs.idOf(...idsOf(permit))} ${permit.result.id} ${permit.result.extraSources?.[permit.row]?.map(objectKey)}`,
+  );
   return [...alike.values()].map((members) => {
     const { result, row } = members[0]!;
     const ids = idsOf(members[0]!);
-    const { kind, candidates } = finder.suspectsFor(result.id, ...ids);
+    const { kind, candidates } = finder.suspectsFor(result.id, ...ids, result.extraSources?.[row]);
     const group = {
       result,
       tagPair: tagPairs.idOf(...ids),

@@ -71,12 +71,13 @@ export class PermitSuspects {
     );
   }
 
-  /** The switch's own suspect comes first. */
+  /** The switch's own suspect comes first. `named` are the sources that the rule itself gives, which leave no other. */
   suspectsFor(
     switchId: string,
     scope: number,
     src: number,
     dst: number,
+    named?: readonly ObjectRef[],
   ): { kind: PermitKind; candidates: PermitSuspect[] } {
     const { policy } = this.evidence;
     const vrf = this.vrfByScope.get(scope) ?? NONE;
@@ -91,14 +92,28 @@ export class PermitSuspects {
     const narrow = isPair ? -Math.log(1 - CHANCES.wide) : 0;
 
     const holder = refOf(policy.objects[policy.indexOf('switch', switchId)]!);
+    const own = { object: holder, lookalikes: [], because: '', cost: (pairs: number) => pairs * pair + narrow };
+    const deleted = this.deletedSuspects(kind, (pairs) => (isPair ? pair : one) + (pairs - 1) * peer);
+    if (named)
+      return {
+        kind,
+        candidates: [own, ...(named.length > 0 ? named.flatMap((source) => this.namedSuspect(source)) : deleted)],
+      };
     const candidates = [
-      { object: holder, lookalikes: [], because: '', cost: (pairs: number) => pairs * pair + narrow },
-      ...this.deletedSuspects(kind, (pairs) => (isPair ? pair : one) + (pairs - 1) * peer),
+      own,
+      ...deleted,
       ...[...new Set(epgs)].flatMap((epg) => this.suspectOf(epg, (pairs) => pairs * ofEpg)),
       ...this.suspectOf(vrf, (pairs) => pairs * (peer + ofEpg) - Math.log(CHANCES.ofVrf)),
       ...sources.flatMap((source) => this.suspectOf(source, (pairs, only) => this.narrowedCost(source, pairs, only))),
     ];
     return { kind, candidates };
+  }
+
+  private namedSuspect(object: ObjectRef): PermitSuspect[] {
+    if (object.kind === 'switch') return [];
+    const index = this.evidence.policy.indexOf(object.kind, object.id);
+    if (index === NONE) return [{ object, lookalikes: [], because: 'It was deleted', cost: () => 0 }];
+    return this.suspectOf(index, () => 0, 'The rules were made of it');
   }
 
   /** A contract or filter that has lost some traffic leaves it permitted for all its pairs. */
@@ -108,13 +123,13 @@ export class PermitSuspects {
     return all === pairs ? costOfAny([0, some]) : some;
   }
 
-  private suspectOf(index: ObjectIndex, costOfPairs: PermitSuspect['cost']): PermitSuspect[] {
+  private suspectOf(index: ObjectIndex, costOfPairs: PermitSuspect['cost'], link?: string): PermitSuspect[] {
     if (index === NONE) return [];
     const changed = this.changed.has(index);
     const prior = Math.log((this.groupSizes.get(this.groupOf(index))! + 1) / (changed ? ODDS.changed : ODDS.unchanged));
     const object = refOf(this.evidence.policy.objects[index]!);
     const unchanged = object.kind === 'epg' || object.kind === 'vrf' ? 'Its id is in the rules' : 'It joins their EPGs';
-    const because = changed ? 'It changed recently' : unchanged;
+    const because = changed ? 'It changed recently' : (link ?? unchanged);
     return [{ object, lookalikes: [], because, cost: (pairs, only) => prior + costOfPairs(pairs, only) }];
   }
 

@@ -30,6 +30,7 @@ export class RpcConnection {
   private readonly splitter = new MessageSplitter();
   private failure?: ScoutError;
   private calls = 0;
+  private hasNotice = false;
 
   /** `target` is `unix:PATH`, `tcp:HOST:PORT` or `ssl:HOST:PORT`. It may stay silent for `silenceMs`. */
   constructor(
@@ -66,12 +67,20 @@ export class RpcConnection {
     });
   }
 
+  /** Whether a notification, such as a monitor's update, has come since this was last asked. */
+  takeNotice(): boolean {
+    const { hasNotice } = this;
+    this.hasNotice = false;
+    return hasNotice;
+  }
+
   close(): void {
     this.socket.destroy();
   }
 
   private receive({ id, method, params, result, error }: z.output<typeof message>): void {
     if (method === 'echo') this.socket.write(JSON.stringify({ id, result: params, error: null }));
+    else if (method !== undefined) this.hasNotice = true;
     if (method !== undefined) return;
     const call = this.waiting.get(id);
     this.waiting.delete(id);

@@ -25,36 +25,49 @@ const LOGICAL_FLOWS = [
   ...ACL_STAGE_NAMES.map((name) => ['external_ids', 'includes', ['map', [['stage-name', name]]]]),
 ];
 
-/**
- * Reads one consistent view with a transaction that only selects. Of a cluster's members the leader is taken, or
- * else one that is in touch with it: a member that is cut off serves old data.
- */
+interface Member {
+  target: string;
+  connection: RpcConnection;
+}
+
+/** Reads one consistent view with a transaction that only selects. */
 export async function readDatabase<Content>(
   kind: DatabaseKind<Content>,
   targets: readonly string[],
-  { timeout, credentials }: Access,
+  access: Access,
 ): Promise<Content> {
-  const members = targets.map((target) => ({ target, connection: new RpcConnection(target, timeout, credentials) }));
-  const roles = members.map(async (member) => ({ ...member, isLeader: await isLeader(kind, member) }));
+  const member = await connectTo(kind, targets, access);
   try {
-    const { target, connection } = await Promise.any(
-      roles.map(async (role) => ((await role).isLeader ? role : Promise.reject(role))),
-    ).catch(() => Promise.any(roles));
-    return readTables(kind, await selectAll(kind, connection, target), target);
-  } catch (error) {
-    if (!(error instanceof AggregateError)) throw error;
-    const causes: ScoutError[] = error.errors;
-    const message = `${kind.name} cannot be read: ${causes.map((cause) => cause.message).join('; ')}`;
-    throw new ScoutError(causes[0]!.code, message, { cause: error });
+    return readTables(kind, await selectAll(kind, member), member.target);
   } finally {
-    for (const { connection } of members) connection.close();
+    member.connection.close();
   }
 }
 
-async function isLeader(
-  { name }: DatabaseKind<unknown>,
-  { target, connection }: { target: string; connection: RpcConnection },
-): Promise<boolean> {
+/** Of a cluster's members the leader, or else one that is in touch with it: a member that is cut off serves old data. */
+export async function connectTo(
+  kind: DatabaseKind<unknown>,
+  targets: readonly string[],
+  { timeout, credentials }: Access,
+): Promise<Member> {
+  const members = targets.map((target) => ({ target, connection: new RpcConnection(target, timeout, credentials) }));
+  const roles = members.map(async (member) => ({ ...member, isLeader: await isLeader(kind, member) }));
+  let chosen: Member | undefined;
+  try {
+    chosen = await Promise.any(roles.map(async (role) => ((await role).isLeader ? role : Promise.reject(role)))).catch(
+      () => Promise.any(roles),
+    );
+    return chosen;
+  } catch (error) {
+    const causes: ScoutError[] = (error as AggregateError).errors;
+    const message = `${kind.name} cannot be read: ${causes.map((cause) => cause.message).join('; ')}`;
+    throw new ScoutError(causes[0]!.code, message, { cause: error });
+  } finally {
+    for (const { connection } of members) if (connection !== chosen?.connection) connection.close();
+  }
+}
+
+export async function isLeader({ name }: DatabaseKind<unknown>, { target, connection }: Member): Promise<boolean> {
   const select = {
     op: 'select',
     table: 'Database',
@@ -68,11 +81,24 @@ async function isLeader(
   return database.leader === true;
 }
 
-async function selectAll(kind: DatabaseKind<unknown>, connection: RpcConnection, target: string): Promise<Tables> {
-  const { tables: served } = validate(schemaReply, await connection.call('get_schema', kind.name), target);
-  const selects = [...columnsOf(kind)].flatMap(([table, wanted]) => {
-    if (!served[table]) return [];
-    const columns = wanted.filter((column) => column === '_uuid' || column in served[table]!.columns);
+/** By table, those of the columns that Scout reads which this release has. */
+export async function servedColumns(
+  kind: DatabaseKind<unknown>,
+  { target, connection }: Member,
+): Promise<Map<string, string[]>> {
+  const { tables } = validate(schemaReply, await connection.call('get_schema', kind.name), target);
+  const served = [...columnsOf(kind)].filter(([table]) => tables[table]);
+  return new Map(
+    served.map(([table, wanted]) => [
+      table,
+      wanted.filter((column) => column === '_uuid' || column in tables[table]!.columns),
+    ]),
+  );
+}
+
+async function selectAll(kind: DatabaseKind<unknown>, member: Member): Promise<Tables> {
+  const { target, connection } = member;
+  const selects = [...(await servedColumns(kind, member))].flatMap(([table, columns]) => {
     const conditions = table === 'Logical_Flow' ? LOGICAL_FLOWS.map((condition) => [condition]) : [[]];
     return conditions.map((where) => ({ op: 'select', table, where, columns }));
   });

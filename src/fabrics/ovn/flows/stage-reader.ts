@@ -136,7 +136,8 @@ export class StageReader {
     const byHeaders = new Map<number, ActualRule>();
     const rules: ActualRule[] = [];
     for (const rule of level) {
-      const twin = byHeaders.get(rule.by!.headers);
+      const twin =
+        byHeaders.get(rule.by!.headers) ?? (rule.verdict === 'deny' ? this.dropBeside(rule, rules) : undefined);
       if (twin?.verdict === rule.verdict) twin.headers = packets.sets.or(twin.headers, rule.headers);
       else byHeaders.set(rule.by!.headers, rules[rules.push(rule) - 1]!);
     }
@@ -145,6 +146,13 @@ export class StageReader {
     const headers = packets.all(...[permits!, denies!].map((some) => packets.any(some.map((rule) => rule.headers))));
     const unknown = 'a permit and a drop of equal priority';
     return headers === EMPTY ? rules : [...rules, { ...denies![0]!, headers, verdict: 'unjudged', unknown }];
+  }
+
+  /** Of a drop on any packet, the flows for established connections match IP alone. */
+  private dropBeside({ by }: ActualRule, rules: readonly ActualRule[]): ActualRule | undefined {
+    const { sets, ip } = this.packets;
+    const headers = sets.and(by!.headers, ip);
+    return rules.find((other) => other.verdict === 'deny' && sets.and(other.by!.headers, ip) === headers);
   }
 
   /** What becomes of `waiting` where a group of the ACLs' table decides. Thousands of groups share a few answers. */

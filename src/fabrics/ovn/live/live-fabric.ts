@@ -3,11 +3,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { MIB, readBytes } from '../../../io/text.js';
 import { messageOf, ScoutError } from '../../../model/errors.js';
+import { refOf } from '../../../model/policy.js';
 import { count } from '../../../model/words.js';
-import type { Collection, Diagnosis, Fabric, FabricContext } from '../../fabric.js';
+import type { Activity, Collection, Diagnosis, Fabric, FabricContext } from '../../fabric.js';
 import type { Capture, Zone } from '../capture.js';
 import { SIGNATURES } from '../chassis-faults.js';
 import { Collector } from '../collection.js';
+import { DatabaseMonitor } from '../database/monitor.js';
 import { type Access, readDatabase } from '../database/read-database.js';
 import { NORTHBOUND, SOUTHBOUND } from '../database/rows.js';
 import { lagOf } from '../northd-lag.js';
@@ -37,6 +39,9 @@ class LiveOvn implements Fabric {
   private readonly collector = new Collector();
   private readonly chassis: ReadonlyMap<string, LiveChassis>;
   private readonly zones: ZoneSettings[];
+  private readonly monitors: DatabaseMonitor[];
+  /** The policy's version, while the monitors vouch for it. */
+  private followed?: string;
   /** When each sign of lag in the last reading was first seen. */
   private lagSince = new Map<string, number>();
 
@@ -49,14 +54,39 @@ class LiveOvn implements Fabric {
     this.chassis = new Map(all.map(([name, settings]) => [name, new LiveChassis(settings, source, context)]));
     this.repairer = new OvnRepairer(this.chassis, source.timeout);
     const shared = { ...source, names: all.flatMap(([name, { northbound }]) => (northbound ? [] : name)) };
+    const resolved = (targets: string[]): string[] =>
+      targets.map((target) => resolveTarget(target, context.baseFolder));
     this.zones = [shared, ...all.map(([name, settings]) => ({ ...settings, names: [name] }))].flatMap(
-      ({ northbound, southbound, names }) => (northbound && southbound ? { northbound, southbound, names } : []),
+      ({ northbound, southbound, names }) =>
+        northbound && southbound ? { northbound: resolved(northbound), southbound: resolved(southbound), names } : [],
     );
+    this.monitors = this.zones.flatMap(({ northbound, southbound }) => [
+      new DatabaseMonitor(NORTHBOUND, northbound),
+      new DatabaseMonitor(SOUTHBOUND, southbound),
+    ]);
   }
 
   async collect(): Promise<Collection> {
     const { capture, networks } = await this.capture();
     return this.collector.collect(capture, networks);
+  }
+
+  /** A position is a version of the policy, and so means the same to every worker. */
+  async follow(position: string | undefined): Promise<Activity> {
+    const news = await pLimit(2 * ZONES_AT_ONCE).map(this.monitors, (monitor) => monitor.hasNews(() => this.access()));
+    if (news.includes(true)) this.followed = undefined;
+    if (this.followed === undefined || this.followed !== position) this.followed = (await this.collect()).policyVersion;
+    const activity = { position: this.followed, changes: [], faults: [] };
+    if (position === this.followed) return activity;
+    const changes = position === undefined ? undefined : this.collector.history.since(position);
+    if (!changes) return { ...activity, gap: 'the databases were not followed all the time' };
+    // A port that moves to another chassis changes no object.
+    if (changes.length === 0) return { ...activity, changes: [{}] };
+    return { ...activity, changes: changes.map((change) => ({ object: refOf({ name: change.id, ...change }) })) };
+  }
+
+  async close(): Promise<void> {
+    for (const monitor of this.monitors) monitor.close();
   }
 
   async save(folder: string): Promise<void> {
@@ -127,11 +157,9 @@ class LiveOvn implements Fabric {
   }
 
   private async readZone({ northbound, southbound, names }: ZoneSettings, access: Access): Promise<Zone> {
-    const resolved = (targets: string[]): string[] =>
-      targets.map((target) => resolveTarget(target, this.context.baseFolder));
     const [north, south] = await Promise.all([
-      readDatabase(NORTHBOUND, resolved(northbound), access),
-      readDatabase(SOUTHBOUND, resolved(southbound), access),
+      readDatabase(NORTHBOUND, northbound, access),
+      readDatabase(SOUTHBOUND, southbound, access),
     ]);
     return { north, south, names, read: (name) => this.chassis.get(name)!.capture() };
   }
