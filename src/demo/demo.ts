@@ -1,12 +1,14 @@
-// The real service, between a Slack stand-in and an APIC stand-in. Its settings and variables are all made here,
-// so it cannot reach the user's fabrics, Slack workspace or Redis.
+// The real service, between a Slack stand-in and a fabric of the demo's own. Its settings and variables are all
+// made here, so it cannot reach the user's fabrics, Slack workspace or Redis.
 import { randomUUID } from 'node:crypto';
 import { startService } from '../service/service.js';
 import type { Settings } from '../settings/schema.js';
 import { parseSettings } from '../settings/settings.js';
+import { AciDemoFabric } from './aci-fabric.js';
 import { CHANNEL, FABRIC, OPERATORS } from './cast.js';
-import { DemoFabric } from './demo-fabric.js';
+import type { DemoFabric } from './demo-fabric.js';
 import { Monitor } from './monitor.js';
+import { OvnDemoFabric } from './ovn-fabric.js';
 import { servePage } from './page-server.js';
 import { startSlackStandIn } from './slack/stand-in.js';
 import { Stage } from './stage.js';
@@ -20,13 +22,13 @@ export interface Demo {
 }
 
 /** Without a port it takes 3000, or a free one if that is in use. */
-export async function startDemo({ port }: { port?: number } = {}): Promise<Demo> {
+export async function startDemo({ port, ovn }: { port?: number; ovn?: boolean } = {}): Promise<Demo> {
   const closers: (() => Promise<void>)[] = [];
   const close = async (): Promise<void> => {
     for (const closer of closers.splice(0).reverse()) await closer();
   };
   try {
-    const fabric = await DemoFabric.create();
+    const fabric = await (ovn ? OvnDemoFabric : AciDemoFabric).create();
     closers.push(() => fabric.stop());
     const slack = await startSlackStandIn({ ackWithinMs: PATIENCE_MS, triggerLifeMs: PATIENCE_MS });
     closers.push(() => slack.close());

@@ -1,18 +1,14 @@
-// What the demo can do to its fabric: the paper's three failures (section V-B), and some more.
+// What the demo can do to its ACI fabric: the paper's three failures (section V-B), and some more.
 import type { Instant } from '../model/events.js';
 import { apicTime, type StandInFabric } from './apic/fabric.js';
 import { ruleRn } from './apic/leaves.js';
 import { inspectPayments, OLD_LEAF, SPARE_LEAF } from './data-centre.js';
+import type { FailureStory } from './demo-fabric.js';
 import { OVERFLOWING_PORTS } from './overflowing-change.js';
 
 const MINUTE_MS = 60_000;
 
-export interface Failure {
-  id: string;
-  title: string;
-  story: string;
-  /** What monitoring would notice. */
-  symptom: string;
+export interface Failure extends FailureStory {
   /** Breaks a healthy fabric. */
   strike(fabric: StandInFabric, now: Instant): void;
 }

@@ -26,7 +26,7 @@ export interface PageState {
   modals: View[];
   home?: View;
   files: SharedFile[];
-  fabric: { name: string; failures: FailureState[] };
+  fabric: { name: string; summary: string; standIns: string; canPredict: boolean; failures: FailureState[] };
 }
 
 export type ShownMessage = Omit<Message, 'edits' | 'metadata'> & { edited: boolean };

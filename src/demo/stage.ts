@@ -1,7 +1,7 @@
+import { EventEmitter } from 'node:events';
 import { ScoutError } from '../model/errors.js';
 import { CHANNEL, FABRIC, PEOPLE } from './cast.js';
-import type { DemoFabric } from './demo-fabric.js';
-import { FAILURES } from './failures.js';
+import type { DemoFabric, FailureStory } from './demo-fabric.js';
 import type { Monitor } from './monitor.js';
 import { OVERFLOWING_CHANGE } from './overflowing-change.js';
 import type { Act, Outcome, PageState } from './protocol.js';
@@ -15,6 +15,10 @@ const NAMES = Object.fromEntries(
 
 /** What the page shows and does. It knows the stand-in, the fabric and the monitor, and never the bot. */
 export class Stage {
+  private readonly events = new EventEmitter<{ change: [] }>().setMaxListeners(0);
+  /** The last one injected. */
+  private failure?: FailureStory;
+
   constructor(
     readonly slack: SlackStandIn,
     private readonly fabric: DemoFabric,
@@ -24,15 +28,16 @@ export class Stage {
   /** Returns the function that stops the calls. */
   onChange(listener: () => void): () => void {
     this.slack.workspace.on('change', listener);
-    this.fabric.on('change', listener);
+    this.events.on('change', listener);
     return () => {
       this.slack.workspace.off('change', listener);
-      this.fabric.off('change', listener);
+      this.events.off('change', listener);
     };
   }
 
   seenBy(user: string): PageState {
     const { conversations, views, files } = this.slack.workspace;
+    const { summary, standIns, canPredict, failures } = this.fabric;
     return {
       people: PEOPLE,
       names: NAMES,
@@ -47,11 +52,14 @@ export class Stage {
       files: files.map(({ bytes: _bytes, ...file }) => file),
       fabric: {
         name: FABRIC,
-        failures: FAILURES.map(({ id, title, story }) => ({
+        summary,
+        standIns,
+        canPredict,
+        failures: failures.map(({ id, title, story }) => ({
           id,
           title,
           story,
-          active: id === this.fabric.failure?.id,
+          active: id === this.failure?.id,
         })),
       },
     };
@@ -86,24 +94,30 @@ export class Stage {
       case 'heal':
         return this.heal();
       case 'alert':
-        await this.monitor.fire(this.fabric.failure?.symptom ?? 'app is slow to reach db');
+        await this.monitor.fire(this.failure?.symptom ?? 'app is slow to reach db');
         return { notice: "An alert went to Scout's webhook. Scout posts only what it has not yet said." };
     }
   }
 
-  private inject(id: string): Outcome {
-    const failure = FAILURES.find((known) => known.id === id);
+  private async inject(id: string): Promise<Outcome> {
+    const failure = this.fabric.failures.find((known) => known.id === id);
     if (!failure) throw new ScoutError('not-found', 'There is no such failure.');
-    this.fabric.suffer(failure);
+    await this.suffer(failure);
     return { notice: `${failure.title} injected. Now type /scout check, or fire an alert.` };
   }
 
   private async heal(): Promise<Outcome> {
-    this.fabric.suffer(undefined);
+    await this.suffer(undefined);
     const told = await this.monitor.resolve();
     return {
       notice: `The fabric is healthy again. ${told ? 'The alert has resolved, so Scout will look shortly; Check again does so now.' : 'Check it to see.'}`,
     };
+  }
+
+  private async suffer(failure: FailureStory | undefined): Promise<void> {
+    await this.fabric.suffer(failure?.id);
+    this.failure = failure;
+    this.events.emit('change');
   }
 
   private surfaceOf(user: string, id: string): Surface {

@@ -1,8 +1,12 @@
 // The whole product in a browser: page, stand-in, Bolt, queue, worker and the APIC stand-in.
 import type { Browser } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { startDemo } from '../../src/demo/demo.js';
+import { OvnDemoFabric } from '../../src/demo/ovn-fabric.js';
+import { SwitchTracer } from '../../src/simulation/ovn/switch-trace.js';
+import { threeTierCloud } from '../../src/simulation/ovn/three-tier.js';
 import { findProgram } from '../support/needs.js';
+import { hasOvn } from '../support/ovn.js';
 import { launchBrowser, openPage } from './browser.js';
 
 const program = findProgram('chromium');
@@ -15,8 +19,8 @@ describe.skipIf(!program)('the demo', { timeout: 150_000 }, () => {
   });
   afterAll(() => browser.close());
 
-  async function start() {
-    const demo = await startDemo({ port: 0 });
+  async function start(options = {}) {
+    const demo = await startDemo({ port: 0, ...options });
     const ui = await openPage(browser, demo.url);
     onTestFinished(async () => {
       await ui.page.close();
@@ -93,5 +97,32 @@ describe.skipIf(!program)('the demo', { timeout: 150_000 }, () => {
     await button('Approve and apply').click();
     await thread.getByText('Checked again').waitFor();
     expect(await thread.innerText()).toContain('both missing rules are back');
+  });
+
+  it.skipIf(!hasOvn)('goes from an alert, through the buttons, to restored flows on real OVN', async () => {
+    const create = vi.spyOn(OvnDemoFabric, 'create');
+    const { inject, button, channel, thread, modal, page } = await start({ ovn: true });
+    page.setDefaultTimeout(90_000);
+    const { lab } = await create.mock.results[0]!.value;
+    const tracer = await SwitchTracer.open(lab);
+    onTestFinished(() => tracer.close());
+    const [, other, port] = threeTierCloud().ports;
+    const header = `tcp,nw_src=${other.ip4},nw_dst=${port.ip4},nw_ttl=64,tcp_dst=5432`;
+    const passes = () => tracer.passes({ port, other, header, direction: 'to-lport', state: 'new' });
+
+    await inject('Lost flows');
+    await button('Fire an alert').click();
+    await channel.getByText('Flows out of step with ovn-controller on hv3').waitFor();
+    await button('Reinstall missing rules', channel).click();
+    await modal.getByText('flows that others have added go').waitFor();
+    await button('Ask for approval').click();
+    await button(/^Second operator/).click();
+    await channel.getByRole('link', { name: /^\d+ repl.*new$/ }).click();
+    await button('Review and approve', thread).click();
+    expect(await passes()).toBe(false);
+    await button('Approve and apply').click();
+    await thread.getByText('Checked again').waitFor();
+    expect(await thread.innerText()).toContain('both missing rules are back');
+    expect(await passes()).toBe(true);
   });
 });

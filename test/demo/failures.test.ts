@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import type { Checker } from '../../src/check/checker.js';
 import { openChecker } from '../../src/check/open-fabric.js';
-import { DemoFabric } from '../../src/demo/demo-fabric.js';
+import { AciDemoFabric } from '../../src/demo/aci-fabric.js';
 import { FAILURES } from '../../src/demo/failures.js';
 import { parseSettings } from '../../src/settings/settings.js';
 
@@ -32,11 +32,11 @@ const EXPECTED = {
   'stale-permit': { summary: { missing: 0, extra: 1, exposures: 1 } },
 };
 
-let fabric: DemoFabric;
+let fabric: AciDemoFabric;
 let checker: Checker;
 
 beforeAll(async () => {
-  fabric = await DemoFabric.create();
+  fabric = await AciDemoFabric.create();
   const settings = parseSettings({ fabrics: { dc1: { source: fabric.source } } }, '.');
   checker = await openChecker(settings.fabrics.dc1!.source, 'dc1', { env: fabric.env, settings });
 });
@@ -48,6 +48,6 @@ it('is healthy at first, and as large as the page says', async () => {
 });
 
 it.each(FAILURES)('$title shows in a check as its story says', async (failure) => {
-  fabric.suffer(failure);
+  await fabric.suffer(failure.id);
   expect((await checker.check()).report).toMatchObject(EXPECTED[failure.id]);
 });

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { DemoFabric } from '../../src/demo/demo-fabric.js';
+import { AciDemoFabric } from '../../src/demo/aci-fabric.js';
 import { servePage } from '../../src/demo/page-server.js';
 import { startSlackStandIn } from '../../src/demo/slack/stand-in.js';
 import { Stage } from '../../src/demo/stage.js';
@@ -10,7 +10,7 @@ import { Stage } from '../../src/demo/stage.js';
 const inject = JSON.stringify({ type: 'inject', failure: 'tcam-overflow' });
 
 async function start() {
-  const [slack, fabric] = await Promise.all([startSlackStandIn(), DemoFabric.create()]);
+  const [slack, fabric] = await Promise.all([startSlackStandIn(), AciDemoFabric.create()]);
   const stage = new Stage(slack, fabric);
   const server = await servePage(stage, 0);
   onTestFinished(() => Promise.all([server.close(), slack.close(), fabric.stop()]));
@@ -19,7 +19,8 @@ async function start() {
     const [response] = await once(sent, 'response');
     return { status: response.statusCode, headers: response.headers, body: await text(response) };
   }
-  return { ask, stage, slack, fabric, url: new URL(server.url) };
+  const injected = () => stage.seenBy('U0ONCALL').fabric.failures.find(({ active }) => active)?.id;
+  return { ask, stage, slack, injected, url: new URL(server.url) };
 }
 
 describe("the demo's server", () => {
@@ -38,16 +39,16 @@ describe("the demo's server", () => {
     { host: 'example.com', origin: 'http://example.com' },
     { host: 'localhost.example.com' },
   ])('refuses a request with %j', async (headers) => {
-    const { ask, fabric } = await start();
+    const { ask, injected } = await start();
     expect((await ask('/events', headers)).status).toBe(403);
     expect((await ask('/act', headers, inject)).status).toBe(403);
-    expect(fabric.failure).toBeUndefined();
+    expect(injected()).toBeUndefined();
   });
 
   it('takes an act from its own page, also through a tunnel', async () => {
-    const { ask, fabric } = await start();
+    const { ask, injected } = await start();
     expect((await ask('/act', { host: 'localhost:8080', origin: 'http://localhost:8080' }, inject)).status).toBe(200);
-    expect(fabric.failure.id).toBe('tcam-overflow');
+    expect(injected()).toBe('tcam-overflow');
   });
 
   it('keeps web pages away from the stand-in too', async () => {

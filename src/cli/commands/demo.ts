@@ -18,6 +18,7 @@ export function addDemo(program: Command): void {
     .command('demo')
     .description('try Scout in a browser, on a simulated fabric, with no Slack account')
     .option('--port <port>', 'the port of the page (default: PORT, else 3000, else a free one)')
+    .option('--ovn', 'on a real OVN of three chassis, which it starts from the installed programs')
     .action(demo);
   program
     .command('start')
@@ -34,11 +35,11 @@ async function start(flags: PortFlag, command: Command): Promise<void> {
   return demo(flags);
 }
 
-async function demo(flags: PortFlag): Promise<void> {
+async function demo(flags: PortFlag & { ovn?: boolean }): Promise<void> {
   const portText = flags.port ?? (process.env.PORT || undefined);
   const port = portText === undefined ? undefined : validate(integer(0, 65535), portText, 'The port');
   const { startDemo } = await import('../../demo/demo.js');
-  const { url, close } = await startDemo({ port });
+  const { url, close } = await startDemo({ port, ovn: flags.ovn });
   closeOnSignal(close);
   console.log(`The Scout demo is at ${url}\nOpen it, break the fabric and type /scout check. Ctrl-C stops it.`);
 }

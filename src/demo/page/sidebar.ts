@@ -3,8 +3,11 @@ import { byId, el, showList } from './dom.js';
 import { drawAvatar } from './messages.js';
 import { send } from './session.js';
 
-export function showFabric({ name, failures }: PageState['fabric']): void {
+export function showFabric({ name, summary, standIns, canPredict, failures }: PageState['fabric']): void {
   byId('fabric-name').textContent = name;
+  byId('fabric-summary').textContent = summary;
+  byId('stand-ins').textContent = standIns;
+  byId('predict').hidden = !canPredict;
   showList(byId('failures'), failures, drawFailure);
   byId('heal').onclick = () => send({ type: 'heal' });
   for (const type of ['alert', 'predict'] as const) {
