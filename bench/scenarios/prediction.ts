@@ -6,7 +6,7 @@ import type { Collection } from '../../dist/fabrics/fabric.js';
 import type { Proposal } from '../../dist/fabrics/preview.js';
 import { parseProposal } from '../../dist/fabrics/read-proposal.js';
 import { count } from '../../dist/model/words.js';
-import { generateAciFabric } from '../aci-fabric.js';
+import { FULL_SIZE, savedAci } from '../aci-fabric.js';
 import { checkerOf, WAYS_TO_GROW } from '../inputs.js';
 import { cpuTimed } from '../measure.js';
 import { type Row, ratioAtMost, seconds, type Workbench } from '../scenario.js';
@@ -17,7 +17,7 @@ const NEW_PORT = 61_234;
 
 export async function prediction(workbench: Workbench): Promise<Row[]> {
   const rows = existsSync(EXPORT) ? [await onExport(workbench.runs)] : [];
-  const aci = await workbench.input('aci-500', (folder) => generateAciFabric(500, 15_000).save(folder));
+  const aci = await savedAci(workbench, FULL_SIZE, 'json');
   rows.push(await besideCheck('500 ACI leaves', aci, workbench.runs, widenAciContract));
   for (const [way, clusterOf] of Object.entries(WAYS_TO_GROW)) {
     const { folder } = await clusterOf(workbench, 500);

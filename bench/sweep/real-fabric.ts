@@ -3,6 +3,7 @@ import { type Check, Checker } from '../../src/check/checker.js';
 import { tenantOf } from '../../src/fabrics/aci/dn.js';
 import { fabricState } from '../../src/fabrics/aci/fabric-state.js';
 import { Inventory, tenantsIn } from '../../src/fabrics/aci/inventory.js';
+import { contentOf } from '../../src/fabrics/aci/leaf/capture.js';
 import { leafReading } from '../../src/fabrics/aci/leaf-rules.js';
 import type { ManagedObject } from '../../src/fabrics/aci/managed-object.js';
 import { openSavedFiles } from '../../src/fabrics/aci/saved/list-files.js';
@@ -47,7 +48,7 @@ export async function readRealFabric(folder: string, seed: number): Promise<Real
       : new Inventory(objects, unread);
     const state = fabricState(seen, { name: 'sweep', takenAt: 0 });
     return async (lost) => {
-      const leaves = leafReading(state, async (leaf) => ({ objects: tables.objectsOn(leaf, lost) }));
+      const leaves = leafReading(state, async (leaf) => contentOf(tables.objectsOn(leaf, lost)));
       const fabric = { collect: async () => ({ ...state, readAhead: 1, ...leaves }) };
       return new Checker(fabric, { signatures: [], recentMs: 0 }).check();
     };

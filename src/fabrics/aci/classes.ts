@@ -136,10 +136,9 @@ const CONTAINERS = {
 export const POLICY_CLASSES: readonly string[] = Object.keys(POLICY);
 export const OPTIONAL_POLICY_CLASSES: readonly string[] = Object.keys(OPTIONAL_POLICY);
 export const ENDPOINT_CLASSES: readonly string[] = Object.keys(ENDPOINTS);
-export const LEAF_RULE_CLASSES: readonly string[] = Object.keys(LEAF_RULES);
 export const LEAF_REDIRECT_CLASSES: readonly string[] = Object.keys(LEAF_REDIRECTS);
 /** All that belongs to one leaf's table. */
-export const LEAF_CLASSES: readonly string[] = [...LEAF_RULE_CLASSES, ...LEAF_REDIRECT_CLASSES];
+export const LEAF_CLASSES: readonly string[] = [...Object.keys(LEAF_RULES), ...LEAF_REDIRECT_CLASSES];
 
 /** Policy CAM usage, one object a leaf. */
 export const CAPACITY_CLASS = 'eqptcapacityPolUsage5min';

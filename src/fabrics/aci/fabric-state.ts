@@ -11,7 +11,6 @@ import { readChanges } from './logs/changes.js';
 import { readFaults } from './logs/faults.js';
 import { healthFaults } from './logs/health.js';
 import type { ManagedObject } from './managed-object.js';
-import { usedPart } from './used-attributes.js';
 
 /** The circumstances of one reading of a fabric. */
 export interface Reading {
@@ -58,7 +57,8 @@ export function fabricState(inventory: Inventory, reading: Reading): AciState {
 function versionOf(inventory: Inventory, { policy, groups, graphs }: AciPolicy): string {
   const hash = createHash('sha256').update(JSON.stringify([policy.switches, [...graphs.failed]]));
   const classes = [...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES].filter((className) => className !== 'fabricNode');
-  for (const object of inventory.ofClass(...classes)) hash.update(JSON.stringify(usedPart(object)));
+  const objects = inventory.ofClass(...classes);
+  for (let at = 0; at < objects.length; at += 500) hash.update(JSON.stringify(objects.slice(at, at + 500)));
   for (const { hosts } of groups.values()) hash.update(JSON.stringify(hosts));
   hash.update(JSON.stringify([inventory.unread.tenants, classes.filter((className) => inventory.lacks(className))]));
   return hash.digest('hex');

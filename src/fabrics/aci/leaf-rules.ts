@@ -1,9 +1,7 @@
-import { messageOf } from '../../model/errors.js';
 import type { Capacity, SwitchRead } from '../../model/fabric-state.js';
 import type { DuePairs } from '../../model/pair-status.js';
 import type { Collection } from '../fabric.js';
 import { CAPACITY_CLASS } from './classes.js';
-import { isInstalled } from './compile/relations.js';
 import type { AciState } from './fabric-state.js';
 import type { Coverage, LeafCapture } from './leaf/capture.js';
 import { LeafFilters } from './leaf/leaf-filters.js';
@@ -14,7 +12,7 @@ import { PairsOnLeaf, pairsOnUnreadLeaf } from './leaf/pairs-on-leaf.js';
 import { RedirectGroups } from './leaf/redirect-groups.js';
 import { looksSimulated, refusalFaults, refusedRules } from './leaf/refusals.js';
 import { Sightings } from './leaf/sightings.js';
-import { parseZoningRule, type ZoningRule } from './leaf/zoning-rule.js';
+import type { ZoningRule } from './leaf/zoning-rule.js';
 import type { ManagedObject } from './managed-object.js';
 import { inferDue } from './placement/across-leaves.js';
 
@@ -56,15 +54,9 @@ export function leafReading(
 
 function parse(capture: LeafCapture): ParsedCapture | { reason: string } {
   if ('reason' in capture) return capture;
-  const rules: ZoningRule[] = [];
-  for (const object of ofClass(capture, 'actrlRule').filter(isInstalled)) {
-    try {
-      rules.push(parseZoningRule(object));
-    } catch (error) {
-      return { reason: `in ${object.dn}, ${messageOf(error)}` };
-    }
-  }
-  return { ...capture, rules };
+  const [flawed] = capture.rules.flawed;
+  if (flawed) return { reason: `in ${flawed.object.dn}, ${flawed.cause}` };
+  return { ...capture, rules: capture.rules.all().filter(({ installed }) => installed) };
 }
 
 /** One leaf's zoning rules as the check compares them. Its CAM usage can be in `capture` or in the inventory. */

@@ -93,6 +93,11 @@ function respell(name: string, spellings: ReadonlyMap<string, string>): string {
   return spellings.get(name) ?? spellings.get(name.toLowerCase()) ?? name;
 }
 
+/** Whether an attribute's name is written in other letters than the APIC's. */
+export function isRespelt(name: string): boolean {
+  return respell(name, ATTRIBUTE_SPELLINGS) !== name;
+}
+
 /** The APIC spells each name one way and writes every value as a string; people and their scripts do not. */
 function tidy(attributes: Record<string, unknown>): Attributes {
   if (isTidy(attributes)) return attributes;
@@ -109,8 +114,7 @@ function tidy(attributes: Record<string, unknown>): Attributes {
 function isTidy(attributes: Record<string, unknown>): attributes is Attributes {
   for (const name in attributes) {
     const value = attributes[name];
-    if (typeof value !== 'string' || value.trim() !== value || respell(name, ATTRIBUTE_SPELLINGS) !== name)
-      return false;
+    if (typeof value !== 'string' || value.trim() !== value || isRespelt(name)) return false;
   }
   return true;
 }

@@ -46,10 +46,14 @@ interface Attributed {
   attributes: Readonly<Record<string, string | undefined>>;
 }
 
+export function usedAttributesOf(className: string): readonly string[] {
+  return BY_CLASS.get(className) ?? OF_POLICY;
+}
+
 /** The object without the attributes that have no bearing on a report. */
 export function usedPart<Item extends Attributed>(object: Item): Item {
   const attributes: Record<string, string> = {};
-  for (const name of BY_CLASS.get(object.className) ?? OF_POLICY) {
+  for (const name of usedAttributesOf(object.className)) {
     const value = object.attributes[name];
     if (value !== undefined) attributes[name] = value;
   }

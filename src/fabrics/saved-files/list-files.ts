@@ -1,6 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { readBytes } from '../../io/text.js';
+import { readBytes, SerialReader } from '../../io/text.js';
 import { messageOf, ScoutError } from '../../model/errors.js';
 import { formatNumber } from '../../model/words.js';
 import { type Member, unpack } from './archive.js';
@@ -9,6 +9,8 @@ import { FILE_LIMITS } from './limits.js';
 /** The files of a folder, or of an archive that was given in its place. */
 export interface SavedFiles extends FolderListing {
   read(file: string): Promise<Buffer>;
+  /** Quicker for hundreds of large files, but the bytes hold only until the next call. */
+  borrow(file: string): Buffer;
 }
 
 interface FolderListing {
@@ -21,7 +23,12 @@ interface FolderListing {
 /** `manifest` is the file that `scout collect` writes at the top of its folder. */
 export async function openSavedFiles(path: string, manifest: string): Promise<SavedFiles> {
   if (!(await stat(path).catch(() => undefined))?.isFile()) {
-    return { ...(await listFiles(path)), read: (file) => readBytes(join(path, file), FILE_LIMITS.fileBytes) };
+    const reader = new SerialReader();
+    return {
+      ...(await listFiles(path)),
+      read: (file) => readBytes(join(path, file), FILE_LIMITS.fileBytes),
+      borrow: (file) => reader.read(join(path, file), FILE_LIMITS.fileBytes),
+    };
   }
   const members = (await unpack(await readBytes(path, FILE_LIMITS.fileBytes), basename(path))).filter(isShown);
   // A collected folder names its files from its own top, which an archive can have further down.
@@ -29,7 +36,8 @@ export async function openSavedFiles(path: string, manifest: string): Promise<Sa
   const byName = new Map(
     members.map(({ file, bytes }) => [file.startsWith(root) ? file.slice(root.length) : file, bytes]),
   );
-  return { files: [...byName.keys()].sort(), others: [], read: async (file) => byName.get(file)! };
+  const borrow = (file: string): Buffer => byName.get(file)!;
+  return { files: [...byName.keys()].sort(), others: [], read: async (file) => borrow(file), borrow };
 }
 
 /** Hidden files are skipped in an archive too, and so is what macOS adds to one. */

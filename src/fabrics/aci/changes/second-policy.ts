@@ -16,7 +16,7 @@ export async function readPolicyFolder(folder: string): Promise<AciChange> {
 
 /** The same for a configuration export. */
 export function readPolicyArchive(bytes: Buffer, name: string): Promise<AciChange> {
-  return readSecondPolicy(name, { files: [name], others: [], read: async () => bytes });
+  return readSecondPolicy(name, { files: [name], others: [], borrow: () => bytes });
 }
 
 async function readSecondPolicy(name: string, files: SavedFiles): Promise<AciChange> {

@@ -170,6 +170,10 @@ export class Expectations {
     return this.targets.get(`${scope} ${src} ${dst} ${match} ${action}`);
   }
 
+  get effectCount(): number {
+    return this.ruleOfEffect.length;
+  }
+
   effectOf(rule: RuleId): EffectId {
     return this.effectOfRule[rule]!;
   }

@@ -1,6 +1,7 @@
 import type { Gap } from '../../../model/fabric-state.js';
 import type { RuleKey } from '../../../model/rule.js';
 import type { ManagedObject } from '../managed-object.js';
+import { RuleList } from './rule-list.js';
 
 /** The rules that a command asked for. A field that is left out takes all. */
 export interface Selection extends Partial<RuleKey> {
@@ -18,8 +19,23 @@ export interface Coverage {
   gaps: readonly Gap[];
 }
 
-/** One leaf's actrlRule and actrlEntry objects, perhaps with its CAM usage, or why they could not be read. */
-export type LeafCapture = { objects: readonly ManagedObject[]; coverage?: Coverage } | { reason: string };
+export interface LeafContent {
+  rules: RuleList;
+  /** Its filter entries and redirect groups, perhaps with its CAM usage. */
+  objects: ManagedObject[];
+  coverage?: Coverage;
+}
+
+/** What was read of one leaf, or why nothing could be. */
+export type LeafCapture = LeafContent | { reason: string };
+
+/** `rules` are those that are no objects any more. */
+export function contentOf(objects: readonly ManagedObject[], rules?: RuleList): LeafContent {
+  return {
+    rules: RuleList.join([rules, RuleList.of(objects)]),
+    objects: objects.filter(({ className }) => className !== 'actrlRule'),
+  };
+}
 
 export function selects(selections: readonly Selection[], key: RuleKey): boolean {
   return selections.some(

@@ -4,13 +4,16 @@ import type { MatchId, MatchPool } from '../../../model/match-pool.js';
 import type { Filters } from '../compile/filters.js';
 import { matchOfEntry } from '../filter-entry.js';
 import { append } from '../inventory.js';
-import type { ManagedObject } from '../managed-object.js';
+import type { Attributes, ManagedObject } from '../managed-object.js';
 
 const BUILT_IN = new Map<string, readonly HeaderMatch[]>([
   ['implicit', [{}]],
   ['default', [{}]],
   ['implarp', [{ etherType: oneOf(ETHER_TYPE.arp) }]],
 ]);
+
+/** Leaves share the attributes of their entries, so each is understood once. */
+const matchesInPool = new WeakMap<MatchPool, WeakMap<Attributes, MatchId>>();
 
 export function filterIdOf(entry: ManagedObject): string {
   return /\/filt-([^/]+)\//.exec(entry.dn)?.[1]?.toLowerCase() ?? '';
@@ -20,6 +23,7 @@ export function filterIdOf(entry: ManagedObject): string {
 export class LeafFilters {
   private readonly entries = new Map<string, ManagedObject[]>();
   private readonly known = new Map<string, readonly MatchId[] | undefined>();
+  private readonly matches: WeakMap<Attributes, MatchId>;
 
   constructor(
     entries: readonly ManagedObject[],
@@ -27,25 +31,32 @@ export class LeafFilters {
     private readonly pool: MatchPool,
   ) {
     for (const entry of entries) append(this.entries, filterIdOf(entry), entry);
+    this.matches = matchesInPool.get(pool) ?? new WeakMap();
+    matchesInPool.set(pool, this.matches);
   }
 
   /** Undefined for a filter whose entries were not read, or not understood. */
   matchesOf(id: string): readonly MatchId[] | undefined {
-    if (!this.known.has(id)) {
-      const matches = this.read(id)?.map((match) => this.pool.intern(match));
-      this.known.set(id, matches);
-    }
-    return this.known.get(id);
+    const known = this.known.get(id);
+    return known || this.known.has(id) ? known : this.known.set(id, this.read(id)).get(id);
   }
 
-  private read(id: string): readonly HeaderMatch[] | undefined {
+  private read(id: string): readonly MatchId[] | undefined {
     try {
-      const matches = BUILT_IN.get(id) ?? this.entries.get(id)?.map(matchOfEntry);
+      const own = BUILT_IN.has(id) ? undefined : this.entries.get(id)?.map((entry) => this.matchOf(entry));
       // A list with the built-in filters is the leaf's whole list, and the policy must not fill a hole in that.
-      return matches ?? (this.entries.has('implicit') ? undefined : this.policyFilters.byLeafId.get(id));
+      const other =
+        BUILT_IN.get(id) ?? (this.entries.has('implicit') ? undefined : this.policyFilters.byLeafId.get(id));
+      return own ?? other?.map((match) => this.pool.intern(match));
     } catch (error) {
       if (error instanceof ScoutError) return undefined;
       throw error;
     }
+  }
+
+  private matchOf(entry: ManagedObject): MatchId {
+    const match = this.matches.get(entry.attributes) ?? this.pool.intern(matchOfEntry(entry));
+    this.matches.set(entry.attributes, match);
+    return match;
   }
 }

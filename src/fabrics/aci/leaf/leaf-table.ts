@@ -1,6 +1,8 @@
 import type { Gap } from '../../../model/fabric-state.js';
+import { sumOf } from '../../../model/lists.js';
+import type { MatchId } from '../../../model/match-pool.js';
 import type { RuleId } from '../../../model/policy.js';
-import type { RuleKey } from '../../../model/rule.js';
+import { type RuleKey, TAG_BITS } from '../../../model/rule.js';
 import { RuleTable } from '../../../model/rule-table.js';
 import { TupleIndex } from '../../../model/tuple-index.js';
 import { count } from '../../../model/words.js';
@@ -16,8 +18,13 @@ export class LeafTable {
   /** What is expected here, each with the sites that ask for it, strongest first. */
   readonly demands: ReadonlyMap<Demand, readonly Site[]>;
   /** What the leaf lists of the policy's rules, whether its hardware took them or not. */
-  readonly listed = new Set<EffectId>();
-  private readonly labels: string[] = [];
+  private readonly listed: Uint8Array;
+  /** Numbers what the rules of `demands` do. One of the policy's size would not fit the processor's cache. */
+  private readonly expected: TupleIndex;
+  private readonly outcomes = new TupleIndex(1024);
+  private readonly expectedEffects: EffectId[] = [];
+  /** A label, or the number of a listed rule. */
+  private readonly labels: (string | number)[] = [];
   /** By key, why a listed rule could not be judged. */
   private readonly unreadable = new Map<string, string>();
   private readonly strays = new TupleIndex();
@@ -28,17 +35,43 @@ export class LeafTable {
     readonly leaf: string,
     readonly groups: RedirectGroups,
   ) {
-    this.rules = new RuleTable(aci.policy.rules.matches);
-    this.demands = aci.expectations.demandsOn(leaf);
+    const { expectations, policy } = aci;
+    const { scope, src, dst, match, action } = policy.rules;
+    this.demands = expectations.demandsOn(leaf);
+    const size = sumOf(this.demands.keys(), ({ rules }) => rules.length) + 1;
+    this.rules = new RuleTable(policy.rules.matches, size);
+    this.listed = new Uint8Array(expectations.effectCount);
+    this.expected = new TupleIndex(size);
+    for (const { rules } of this.demands.keys()) {
+      for (const id of rules) {
+        const place = this.expected.intern(
+          scope[id]!,
+          packTags(src[id]!, dst[id]!),
+          this.outcomes.intern(match[id]!, action[id]!, 0),
+        );
+        this.expectedEffects[place] = expectations.effectOf(id);
+      }
+    }
   }
 
-  add(priority: number, { scope, src, dst }: RuleKey, match: number, action: number, label: string): void {
+  /** Undefined unless some rule that is expected here does this. */
+  expectedEffect({ scope, src, dst }: RuleKey, match: MatchId, action: number): EffectId | undefined {
+    const place = this.expected.find(scope, packTags(src, dst), this.outcomes.find(match, action, 0));
+    return place < 0 ? undefined : this.expectedEffects[place];
+  }
+
+  markListed(effect: EffectId): void {
+    this.listed[effect] = 1;
+  }
+
+  add(priority: number, { scope, src, dst }: RuleKey, match: number, action: number, label: string | number): void {
     this.rules.push(priority, scope, src, dst, match, action);
     this.labels.push(label);
   }
 
   labelOf(row: number): string {
-    return this.labels[row] ?? '';
+    const label = this.labels[row] ?? '';
+    return typeof label === 'number' ? `rule ${label}` : label;
   }
 
   keyOf(rule: RuleId): RuleKey {
@@ -47,7 +80,7 @@ export class LeafTable {
   }
 
   lists(rule: RuleId): boolean {
-    return this.listed.has(this.aci.expectations.effectOf(rule));
+    return this.listed[this.aci.expectations.effectOf(rule)] === 1;
   }
 
   /** Whether it lists the rule in another form that the policy allows. */
@@ -91,4 +124,9 @@ export class LeafTable {
     const rest: Gap = { subject: count(gaps.length - MAX_GAPS, 'more EPG pair'), reason: 'too many to list' };
     return [...gaps.slice(0, MAX_GAPS), rest];
   }
+}
+
+/** ANY becomes 0, which is no group's tag. */
+function packTags(src: number, dst: number): number {
+  return (Math.max(src, 0) << TAG_BITS) | Math.max(dst, 0);
 }

@@ -21,6 +21,7 @@ interface Entry {
   match: MatchId;
   target?: string;
   effect?: EffectId;
+  isExpected: boolean;
 }
 
 /** Adds the rules in force to `table`: to be judged, or only to be put up with. */
@@ -30,16 +31,13 @@ export function addListedRules(
   refused: ReadonlySet<ZoningRule>,
   filters: LeafFilters,
 ): void {
-  const { expectations } = table.aci;
-  const expectedHere = new Set<EffectId>();
-  for (const demand of table.demands.keys()) for (const id of demand.rules) expectedHere.add(expectations.effectOf(id));
+  for (const scope of tenantScopes(rules)) noteUnreadVrf(table, scope);
   for (const rule of rules) {
     const matches = filters.matchesOf(rule.filterId);
-    noteUnreadVrf(table, rule);
-    if (refused.has(rule)) for (const match of matches ?? []) list(table, rule, match);
+    if (rule.enabled === false && refused.has(rule)) for (const match of matches ?? []) list(table, rule, match);
     else if (!matches) addUnreadable(table, rule, [ANY_HEADER], unknownFilter(rule));
     else if (rule.enabled === undefined && !rule.implicit) addUnreadable(table, rule, matches, UNKNOWN_STATE);
-    else for (const match of matches) addInForce(table, list(table, rule, match), expectedHere);
+    else for (const match of matches) addInForce(table, list(table, rule, match));
   }
   for (const target of table.groups.clashes()) table.addGap({ subject: `Redirects to ${target}`, reason: CLASH });
 }
@@ -50,22 +48,24 @@ function list(table: LeafTable, rule: ZoningRule, match: MatchId): Entry {
   const { action } = rule;
   const isService = action === 'redirect' || action === 'copy';
   const target = isService ? table.groups.targetOf(rule, expectations.targetAt(rule, match, action)) : undefined;
-  const effect = expectations.findEffect(rule, match, policy.rules.matches.actions.intern({ action, target }));
-  if (effect !== undefined) table.listed.add(effect);
-  return { rule, match, target, effect };
+  const code = policy.rules.matches.actions.intern(isService ? { action, target } : rule);
+  const expected = table.expectedEffect(rule, match, code);
+  const effect = expected ?? expectations.findEffect(rule, match, code);
+  if (effect !== undefined) table.markListed(effect);
+  return { rule, match, target, effect, isExpected: expected !== undefined };
 }
 
-function addInForce(table: LeafTable, entry: Entry, expectedHere: ReadonlySet<EffectId>): void {
-  const { rule, match, target, effect } = entry;
+function addInForce(table: LeafTable, entry: Entry): void {
+  const { rule, match, target, effect, isExpected } = entry;
   // A rule that the policy intends for other leaves does no harm here.
-  const judged = effect === undefined ? isMisdirected(table, entry) || isStray(table, rule) : expectedHere.has(effect);
+  const judged = effect === undefined ? isMisdirected(table, entry) || isStray(table, rule) : isExpected;
   if (judged) {
     const outcome = target === undefined ? rule : table.groups.outcomeOf(rule, target);
     if (effect === undefined && rule.action !== 'deny') table.markStray(rule);
-    table.add(priorityOn(table, entry), rule, match, table.rules.matches.actions.intern(outcome), `rule ${rule.id}`);
+    table.add(priorityOn(table, entry), rule, match, table.rules.matches.actions.intern(outcome), labelOf(rule));
   } else if (rule.action !== 'deny') {
     // A deny is left out: unjudged, it would hide the loss of the permits above it.
-    table.add(priorityOf(levelOf(rule), 'doubtful'), rule, match, UNJUDGED, `rule ${rule.id}`);
+    table.add(priorityOf(levelOf(rule), 'doubtful'), rule, match, UNJUDGED, labelOf(rule));
   }
 }
 
@@ -93,13 +93,17 @@ function priorityOn(table: LeafTable, { rule, match, effect }: Entry): number {
   return expected;
 }
 
+function labelOf({ id }: ZoningRule): string | number {
+  return typeof id === 'number' ? id : `rule ${id}`;
+}
+
 function levelOf({ level, src, dst, filterId }: ZoningRule): Level {
   return level ?? contractLevel(src, dst, filterId === 'implicit' || filterId === 'default');
 }
 
 function addUnreadable(table: LeafTable, rule: ZoningRule, matches: readonly MatchId[], reason: string): void {
   const priority = priorityOf(levelOf(rule), rule.action === 'deny' ? 'overriding' : 'doubtful');
-  for (const match of matches) table.add(priority, rule, match, UNJUDGED, `rule ${rule.id}`);
+  for (const match of matches) table.add(priority, rule, match, UNJUDGED, labelOf(rule));
   table.markUnreadable(rule, reason);
   if (isStray(table, rule)) table.addPairGap(rule, reason);
 }
@@ -108,11 +112,22 @@ function unknownFilter({ filterId }: ZoningRule): string {
   return `the entries of filter ${filterId} are not known (show zoning-filter, actrlEntry)`;
 }
 
+function tenantScopes(rules: readonly ZoningRule[]): Set<number> {
+  const scopes = new Set<number>();
+  let last = 0;
+  for (const { scope, system } of rules) {
+    if (scope === last || system) continue;
+    scopes.add(scope);
+    last = scope;
+  }
+  return scopes;
+}
+
 /** Even a VRF with only its implicit rules counts: it may have lost all the others. */
-function noteUnreadVrf(table: LeafTable, { scope, system }: ZoningRule): void {
+function noteUnreadVrf(table: LeafTable, scope: number): void {
   const { tags } = table.aci;
   const vrf = tags.vrfOf(scope);
-  if (system || BUILT_IN_SCOPES.includes(scope)) return;
+  if (BUILT_IN_SCOPES.includes(scope)) return;
   if (!vrf) table.addGap({ subject: `The VRF with scope ${scope}`, reason: 'it is not in the policy read' });
   else if (tags.isUnread(vrf.dn)) table.addGap({ subject: `VRF ${nameOfDn(vrf.dn)}`, reason: UNREAD_TENANT });
 }

@@ -3,10 +3,10 @@ import type { Outcome } from '../../../model/action-pool.js';
 import type { Fault, Instant } from '../../../model/events.js';
 import { groupBy } from '../../../model/lists.js';
 import { listOf } from '../../../model/words.js';
-import { parentDn } from '../dn.js';
+import { parentDn, splitDn } from '../dn.js';
 import { type RedirectTarget, spellAddress } from '../graphs/redirect-policies.js';
 import { type ManagedObject, targetOf, wordOf } from '../managed-object.js';
-import type { ZoningRule } from './zoning-rule.js';
+import { rnOfRule, type ZoningRule } from './zoning-rule.js';
 
 const FATES = {
   dropped: { action: 'deny', likeCode: 'redirect-down-deny' },
@@ -30,7 +30,7 @@ export class RedirectGroups {
     const ofClass = (className: string): ManagedObject[] => byClass.get(className) ?? [];
     this.targets = new Map([...targets].map((target) => [target.name, target]));
     this.groupOfRule = new Map(
-      ofClass('actrlRsToRedirDestGrp').map((link) => [parentDn(link.dn), numberIn(targetOf(link))]),
+      ofClass('actrlRsToRedirDestGrp').map((link) => [splitDn(parentDn(link.dn)).at(-1)!, numberIn(targetOf(link))]),
     );
     this.states = new Map(ofClass('svcredirDestGrp').map((group) => [numberIn(group.dn), wordOf(group, 'operSt')]));
     for (const [group, links] of groupBy(ofClass('svcredirRsDestAtt'), ({ dn }) => numberIn(dn))) {
@@ -100,8 +100,8 @@ export class RedirectGroups {
     });
   }
 
-  private groupOf({ group, dn }: ZoningRule): string | undefined {
-    return group ?? this.groupOfRule.get(dn);
+  private groupOf(rule: ZoningRule): string | undefined {
+    return rule.group ?? this.groupOfRule.get(rnOfRule(rule));
   }
 
   private fateOf(target: string): (typeof FATES)[keyof typeof FATES] {

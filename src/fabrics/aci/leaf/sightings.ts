@@ -6,24 +6,25 @@ import type { ZoningRule } from './zoning-rule.js';
 
 /** The VRFs and the pairs of tags that a leaf lists rules for, whatever those rules match. */
 export class Sightings {
-  private readonly scopes = new Set<number>();
-  private readonly pairs = new TupleIndex();
+  private scopes?: Set<number>;
+  private pairs?: TupleIndex;
 
+  /** Nothing is indexed until it is asked for, since a leaf that holds all its rules raises no question. */
   constructor(
     private readonly rules: readonly ZoningRule[],
     private readonly tags: TagDirectory,
-  ) {
-    for (const rule of rules) {
-      this.scopes.add(rule.scope);
-      if (!rule.implicit) this.pairs.intern(...this.pairOf(rule));
-    }
-  }
+  ) {}
 
   hasScope(scope: number): boolean {
+    this.scopes ??= new Set(this.rules.map((rule) => rule.scope));
     return this.scopes.has(scope);
   }
 
   hasPair(key: RuleKey): boolean {
+    if (!this.pairs) {
+      this.pairs = new TupleIndex();
+      for (const rule of this.rules) if (!rule.implicit) this.pairs.intern(...this.pairOf(rule));
+    }
     return this.pairs.find(...this.pairOf(key)) >= 0;
   }
 

@@ -25,8 +25,7 @@ const READ: Handling = { final: [], failOver: [...CONTROLLER_GONE, ...UNCERTAIN]
 const LEAF_READ: Handling = { final: ['timeout'], failOver: CONTROLLER_GONE };
 const WRITE: Handling = { ...READ, final: UNCERTAIN };
 
-export interface ReadOptions {
-  signal?: AbortSignal;
+export interface ReadOptions extends Pick<ApicRequest, 'signal' | 'mayScan'> {
   /** The APIC passes this query on to a leaf, so its silence or an error is not held against the controller. */
   viaLeaf?: boolean;
 }
@@ -65,8 +64,8 @@ export class ApicClient {
     return new ApicClient(this.controllers, this.authenticator, pLimit(1), this.current);
   }
 
-  get(path: string, { signal, viaLeaf }: ReadOptions = {}): Promise<ApicReply> {
-    return this.request({ method: 'GET', path, signal }, viaLeaf ? LEAF_READ : READ);
+  get(path: string, { viaLeaf, ...options }: ReadOptions = {}): Promise<ApicReply> {
+    return this.request({ method: 'GET', path, ...options }, viaLeaf ? LEAF_READ : READ);
   }
 
   /** Sends it again only when it cannot have taken effect. */

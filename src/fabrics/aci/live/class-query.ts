@@ -1,6 +1,10 @@
+import { sumOf } from '../../../model/lists.js';
 import { count } from '../../../model/words.js';
-import { ENDPOINT_CLASSES } from '../classes.js';
+import { ENDPOINT_CLASSES, USED_CLASSES } from '../classes.js';
+import { contentOf } from '../leaf/capture.js';
+import { RuleList } from '../leaf/rule-list.js';
 import { flattenTrees, type ManagedObject } from '../managed-object.js';
+import { usedPart } from '../used-attributes.js';
 import type { ApicClient, ReadOptions } from './apic-client.js';
 import { ApicError, failedWith } from './apic-error.js';
 import { backOff } from './retries.js';
@@ -15,11 +19,17 @@ export interface ClassQuery {
   className: string;
   /** The DN of a node, to ask that node only. */
   node?: string;
+  /** Otherwise the objects of a class that bears on reports have only the attributes that do. */
+  allAttributes?: boolean;
   signal?: AbortSignal;
 }
 
-interface Page {
+interface Listing {
   objects: ManagedObject[];
+  rules: RuleList;
+}
+
+interface Page extends Listing {
   totalCount: number;
 }
 
@@ -33,8 +43,14 @@ export class ClassReader {
     private readonly pageSize: number,
   ) {}
 
-  readAll(query: ClassQuery): Promise<ManagedObject[]> {
-    return this.readWhole(query, (pageSize) => this.readPages(query, pageSize));
+  /** Not for zoning rules. */
+  async readAll(query: ClassQuery): Promise<ManagedObject[]> {
+    return (await this.readWhole(query, (pageSize) => this.readPages(query, pageSize))).objects;
+  }
+
+  async readRules(query: Omit<ClassQuery, 'className'>): Promise<RuleList> {
+    const ofRules = { ...query, className: 'actrlRule' };
+    return (await this.readWhole(ofRules, (pageSize) => this.readPages(ofRules, pageSize))).rules;
   }
 
   async count(query: ClassQuery): Promise<number> {
@@ -63,35 +79,44 @@ export class ClassReader {
   }
 
   /** `parameters` are sent unescaped, so that a signature holds whether or not the APIC decodes them first. */
-  async readPage({ className, node, signal }: ClassQuery, parameters: readonly string[]): Promise<Page> {
+  async readPage({ className, node, allAttributes, signal }: ClassQuery, parameters: readonly string[]): Promise<Page> {
     const path = node === undefined ? `/api/class/${className}` : `/api/node/class/${encodeURI(node)}/${className}`;
-    const options: ReadOptions = { signal, viaLeaf: node !== undefined };
-    const { imdata, totalCount } = await this.client.get(`${path}.json?${parameters.join('&')}`, options);
+    const isTrimmed = !allAttributes && USED_CLASSES.has(className);
+    const options: ReadOptions = { signal, viaLeaf: node !== undefined, mayScan: isTrimmed };
+    const { imdata, scanned, totalCount } = await this.client.get(`${path}.json?${parameters.join('&')}`, options);
     if (totalCount === undefined) throw new ApicError('incomplete', "the APIC's reply has no totalCount");
-    return { objects: flattenTrees(imdata, "the APIC's reply"), totalCount };
+    if (scanned) return { ...scanned, totalCount };
+    const objects = flattenTrees(imdata, "the APIC's reply");
+    return { ...contentOf(isTrimmed ? objects.map(usedPart) : objects), totalCount };
   }
 
   /** Pages are no snapshot: when objects come or go in between, some are skipped or repeated. */
-  private async readPages(query: ClassQuery, askedSize: number): Promise<ManagedObject[]> {
+  private async readPages(query: ClassQuery, askedSize: number): Promise<Listing> {
     const read = (page: number, size: number): Promise<Page> => this.readPage(query, inDnOrder(query, page, size));
-    const { objects, totalCount } = await read(0, askedSize);
-    if (objects.length >= totalCount) return objects;
+    const first = await read(0, askedSize);
+    const { totalCount } = first;
+    // The first page shows the size that this APIC grants, which can be less than was asked for.
+    const pageSize = first.objects.length + first.rules.size;
+    if (pageSize >= totalCount) return first;
     if (totalCount > MAX_OBJECTS) {
       throw new ApicError('oversized', `the APIC counts more than ${count(MAX_OBJECTS, 'object')}`);
     }
-    const byDn = new Map(objects.map((object) => [object.dn, object]));
-    // The first page shows the size that this APIC grants, which can be less than was asked for.
-    for (let page = 1, before = 0; byDn.size > before && byDn.size < totalCount; page++) {
-      before = byDn.size;
-      const next = await read(page, objects.length);
+    const byDn = new Map(first.objects.map((object) => [object.dn, object]));
+    let lists = [first.rules];
+    const sent = (): number => byDn.size + sumOf(lists, ({ size }) => size);
+    for (let page = 1, before = 0; sent() > before && sent() < totalCount; page++) {
+      before = sent();
+      const next = await read(page, pageSize);
       if (next.totalCount !== totalCount && DRIFTING.includes(query.className)) {
-        return this.readDrifting(query, byDn, objects.length);
+        return { ...first, objects: await this.readDrifting(query, byDn, pageSize) };
       }
       if (next.totalCount !== totalCount) throw new ApicError('incomplete', 'it kept changing while it was read');
       for (const object of next.objects) byDn.set(object.dn, object);
+      if (next.rules.size > 0) lists.push(next.rules);
+      if (sent() >= totalCount) lists = [...RuleList.join(lists).byNode().values()].map((list) => list.distinct());
     }
-    if (byDn.size === totalCount) return [...byDn.values()];
-    throw new ApicError('incomplete', `the APIC counts ${count(totalCount, 'object')} but sent ${byDn.size}`);
+    if (sent() === totalCount) return { objects: [...byDn.values()], rules: RuleList.join(lists) };
+    throw new ApicError('incomplete', `the APIC counts ${count(totalCount, 'object')} but sent ${sent()}`);
   }
 
   /** Reads to the last page and adds to `byDn`. A deletion moves one object to a page already read, so each pass that sees one is repeated. */

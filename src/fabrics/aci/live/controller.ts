@@ -4,6 +4,7 @@ import { gunzip } from 'node:zlib';
 import type { Dispatcher } from 'undici';
 import { MIB } from '../../../io/text.js';
 import { messageOf } from '../../../model/errors.js';
+import { scanReply } from '../scan/scan-reply.js';
 import { ApicError } from './apic-error.js';
 import { type ApicReply, parseReply } from './reply.js';
 import type { Secrets } from './secrets.js';
@@ -20,6 +21,8 @@ export interface ApicRequest {
   path: string;
   body?: string;
   signal?: AbortSignal;
+  /** Only the attributes that Scout uses are wanted. */
+  mayScan?: boolean;
 }
 
 /** One APIC of the cluster. It sends a request once, and follows no redirect. */
@@ -35,14 +38,18 @@ export class Controller {
     this.name = `APIC ${new URL(origin).host}`;
   }
 
-  async send({ method, path, body, signal }: ApicRequest, cookie?: string): Promise<ApicReply> {
+  async send({ method, path, body, signal, mayScan }: ApicRequest, cookie?: string): Promise<ApicReply> {
     const deadline = AbortSignal.timeout(this.timeoutMs);
     const stop = signal ? AbortSignal.any([signal, deadline]) : deadline;
     const headers = { 'accept-encoding': 'gzip', 'content-type': body && 'application/json', cookie };
     try {
       const sent = this.route.request({ origin: this.origin, method, path, body, headers, signal: stop });
       const reply = await unlessAborted(sent, stop);
-      const text = await this.readBody(reply);
+      const bytes = await this.readBody(reply);
+      const scanned = mayScan && reply.statusCode === 200 ? scanReply(bytes) : undefined;
+      if (scanned) return { imdata: [], scanned, totalCount: scanned.totalCount };
+      // Decoding ASCII as UTF-8 costs nearly as much as parsing it.
+      const text = isAscii(bytes) ? bytes.toString('latin1') : new TextDecoder().decode(bytes);
       return parseReply({ status: reply.statusCode, headers: reply.headers, text }, this.name, this.secrets);
     } catch (error) {
       signal?.throwIfAborted();
@@ -56,7 +63,7 @@ export class Controller {
     return this.route.destroy();
   }
 
-  private async readBody({ body, headers }: Dispatcher.ResponseData): Promise<string> {
+  private async readBody({ body, headers }: Dispatcher.ResponseData): Promise<Buffer> {
     const chunks: Buffer[] = [];
     let size = 0;
     for await (const chunk of body as AsyncIterable<Buffer>) {
@@ -64,12 +71,9 @@ export class Controller {
       if (size > MAX_REPLY_BYTES) throw this.oversized();
       chunks.push(chunk);
     }
-    let bytes: Buffer = Buffer.concat(chunks);
-    if (headers['content-encoding'] === 'gzip') {
-      bytes = await promisify(gunzip)(bytes, { maxOutputLength: MAX_REPLY_BYTES, chunkSize: MIB / 4 });
-    }
-    // Rules are plain ASCII, and decoding them as UTF-8 costs nearly as much as parsing them.
-    return isAscii(bytes) ? bytes.toString('latin1') : new TextDecoder().decode(bytes);
+    const bytes = Buffer.concat(chunks);
+    if (headers['content-encoding'] !== 'gzip') return bytes;
+    return promisify(gunzip)(bytes, { maxOutputLength: MAX_REPLY_BYTES, chunkSize: MIB / 4 });
   }
 
   private oversized(): ApicError {

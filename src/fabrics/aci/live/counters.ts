@@ -12,7 +12,7 @@ export async function readCounters(reader: ClassReader, node: string): Promise<M
   try {
     const hits = await reader.readAll({ className: 'actrlRuleHit5min', node });
     if (hits.length === 0) return undefined;
-    const rules = await reader.readAll({ className: 'actrlRule', node });
+    const rules = (await reader.readRules({ node })).toObjects();
     const ids = new Map(rules.map(({ dn, attributes }) => [dn, attributes.id]));
     const counted = hits.filter(({ attributes }) => TOTALS.some((name) => attributes[name] !== undefined));
     return new Map(

@@ -1,7 +1,8 @@
 import type { RuleCounter } from '../../fabric.js';
-import { LEAF_REDIRECT_CLASSES, LEAF_RULE_CLASSES } from '../classes.js';
+import { LEAF_REDIRECT_CLASSES } from '../classes.js';
 import { nodeOf } from '../dn.js';
 import type { LeafCapture } from '../leaf/capture.js';
+import { RuleList } from '../leaf/rule-list.js';
 import type { ManagedObject } from '../managed-object.js';
 import type { Leaf } from '../nodes.js';
 import { failedWith, reasonOf } from './apic-error.js';
@@ -35,13 +36,14 @@ export class LeafReader {
     const { client, reader } = this.apic;
     const controller = client.controllerInUse;
     try {
-      const lists: ManagedObject[][] = [];
-      for (const className of LEAF_RULE_CLASSES) lists.push(await reader.readAll({ className, node }));
-      if (lists[0]!.some(({ attributes }) => attributes.action?.includes('redir'))) {
+      const byNode = (await reader.readRules({ node })).byNode();
+      const rules = RuleList.join([byNode.get(id), byNode.get(undefined)]);
+      const lists = [await reader.readAll({ className: 'actrlEntry', node })];
+      if (rules.redirects) {
         for (const className of LEAF_REDIRECT_CLASSES)
           lists.push(await reader.readAll({ className, node }).catch(noneIfUnknown));
       }
-      return { objects: lists.flat().filter(({ dn }) => (nodeOf(dn) ?? id) === id) };
+      return { rules, objects: lists.flat().filter(({ dn }) => (nodeOf(dn) ?? id) === id) };
     } catch (error) {
       const reason = reasonOf(error);
       // A refused login is not tried again, because that could lock the account.

@@ -4,7 +4,6 @@ import { formatNumber } from '../../../model/words.js';
 import { CAPACITY_CLASS, ENDPOINT_CLASSES, HEALTH_CLASSES, PENDING_CLASS } from '../classes.js';
 import { bearsOnRules } from '../logs/changes.js';
 import type { ManagedObject } from '../managed-object.js';
-import { usedPart } from '../used-attributes.js';
 import { reasonOf } from './apic-error.js';
 import type { ClassReader } from './class-query.js';
 import { type History, MAX_RECORDS, readHistory } from './history.js';
@@ -81,12 +80,12 @@ async function readLog(
     return { objects: [], failed: true, notes: [`The ${name} (${className}) could not be read: ${reasonOf(error)}`] };
   }
   const notes = history.cutShort ? [`Only ${formatNumber(MAX_RECORDS)} records of the ${name} were read.`] : [];
-  return { objects: history.records.map(usedPart), notes };
+  return { objects: history.records, notes };
 }
 
 async function readHealth(reader: ClassReader, className: string): Promise<Part> {
   try {
-    return { objects: await readClasses(reader, [className], usedPart) };
+    return { objects: await readClasses(reader, [className]) };
   } catch (error) {
     return { objects: [], notes: [`A cause may be overlooked, because ${reasonOf(error)}`] };
   }
@@ -95,7 +94,7 @@ async function readHealth(reader: ClassReader, className: string): Promise<Part>
 /** Without them, nothing shows whether a leaf that lacks the rules of an on-demand EPG should have them. */
 async function readEndpoints(reader: ClassReader): Promise<Part> {
   try {
-    return { objects: await readClasses(reader, ENDPOINT_CLASSES, usedPart) };
+    return { objects: await readClasses(reader, ENDPOINT_CLASSES) };
   } catch (error) {
     const gaps = [{ subject: 'The rules that are deployed on demand', reason: reasonOf(error) }];
     return { objects: [], gaps, unreadClasses: [...ENDPOINT_CLASSES] };

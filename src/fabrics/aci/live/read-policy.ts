@@ -1,7 +1,6 @@
 import { listOf } from '../../../model/words.js';
 import { OPTIONAL_POLICY_CLASSES, POLICY_CLASSES } from '../classes.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
-import { usedPart } from '../used-attributes.js';
 import { ApicError } from './apic-error.js';
 import type { ClassReader } from './class-query.js';
 import { readClasses } from './read-classes.js';
@@ -21,7 +20,7 @@ export async function readPolicy(reader: ClassReader): Promise<PolicyRead> {
   // Defects make some releases count objects of a class that is empty. It is never taken as empty for that.
   const forgive = (className: string, reason: string): boolean =>
     OPTIONAL_POLICY_CLASSES.includes(className) && Boolean(unread.set(className, reason));
-  const objects = await readClasses(reader, [...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES], usedPart, forgive);
+  const objects = await readClasses(reader, [...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES], { forgive });
   for (const [className, what] of [
     ['fabricNode', 'nodes'],
     ['fvCtx', 'VRFs'],

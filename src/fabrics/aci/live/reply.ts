@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { integer } from '../../../io/forgiving.js';
 import { shorten } from '../../../model/words.js';
+import type { ScannedReply } from '../scan/scan-reply.js';
 import { ApicError, type Failure } from './apic-error.js';
 import type { Secrets } from './secrets.js';
 
@@ -12,6 +13,8 @@ export interface HttpReply {
 
 export interface ApicReply {
   imdata: unknown[];
+  /** In place of `imdata`, where the request allowed it. */
+  scanned?: ScannedReply;
   /** For the whole query, not for this page. */
   totalCount?: number;
   /** The token in `Set-Cookie`. */

@@ -56,7 +56,9 @@ export class AciRepairer implements Repairer {
     const disruptive = method.id === REMOVE_AND_RESTORE.id;
     if (disruptive) this.requireOptIn();
     const { client, reader } = await this.connection.open();
-    const inventory = new Inventory(await readClasses(reader, [...HEALTH_NEEDED, ...LINK_CLASSES]));
+    const inventory = new Inventory(
+      await readClasses(reader, [...HEALTH_NEEDED, ...LINK_CLASSES], { allAttributes: true }),
+    );
     const releases = mixedReleases(inventory);
     const degraded = clusterBlocker(inventory, disruptive) ?? releases.blocker;
     if (degraded) return { steps: [], blockers: [degraded], warnings: [] };

@@ -112,7 +112,7 @@ export async function saveCollection(
   const leaves = await pLimit(source.readAhead).map(source.ids, async (id) => {
     const capture = await source.read(id);
     if ('reason' in capture) return { id, reason: capture.reason };
-    await writeReply(join(folder, leafFile(id)), capture.objects);
+    await writeReply(join(folder, leafFile(id)), [...capture.rules.toObjects(), ...capture.objects]);
     return { id, coverage: capture.coverage };
   });
   const { name, takenAt, gaps = [], notes = [] } = reading;

@@ -1,3 +1,4 @@
+import type { RuleList } from '../leaf/rule-list.js';
 import type { ManagedObject } from '../managed-object.js';
 
 /** The output of one query or command. */
@@ -7,7 +8,11 @@ export interface Dump {
   place: string;
   form: 'reply' | 'moquery' | 'table' | 'rows' | 'contract-parser';
   objects: ManagedObject[];
-  /** How many objects the APIC said there are, and the DNs of those that it then listed. */
+  /** Its objects have only the classes and attributes that Scout uses. */
+  isTrimmed?: boolean;
+  /** Zoning rules that were read in bulk. Others are among `objects` until the dump is split by leaf. */
+  rules?: RuleList;
+  /** How many objects the APIC said there are, and the DNs of those that it then listed, besides `rules`. */
   count?: { declared: number; listed: readonly string[] };
   /** The classes that were asked for, as far as its objects, its command or its file's name tell. */
   classes?: readonly string[];
@@ -25,7 +30,8 @@ export interface Dump {
 }
 
 /** An empty table of rules counts too: it shows that the leaf has none. */
-export function holdsRules({ objects, form, command = '' }: Dump): boolean {
+export function holdsRules({ objects, rules, form, command = '' }: Dump): boolean {
+  if (rules?.size) return true;
   if (objects.length > 0) return objects.some(({ className }) => className === 'actrlRule');
   return form !== 'reply' && /zoning-r|actrlRule|contract_parser/i.test(command);
 }

@@ -1,6 +1,6 @@
 import { ANY } from '../../../model/rule.js';
 import type { Selection } from '../leaf/capture.js';
-import type { ZoningRule } from '../leaf/zoning-rule.js';
+import type { RuleList } from '../leaf/rule-list.js';
 import { BLACK_HOLE_SCOPE } from '../tags.js';
 import { grepPatterns, pipelineOf } from './command.js';
 import type { Dump } from './dump.js';
@@ -27,17 +27,17 @@ const FIELDS = new Map<string, keyof Selection>([
   ['--epg', 'tags'],
 ]);
 
-export function extentOf(dump: Dump, rules: readonly ZoningRule[]): Extent {
+export function extentOf(dump: Dump, rules: RuleList): Extent {
   if (dump.damage) return { whole: [], excerpts: NONE };
   const narrowings = narrowingsOf(dump.command ?? '');
-  const scopes = new Set(rules.map(({ scope }) => scope));
+  const scopes = rules.scopes();
   if (narrowings?.includes('unknown')) return { whole: [], excerpts: NONE };
   if (narrowings?.length === 0) return { whole: 'all', excerpts: NONE };
   if (narrowings?.every(Array.isArray)) return { whole: narrowings.reduce(both, ALL), excerpts: NONE };
   if (narrowings) return { whole: [], excerpts: narrowings.every(keepsContractsWhole) ? scopes : NONE };
   if (dump.form === 'rows') return { whole: [], excerpts: NONE };
   // With no command to tell, the implicit rules do: people leave them out when they pick rows from a table.
-  const whole = new Set(rules.filter(({ implicit }) => implicit || dump.form === 'reply').map(({ scope }) => scope));
+  const whole = dump.form === 'reply' ? scopes : rules.scopes(true);
   const excerpts = new Set([...scopes].filter((scope) => !whole.has(scope)));
   // Every leaf has the built-in VRF, so a list with its rules was not narrowed to a scope.
   return { whole: whole.has(BLACK_HOLE_SCOPE) ? 'all' : [...whole].map((scope) => ({ scope })), excerpts };

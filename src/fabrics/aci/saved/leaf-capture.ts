@@ -1,9 +1,10 @@
-import { messageOf } from '../../../model/errors.js';
 import type { Gap } from '../../../model/fabric-state.js';
+import { groupBy } from '../../../model/lists.js';
 import { LEAF_REDIRECT_CLASSES } from '../classes.js';
 import { type LeafCapture, selects } from '../leaf/capture.js';
 import { filterIdOf } from '../leaf/leaf-filters.js';
-import { parseZoningRule, type ZoningRule } from '../leaf/zoning-rule.js';
+import { RuleList } from '../leaf/rule-list.js';
+import type { ZoningRule } from '../leaf/zoning-rule.js';
 import type { ManagedObject } from '../managed-object.js';
 import { pipelineOf } from './command.js';
 import { type Dump, holdsRules } from './dump.js';
@@ -15,65 +16,63 @@ const IMPLICIT_ENTRY: ManagedObject = {
   attributes: {},
 };
 
-interface Row {
-  object: ManagedObject;
-  rule: ZoningRule;
-}
-
-/** One dump's rules, each under a key that is the same in every form of output. */
 interface Listing extends Extent {
   dump: Dump;
-  rows: ReadonlyMap<string, Row>;
+  rules: RuleList;
 }
 
 /** Puts together what several dumps say about one leaf. `sharedEntries` supply the filters that they do not show. */
-export function captureOf(dumps: readonly Dump[], sharedEntries: readonly ManagedObject[]): LeafCapture {
+export function captureOf(dumps: readonly Dump[], sharedEntries: () => ManagedObject[]): LeafCapture {
   const all: Listing[] = [];
   for (const dump of dumps.filter(holdsRules)) {
-    try {
-      all.push(listingOf(dump));
-    } catch (error) {
-      return { reason: `in ${dump.place}, ${messageOf(error)}` };
-    }
+    const rules = (dump.rules ?? new RuleList()).distinct();
+    if (rules.flawed[0]) return { reason: `in ${dump.place}, ${rules.flawed[0].cause}` };
+    all.push({ dump, rules, ...extentOf(dump, rules) });
   }
 
   const listings = all.filter((listing) => !isRepeat(listing, all));
-  const rows = new Map<string, Row>();
-  const gaps: Gap[] = dumps.flatMap(({ unknownVrfs = [] }) =>
-    unknownVrfs.map((name) => ({ subject: `VRF ${name}`, reason: 'it is not in the policy read' })),
-  );
-  for (const listing of listings) {
-    for (const [key, row] of listing.rows) {
-      const rival = listings.find((other) => covers(other, row.rule) && !other.rows.has(key));
-      if (!rival) rows.set(key, rows.get(key)?.rule.failure ? rows.get(key)! : row);
-      else if (covers(listing, row.rule)) return { reason: disagreement(listing, rival) };
-      else gaps.push({ subject: `Rule ${row.rule.id}`, reason: disagreement(listing, rival) });
-    }
-  }
-  const objects = [
-    ...[...rows.values()].map(({ object }) => object),
-    ...entriesOf(dumps, sharedEntries),
-    ...redirectsOf(dumps),
+  const merged = listings.length === 1 ? { rules: listings[0]!.rules, gaps: [] } : merge(listings);
+  if ('reason' in merged) return merged;
+  const gaps: Gap[] = [
+    ...dumps.flatMap(({ unknownVrfs = [] }) =>
+      unknownVrfs.map((name) => ({ subject: `VRF ${name}`, reason: 'it is not in the policy read' })),
+    ),
+    ...merged.gaps,
+    ...listings.flatMap((listing) => shortfallOf(listing, listings)),
   ];
-  gaps.push(...listings.flatMap((listing) => shortfallOf(listing, listings)));
-  const scopes = scopesIn(rows);
-  if (listings.some(({ whole }) => whole === 'all') && gaps.length === 0) return { objects };
+  const content = { rules: merged.rules, objects: [...entriesOf(dumps, sharedEntries), ...redirectsOf(dumps)] };
+  if (listings.some(({ whole }) => whole === 'all') && gaps.length === 0) return content;
+  const scopes = [...merged.rules.scopes()];
   const selections = listings.flatMap(({ whole }) => (whole === 'all' ? scopes.map((scope) => ({ scope })) : whole));
   const excerptScopes = [...new Set(listings.flatMap(({ excerpts }) => [...excerpts]))];
-  return { objects, coverage: { selections, excerptScopes, gaps: gaps.slice(0, 20) } };
+  return { ...content, coverage: { selections, excerptScopes, gaps: gaps.slice(0, 20) } };
 }
 
-function listingOf(dump: Dump): Listing {
-  const rows = dump.objects
-    .filter(({ className }) => className === 'actrlRule')
-    .map((object): Row => ({ object, rule: parseZoningRule(object) }));
-  const extent = extentOf(
-    dump,
-    rows.map(({ rule }) => rule),
-  );
-  return { dump, rows: new Map(rows.map((row) => [keyOf(row.rule), row])), ...extent };
+/** Each rule once. One that another listing should show and does not is a gap, and between equals a conflict. */
+function merge(listings: readonly Listing[]): { rules: RuleList; gaps: Gap[] } | { reason: string } {
+  const keys = new Map(listings.map((listing) => [listing, new Set(listing.rules.all().map(keyOf))]));
+  const chosen = new Map<string, { listing: Listing; row: number; rule: ZoningRule }>();
+  const gaps: Gap[] = [];
+  for (const listing of listings) {
+    for (const [row, rule] of listing.rules.all().entries()) {
+      const key = keyOf(rule);
+      const rival = listings.find((other) => covers(other, rule) && !keys.get(other)!.has(key));
+      if (!rival) chosen.set(key, chosen.get(key)?.rule.failure ? chosen.get(key)! : { listing, row, rule });
+      else if (covers(listing, rule)) return { reason: disagreement(listing, rival) };
+      else gaps.push({ subject: `Rule ${rule.id}`, reason: disagreement(listing, rival) });
+    }
+  }
+  const rules = new RuleList();
+  for (const [listing, own] of groupBy(chosen.values(), (one) => one.listing)) {
+    rules.addFrom(
+      listing.rules,
+      own.map(({ row }) => row),
+    );
+  }
+  return { rules, gaps };
 }
 
+/** The same in every form of output. */
 function keyOf({ scope, src, dst, filterId, action, enabled }: ZoningRule): string {
   return `${scope} ${src} ${dst} ${filterId} ${action} ${enabled}`;
 }
@@ -82,15 +81,11 @@ function covers({ whole }: Listing, rule: ZoningRule): boolean {
   return whole === 'all' || selects(whole, rule);
 }
 
-function scopesIn(rows: ReadonlyMap<string, Row>): number[] {
-  return [...new Set([...rows.values()].map(({ rule }) => rule.scope))];
-}
-
 /** contract_parser shows no filter ids, so its rules cannot be matched with a table's. The table then stands alone. */
-function isRepeat({ dump, rows }: Listing, all: readonly Listing[]): boolean {
+function isRepeat({ dump, rules }: Listing, all: readonly Listing[]): boolean {
   if (dump.form !== 'contract-parser') return false;
-  const inTables = all.filter((other) => other.dump.form !== dump.form).flatMap((other) => scopesIn(other.rows));
-  return rows.size > 0 && scopesIn(rows).every((scope) => inTables.includes(scope));
+  const inTables = all.filter((other) => other.dump.form !== dump.form).flatMap((other) => [...other.rules.scopes()]);
+  return rules.size > 0 && [...rules.scopes()].every((scope) => inTables.includes(scope));
 }
 
 function disagreement(one: Listing, other: Listing): string {
@@ -98,22 +93,23 @@ function disagreement(one: Listing, other: Listing): string {
 }
 
 /** A dump that shows only some rules is a gap, unless another shows all the rules of its scopes. */
-function shortfallOf({ dump, rows, whole, excerpts }: Listing, all: readonly Listing[]): Gap[] {
+function shortfallOf({ dump, rules, whole, excerpts }: Listing, all: readonly Listing[]): Gap[] {
   if (whole === 'all' || whole.length + excerpts.size > 0) return [];
   const showsScope = (other: Listing, scope: number): boolean =>
     other.whole === 'all' || other.whole.some((selection) => JSON.stringify(selection) === JSON.stringify({ scope }));
-  const repeated = rows.size > 0 && scopesIn(rows).every((scope) => all.some((other) => showsScope(other, scope)));
+  const repeated =
+    rules.size > 0 && [...rules.scopes()].every((scope) => all.some((other) => showsScope(other, scope)));
   if (repeated && !dump.damage) return [];
   return [{ subject: 'The rules not shown', reason: dump.damage ?? `${dump.place} shows only some of them` }];
 }
 
-function entriesOf(dumps: readonly Dump[], shared: readonly ManagedObject[]): ManagedObject[] {
+function entriesOf(dumps: readonly Dump[], shared: () => ManagedObject[]): ManagedObject[] {
   const own = soundEntries(dumps);
   const ids = new Set(own.map(filterIdOf));
   // A list with the built-in filters is the leaf's whole list, and other leaves must not fill a hole in that.
   if (ids.has('implicit')) return own;
   if (dumps.some(listsAllFilters)) return [...own, IMPLICIT_ENTRY];
-  return [...own, ...shared.filter((entry) => !ids.has(filterIdOf(entry)) && filterIdOf(entry) !== 'implicit')];
+  return [...own, ...shared().filter((entry) => !ids.has(filterIdOf(entry)) && filterIdOf(entry) !== 'implicit')];
 }
 
 function redirectsOf(dumps: readonly Dump[]): ManagedObject[] {

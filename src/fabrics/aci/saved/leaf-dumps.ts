@@ -2,7 +2,8 @@ import { groupBy } from '../../../model/lists.js';
 import { listOf } from '../../../model/words.js';
 import { LEAF_CLASSES } from '../classes.js';
 import { nodeOf } from '../dn.js';
-import type { LeafCapture } from '../leaf/capture.js';
+import { contentOf, type LeafCapture } from '../leaf/capture.js';
+import type { ManagedObject } from '../managed-object.js';
 import type { Leaf } from '../nodes.js';
 import { type Dump, holdsRules } from './dump.js';
 import { captureOf, soundEntries } from './leaf-capture.js';
@@ -19,7 +20,8 @@ export function readSavedLeaves(dumps: readonly Dump[], known: readonly Leaf[]):
   const parts = dumps.flatMap(splitByNode);
   const { ids, doubts, notes } = identifyLeaves(parts, known);
   // Filter ids are the same on every leaf, and people save `show zoning-filter` from one of them.
-  const shared = soundEntries(parts);
+  let entries: ManagedObject[] | undefined;
+  const shared = (): ManagedObject[] => (entries ??= soundEntries(parts));
   const captures = new Map<string, LeafCapture>();
   // Where only one leaf has rules, redirect groups that name no leaf are its own.
   const [only, ...others] = new Set(parts.filter(holdsRules).map((part) => ids.get(part)));
@@ -37,12 +39,16 @@ export function readSavedLeaves(dumps: readonly Dump[], known: readonly Leaf[]):
   return { captures, notes };
 }
 
+/** Each part has all its zoning rules in `rules`. */
 function splitByNode(dump: Dump): Dump[] {
-  const objects = dump.objects.filter(({ className }) => LEAF_CLASSES.includes(className));
-  if (objects.length === 0) return holdsRules(dump) ? [dump] : [];
-  return [...groupBy(objects, ({ dn }) => nodeOf(dn))].map(([node = dump.node, ofNode]) => ({
+  const ofLeaves = dump.objects.filter(({ className }) => LEAF_CLASSES.includes(className));
+  const { objects, rules } = contentOf(ofLeaves, dump.rules);
+  if (objects.length + rules.size === 0) return holdsRules(dump) ? [dump] : [];
+  const [objectsOf, rulesOf] = [groupBy(objects, ({ dn }) => nodeOf(dn)), rules.byNode()];
+  return [...new Set([...rulesOf.keys(), ...objectsOf.keys()])].map((node) => ({
     ...dump,
-    node,
-    objects: ofNode,
+    node: node ?? dump.node,
+    objects: objectsOf.get(node) ?? [],
+    rules: rulesOf.get(node),
   }));
 }

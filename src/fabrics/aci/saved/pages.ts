@@ -1,18 +1,21 @@
 import { groupBy } from '../../../model/lists.js';
 import { formatNumber } from '../../../model/words.js';
 import { nodeOf } from '../dn.js';
+import { RuleList } from '../leaf/rule-list.js';
 import type { Dump } from './dump.js';
 
 /** What the pages of one query have in common, from the surest to the least sure: a subtree query mixes classes. */
 const QUERY_TRAITS: readonly ((page: Dump) => unknown)[] = [
   ({ count }) => count?.declared,
-  ({ objects }) => objects[0]?.className,
-  ({ objects, node, host }) => nodeOf(objects[0]?.dn ?? '') ?? node ?? host,
+  ({ objects, rules }) => (rules?.size ? 'actrlRule' : objects[0]?.className),
+  ({ objects, rules, node, host }) => rules?.node ?? nodeOf(objects[0]?.dn ?? '') ?? node ?? host,
 ];
 
 /** Joins the pages of each query into one dump. One that still has fewer objects than the APIC counted is damaged. */
 export function joinPages(dumps: readonly Dump[]): Dump[] {
-  const short = new Set(dumps.filter(({ count }) => count && count.listed.length < count.declared));
+  const short = new Set(
+    dumps.filter(({ count, rules }) => count && count.listed.length + (rules?.size ?? 0) < count.declared),
+  );
   return [...dumps.filter((dump) => !short.has(dump)), ...joinQueries([...short], QUERY_TRAITS)];
 }
 
@@ -29,9 +32,10 @@ function join(pages: readonly Dump[]): Dump {
   const [listed, declared] = [countListed(pages), first.count!.declared];
   const shortfall = `${first.place} holds ${formatNumber(listed)} of the ${formatNumber(declared)} objects that it counts`;
   const damage = pages.find((page) => page.damage)?.damage ?? (listed < declared ? shortfall : undefined);
-  return { ...first, objects: pages.flatMap(({ objects }) => objects), damage };
+  const rules = RuleList.join(pages.map((page) => page.rules));
+  return { ...first, objects: pages.flatMap(({ objects }) => objects), rules, damage };
 }
 
 function countListed(pages: readonly Dump[]): number {
-  return new Set(pages.flatMap(({ count }) => count!.listed)).size;
+  return new Set(pages.flatMap(({ count, rules }) => [...count!.listed, ...(rules?.dns() ?? [])])).size;
 }

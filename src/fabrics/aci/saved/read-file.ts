@@ -7,7 +7,7 @@ import type { Dump } from './dump.js';
 import { LIMITS } from './limits.js';
 import { readMoquery } from './moquery.js';
 import { readRedirectInfo } from './redirect-info.js';
-import { readReply } from './reply.js';
+import { readReply, scanSavedReply } from './reply.js';
 import { readTables } from './tables.js';
 import { type Line, type Section, splitSections } from './terminal.js';
 import { xmlToJson } from './xml.js';
@@ -25,6 +25,8 @@ const ACI_TEXT = /"imdata"\s*:|<imdata\b|\bSrcEPG\b.{1,40}\bDstEPG\b|^\W{0,4}Rul
 
 /** Reads a file by its content, whatever its name. Throws a ScoutError for JSON or XML that is broken. */
 export function readSavedFile(bytes: Buffer, file: string): FileContent {
+  const scanned = scanSavedReply(bytes, file);
+  if (scanned) return { dumps: [scanned], isLegacy: false };
   const read = textOf(bytes, file);
   const dumps = read ? readDumps(read.text, file) : [];
   return { dumps, isLegacy: dumps.length > 0 && read!.isLegacy };

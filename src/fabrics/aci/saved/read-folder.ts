@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { parseInstant } from '../../../io/forgiving.js';
 import { pastLimit } from '../../../io/limits.js';
 import { ScoutError } from '../../../model/errors.js';
@@ -42,29 +43,34 @@ const LOGS = new Set([...HISTORY_CLASSES, ...HEALTH_CLASSES, CAPACITY_CLASS]);
 const ROOTS = ['fvTenant', 'infraInfra'];
 
 /** Reads `files` of the folder at `path`. */
-export async function readFolder(path: string, { files, others, read }: SavedFiles): Promise<FolderContent> {
+export async function readFolder(
+  path: string,
+  { files, others, borrow }: Omit<SavedFiles, 'read'>,
+): Promise<FolderContent> {
   const pages: Dump[] = [];
   const unused = [...others];
   const legacy: string[] = [];
-  let latest = 0;
-  let held = 0;
+  const held = { objects: 0, rules: 0, latest: 0 };
+  const keep = (dump: Dump): void => {
+    const used = dump.isTrimmed ? dump.objects : dump.objects.map(asNode).filter(isUsed);
+    held.latest = Math.max(held.latest, latestTimeIn(used), dump.rules?.latest ?? 0);
+    held.objects += used.length;
+    held.rules += dump.rules?.size ?? 0;
+    if (held.objects > LIMITS.objects) throw pastLimit(path, LIMITS.objects, 'objects');
+    if (held.rules > LIMITS.rules) throw pastLimit(path, LIMITS.rules, 'zoning rules');
+    pages.push(dump.isTrimmed ? dump : { ...dump, objects: used.map(usedPart) });
+  };
   for (const name of files) {
-    for await (const { file, bytes } of membersOf({ file: name, bytes: await read(name) }, LIMITS.archiveDepth)) {
+    for await (const { file, bytes } of membersOf({ file: name, bytes: borrow(name) }, LIMITS.archiveDepth)) {
       // A README can quote output that is no part of the capture.
       const isSkipped = /^readme/i.test(basename(file)) || isArchive(bytes);
       const { dumps, isLegacy } = isSkipped ? { dumps: [], isLegacy: false } : readSavedFile(bytes, file);
       if (dumps.length === 0) unused.push(file);
       if (isLegacy) legacy.push(file);
-      for (const dump of dumps) {
-        const used = dump.objects
-          .map(asNode)
-          .filter(({ className }) => USED_CLASSES.has(className) || ROOTS.includes(className));
-        latest = Math.max(latest, latestTimeIn(used));
-        held += used.length;
-        pages.push({ ...dump, objects: used.map(usedPart) });
-      }
-      if (held > LIMITS.objects) throw pastLimit(path, LIMITS.objects, 'objects');
+      dumps.forEach(keep);
     }
+    // Reading blocks, and a worker has other things to answer.
+    await setImmediate();
   }
 
   const dumps = joinPages(pages);
@@ -75,7 +81,7 @@ export async function readFolder(path: string, { files, others, read }: SavedFil
   return {
     objects,
     dumps,
-    latest: latest || undefined,
+    latest: held.latest || undefined,
     gaps: [...damaged.filter((dump) => !isLog(dump)).flatMap(gapOf), ...conflictsIn(objects)],
     notes: [
       ...damaged.filter(isLog).map(({ damage }) => `A cause may be overlooked, because ${damage}.`),
@@ -102,7 +108,12 @@ function asNode(object: ManagedObject): ManagedObject {
   return { className: 'fabricNode', dn: node, attributes: { id, name, role, version } };
 }
 
+function isUsed({ className }: ManagedObject): boolean {
+  return USED_CLASSES.has(className) || ROOTS.includes(className);
+}
+
 function isLog(dump: Dump): boolean {
+  if (dump.rules?.size) return false;
   const classes = dump.objects.length > 0 ? classesIn(dump.objects) : namedClasses(dump);
   return classes.length > 0 && classes.every((className) => LOGS.has(className));
 }
@@ -112,9 +123,9 @@ function noteOn(what: string, files: readonly string[]): string[] {
 }
 
 function latestTimeIn(objects: readonly ManagedObject[]): Instant {
-  const times = new Set(
-    objects.flatMap(({ attributes }) => [attributes.created, attributes.lastTransition, attributes.modTs]),
-  );
+  const times = new Set<string | undefined>();
+  for (const { attributes } of objects)
+    times.add(attributes.created).add(attributes.lastTransition).add(attributes.modTs);
   return [...times].reduce((latest, time) => Math.max(latest, parseInstant(time ?? '') ?? 0), 0);
 }
 

@@ -1,5 +1,6 @@
 import { shorten } from '../../../model/words.js';
 import { classesIn, flattenTrees, isRecord } from '../managed-object.js';
+import { scanReply } from '../scan/scan-reply.js';
 import type { Dump } from './dump.js';
 import { readExportIds } from './export-ids.js';
 
@@ -21,6 +22,16 @@ export function readReply(data: unknown, file: string): Dump | undefined {
   const classes = classesIn(byTree.flatMap((objects) => objects.slice(0, 1)));
   const listed = byTree.map(([root], place) => root?.dn ?? `${file} ${place}`);
   return { ...dump, classes, objects: byTree.flat(), count: { declared: Number(envelope?.totalCount ?? 0), listed } };
+}
+
+/** What `readReply` gives, for the bytes of a flat list. */
+export function scanSavedReply(bytes: Buffer, file: string): Dump | undefined {
+  const scanned = scanReply(bytes);
+  if (!scanned) return undefined;
+  const { objects, rules, totalCount = 0 } = scanned;
+  const classes = [...(rules.size > 0 ? ['actrlRule'] : []), ...classesIn(objects)];
+  const count = { declared: totalCount, listed: objects.map(({ dn }) => dn) };
+  return { file, place: file, form: 'reply', objects, isTrimmed: true, rules, classes, count };
 }
 
 function isTree(item: unknown): boolean {

@@ -1,4 +1,5 @@
 import { basename, join, resolve } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { ScoutError } from '../../../model/errors.js';
 import type { Collection, Fabric, FabricContext } from '../../fabric.js';
 import { openSavedFiles, type SavedFiles } from '../../saved-files/list-files.js';
@@ -6,7 +7,7 @@ import { withPreview } from '../changes/preview.js';
 import { leavesInPolicy } from '../compile/compile-policy.js';
 import { fabricState, type Reading } from '../fabric-state.js';
 import { Inventory } from '../inventory.js';
-import type { LeafCapture } from '../leaf/capture.js';
+import { contentOf, type LeafCapture } from '../leaf/capture.js';
 import { leafReading } from '../leaf-rules.js';
 import { type Leaf, leavesOf } from '../nodes.js';
 import { type LeafSource, leafFile, MANIFEST_FILE, type Manifest, readManifest, saveCollection } from './collection.js';
@@ -114,14 +115,15 @@ function absenceOf(leaf: Leaf | undefined): LeafCapture {
 }
 
 async function readCollectedLeaf(
-  { files, read }: SavedFiles,
+  { files, borrow }: SavedFiles,
   { id, reason, coverage }: Manifest['leaves'][number],
 ): Promise<LeafCapture> {
   if (reason !== undefined) return { reason };
   const file = leafFile(id);
   if (!files.includes(file)) return { reason: `${file} was collected, but is not there any more` };
-  const { dumps } = readSavedFile(await read(file), file);
+  await setImmediate();
+  const { dumps } = readSavedFile(borrow(file), file);
   const [dump] = joinPages(dumps);
   if (!dump || dump.damage) return { reason: dump?.damage ?? `${file} holds no APIC objects` };
-  return { objects: dump.objects, coverage };
+  return { ...contentOf(dump.objects, dump.rules), coverage };
 }

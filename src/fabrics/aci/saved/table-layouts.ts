@@ -1,6 +1,6 @@
 // The rows of `show zoning-rule` and `show zoning-filter`, as the attributes of the objects that they show.
 import { matchOfEntry } from '../filter-entry.js';
-import { parseZoningRule } from '../leaf/zoning-rule.js';
+import { parseRuleName, parseTraits } from '../leaf/zoning-rule.js';
 import type { Attributes, ManagedObject } from '../managed-object.js';
 import { parseLevel } from '../priorities.js';
 
@@ -51,7 +51,7 @@ export const RULE_LAYOUT: Layout = {
     return { className: 'actrlRule', dn, attributes: { ...row, sPcTag, dPcTag } };
   },
 
-  verify: parseZoningRule,
+  verify: (object) => [parseRuleName(object), parseTraits(object.attributes)],
 };
 
 const FILTER_COLUMNS =

@@ -1,8 +1,10 @@
 import { messageOf } from '../../../model/errors.js';
 import type { Attributes } from '../managed-object.js';
+import { usedPart } from '../used-attributes.js';
+import { entryRows, type RowReader, ruleRows } from './boxed-rows.js';
 import type { Dump } from './dump.js';
 import { FILTER_LAYOUT, type Layout, RULE_LAYOUT } from './table-layouts.js';
-import { dumpOf, type Line, type Section } from './terminal.js';
+import { cleanRow, dumpOf, endOfLine, type Line, type Section } from './terminal.js';
 
 const LAYOUTS = [RULE_LAYOUT, FILTER_LAYOUT];
 const BORDER = /^\+-[-+]*\+$/;
@@ -16,12 +18,16 @@ interface Table {
   headings: readonly string[];
   /** A boxed table is open from its header or its last row until the next border. */
   box: 'none' | 'header' | 'open' | 'closed';
+  usualRows?: RowReader;
 }
 
 /** Reads `show zoning-rule` and `show zoning-filter` in all their layouts: at most one dump for each of the two. */
 export function readTables(section: Section): Dump[] {
   const reader = new TableReader(section);
-  for (const line of section.lines) reader.read(line);
+  for (const line of section.lines) {
+    reader.read(line);
+    if (line.rows) reader.readRows(line.rows, line.number + 1);
+  }
   return reader.finish();
 }
 
@@ -49,6 +55,16 @@ class TableReader {
     this.lastLine = line.number;
   }
 
+  readRows(rows: string, first: number): void {
+    for (let at = 0, number = first; at < rows.length; number++) {
+      const end = endOfLine(rows, at);
+      const { table } = this;
+      if (table?.box === 'open' && this.readUsualRow(table, rows, at, end)) this.lastLine = number;
+      else this.read({ number, text: cleanRow(rows.slice(at, end)) });
+      at = end + 1;
+    }
+  }
+
   finish(): Dump[] {
     this.endTable();
     const { node, command = '', lines } = this.section;
@@ -56,7 +72,16 @@ class TableReader {
     const unanswered = node !== undefined && printed && /zoning-r[^|]*$/i.test(command) && this.dumps.size === 0;
     if (unanswered) this.damage(RULE_LAYOUT, this.lastLine, `node ${node} printed no table`);
     if (lines.length === 0) this.dumpFor(RULE_LAYOUT);
-    return [...this.dumps.values()];
+    return [...this.dumps.values()].map((dump) => ({ ...dump, rules: dump.rules?.compact() }));
+  }
+
+  private readUsualRow(table: Table, rows: string, start: number, end: number): boolean {
+    const dump = this.dumpFor(table.layout);
+    table.usualRows ??=
+      table.layout === RULE_LAYOUT
+        ? ruleRows(table.headings, dump)
+        : entryRows(table.headings, dump, (text) => readCells(table, text));
+    return table.usualRows(rows, start, end);
   }
 
   private readRow(table: Table, { number, text }: Line): void {
@@ -87,13 +112,13 @@ class TableReader {
     const object = layout.objectOf(row);
     try {
       layout.verify(object);
-      dump.objects.push(object);
+      dump.objects.push(usedPart(object));
     } catch (error) {
       if (layout === RULE_LAYOUT) {
         this.damage(layout, line, messageOf(error));
       } else {
         // The entry stays, so that its filter is unknown rather than narrower.
-        dump.objects.push(object);
+        dump.objects.push(usedPart(object));
         dump.oddity ??= `${this.section.file}, line ${line}: ${messageOf(error)}.`;
       }
     }
@@ -104,7 +129,7 @@ class TableReader {
   }
 
   private dumpFor(layout: Layout): Dump {
-    const dump = this.dumps.get(layout) ?? dumpOf(this.section, 'rows');
+    const dump = this.dumps.get(layout) ?? { ...dumpOf(this.section, 'rows'), isTrimmed: true };
     this.dumps.set(layout, dump);
     return dump;
   }

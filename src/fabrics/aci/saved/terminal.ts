@@ -9,6 +9,8 @@ export interface Line {
   number: number;
   /** Trimmed, and never empty. */
   text: string;
+  /** The boxed rows on the lines after it, as they were. Nothing but a table's reader has a use for them. */
+  rows?: string;
 }
 
 /** What one command printed for one switch. */
@@ -28,20 +30,23 @@ const OMISSION =
 
 export function splitSections(text: string, file: string): Section[] {
   const sections: Section[] = [{ file, place: file, lines: [] }];
-  for (const [index, raw] of text.split('\n').entries()) {
-    const number = index + 1;
+  for (let at = 0, number = 1; at <= text.length; number++) {
+    const raw = text.slice(at, endOfLine(text, at));
+    at += raw.length + 1;
     const place = (): string => `${file}, line ${number}`;
     if (raw.length > LIMITS.lineLength && !/^\s*[[{<]/.test(raw)) {
       throw new ScoutError('too-large', `${place()}: longer than ${formatNumber(LIMITS.lineLength)} characters.`);
     }
-    const line = stripVTControlCharacters(raw)
-      .replace(/\p{Cc}|[\ufeff\u00a0]/gu, ' ')
-      .trim();
+    const line = cleanLine(raw);
     const current = sections.at(-1)!;
     const start = startOf(line.replace(PAGER, '').trim(), current);
     if (start) sections.push({ file, place: place(), lines: [], ...start });
     // A line that starts a section can still begin with the pager at which the last one was left.
     if (line && (!start || line.search(PAGER) === 0)) current.lines.push({ number, text: start ? '--More--' : line });
+    const { end, count } = isBoxedRow(raw, 0, raw.length) ? boxedRowsAt(text, at) : { end: at, count: 0 };
+    if (count > 0) current.lines.at(-1)!.rows = text.slice(at, end - 1);
+    at = end;
+    number += count;
   }
   // A `grep` that printed nothing says something too, if another prompt shows that it had ended.
   const isSilentGrep = ({ command = '' }: Section, place: number): boolean =>
@@ -49,6 +54,36 @@ export function splitSections(text: string, file: string): Section[] {
   return sections
     .map(withoutPager)
     .filter((section, place) => section.lines.length > 0 || isSilentGrep(section, place));
+}
+
+function cleanLine(raw: string): string {
+  return stripVTControlCharacters(raw)
+    .replace(/\p{Cc}|[\ufeff\u00a0]/gu, ' ')
+    .trim();
+}
+
+/** One of a line's `rows`, as a line's `text` is. */
+export function cleanRow(raw: string): string {
+  return cleanLine(raw).replace(PAGER, '').trim();
+}
+
+export function endOfLine(text: string, start: number): number {
+  const end = text.indexOf('\n', start);
+  return end < 0 ? text.length : end;
+}
+
+function boxedRowsAt(text: string, start: number): { end: number; count: number } {
+  let [at, count] = [start, 0];
+  for (let end = endOfLine(text, at); isBoxedRow(text, at, end); end = endOfLine(text, at)) {
+    at = end + 1;
+    count++;
+  }
+  return { end: at, count };
+}
+
+/** Such a line is no prompt and no omission, so it needs no closer look here. */
+function isBoxedRow(text: string, start: number, end: number): boolean {
+  return end - start > 60 && end - start < 1000 && text[start] === '|' && text[end - 1] === '|';
 }
 
 function startOf(line: string, current: Section): Pick<Section, 'node' | 'host' | 'command'> | undefined {
@@ -61,7 +96,7 @@ function startOf(line: string, current: Section): Pick<Section, 'node' | 'host' 
 }
 
 function withoutPager(section: Section): Section {
-  const cleaned = section.lines.map(({ number, text }) => ({ number, text: text.replace(PAGER, '').trim() }));
+  const cleaned = section.lines.map((line) => ({ ...line, text: line.text.replace(PAGER, '').trim() }));
   const last = cleaned.at(-1);
   const cut = cleaned.find(({ text }) => OMISSION.test(text)) ?? (last?.text === '' ? last : undefined);
   return { ...section, cutAt: cut?.number, lines: cleaned.filter(({ text }) => text && !OMISSION.test(text)) };

@@ -17,7 +17,9 @@ const filesIn = (folder: string) =>
 
 function countOf(file: string, className: string) {
   const { dumps } = readSavedFile(bytesOf(file), file);
-  return dumps.flatMap(({ objects }) => objects).filter((object) => object.className === className).length;
+  return dumps
+    .flatMap(({ objects, rules }) => [...objects, ...(rules?.toObjects() ?? [])])
+    .filter((object) => object.className === className).length;
 }
 
 describe.skipIf(!captures)('real files', () => {
