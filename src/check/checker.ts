@@ -1,9 +1,10 @@
 import { correlate } from '../analysis/correlation/correlate.js';
 import { localize } from '../analysis/localization/localize.js';
 import type { Culprit, Evidence } from '../analysis/localization/localizer.js';
-import type { Collection, Fabric } from '../fabrics/fabric.js';
+import type { Collection, Fabric, Focus } from '../fabrics/fabric.js';
 import type { Signature } from '../model/events.js';
 import type { Algorithm, Report } from '../model/report.js';
+import { differs } from '../model/switch-result.js';
 import { advanceBaseline, type Baseline, type Recovery } from './baseline.js';
 import { compareSwitches, type OnProgress } from './compare-switches.js';
 import { findObject } from './find-object.js';
@@ -54,7 +55,7 @@ export class Checker {
   ) {}
 
   async check(options: CheckOptions = {}): Promise<Check> {
-    const collection = await this.fabric.collect();
+    const collection = await this.fabric.collect(focusOf(options));
     const results = await compareSwitches(collection, switchesToCheck(collection, options), options.onProgress);
     return this.conclude({ collection, results }, options);
   }
@@ -70,7 +71,10 @@ export class Checker {
     const { algorithm = 'ranked', scoreThreshold } = options;
     const before = await this.recall();
     const switchesOf = (again: Collection): string[] => switchesToCheck(again, options);
-    const { collection, results } = await settle(this.fabric, comparison, switchesOf, before);
+    const { collection: settled, results } = await settle(this.fabric, comparison, switchesOf, before);
+    // Faults only explain what is wrong.
+    const isAllWell = results.every((result) => result.status === 'checked' && !differs(result));
+    const collection = (!isAllWell && (await settled.withFaults?.())) || settled;
     const evidence: Evidence = {
       ...this.knowledge,
       policy: collection.policy,
@@ -89,6 +93,12 @@ export class Checker {
     if (requirements.length > 0) Object.assign(report, await holdFabric(collection, results, requirements));
     return { collection, results, culprits, report, ...advanceBaseline(before, collection, results) };
   }
+}
+
+/** A whole check has none, so that it is the safety net for all that are kept. */
+export function focusOf({ onlySwitch, scope }: CheckOptions): Focus | undefined {
+  const switches = onlySwitch === undefined ? scope : [onlySwitch];
+  return switches && { switches };
 }
 
 export function switchesToCheck({ policy }: Collection, { onlySwitch, scope }: CheckOptions = {}): string[] {

@@ -1,4 +1,5 @@
 import { distance } from 'fastest-levenshtein';
+import type { Focus } from '../fabrics/fabric.js';
 import { ScoutError } from '../model/errors.js';
 import { type ObjectRef, objectKey } from '../model/policy.js';
 import { listOf, shorten } from '../model/words.js';
@@ -8,8 +9,7 @@ import { listOf, shorten } from '../model/words.js';
  * of these after its kind (`contract:web`). Throws with the candidates when there are several or none.
  */
 export function findObject<Item extends ObjectRef>(objects: readonly Item[], text: string, noun: string): Item {
-  const lower = text.toLowerCase();
-  const [, kind, wanted = lower] = /^(switch|vrf|epg|contract|filter)[: ](.+)$/.exec(lower) ?? [];
+  const { kind, wanted } = readName(text);
   const ofKind = (item: Item): boolean => kind === undefined || item.kind === kind;
   const readings: ((item: Item) => boolean)[] = [
     (item) => item.id === text || objectKey(item) === text,
@@ -27,6 +27,22 @@ export function findObject<Item extends ObjectRef>(objects: readonly Item[], tex
   }
   const names = objects.filter(ofKind).map(({ name }) => name);
   throw new ScoutError('not-found', `There is no ${noun} "${shorten(text, 80)}".${didYouMean(wanted, names)}`);
+}
+
+/** Tells a fabric what a question is about: all that `findObject` could take each of `texts` for, of any kind. */
+export function focusOn(...texts: readonly string[]): Focus {
+  const objects = texts.map((text) => {
+    const { wanted } = readName(text);
+    return ({ id, name }: Pick<ObjectRef, 'id' | 'name'>): boolean =>
+      id.toLowerCase() === wanted || `/${name.toLowerCase()}`.endsWith(`/${wanted}`);
+  });
+  return { objects };
+}
+
+function readName(text: string): { kind?: string; wanted: string } {
+  const lower = text.toLowerCase();
+  const [, kind, wanted = lower] = /^(switch|vrf|epg|contract|filter)[: ](.+)$/.exec(lower) ?? [];
+  return { kind, wanted };
 }
 
 /** " Did you mean …?" for the nearest of `names`, or nothing when none is near. */

@@ -7,8 +7,11 @@ import type { Repairer } from './repairer.js';
 
 /** A source of policy and rules. Each kind compiles its own policy, so that the analysis knows no vendor. */
 export interface Fabric {
-  /** Reads the policy and the logs. Throws a ScoutError when the policy cannot be had whole. */
-  collect(): Promise<Collection>;
+  /**
+   * Reads the policy and the logs. Throws a ScoutError when the policy cannot be had whole. Without a focus, all is
+   * read afresh. With one, even an empty one, a fabric may reuse what it has evidence is still current.
+   */
+  collect(focus?: Focus): Promise<Collection>;
   /** The collection that another worker has packed, without asking the controller again. */
   unpack?(packed: unknown): Promise<Collection>;
   /** What has happened since an earlier call gave `position`. While nothing has, it costs at most two small requests. */
@@ -27,6 +30,14 @@ export interface Fabric {
   close?(): Promise<void>;
 }
 
+/** What a collection will be used for. A fabric is free to read more. */
+export interface Focus {
+  /** The ids or names of the only switches that will be read. */
+  switches?: readonly string[];
+  /** For each word of a question, whether it can mean an object. Only those objects and their rules will be looked at. */
+  objects?: readonly ((object: Pick<ObjectRef, 'id' | 'name'>) => boolean)[];
+}
+
 /** One reading of a fabric. Rules are fetched switch by switch, so that only a few tables are in memory at once. */
 export interface Collection extends FabricState {
   /** A switch that does not answer is "not-checked"; only bad input throws. */
@@ -35,6 +46,8 @@ export interface Collection extends FabricState {
   inferDue?(optional: ReadonlyMap<string, readonly OptionalPair[]>): Map<string, DuePairs>;
   /** All that was read from the controller, as plain JSON without secrets, for `Fabric.unpack`. */
   pack?(): unknown;
+  /** Set where a focus left the faults unread. Gives the same collection with them. */
+  withFaults?(): Promise<Collection>;
   /** How many switches are worth reading at once. */
   readAhead: number;
   /** Equal in two collections only if their `policy` is the same, ids and order included. */

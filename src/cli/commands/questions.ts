@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Baseline } from '../../check/baseline.js';
 import { type Check, switchesToCheck } from '../../check/checker.js';
+import { focusOn } from '../../check/find-object.js';
 import { type AnswerText, capacityText, diffText, explanationText } from '../../check/questions/answer-text.js';
 import { answerTrace } from '../../check/questions/answer-trace.js';
 import { capacity } from '../../check/questions/capacity.js';
@@ -11,7 +12,7 @@ import { readTraffic } from '../../check/questions/read-traffic.js';
 import type { TraceQuestion } from '../../check/questions/trace.js';
 import { traceText } from '../../check/questions/trace-text.js';
 import { readTraceWords } from '../../check/questions/trace-words.js';
-import type { Collection } from '../../fabrics/fabric.js';
+import type { Collection, Focus } from '../../fabrics/fabric.js';
 import { ScoutError } from '../../model/errors.js';
 import { EXIT } from '../exit.js';
 import { BASELINE_HELP, SOURCE_HELP, withSource } from '../source.js';
@@ -33,7 +34,12 @@ export function addQuestions(program: Command): void {
     .allowUnknownOption()
     .action(async (source: string, words: string[], _: unknown, command: Command) => {
       const question = traceQuestion(command, words);
-      const answer = await ask(command, source, (collection, baseline) => answerTrace(collection, question, baseline));
+      const answer = await ask(
+        command,
+        source,
+        (collection, baseline) => answerTrace(collection, question, baseline),
+        focusOn(question.from, question.to),
+      );
       process.exitCode = TRACE_EXIT[print(command, answer, traceText).tone];
     });
 
@@ -42,8 +48,11 @@ export function addQuestions(program: Command): void {
     .argument('<object>', 'a name, or kind:name')
     .option('--baseline <folder>', BASELINE_HELP)
     .action(async (source: string, object: string, _: unknown, command: Command) => {
-      const answer = await ask(command, source, (collection, baseline) =>
-        explainDeployed(collection, object, baseline),
+      const answer = await ask(
+        command,
+        source,
+        (collection, baseline) => explainDeployed(collection, object, baseline),
+        focusOn(object),
       );
       print(command, answer, explanationText);
     });
@@ -87,9 +96,10 @@ function ask<Answer>(
   command: Command,
   source: string,
   work: (collection: Collection, baseline?: Baseline) => Promise<Answer>,
+  focus?: Focus,
 ): Promise<Answer> {
   return withSource(command, source, async ({ checker }) =>
-    work(await checker.fabric.collect(), await checker.recall()),
+    work(await checker.fabric.collect(focus), await checker.recall()),
   );
 }
 

@@ -1,5 +1,6 @@
 // The queries and writes of the APIC's REST API, as far as the stand-in knows them.
 import type { StandInFabric } from './fabric.js';
+import { type Listed, parseFilter } from './filter.js';
 import type { ApicObject } from './tree.js';
 
 export interface Answer {
@@ -19,6 +20,9 @@ const READ_ONLY = ['state', 'stateQual', 'tType', 'tDn', 'modTs', 'uid'];
 const NOT_CONFIGURABLE = ['faultInst', 'fvCollectionCont'];
 const RELATIONS = ['fvRsCons', 'fvRsProv', 'vzRsSubjFiltAtt'];
 
+const UNDELIVERED = apicError(400, 'Unable to deliver the message, Destination is not available');
+const BAD_FILTER = apicError(400, 'Request failed, invalid filter');
+
 export function listing(imdata: object[], totalCount = imdata.length): Answer {
   return { status: 200, body: { totalCount: String(totalCount), imdata } };
 }
@@ -33,20 +37,46 @@ export function queryClass(
   leaf: string | undefined,
   query: URLSearchParams,
 ): Answer {
-  if (leaf && fabric.get(`topology/pod-1/node-${leaf}`)?.attributes.fabricSt !== 'active') {
-    return apicError(400, 'Unable to deliver the message, Destination is not available');
-  }
-  let objects = leaf ? fabric.onLeaf(leaf, className) : fabric.ofClass(className);
-  const after = /^gt\(\w+\.created,"(.+)"\)$/.exec(query.get('query-target-filter') ?? '')?.[1];
-  // As text, which reads the filter's time in the APIC's own zone.
-  if (after) objects = objects.filter(({ attributes }) => attributes.created! > after);
+  if (leaf && !isActive(fabric, leaf)) return UNDELIVERED;
+  const filter = parseFilter(query.get('query-target-filter'));
+  if (!filter) return BAD_FILTER;
+  const objects = (leaf ? fabric.onLeaf(leaf, className) : fabric.ofClass(className)).filter(filter);
   const [, property, direction] = /^\w+\.(\w+)(?:\|(\w+))?$/.exec(query.get('order-by') ?? '') ?? [];
-  const items = objects.map(({ dn, attributes }) => ({ dn, ...attributes }) as Record<string, string>);
-  if (property) items.sort((a, b) => (a[property]! < b[property]! === (direction === 'desc') ? 1 : -1));
-  const size = Number(query.get('page-size') ?? items.length);
+  const keyOf = ({ dn, attributes }: Listed): string => (property === 'dn' ? dn : attributes[property!]!);
+  if (property) objects.sort((a, b) => (keyOf(a) < keyOf(b) === (direction === 'desc') ? 1 : -1));
+  const size = Number(query.get('page-size') ?? objects.length);
   const start = Number(query.get('page') ?? 0) * size;
-  const page = items.slice(start, start + size).map((attributes) => ({ [className]: { attributes } }));
-  return listing(page, items.length);
+  const childClasses = query.get('rsp-subtree') === 'children' ? query.get('rsp-subtree-class')?.split(',') : undefined;
+  const page = objects.slice(start, start + size).map((object) => {
+    const children = (childClasses ? fabric.childrenOf(object.dn) : [])
+      .filter((child) => childClasses!.includes(child.className))
+      .map((child) => ({
+        [child.className]: { attributes: { rn: child.dn.slice(object.dn.length + 1), ...child.attributes } },
+      }));
+    return itemOf(object, children);
+  });
+  return listing(page, objects.length);
+}
+
+/** `query-target=subtree`: a flat list of the objects of some classes under `dn`. */
+export function querySubtree(fabric: StandInFabric, dn: string, query: URLSearchParams): Answer {
+  const leaf = /^topology\/pod-1\/node-(\d+)\/sys\//.exec(dn)?.[1];
+  if (leaf && !isActive(fabric, leaf)) return UNDELIVERED;
+  const filter = parseFilter(query.get('query-target-filter'));
+  if (!filter) return BAD_FILTER;
+  const objects = (query.get('target-subtree-class') ?? '')
+    .split(',')
+    .flatMap((className) => (leaf ? fabric.onLeaf(leaf, className) : fabric.ofClass(className)))
+    .filter((object) => object.dn.startsWith(`${dn}/`) && filter(object));
+  return listing(objects.map((object) => itemOf(object)));
+}
+
+function isActive(fabric: StandInFabric, leaf: string): boolean {
+  return fabric.get(`topology/pod-1/node-${leaf}`)?.attributes.fabricSt === 'active';
+}
+
+function itemOf({ className, dn, attributes }: Listed, children: object[] = []): object {
+  return { [className]: { attributes: { dn, ...attributes }, ...(children.length > 0 && { children }) } };
 }
 
 export function queryObject(fabric: StandInFabric, dn: string, query: URLSearchParams): Answer {

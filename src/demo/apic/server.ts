@@ -7,7 +7,7 @@ import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { Account } from './accounts.js';
-import { type Answer, apicError, queryClass, queryObject, write } from './api.js';
+import { type Answer, apicError, queryClass, queryObject, querySubtree, write } from './api.js';
 import type { StandInFabric } from './fabric.js';
 
 export interface SeenRequest {
@@ -108,7 +108,8 @@ export class ApicServer {
     if (className && method === 'GET') return queryClass(this.fabric, className, leaf, searchParams);
     const dn = /^\/api(?:\/node)?\/mo\/(.+)\.json$/.exec(decodeURIComponent(pathname))?.[1];
     if (!dn) return apicError(400, 'Request failed, unknown URL');
-    if (method === 'GET') return queryObject(this.fabric, dn, searchParams);
+    const query = searchParams.get('query-target') === 'subtree' ? querySubtree : queryObject;
+    if (method === 'GET') return query(this.fabric, dn, searchParams);
     const answer = write(this.fabric, dn, JSON.parse(body), this.account.username);
     if (answer.status === 200) this.writes.push(request);
     return answer;

@@ -30,10 +30,10 @@ export interface AciState extends FabricState, Required<Pick<Collection, 'policy
   camUsage: ReadonlyMap<string | undefined, ManagedObject>;
 }
 
-/** All that the APIC's objects say about a fabric, apart from the leaves' rules. */
-export function fabricState(inventory: Inventory, reading: Reading): AciState {
+/** All that the APIC's objects say about a fabric, apart from the leaves' rules. `compiled` must be of the same policy. */
+export function fabricState(inventory: Inventory, reading: Reading, compiled?: AciState): AciState {
   const { name, takenAt, gaps = [], notes = [], moreLeaves = [] } = reading;
-  const aci = compilePolicy(inventory, moreLeaves);
+  const aci = compiled?.aci ?? compilePolicy(inventory, moreLeaves);
   const logged = readFaults(inventory, { now: takenAt, graphOwners: aci.graphs.owners });
   return {
     name,
@@ -46,7 +46,7 @@ export function fabricState(inventory: Inventory, reading: Reading): AciState {
     gaps: [...gaps, ...aci.gaps],
     problems: aci.problems,
     notes,
-    policyVersion: versionOf(inventory, aci),
+    policyVersion: compiled?.policyVersion ?? versionOf(inventory, aci),
     endpoints: async () => readEndpoints(inventory, aci.groups),
     aci,
     camUsage: new Map(inventory.ofClass(CAPACITY_CLASS).map((usage) => [nodeOf(usage.dn), usage])),

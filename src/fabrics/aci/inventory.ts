@@ -20,10 +20,14 @@ export class Inventory {
   private readonly byClass = new Map<string, ManagedObject[]>();
   private readonly byParent = new Map<string, ManagedObject[]>();
 
-  /** Objects with one DN become one, because a tree and a class query can each hold some of its attributes. */
+  /**
+   * Objects with one DN become one, because a tree and a class query can each hold some of its attributes. `base` has
+   * the objects of other classes, which then need no new index.
+   */
   constructor(
     objects: Iterable<ManagedObject>,
     readonly unread: Unread = ALL_READ,
+    private readonly base?: Inventory,
   ) {
     for (const object of objects) {
       const known = this.byDn.get(object.dn);
@@ -38,7 +42,7 @@ export class Inventory {
   }
 
   get(dn: string): ManagedObject | undefined {
-    return this.byDn.get(dn);
+    return this.byDn.get(dn) ?? this.base?.get(dn);
   }
 
   lacks(className: string): boolean {
@@ -46,12 +50,14 @@ export class Inventory {
   }
 
   ofClass(...classNames: readonly string[]): readonly ManagedObject[] {
-    return classNames.flatMap((className) => this.byClass.get(className) ?? []);
+    const lists = classNames.map((className) => this.byClass.get(className) ?? this.base?.ofClass(className) ?? []);
+    return lists.length === 1 ? lists[0]! : ([] as ManagedObject[]).concat(...lists);
   }
 
   /** The parent itself need not be in the inventory. */
   childrenOf(dn: string, ...classNames: readonly string[]): readonly ManagedObject[] {
-    return (this.byParent.get(dn) ?? []).filter(({ className }) => classNames.includes(className));
+    const own = this.byParent.get(dn)?.filter(({ className }) => classNames.includes(className)) ?? [];
+    return this.base ? [...this.base.childrenOf(dn, ...classNames), ...own] : own;
   }
 }
 
@@ -62,5 +68,13 @@ export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item)
 }
 
 export function tenantsIn(objects: readonly ManagedObject[]): string[] {
-  return [...new Set(objects.flatMap(({ dn }) => tenantOf(dn) ?? []))].sort();
+  const tenants = new Set<string>();
+  let prefix = '\0';
+  for (const { dn } of objects) {
+    const tenant = dn.startsWith(prefix) ? undefined : tenantOf(dn);
+    if (tenant === undefined) continue;
+    tenants.add(tenant);
+    prefix = `uni/tn-${tenant}/`;
+  }
+  return [...tenants].sort();
 }

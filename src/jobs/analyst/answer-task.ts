@@ -1,4 +1,5 @@
 import type { Checker } from '../../check/checker.js';
+import { focusOn } from '../../check/find-object.js';
 import { type AnswerText, capacityText, diffText, explanationText } from '../../check/questions/answer-text.js';
 import { answerTrace, type TraceAnswer } from '../../check/questions/answer-trace.js';
 import { capacity } from '../../check/questions/capacity.js';
@@ -40,10 +41,21 @@ async function fullAnswer(desk: Desk, fabric: string, question: Question): Promi
   const checker = await desk.checker(fabric);
   switch (question.type) {
     case 'trace':
-      return traceAnswer(fabric, await answerTrace(await checker.fabric.collect(), question, await checker.recall()));
+      return traceAnswer(
+        fabric,
+        await answerTrace(
+          await checker.fabric.collect(focusOn(question.from, question.to)),
+          question,
+          await checker.recall(),
+        ),
+      );
     case 'explain':
       return explanationText(
-        await explainDeployed(await checker.fabric.collect(), question.object, await checker.recall()),
+        await explainDeployed(
+          await checker.fabric.collect(focusOn(question.object)),
+          question.object,
+          await checker.recall(),
+        ),
       );
     case 'capacity':
       return capacityText(await capacity(await checker.fabric.collect(), question.switchIds));

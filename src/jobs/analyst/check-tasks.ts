@@ -1,4 +1,4 @@
-import { switchesToCheck } from '../../check/checker.js';
+import { focusOf, switchesToCheck } from '../../check/checker.js';
 import { compareSwitches, type OnProgress, type Progress } from '../../check/compare-switches.js';
 import { likelyFirst } from '../../check/touched-switches.js';
 import type { Collection } from '../../fabrics/fabric.js';
@@ -18,7 +18,7 @@ export async function check(
   const { id, fabric, onlySwitch, scope, mayShare } = input;
   const startedAt = Date.now();
   const checker = await desk.checker(fabric);
-  const collection = desk.readings.take(id) ?? (await checker.fabric.collect());
+  const collection = desk.readings.take(id) ?? (await checker.fabric.collect(focusOf({ onlySwitch, scope })));
   const switchIds = switchesToCheck(collection, { onlySwitch, scope });
   const ordered = likelyFirst(collection, switchIds, checker.knowledge.signatures, await checker.recall());
   const { batchSize } = desk.settings.workers;

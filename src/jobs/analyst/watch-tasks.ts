@@ -31,7 +31,7 @@ export async function follow(desk: Desk, input: { fabric: string; position?: str
 export async function locate(desk: Desk, input: About & { pending: Pending; digests?: Digests }): Promise<Located> {
   const { id, fabric, pending } = input;
   const checker = await desk.checker(fabric);
-  const collection = await checker.fabric.collect();
+  const collection = await checker.fabric.collect({});
   desk.readings.keep(id, collection);
   const { policy } = collection;
   const [baseline, view] = await Promise.all([checker.recall(), new Incidents(desk.store).view(fabric)]);

@@ -19,7 +19,7 @@ export function readPolicyArchive(bytes: Buffer, name: string): Promise<AciChang
   return readSecondPolicy(name, { files: [name], others: [], borrow: () => bytes });
 }
 
-async function readSecondPolicy(name: string, files: SavedFiles): Promise<AciChange> {
+async function readSecondPolicy(name: string, files: Omit<SavedFiles, 'read'>): Promise<AciChange> {
   const { objects, gaps } = await readFolder(name, files);
   if (gaps[0]) throw new ScoutError('bad-input', `${gaps[0].reason}. A second policy must be whole.`);
   return replacement(new Inventory(objects).ofClass(...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES), name);

@@ -44,6 +44,10 @@ export class TagDirectory {
     if (isGlobalTag(tag)) this.global.set(tag, name);
   }
 
+  get scopes(): number[] {
+    return [...this.vrfs.keys()];
+  }
+
   vrfOf(scope: number): Vrf | undefined {
     return this.vrfs.get(scope);
   }

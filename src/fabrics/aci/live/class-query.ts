@@ -6,7 +6,7 @@ import { RuleList } from '../leaf/rule-list.js';
 import { flattenTrees, type ManagedObject } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
 import type { ApicClient, ReadOptions } from './apic-client.js';
-import { ApicError, failedWith } from './apic-error.js';
+import { ApicError, type Failure, failedWith } from './apic-error.js';
 import { backOff } from './retries.js';
 
 const MAX_REREADS = 3;
@@ -15,17 +15,24 @@ const DRIFTING = [...ENDPOINT_CLASSES, 'fvLocale'];
 /** Four times what the largest fabric holds of any class. It ends a query whose pages never do. */
 const MAX_OBJECTS = 2_000_000;
 
+/** How an APIC turns down a query that it would answer in a plainer form. It can sign a filter in another spelling. */
+const NOT_SO: readonly Failure[] = ['rejected', 'unknown-class', 'signature', 'too-big', 'oversized', 'incomplete'];
+
 export interface ClassQuery {
   className: string;
   /** The DN of a node, to ask that node only. */
   node?: string;
+  /** A `query-target-filter`. An APIC may ignore it. */
+  filter?: string;
+  /** The classes of the children that come with each object. */
+  children?: readonly string[];
   /** Otherwise the objects of a class that bears on reports have only the attributes that do. */
   allAttributes?: boolean;
   signal?: AbortSignal;
 }
 
 interface Listing {
-  objects: ManagedObject[];
+  objects: (ManagedObject & { children?: ManagedObject[] })[];
   rules: RuleList;
 }
 
@@ -38,6 +45,9 @@ export class ClassReader {
   /** By class, the size that last worked. */
   private readonly pageSizes = new Map<string, number>();
 
+  /** Those that this release has denied knowing. */
+  readonly unknownClasses = new Set<string>();
+
   constructor(
     private readonly client: ApicClient,
     private readonly pageSize: number,
@@ -45,7 +55,8 @@ export class ClassReader {
 
   /** Not for zoning rules. */
   async readAll(query: ClassQuery): Promise<ManagedObject[]> {
-    return (await this.readWhole(query, (pageSize) => this.readPages(query, pageSize))).objects;
+    const { objects } = await this.readWhole(query, (pageSize) => this.readPages(query, pageSize));
+    return query.children ? objects.flatMap(({ children = [], ...parent }) => [parent, ...children]) : objects;
   }
 
   async readRules(query: Omit<ClassQuery, 'className'>): Promise<RuleList> {
@@ -79,15 +90,53 @@ export class ClassReader {
   }
 
   /** `parameters` are sent unescaped, so that a signature holds whether or not the APIC decodes them first. */
-  async readPage({ className, node, allAttributes, signal }: ClassQuery, parameters: readonly string[]): Promise<Page> {
+  async readPage(query: ClassQuery, parameters: readonly string[]): Promise<Page> {
+    const { className, node, filter, children, allAttributes, signal } = query;
     const path = node === undefined ? `/api/class/${className}` : `/api/node/class/${encodeURI(node)}/${className}`;
+    const all = [
+      ...(filter ? [`query-target-filter=${filter}`] : []),
+      ...(children ? ['rsp-subtree=children', `rsp-subtree-class=${children}`] : []),
+      ...parameters,
+    ];
     const isTrimmed = !allAttributes && USED_CLASSES.has(className);
-    const options: ReadOptions = { signal, viaLeaf: node !== undefined, mayScan: isTrimmed };
-    const { imdata, scanned, totalCount } = await this.client.get(`${path}.json?${parameters.join('&')}`, options);
+    return this.get(`${path}.json?${all.join('&')}`, { signal, viaLeaf: node !== undefined, mayScan: isTrimmed });
+  }
+
+  /**
+   * The objects of some classes at or under `dn`, in one reply: no source says how pages go across classes. Undefined
+   * when the APIC will not give them so, and class queries must.
+   */
+  async readSubtree(dn: string, classNames: readonly string[], filter?: string): Promise<Listing | undefined> {
+    const known = classNames.filter((className) => !this.unknownClasses.has(className));
+    const query = `query-target=subtree&target-subtree-class=${known}${filter ? `&query-target-filter=${filter}` : ''}`;
+    try {
+      const options = { viaLeaf: dn.startsWith('topology/'), mayScan: true };
+      const { objects, rules, totalCount } = await this.get(`/api/mo/${encodeURI(dn)}.json?${query}`, options);
+      return objects.length + rules.size === totalCount ? { objects, rules } : undefined;
+    } catch (error) {
+      if (failedWith(error, ...NOT_SO)) return undefined;
+      throw error;
+    }
+  }
+
+  /** `readAll`, but undefined when the APIC refuses the query's filter or children. */
+  tryAll(query: ClassQuery): Promise<ManagedObject[] | undefined> {
+    return this.readAll(query).catch((error: unknown) => {
+      if (failedWith(error, ...NOT_SO)) return undefined;
+      throw error;
+    });
+  }
+
+  private async get(path: string, options: ReadOptions): Promise<Page> {
+    const { imdata, scanned, totalCount } = await this.client.get(path, options);
     if (totalCount === undefined) throw new ApicError('incomplete', "the APIC's reply has no totalCount");
     if (scanned) return { ...scanned, totalCount };
-    const objects = flattenTrees(imdata, "the APIC's reply");
-    return { ...contentOf(isTrimmed ? objects.map(usedPart) : objects), totalCount };
+    const objects = imdata.flatMap((tree) => {
+      const family = flattenTrees([tree], "the APIC's reply");
+      const [parent, ...children] = options.mayScan ? family.map(usedPart) : family;
+      return parent && children.length > 0 ? { ...parent, children } : (parent ?? []);
+    });
+    return { ...contentOf(objects), totalCount };
   }
 
   /** Pages are no snapshot: when objects come or go in between, some are skipped or repeated. */

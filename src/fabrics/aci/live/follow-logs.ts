@@ -8,7 +8,7 @@ import { Inventory } from '../inventory.js';
 import { readChanges } from '../logs/changes.js';
 import { readFaults, timeOf } from '../logs/faults.js';
 import type { ManagedObject } from '../managed-object.js';
-import { ApicError } from './apic-error.js';
+import { ApicError, failedWith, NO_ACCESS } from './apic-error.js';
 import type { ClassReader } from './class-query.js';
 import { readHistory } from './history.js';
 
@@ -23,9 +23,9 @@ const POLICY_TREE = /^uni\/(tn-|infra\/|vmmp-)/;
 /** Of the records created after `floor`, all but the `known` are new. */
 const logPosition = z.object({ floor: z.number(), known: z.array(z.string()) });
 const positions = z.object({ audit: logPosition, faults: logPosition });
-type LogPosition = z.output<typeof logPosition>;
+export type LogPosition = z.output<typeof logPosition>;
 
-interface LogNews {
+export interface LogNews {
   position: LogPosition;
   records: ManagedObject[];
   gap?: string;
@@ -47,6 +47,20 @@ export async function followLogs(
     faults: readFaults(new Inventory(faults.records), { now, graphOwners: new Map() }),
     gap: before ? (audit.gap ?? faults.gap) : 'the logs have not been followed before',
   };
+}
+
+/**
+ * What the audit log has gained since `before`. Undefined when it cannot show that
+ * nothing else has changed, as when the account sees no record at all.
+ */
+export async function followAuditLog(reader: ClassReader, before?: LogPosition): Promise<LogNews | undefined> {
+  try {
+    const news = await followLog(reader, 'aaaModLR', 'audit log', before, 0);
+    return news.gap === undefined && news.position.known.length > 0 ? news : undefined;
+  } catch (error) {
+    if (error instanceof ApicError && !failedWith(error, ...NO_ACCESS)) return undefined;
+    throw error;
+  }
 }
 
 async function followLog(

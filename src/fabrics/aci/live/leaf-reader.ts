@@ -1,13 +1,19 @@
 import type { RuleCounter } from '../../fabric.js';
 import { LEAF_REDIRECT_CLASSES } from '../classes.js';
 import { nodeOf } from '../dn.js';
-import type { LeafCapture } from '../leaf/capture.js';
+import type { LeafCapture, LeafContent } from '../leaf/capture.js';
+import { filterIdOf } from '../leaf/leaf-filters.js';
 import { RuleList } from '../leaf/rule-list.js';
 import type { ManagedObject } from '../managed-object.js';
 import type { Leaf } from '../nodes.js';
+import { BLACK_HOLE_SCOPE } from '../tags.js';
 import { failedWith, reasonOf } from './apic-error.js';
 import type { Apic } from './connection.js';
 import { readCounters } from './counters.js';
+import { anyOf } from './read-tenant.js';
+
+/** An APIC takes at most 20 conditions in a filter. */
+const MAX_SCOPES = 18;
 
 /** Reads the leaves of one check. Each is asked by itself: a fabric-wide query leaves out a silent leaf unremarked. */
 export class LeafReader {
@@ -17,6 +23,8 @@ export class LeafReader {
   constructor(
     private readonly apic: Apic,
     private readonly leaves: readonly Leaf[],
+    /** Set where only the rules of these VRFs are wanted. */
+    private readonly scopes?: readonly number[],
   ) {}
 
   async read(id: string): Promise<LeafCapture> {
@@ -36,14 +44,18 @@ export class LeafReader {
     const { client, reader } = this.apic;
     const controller = client.controllerInUse;
     try {
-      const byNode = (await reader.readRules({ node })).byNode();
+      const content = (await this.readScopes(node)) ?? {
+        rules: await reader.readRules({ node }),
+        objects: await reader.readAll({ className: 'actrlEntry', node }),
+      };
+      const byNode = content.rules.byNode();
       const rules = RuleList.join([byNode.get(id), byNode.get(undefined)]);
-      const lists = [await reader.readAll({ className: 'actrlEntry', node })];
+      const lists = [content.objects];
       if (rules.redirects) {
         for (const className of LEAF_REDIRECT_CLASSES)
           lists.push(await reader.readAll({ className, node }).catch(noneIfUnknown));
       }
-      return { rules, objects: lists.flat().filter(({ dn }) => (nodeOf(dn) ?? id) === id) };
+      return { ...content, rules, objects: lists.flat().filter(({ dn }) => (nodeOf(dn) ?? id) === id) };
     } catch (error) {
       const reason = reasonOf(error);
       // A refused login is not tried again, because that could lock the account.
@@ -52,6 +64,22 @@ export class LeafReader {
       // If the probe had to go to another controller, the leaf was not at fault.
       return mayRepeat && client.controllerInUse !== controller ? this.readNode(id, node, false) : { reason };
     }
+  }
+
+  /**
+   * No source confirms this filter. So it also asks for what every leaf has, the built-in VRF and the implicit filter,
+   * and a reply without both is not used.
+   */
+  private async readScopes(node: string): Promise<LeafContent | undefined> {
+    const { scopes } = this;
+    if (!scopes || scopes.length > MAX_SCOPES) return undefined;
+    const ofRules = [...scopes, BLACK_HOLE_SCOPE].map((scope) => `eq(actrlRule.scopeId,"${scope}")`);
+    const filter = anyOf([...ofRules, 'wcard(actrlEntry.dn,"filt-")']);
+    const found = await this.apic.reader.readSubtree(`${node}/sys/actrl`, ['actrlRule', 'actrlEntry'], filter);
+    const isSound =
+      found?.rules.scopes().has(BLACK_HOLE_SCOPE) && found.objects.some((one) => filterIdOf(one) === 'implicit');
+    const coverage = { selections: scopes.map((scope) => ({ scope })), excerptScopes: [], gaps: [] };
+    return isSound ? { ...found!, coverage } : undefined;
   }
 }
 

@@ -2,10 +2,9 @@ import { ScoutError } from '../../../model/errors.js';
 import type { Collection, Fabric, FabricContext } from '../../fabric.js';
 import { withPreview } from '../changes/preview.js';
 import { leavesInPolicy } from '../compile/compile-policy.js';
-import { fabricState, type Reading } from '../fabric-state.js';
+import { type AciState, fabricState, type Reading } from '../fabric-state.js';
 import { Inventory, tenantsIn, type Unread } from '../inventory.js';
 import { leafReading } from '../leaf-rules.js';
-import type { ManagedObject } from '../managed-object.js';
 import { leavesOf, registeredLeaves } from '../nodes.js';
 import { AciRepairer } from '../repair/aci-repairer.js';
 import { saveCollection } from '../saved/collection.js';
@@ -15,15 +14,15 @@ import { type Apic, Connection } from './connection.js';
 import { diagnose } from './diagnose.js';
 import { followLogs } from './follow-logs.js';
 import { LeafReader } from './leaf-reader.js';
-import { readFabric } from './read-fabric.js';
+import { PolicyReader } from './policy-reader.js';
+import { type ApicRead, joinParts, readFaults } from './read-fabric.js';
 import { hiddenDomains } from './read-policy.js';
 import type { AciSource } from './settings.js';
 
-/** All that one reading took from the APIC. */
-interface ApicRead {
-  objects: ManagedObject[];
-  unread: Unread;
-  reading: Reading;
+interface Compiled {
+  revision: string;
+  policy: Inventory;
+  state: AciState;
 }
 
 /** An ACI fabric, read through its APIC cluster. Sessions and connections last from one check to the next. */
@@ -31,6 +30,9 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
   const connection = new Connection(source, context);
   const name = context.name ?? new URL(source.urls[0]!).hostname;
   const readAhead = source.concurrency;
+  const policies = new PolicyReader(context);
+  // Indexing and compiling a large policy takes seconds, so the last one serves until its revision changes.
+  let latest: Compiled | undefined;
 
   async function ask<Result>(request: (apic: Apic) => Promise<Result>): Promise<Result> {
     try {
@@ -41,46 +43,61 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
     }
   }
 
-  async function readApic({ client, reader }: Apic): Promise<ApicRead> {
-    const { objects, gaps, notes, unreadClasses } = await readFabric(reader, context.now() - context.recentMs);
+  function stateOf(
+    read: ApicRead,
+    { client }: Apic,
+    same = latest,
+  ): Compiled & { inventory: Inventory; reading: Reading } {
     const hidden = hiddenDomains(client.securityDomains);
-    const endpointsOf = unreadClasses.includes('fvCEp') ? tenantsIn(objects) : [];
-    const unread = { classes: unreadClasses, tenants: [], otherTenants: hidden !== undefined, endpointsOf };
-    if (hidden) gaps.push({ subject: 'Tenants that the account cannot see', reason: hidden });
-    return { objects, unread, reading: { name, takenAt: context.now(), gaps, notes } };
+    const unread: Unread = {
+      classes: read.unreadClasses,
+      tenants: [],
+      otherTenants: hidden !== undefined || read.tenants !== undefined,
+      endpointsOf: read.unreadClasses.includes('fvCEp') ? tenantsIn(read.policy) : [],
+    };
+    const known = same?.revision === read.revision ? same : undefined;
+    const policy = known?.policy ?? new Inventory(read.policy, unread);
+    if (registeredLeaves(policy).length === 0) throw new ApicError('forbidden', 'the account sees no leaves');
+    const logs = joinParts([read.audit, read.usage, ...(read.faults ? [read.faults] : [])]);
+    const inventory = new Inventory(logs.objects, unread, policy);
+    const gaps = [
+      ...read.gaps,
+      ...(hidden ? [{ subject: 'Tenants that the account cannot see', reason: hidden }] : []),
+    ];
+    const reading = { name, takenAt: read.checkedAt, gaps, notes: [...new Set(logs.notes)] };
+    const state = fabricState(inventory, reading, known?.state);
+    const compiled = { revision: read.revision, policy, state };
+    if (!read.tenants) latest = compiled;
+    return { ...compiled, inventory, reading };
   }
 
-  function read(packed?: ApicRead): Promise<ApicRead & { inventory: Inventory; leaves: LeafReader }> {
-    return ask(async (apic) => {
-      const found = packed ?? (await readApic(apic));
-      const inventory = new Inventory(found.objects, found.unread);
-      const leaves = registeredLeaves(inventory);
-      if (leaves.length === 0) throw new ApicError('forbidden', 'the account sees no leaves');
-      return { ...found, inventory, leaves: new LeafReader(apic, leaves) };
-    });
-  }
-
-  async function collect(packed?: ApicRead): Promise<Collection> {
-    const { objects, unread, inventory, reading, leaves } = await read(packed);
-    const state = withPreview(inventory, fabricState(inventory, reading));
+  function collectionOf(read: ApicRead, apic: Apic, same?: Compiled): Collection {
+    const compiled = stateOf(read, apic, same);
+    const { inventory, state } = compiled;
+    const leaves = new LeafReader(apic, registeredLeaves(inventory), read.tenants && state.aci.tags.scopes);
+    const withFaults = (): Promise<Collection> =>
+      ask(async (now) =>
+        collectionOf({ ...read, faults: await readFaults(now.reader, policies.clock.since) }, now, compiled),
+      );
     return {
-      ...state,
+      ...withPreview(inventory, state),
       readAhead,
-      pack: (): ApicRead => ({ objects, unread, reading }),
+      pack: (): ApicRead => read,
+      ...(!read.faults && { withFaults }),
       readCounters: (id) => leaves.counters(id),
       ...leafReading(state, (id) => leaves.read(id)),
     };
   }
 
   return {
-    collect: () => collect(),
-    unpack: (packed) => collect(packed as ApicRead),
-    follow: (position) =>
-      ask(({ reader }) =>
-        followLogs(reader, position, { since: context.now() - context.recentMs, now: context.now() }),
-      ),
+    collect: (focus) => ask(async (apic) => collectionOf(await policies.read(apic.reader, focus), apic)),
+    unpack: (packed) => ask(async (apic) => collectionOf(policies.keep(packed as ApicRead), apic)),
+    follow: (position) => ask(({ reader }) => followLogs(reader, position, policies.clock)),
     async save(folder: string): Promise<void> {
-      const { inventory, reading, leaves } = await read();
+      const { inventory, reading, leaves } = await ask(async (apic) => {
+        const found = stateOf(await policies.read(apic.reader), apic);
+        return { ...found, leaves: new LeafReader(apic, registeredLeaves(found.inventory)) };
+      });
       const ids = leavesOf(inventory, leavesInPolicy(inventory)).map(({ id }) => id);
       await saveCollection(folder, inventory, reading, { ids, readAhead, read: (id) => leaves.read(id) });
     },

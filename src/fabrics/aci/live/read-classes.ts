@@ -37,7 +37,10 @@ export async function readClasses(
     try {
       return await reader.readAll({ className, allAttributes, signal: stop.signal });
     } catch (error) {
-      if (failedWith(error, 'unknown-class') && !IN_EVERY_RELEASE.has(className)) return [];
+      if (failedWith(error, 'unknown-class') && !IN_EVERY_RELEASE.has(className)) {
+        reader.unknownClasses.add(className);
+        return [];
+      }
       if (failedWith(error, ...NO_ACCESS)) throw error;
       if (failedWith(error, 'incomplete') && forgive?.(className, reasonOf(error))) return [];
       const failure = error instanceof ApicError ? error.failure : 'garbled';

@@ -22,11 +22,12 @@ const VRF_OF_BRIDGE_DOMAIN = /^(uni\/tn-[^/]+\/BD-[^/]+)\/rsctx$/;
 /** The audit log's changes to policy objects, oldest first. */
 export function readChanges(inventory: Inventory): Change[] {
   const relations = new Relations(inventory);
-  const epgsIn = groupBy(inventory.ofClass('fvRsBd'), (relation) => relations.follow(relation, 'bridge domain').dn);
+  let epgsIn: Map<string | undefined, ManagedObject[]> | undefined;
   const ownersOf = (affected: string): Pick<Change, 'kind' | 'id'>[] => {
     const bridgeDomain = VRF_OF_BRIDGE_DOMAIN.exec(affected)?.[1];
-    const parts = bridgeDomain === undefined ? [affected] : (epgsIn.get(bridgeDomain) ?? []).map(({ dn }) => dn);
-    return parts.flatMap((dn) => ownerOf(dn) ?? []);
+    if (bridgeDomain === undefined) return [ownerOf(affected)!];
+    epgsIn ??= groupBy(inventory.ofClass('fvRsBd'), (relation) => relations.follow(relation, 'bridge domain').dn);
+    return (epgsIn.get(bridgeDomain) ?? []).flatMap(({ dn }) => ownerOf(dn) ?? []);
   };
   return inventory
     .ofClass('aaaModLR')
@@ -53,7 +54,7 @@ function changeOf(record: ManagedObject, owner: Pick<Change, 'kind' | 'id'>): Ch
   return { at, ...owner, name: nameOfDn(owner.id), action, ...(user && { user }), ...(detail && { detail }) };
 }
 
-function affectedBy({ dn, attributes }: ManagedObject): string {
+export function affectedBy({ dn, attributes }: ManagedObject): string {
   return attributes.affected ?? bracketed(dn) ?? '';
 }
 

@@ -1,0 +1,42 @@
+import type { FabricContext, Focus } from '../../fabric.js';
+import type { ClassReader } from './class-query.js';
+import { type ApicRead, type Clock, readFabric } from './read-fabric.js';
+import { currentOutline, type Outline, outlineOf, readNamed } from './read-named.js';
+import { refresh } from './refresh.js';
+
+/**
+ * Reads as little of a fabric's policy as a focus allows. What it keeps is never changed, only replaced, and each
+ * has its own position in the audit log; so readings can overlap.
+ */
+export class PolicyReader {
+  private whole?: ApicRead;
+  private outline?: Outline;
+
+  constructor(private readonly context: Pick<FabricContext, 'now' | 'recentMs'>) {}
+
+  get clock(): Clock {
+    const now = this.context.now();
+    return { now, since: now - this.context.recentMs };
+  }
+
+  async read(reader: ClassReader, focus?: Focus): Promise<ApicRead> {
+    const named = focus?.objects && (await this.readNamed(reader, focus.objects));
+    if (named) return named;
+    const refreshed = focus && this.whole && (await refresh(reader, this.whole, focus.switches, this.clock));
+    return this.keep(refreshed ?? (await readFabric(reader, this.clock)));
+  }
+
+  keep(whole: ApicRead): ApicRead {
+    this.whole = whole;
+    this.outline = undefined;
+    return whole;
+  }
+
+  private async readNamed(reader: ClassReader, words: NonNullable<Focus['objects']>): Promise<ApicRead | undefined> {
+    const kept = this.outline ?? (this.whole && outlineOf(this.whole.policy, this.whole));
+    // Alone and first, as in a whole reading.
+    if (!kept) await reader.probe();
+    this.outline = await currentOutline(reader, kept, this.clock);
+    return readNamed(reader, this.outline, words);
+  }
+}

@@ -1,0 +1,190 @@
+// Brings a kept reading up to date. The audit log shows which tenants have changed; what it does not record is read again.
+import { randomUUID } from 'node:crypto';
+import { CAPACITY_CLASS, ENDPOINT_CLASSES } from '../classes.js';
+import { tenantOf } from '../dn.js';
+import { affectedBy } from '../logs/changes.js';
+import { timeOf } from '../logs/faults.js';
+import type { ManagedObject } from '../managed-object.js';
+import { idOfNode } from '../nodes.js';
+import { ApicError, failedWith, NO_ACCESS } from './apic-error.js';
+import type { ClassReader } from './class-query.js';
+import { followAuditLog } from './follow-logs.js';
+import { readClasses } from './read-classes.js';
+import { type ApicRead, type Clock, joinParts, type Part, readHealth } from './read-fabric.js';
+import { ACCESS_CLASS, anyOf, borrowedBy, readTenant } from './read-tenant.js';
+
+/** Against a change that leaves no record. */
+const MAX_AGE_MS = 30 * 60_000;
+/** The APIC allots tags and renders graphs after it has logged a change, so a tenant read this soon after is read again. */
+const AFTER_EFFECTS_MS = 2 * 60_000;
+/** Past these, the plain queries cost less. An APIC takes at most 20 conditions in a filter. */
+const MAX_TENANTS = 10;
+const MAX_LEAVES = 10;
+
+const ACCESS_TREE = /^uni\/(infra\/|vmmp-)/;
+/** Of a change to backups, such as Scout's own snapshot before a reinstall. */
+const NO_BEARING = /^uni\/(fabric\/configexp-|backupst\/)/;
+const UNLOGGED = ['fabricNode', 'fvLocale', ...ENDPOINT_CLASSES];
+
+export type KeptLog = Pick<ApicRead, 'audit' | 'position' | 'readAt' | 'checkedAt'>;
+
+export interface LogUpdate extends KeptLog {
+  /** The DNs of what has changed, or may still. */
+  affected: string[];
+}
+
+/** Undefined when in doubt about what has changed. */
+export async function updateLog(reader: ClassReader, kept: KeptLog, clock: Clock): Promise<LogUpdate | undefined> {
+  const age = clock.now - kept.readAt;
+  const news = kept.position && age >= 0 && age < MAX_AGE_MS && (await followAuditLog(reader, kept.position));
+  if (!news) return undefined;
+  const records = [...new Map([...kept.audit.objects, ...news.records].map((one) => [one.dn, one])).values()];
+  const madeSince = (at: number): ManagedObject[] => records.filter((one) => !(timeOf(one, 'created')! < at));
+  const affected = [...news.records, ...madeSince(kept.checkedAt - AFTER_EFFECTS_MS)].map(affectedBy);
+  return {
+    audit: { ...kept.audit, objects: madeSince(clock.since) },
+    position: news.position,
+    readAt: kept.readAt,
+    checkedAt: clock.now,
+    affected: affected.filter((dn) => !NO_BEARING.test(dn)),
+  };
+}
+
+/** Undefined when all must be read again. `switches` are the only ones that will be read. */
+export async function refresh(
+  reader: ClassReader,
+  kept: ApicRead,
+  switches: readonly string[] | undefined,
+  clock: Clock,
+): Promise<ApicRead | undefined> {
+  const log = await updateLog(reader, kept, clock);
+  const changed = log && (await readChanged(reader, kept.policy, log.affected));
+  if (!changed) return undefined;
+  const leaves = leavesNamed(kept.policy, switches ?? []);
+  const hasGraphs = [...kept.policy, ...changed.flatMap(({ now }) => now)].some(isGraph);
+  const [unlogged, usage] = await Promise.all([
+    readUnlogged(reader, kept.policy, leaves),
+    readUsage(reader, hasGraphs),
+  ]);
+  if (!unlogged) return undefined;
+
+  const stale = [...changed, ...unlogged].filter(({ before, now }) => !areSame(before, now));
+  const dropped = new Set(stale.flatMap(({ before }) => before));
+  const policy =
+    stale.length === 0
+      ? kept.policy
+      : kept.policy.filter((object) => !dropped.has(object)).concat(...stale.map(({ now }) => now));
+  const isSame = stale.length === 0 && (!hasGraphs || areSame(faultsOfTenants(kept), faultsOfTenants({ usage })));
+  const { audit, position } = log;
+  const revision = isSame ? kept.revision : randomUUID();
+  return { ...kept, policy, revision, audit, position, usage, faults: undefined, checkedAt: clock.now };
+}
+
+/** A graph with a fault compiles differently, so where there are graphs the faults that stand cannot wait. */
+export async function readUsage(reader: ClassReader, hasGraphs: boolean): Promise<Part> {
+  const classNames = [CAPACITY_CLASS, ...(hasGraphs ? ['faultInst'] : [])];
+  return joinParts(await Promise.all(classNames.map((className) => readHealth(reader, className))));
+}
+
+export function isGraph({ className }: ManagedObject): boolean {
+  return className === 'vnsAbsGraph';
+}
+
+/** A part of the policy, as it was kept and as it is. */
+interface Reread {
+  before: ManagedObject[];
+  now: ManagedObject[];
+}
+
+async function readChanged(
+  reader: ClassReader,
+  policy: readonly ManagedObject[],
+  affected: readonly string[],
+): Promise<Reread[] | undefined> {
+  const [ofAccess, others] = [
+    affected.some((dn) => ACCESS_TREE.test(dn)),
+    affected.filter((dn) => !ACCESS_TREE.test(dn)),
+  ];
+  const tenants = [...new Set(others.map(tenantOf))];
+  if (tenants.length > MAX_TENANTS || !tenants.every((tenant) => tenant !== undefined)) return undefined;
+  const configured = (tenant: string): ManagedObject[] => {
+    const prefix = `uni/tn-${tenant}/`;
+    return policy.filter(({ className, dn }) => dn.startsWith(prefix) && !UNLOGGED.includes(className));
+  };
+  const common = tenants.length > 0 ? configured('common') : [];
+  const parts = await Promise.all(
+    tenants.map(async (tenant) => {
+      const before = configured(tenant);
+      // A shared service changes tags in other tenants, and no record says so.
+      const now = borrowedBy(tenant, before, common) && (await readTenant(reader, tenant));
+      return now && borrowedBy(tenant, now, common) && { before, now };
+    }),
+  );
+  if (ofAccess)
+    parts.push({ before: ofClasses(policy, [ACCESS_CLASS]), now: await readClasses(reader, [ACCESS_CLASS]) });
+  return parts.every((part) => part !== undefined) ? parts : undefined;
+}
+
+/** Nodes, and where EPGs and endpoints are. Undefined when some cannot be had, which a whole reading explains. */
+async function readUnlogged(
+  reader: ClassReader,
+  policy: readonly ManagedObject[],
+  leaves: readonly string[] | undefined,
+): Promise<Reread[] | undefined> {
+  const reread = async (classNames: readonly string[], now?: ManagedObject[]): Promise<Reread> => ({
+    before: ofClasses(policy, classNames),
+    now: now ?? (await readClasses(reader, classNames)),
+  });
+  const locales = async (): Promise<Reread[]> =>
+    leaves && (await haveSameLocales(reader, policy, leaves)) ? [] : [await reread(['fvLocale'])];
+  const endpoints = async (): Promise<Reread> => {
+    // As trees they take a third of the requests, and longer to parse.
+    const [className = '', ...children] = ENDPOINT_CLASSES.filter((name) => !reader.unknownClasses.has(name));
+    return reread(ENDPOINT_CLASSES, leaves && (await reader.tryAll({ className, children })));
+  };
+  try {
+    const [nodes, ...others] = await Promise.all([reread(['fabricNode']), locales(), endpoints()]);
+    return nodes.now.length > 0 ? [nodes, ...others.flat()] : undefined;
+  } catch (error) {
+    if (error instanceof ApicError && !failedWith(error, ...NO_ACCESS)) return undefined;
+    throw error;
+  }
+}
+
+/** The filter only ever confirms what was kept. Whatever else it gives, nothing too, leads to the plain query. */
+async function haveSameLocales(
+  reader: ClassReader,
+  policy: readonly ManagedObject[],
+  leaves: readonly string[],
+): Promise<boolean> {
+  const onLeaves = (locales: readonly ManagedObject[]): ManagedObject[] =>
+    locales.filter(({ attributes }) => leaves.includes(attributes.id ?? ''));
+  const filter = anyOf(leaves.map((id) => `eq(fvLocale.id,"${id}")`));
+  const now = onLeaves((await reader.tryAll({ className: 'fvLocale', filter })) ?? []);
+  return now.length > 0 && areSame(onLeaves(ofClasses(policy, ['fvLocale'])), now);
+}
+
+/** Their ids, if they are few and all known. */
+function leavesNamed(policy: readonly ManagedObject[], switches: readonly string[]): string[] | undefined {
+  if (switches.length === 0 || switches.length > MAX_LEAVES) return undefined;
+  const nodes = ofClasses(policy, ['fabricNode']);
+  const found = switches.map(
+    (text) => nodes.find((node) => idOfNode(node) === text) ?? nodes.find(({ attributes }) => attributes.name === text),
+  );
+  const ids = found.map((node) => (node ? idOfNode(node) : ''));
+  return ids.every((id) => /^\d+$/.test(id)) ? ids : undefined;
+}
+
+function faultsOfTenants({ faults, usage }: Pick<ApicRead, 'faults' | 'usage'>): ManagedObject[] {
+  return ofClasses((faults ?? usage).objects, ['faultInst']).filter(({ dn }) => tenantOf(dn) !== undefined);
+}
+
+function ofClasses(objects: readonly ManagedObject[], classNames: readonly string[]): ManagedObject[] {
+  return objects.filter(({ className }) => classNames.includes(className));
+}
+
+function areSame(these: readonly ManagedObject[], those: readonly ManagedObject[]): boolean {
+  if (these.length !== those.length) return false;
+  const known = new Map(these.map(({ dn, attributes }) => [dn, attributes]));
+  return those.every(({ dn, attributes }) => JSON.stringify(known.get(dn)) === JSON.stringify(attributes));
+}
