@@ -79,6 +79,17 @@ describe.skipIf(!redisServer)('the watch', () => {
     expect(textOf(await slack.waitForMessage('dc1: resolved after'))).toContain('On leaf103, 2 missing rules are back');
   });
 
+  it('looks once more at a leaf that was only slow', async () => {
+    const { apic, fabric, slack, addPort, idle, checks } = await watching();
+    const arrive = fabric.holdBack('103');
+    let readings = 0;
+    apic.misbehave(/node-103\/actrlEntry/, ({ usual }) => [usual(), ++readings === 2 && arrive()][0]);
+    addPort(9000);
+    await slack.waitForMessage('dc1: resolved after');
+    await idle();
+    expect(checks()).toBe(2);
+  });
+
   it('is silent on success, makes one check of a burst, and none for a fault that no signature knows', async () => {
     const { apic, fabric, slack, addPort, idle, checks, leavesRead } = await watching();
     let port = 9000;

@@ -33,6 +33,8 @@ const watchRecord = z.object({
   /** At most one is in the queue, and one waits for it. */
   queued: wideCheck.extend({ jobId: z.string() }).optional(),
   waiting: wideCheck.optional(),
+  /** When to check the open incident's switches once more, if there is one then. */
+  recheckAt: z.number().optional(),
   failure: z.object({ since: z.number(), times: z.int(), isTold: z.boolean() }).optional(),
 });
 

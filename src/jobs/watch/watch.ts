@@ -11,6 +11,8 @@ import { type Content, FINAL_STAGE, type WorkOf } from '../job-data.js';
 import { PRIORITY } from '../queues.js';
 import { addActivity, joinChecks, type Pending, WATCH, type WatchRecord, type WideCheck } from './watch-record.js';
 
+/** No log tells when a slow switch has caught up with a change. */
+const INTERVALS_TO_RECHECK = 12;
 const FAILURES_BEFORE_TELLING = 3;
 /** Repeating a refused login sooner could lock the account. */
 const REFUSED_PAUSE_MS = 15 * 60_000;
@@ -56,7 +58,10 @@ export class Watch {
     const { analyst, incidents, log, now } = this.services;
     const { position, gap, ...activity } = await analyst.run('follow', { fabric, position: record.position });
     const hasNews = activity.changes.length + activity.faults.length > 0;
-    const needsCheck = openIncidentOf(await incidents.view(fabric))?.needsCheck;
+    const open = openIncidentOf(await incidents.view(fabric));
+    const isRecheckDue = !record.queued && record.recheckAt !== undefined && record.recheckAt <= now();
+    if (isRecheckDue) record.recheckAt = undefined;
+    const needsCheck = open !== undefined && (open.needsCheck || isRecheckDue);
     if (gap !== undefined) {
       log.info({ gap }, 'the whole fabric will be checked');
       record.waiting = joinChecks(record.waiting, {});
@@ -65,7 +70,7 @@ export class Watch {
     if (hasNews || gap !== undefined || needsCheck || !this.hasReadPolicy)
       record.pending = addActivity(record.pending, activity, now());
     record.position = position;
-    if (needsCheck) {
+    if (open?.needsCheck) {
       await this.records.set(fabric, record);
       await incidents.update(fabric, ({ incident }) => delete incident?.needsCheck);
     }
@@ -92,6 +97,7 @@ export class Watch {
       if (ofIncident.length < batchSize) await checkHere({ scope: scope.slice(0, batchSize) });
       record.waiting = joinChecks(record.waiting, { scope, rollout });
     } else if (scope.length > 0) await checkHere({ scope, rollout });
+    if (pending.hasChanges) record.recheckAt = services.now() + INTERVALS_TO_RECHECK * this.settings.interval;
     Object.assign(record, { digests: located.digests, pending: undefined });
   }
 
