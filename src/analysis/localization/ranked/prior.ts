@@ -52,7 +52,7 @@ const MECHANISMS: Record<Mechanism, number> = {
   flows: 0.45,
   'all-flows': 0.2,
   table: 0.25,
-  updates: 0.45,
+  updates: 0.9,
   stretch: 0.2,
   contracts: 0.11,
 };

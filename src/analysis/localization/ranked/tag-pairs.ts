@@ -1,5 +1,6 @@
 import { NOWHERE, type Placement } from '../../../model/placements.js';
 import { type CompiledPolicy, NONE, type ObjectIndex, objectsIn } from '../../../model/policy.js';
+import { DENY } from '../../../model/rule-table.js';
 import { TupleIndex } from '../../../model/tuple-index.js';
 
 /** Two tags in a scope, without direction: how a rule that the policy does not have is matched with those it has. */
@@ -7,7 +8,7 @@ export class TagPairs {
   private readonly ids = new TupleIndex();
   /** By tag pair, the contracts and filters that join it. */
   private readonly sources: Set<ObjectIndex>[] = [];
-  /** For those objects: where each of their tag pairs belongs. */
+  /** For those objects: where each of the tag pairs that they permit belongs. */
   private readonly placements = new Map<ObjectIndex, Map<number, Placement>>();
   private readonly counts = new Map<string, number>();
 
@@ -28,6 +29,7 @@ export class TagPairs {
     for (const objects of this.sources) for (const object of objects) this.placements.set(object, new Map());
     const watchedOfSet = objectsOfSet.map((objects) => objects.flatMap((object) => this.placements.get(object) ?? []));
     for (let rule = 0; rule < length; rule++) {
+      if (policy.rules.action[rule] === DENY) continue;
       for (const pairs of watchedOfSet[policy.originSetOfRule[rule]!]!) {
         pairs.set(this.idOf(scope[rule]!, src[rule]!, dst[rule]!), policy.placementOfRule[rule]!);
       }
