@@ -1,6 +1,5 @@
-import { groupBy } from '../../../model/lists.js';
 import type { CompiledPolicy, ObjectIndex } from '../../../model/policy.js';
-import type { Loss } from '../../risk/marks.js';
+import type { Loss, Marks } from '../../risk/marks.js';
 import type { Place } from '../../risk/runs.js';
 import type { WeighedPick } from './confidence.js';
 import { chancesOfDropped } from './dropped-rules.js';
@@ -30,15 +29,26 @@ export function blamesOf(outcome: Outcome, policy: CompiledPolicy): Blame[] {
     // A partial fault answers only for the losses that no other suspect explains better.
     const answersFor = (loss: Loss): boolean =>
       explanation.price === 0 || owned === 0 || hypothesis.ownerOf(loss)?.explanation === explanation;
-    const losses = groupBy(
-      explanation.losses.flatMap((list) => list.filter(answersFor)),
-      (loss) => risks.marks.placeOf(loss),
-    );
+    const losses = byPlace(explanation.losses, answersFor, risks.marks);
     const dropped = chances.get(explanation) ?? 0;
     return { explanation, confidence: confidence * (1 - dropped), alternatives, hidden: owned === 0, dropped, losses };
   });
   const ofSwitches = blames.filter(({ explanation }) => explanation.physical);
   return blames.map((blame) => besideSwitch(blame, ofSwitches));
+}
+
+function byPlace(lists: Loss[][], isKept: (loss: Loss) => boolean, marks: Marks): Map<Place, Loss[]> {
+  const kept: Loss[][] = [];
+  for (const list of lists) {
+    for (let index = 0; index < list.length; index++) {
+      const loss = list[index]!;
+      if (!isKept(loss)) continue;
+      const place = marks.placeOf(loss);
+      kept[place] ??= [];
+      kept[place].push(loss);
+    }
+  }
+  return new Map(kept.flatMap((losses, place) => [[place, losses] as const]));
 }
 
 /** A switch's fault seldom keeps exactly to its pattern, so it may also be behind a suspect that fails only there. */

@@ -45,11 +45,12 @@ export function weighPick(
   );
   const promising = close.slice(0, PROMISING.rivals).filter(({ saving }) => saving > own.saving - PROMISING.margin);
   // Picks of one kind make each other look cheap, so the estimate is too low for a switch that replaces several.
-  const sweeping = rivals
+  const switches = rivals
     .filter(({ explanation, replaces }) => explanation.physical && replaces.length > 0)
+    .filter(({ saving, replaces }) => saving > own.saving - HOPELESS * (replaces.length + 1))
     .sort((a, b) => b.saving - a.saving)
     .slice(0, PROMISING.rivals);
-  const tried = new Map([...new Set([...promising, ...sweeping])].map((offer) => [offer, rest.with(offer)]));
+  const tried = new Map([...new Set([...promising, ...switches])].map((offer) => [offer, rest.with(offer)]));
   const eligible = [...tried].filter(([offer]) => mayPick(offer.explanation));
   const best = cheapest([rest, ...combinations, ...eligible.map(([, other]) => other)])!;
 
@@ -62,7 +63,7 @@ export function weighPick(
   );
   const combination = cheapest(combinations.filter(({ picks }) => picks.length > rest.picks.length + 1));
   const inFavour = 1 + sumOf(sameObject, ofOffer);
-  const weighed = [...new Set([...close.filter(isRival), ...sweeping])].sort((a, b) => ofOffer(b) - ofOffer(a));
+  const weighed = [...new Set([...close.filter(isRival), ...switches])].sort((a, b) => ofOffer(b) - ofOffer(a));
   const against = ofWhole(rest) + sumOf(weighed, ofOffer) + ofWhole(combination);
 
   const isNew = ({ explanation: { object } }: Picked | Offer): boolean =>

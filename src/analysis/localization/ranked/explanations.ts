@@ -75,6 +75,8 @@ const EVERYWHERE: Scope = { spread: 'everywhere', places: [], key: '' };
 export function explanationsOf(risk: FailedRisk): Explanation[] {
   const { object, sites, total, fabricWide } = risk;
   const byKey = new Map<number, Explanation>();
+  const digests = new Map<Loss[], number>();
+  const digestOf = (losses: Loss[]): number => digests.get(losses) ?? digests.set(losses, digest(losses)).get(losses)!;
   const add = (losses: Loss[][], key: number, readings: Reading[]): void => {
     const size = sumOf(losses, ({ length }) => length);
     if (size === 0) return;
@@ -87,7 +89,7 @@ export function explanationsOf(risk: FailedRisk): Explanation[] {
     const { missing } = sum;
     const dead = tallies.map((tally) => tally.lossesInDeadPairs);
     const others = tallies.map((tally) => tally.otherLosses);
-    const [deadDigest, otherDigest] = [sumOf(dead, digest), sumOf(others, digest)];
+    const [deadDigest, otherDigest] = [sumOf(dead, digestOf), sumOf(others, digestOf)];
     add(dead, deadDigest, [{ extent: 'pairs', scope, inStep, draws: [draw(sum.deadPairs, pairs)] }]);
     add([...dead, ...others], deadDigest + otherDigest, [
       { extent: 'patches', scope, inStep, draws: patches({ ...sum, pairs }) },

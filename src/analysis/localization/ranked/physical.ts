@@ -1,5 +1,5 @@
 import { sumOf } from '../../../model/lists.js';
-import { NONE, type ObjectIndex } from '../../../model/policy.js';
+import type { ObjectIndex } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import type { FailedRisks } from '../../risk/failed-risks.js';
 import type { Place } from '../../risk/runs.js';
@@ -13,11 +13,14 @@ import { SwitchTable } from './switch-table.js';
 export interface PhysicalFaults {
   entries: Map<Place, LostEntries>;
   byArrival: Explanation[];
-  /** For the switches whose tables were read and are not empty, the objects that have a rule there. */
+  /** For the switches whose tables were read, the objects that have a rule there. */
   deployedOn: Map<Place, ReadonlySet<ObjectIndex>>;
 }
 
-/** The order of arrival takes a pass over a switch's table, so only those with most losses of their own get one. */
+/**
+ * The order of arrival takes a pass over a switch's table, so only those with most losses of their own get one.
+ * An empty table has no order to show.
+ */
 const TABLES_READ = 8;
 
 export function physicalFaults(
@@ -31,23 +34,24 @@ export function physicalFaults(
   const failing = switches.flatMap((result, place) => {
     const risk = byObject.get(policy.indexOf('switch', result.id));
     if (!risk) return [];
-    const own = sumOf(result.missing, (rule) => Number(switchesLacking[rule]! < 2));
-    return [{ result, place, risk, own }];
+    return [{ result, place, risk, tally: risk.sites.get(place)! }];
   });
   const tables = failing
+    .filter(({ tally }) => tally.missing < tally.rules)
+    .map(({ result, place }) => ({ result, place, own: sumOf(result.missing, (rule) => Number(switchesLacking[rule]! < 2)) }))
     .filter(({ own }) => own > 1)
     .sort((a, b) => b.own - a.own)
     .slice(0, TABLES_READ)
     .map(({ result, place }) => new SwitchTable(policy, result, place, risks, byObject));
   return {
     entries: new Map(
-      failing.map(({ risk, place, result }) => [
+      failing.map(({ risk, tally, place, result }) => [
         place,
-        new LostEntries(risk, risk.sites.get(place)!, result.shadowed, marks, policy),
+        new LostEntries(risk, tally, result.shadowed, marks, policy),
       ]),
     ),
     deployedOn: new Map(
-      tables.filter(({ losses }) => losses.includes(NONE)).map((table) => [table.place, table.objects()]),
+      tables.map((table) => [table.place, table.objects()]),
     ),
     byArrival: tables.flatMap((table) => arrivalExplanations(table, evidence)),
   };
