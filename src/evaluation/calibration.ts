@@ -1,5 +1,5 @@
 import type { Culprit } from '../analysis/localization/localizer.js';
-import { sumOf } from '../model/lists.js';
+import { groupBy, sumOf } from '../model/lists.js';
 import { objectKey } from '../model/policy.js';
 
 /** One suspect of ranked, and whether it was faulty. */
@@ -35,6 +35,17 @@ export function calibrate(forecasts: readonly Forecast[]): CalibrationBin[] {
     const shareRight = within.filter(({ right }) => right).length / within.length;
     return [{ from: bin / BINS, to: (bin + 1) / BINS, suspects: within.length, meanConfidence, shareRight }];
   });
+}
+
+/** Several calibrations as one. */
+export function pooled(calibrations: readonly CalibrationBin[][]): CalibrationBin[] {
+  const tenths = [...groupBy(calibrations.flat(), ({ from }) => from).values()].map((bins) => {
+    const suspects = sumOf(bins, (bin) => bin.suspects);
+    const mean = (of: 'meanConfidence' | 'shareRight'): number =>
+      sumOf(bins, (bin) => bin[of] * bin.suspects) / suspects;
+    return { ...bins[0]!, suspects, meanConfidence: mean('meanConfidence'), shareRight: mean('shareRight') };
+  });
+  return tenths.sort((a, b) => a.from - b.from);
 }
 
 export function isOff({ suspects, shareRight, meanConfidence }: CalibrationBin): boolean {

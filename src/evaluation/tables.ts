@@ -1,6 +1,7 @@
+import { groupBy } from '../model/lists.js';
 import { formatNumber, percent } from '../model/words.js';
 import { CONTENDERS } from './accuracy.js';
-import { type CalibrationBin, ENOUGH_SUSPECTS, isOff } from './calibration.js';
+import { type CalibrationBin, ENOUGH_SUSPECTS, isOff, pooled } from './calibration.js';
 import type { Evaluation, Series, ShapeResult } from './evaluate.js';
 import { table } from './markdown.js';
 import { otherFaultTables } from './other-fault-tables.js';
@@ -94,9 +95,15 @@ function missRows({ name, conditions }: ShapeResult): string[][] {
 }
 
 function calibrationTables(shapes: ShapeResult[]): string[] {
-  const rows = shapes.flatMap(({ name, calibration, otherCalibration }) =>
+  const ofShapes = shapes.flatMap(({ name, calibration, otherCalibration }) =>
     Object.entries({ paper: calibration, ...otherCalibration }).map(([family, bins]) => ({ name, family, bins })),
   );
+  const ofFamilies = [...groupBy(ofShapes, ({ family }) => family)].map(([family, each]) => ({
+    name: 'all',
+    family,
+    bins: pooled(each.map(({ bins }) => bins)),
+  }));
+  const rows = [...ofShapes, ...ofFamilies];
   const tenths = Array.from({ length: 10 }, (_, tenth) => tenth / 10);
   const cell = (bin: CalibrationBin | undefined): string => {
     if (!bin) return '';

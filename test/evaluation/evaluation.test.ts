@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { accuracyOf, CONDITIONS, measureAccuracy, READINGS } from '../../src/evaluation/accuracy.js';
-import { calibrate } from '../../src/evaluation/calibration.js';
+import { calibrate, pooled } from '../../src/evaluation/calibration.js';
 import { Lab } from '../../src/evaluation/lab.js';
 import { measureRootCauses } from '../../src/evaluation/root-causes.js';
 import { readTenants } from '../../src/evaluation/tenants.js';
@@ -26,6 +26,11 @@ test('calibration counts the suspects of each confidence', () => {
     { from: 0.8, suspects: 1, shareRight: 0 },
     { from: 0.9, suspects: 2, meanConfidence: expect.closeTo(0.955), shareRight: 1 },
   ]);
+});
+
+test('pooled calibrations are the calibration of all their suspects', () => {
+  const forecasts = [0.5, 0.25, 0.5, 0.5, 0.5].map((confidence, at) => ({ confidence, right: at === 0 }));
+  expect(pooled([calibrate(forecasts.slice(0, 1)), calibrate(forecasts.slice(1))])).toEqual(calibrate(forecasts));
 });
 
 test.each([

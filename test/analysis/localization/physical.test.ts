@@ -1,16 +1,20 @@
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { localize } from '../../../src/analysis/localization/localize.js';
+import { readExport } from '../../../src/evaluation/export.js';
 import { Lab } from '../../../src/evaluation/lab.js';
 import { measureBlaming } from '../../../src/evaluation/other-faults.js';
 import { loadSignatures } from '../../../src/io/signatures.js';
-import { sumOf } from '../../../src/model/lists.js';
+import { groupBy, sumOf } from '../../../src/model/lists.js';
 import { objectKey, objectsOf } from '../../../src/model/policy.js';
 import { generateCluster } from '../../../src/simulation/cluster.js';
 import { EXPOSURE_KINDS, PHYSICAL_KINDS } from '../../../src/simulation/other-kinds.js';
 import { Random } from '../../../src/simulation/random.js';
 import { generateTestbed } from '../../../src/simulation/testbed.js';
+import { findAciCaptures } from '../../support/needs.js';
 import { change, keysOf, minutesAgo } from '../evidence.js';
 
+const captures = findAciCaptures();
 const signatures = await loadSignatures([]);
 const lab = new Lab(generateCluster(3, 6), 'disjoint', signatures);
 const { policy } = lab;
@@ -69,6 +73,29 @@ describe('the switch is the one suspect for', () => {
     const lastCheck = new Map([[LEAF, { soundUpTo: minutesAgo(3) }]]);
     expect(confidenceOfLeaf({ lastCheck })).toBeGreaterThan(confidenceOfLeaf({}));
   });
+});
+
+test('a lost pair beside a failed EPG goes to the switch, and to no EPG of the pair', () => {
+  const isEpg = (object) => policy.objects[object].kind === 'epg';
+  const failed = objectKey(policy.objects[objectsOf(policy, table[0]).find(isEpg)]);
+  const pairs = [...groupBy(table, (rule) => policy.pairOfRule[rule]).values()];
+  const [largest] = pairs.filter((rules) => !rules.some(reliesOn(failed))).sort((a, b) => b.length - a.length);
+  const { evidence } = lab.trial(0, { changeLog: 'none' }, new Random(1));
+  for (const result of evidence.switches) {
+    const isLost = (rule) => reliesOn(failed)(rule) || (result.id === LEAF && largest.includes(rule));
+    result.missing = policy.rulesOn(result.id).filter(isLost).sort();
+  }
+  expect(keysOf(localize(evidence, { algorithm: 'ranked' })).sort()).toEqual([failed, `switch:${LEAF}`]);
+});
+
+test.skipIf(!captures)('on a real policy, one pair lost on one switch makes no object likely', async () => {
+  const real = new Lab(await readExport(join(captures, 'export')), 'overlapping');
+  const confidences = Array.from({ length: 60 }, (_, seed) => {
+    const { evidence } = real.trial(0, { changeLog: 'none', also: 'lost-pair' }, new Random(seed));
+    const hypothesis = localize(evidence, { algorithm: 'ranked' });
+    return hypothesis.filter(({ object }) => object.kind !== 'switch').map(({ confidence }) => confidence);
+  });
+  expect(Math.max(...confidences.flat())).toBeLessThan(0.8);
 });
 
 test('unrelated rules that no switch holds are explained, with too little evidence for any object', () => {

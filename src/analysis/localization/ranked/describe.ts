@@ -1,3 +1,4 @@
+import { sumOf } from '../../../model/lists.js';
 import { type CompiledPolicy, NONE, type ObjectIndex, type ObjectRef, refOf } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { count, formatNumber, listOf, type Words, wordsOf } from '../../../model/words.js';
@@ -38,7 +39,8 @@ export function describeOutcome(
     ({ explanation: { risk, physical }, confidence, alternatives, hidden, dropped, losses }): Culprit => {
       const places = [...losses.keys()].sort((a, b) => a - b);
       const tallies = places.map((place) => risk.sites.get(place)!);
-      const { failedPairs, pairs } = sumOfTallies(tallies);
+      const { failedPairs, pairs, missing } = sumOfTallies(tallies);
+      const own = sumOf(losses.values(), ({ length }) => length);
       const object = refAt(risk.object);
       const names = places.map((place) => refAt(policy.indexOf('switch', switches[place]!.id)).name);
       const explained = places.map((place) => ({
@@ -56,6 +58,7 @@ export function describeOutcome(
           wordsOf(policy),
         ),
         clues.changed.has(risk.object) && 'It changed recently.',
+        physical && own < missing && `Other suspects account for all but ${formatNumber(own)}.`,
         physical && describePattern(physical, explained[0]!.missing, policy),
         hidden && 'Other suspects account for the same rules.',
         dropped > 0.5 && 'More probably the controller dropped single rules.',

@@ -32,7 +32,7 @@ export interface Reading {
   draws: Draw[];
 }
 
-/** How rules get lost with no object to blame. docs/algorithms.md describes each. */
+/** How rules get lost with no object to blame. docs/ranked.md describes each. */
 export type Mechanism = 'entries' | 'flows' | 'all-flows' | 'table' | 'updates' | 'stretch' | 'contracts';
 
 /** The one way in which a fault of a switch would have lost just these rules. */

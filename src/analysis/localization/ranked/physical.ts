@@ -38,7 +38,11 @@ export function physicalFaults(
   });
   const tables = failing
     .filter(({ tally }) => tally.missing < tally.rules)
-    .map(({ result, place }) => ({ result, place, own: sumOf(result.missing, (rule) => Number(switchesLacking[rule]! < 2)) }))
+    .map(({ result, place }) => ({
+      result,
+      place,
+      own: sumOf(result.missing, (rule) => Number(switchesLacking[rule]! < 2)),
+    }))
     .filter(({ own }) => own > 1)
     .sort((a, b) => b.own - a.own)
     .slice(0, TABLES_READ)
@@ -50,9 +54,7 @@ export function physicalFaults(
         new LostEntries(risk, tally, result.shadowed, marks, policy),
       ]),
     ),
-    deployedOn: new Map(
-      tables.map((table) => [table.place, table.objects()]),
-    ),
+    deployedOn: new Map(tables.map((table) => [table.place, table.objects()])),
     byArrival: tables.flatMap((table) => arrivalExplanations(table, evidence)),
   };
 }

@@ -5,7 +5,7 @@ import { addExposures } from './exposures.js';
 import { findGarbled } from './garbled.js';
 import { explainLosses } from './losses.js';
 
-/** The default localizer. docs/algorithms.md describes its model. */
+/** The default localizer. docs/ranked.md describes its model. */
 export function ranked(all: Evidence): Culprit[] {
   const evidence = withoutInstalledChanges(all);
   const switches = evidence.switches
