@@ -11,7 +11,7 @@ export interface ColdCheck {
   report: Report;
 }
 
-const SCOUT = fileURLToPath(new URL('../dist/bin/scout.js', import.meta.url));
+export const SCOUT = fileURLToPath(new URL('../dist/bin/scout.js', import.meta.url));
 const PARSE_TIME = fileURLToPath(new URL('parse-time.mjs', import.meta.url));
 
 /** Runs `scout check` and the parse baseline by turns, each in a new process. */

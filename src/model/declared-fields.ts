@@ -23,6 +23,7 @@ export abstract class DeclaredFields<Field extends string = string> {
   readonly sets = new BddEngine(DECLARED_LIMITS);
   readonly variables: Record<Field | HeaderField, BitField>;
   private readonly names: Field[];
+  private readonly matched = new Map<string, Bdd>();
   private readonly fixTail = tailFixer(this.sets, FIRST_DECLARED);
 
   /** Equal in every engine for equal sets. */
@@ -52,8 +53,11 @@ export abstract class DeclaredFields<Field extends string = string> {
     return this.masked(field, { value: BigInt(value), mask: allBits(this.variables[field].bits) });
   }
 
+  /** Kept, since both sides name the same addresses, and one of IPv6 is 128 nodes. */
   masked(field: Field | HeaderField, masked: Masked): Bdd {
-    return matching(this.sets, this.variables[field], masked);
+    const variables = this.variables[field];
+    const key = `${field} ${masked.value.toString(16)} ${BigInt.asUintN(variables.bits, masked.mask).toString(16)}`;
+    return this.matched.get(key) ?? this.matched.set(key, matching(this.sets, variables, masked)).get(key)!;
   }
 
   /** The first few values of `field` in `set`, or undefined when it has all. */

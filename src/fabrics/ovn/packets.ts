@@ -62,6 +62,7 @@ const USUAL = {
 };
 
 export class OvnPackets extends DeclaredFields<OvnField> {
+  private readonly unions = new Map<string, Bdd>();
   readonly ip4 = this.equal('etherType', ETHER_TYPE.ipv4);
   readonly ip6 = this.equal('etherType', ETHER_TYPE.ipv6);
   readonly ip = this.sets.or(this.ip4, this.ip6);
@@ -83,8 +84,12 @@ export class OvnPackets extends DeclaredFields<OvnField> {
     return parts.reduceRight((rest, part) => this.sets.and(part, rest), FULL);
   }
 
+  /** Kept, since an address set or a range of ports comes again for each state, ACL, port and chassis. */
   any(parts: readonly Bdd[]): Bdd {
-    return unionOf(this.sets, parts);
+    if (parts.length < 2) return parts[0] ?? EMPTY;
+    const sorted = parts.toSorted((a, b) => a - b);
+    const key = sorted.join();
+    return this.unions.get(key) ?? this.unions.set(key, unionOf(this.sets, sorted)).get(key)!;
   }
 
   describe(set: Bdd): DeclaredText {

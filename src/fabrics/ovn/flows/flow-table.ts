@@ -2,6 +2,7 @@
 import { type Bdd, EMPTY, FULL } from '../../../bdd/bdd.js';
 import type { Masked } from '../../../bdd/bit-fields.js';
 import { memoized } from '../../../bdd/memoized.js';
+import { groupBy } from '../../../model/lists.js';
 import type { OvnPackets } from '../packets.js';
 import type { FlowLine } from './dump.js';
 import { type Effect, readEffect } from './effect.js';
@@ -20,14 +21,14 @@ export interface FlowGroup extends FlowMatch {
 const EVERY_PORT = 0;
 const EVERY_DATAPATH = -1;
 const DEFAULT_PRIORITY = 32768;
-const KEY_TERM = /(?:^|,)(priority|conj_id|metadata|reg14|reg15)=(\w+)(?=,|$)/g;
+const KEY_TERM = /(?:^|,)(?:(priority|conj_id|metadata|reg14|reg15)=(\w+)|(?:nw|ipv6)_(?:src|dst)=[\da-f.:/]+)(?=,|$)/g;
 const CLAUSE = /conjunction\((\d+),(\d+)\/(\d+)\)/g;
 /** OVN's own exceptions to every ACL: DHCP and DNS answers that it makes itself, and its service monitor. */
 const OWN_TRAFFIC = /dl_(src|dst)=[\w:]{17}(,|$)|tp_src=53(,|$)/;
 const OWN_PRIORITIES = [110, 34000];
 
-/** By port, the headers of some flows. */
-type Parts = Map<number, Bdd[]>;
+/** Some flows, by port. */
+type Parts = Map<number, Flow[]>;
 
 interface Draft extends Omit<FlowGroup, 'headers'> {
   parts: Parts;
@@ -48,19 +49,20 @@ export class FlowReader {
   readonly clausesOf: (actions: string) => number[][] = memoized((actions: string) =>
     [...actions.matchAll(CLAUSE)].map((found) => found.slice(1).map(Number)),
   );
-  private readonly unions = new Map<string, Bdd>();
 
   constructor(readonly packets: OvnPackets) {
     this.matchOf = matchReader(packets);
   }
 
-  /** An address set comes as the same flows for each state, ACL and logical switch that uses it. */
-  unionOf(parts: Bdd[] = []): Bdd {
-    if (parts.length <= 2) return this.packets.any(parts);
-    const sorted = Int32Array.from(parts).sort();
-    const key = sorted.join();
-    if (!this.unions.has(key)) this.unions.set(key, this.packets.any([...sorted]));
-    return this.unions.get(key)!;
+  /** Flows that differ only in their addresses are joined by those alone, which makes far fewer nodes. */
+  unionOf(flows: readonly Flow[] | undefined): Bdd {
+    const { packets } = this;
+    if (!flows) return EMPTY;
+    const joined = (alike: readonly Flow[]): Bdd =>
+      packets.sets.and(alike[0]!.match.headers, packets.any(alike.map(({ addresses }) => addresses)));
+    const { headers } = flows[0]!.match;
+    if (flows.every(({ match }) => match.headers === headers)) return joined(flows);
+    return packets.any([...groupBy(flows, ({ match }) => match.headers).values()].map(joined));
   }
 }
 
@@ -88,18 +90,24 @@ interface Flow {
   datapath: number;
   port: number;
   conjunction?: number;
+  /** Without its IP addresses. */
   match: FlowMatch;
+  addresses: Bdd;
 }
 
 function readFlow(reader: FlowReader, line: FlowLine, guarded: string): Flow | undefined {
   const { selector } = line;
   let [priority, datapath, port, other] = [DEFAULT_PRIORITY, EVERY_DATAPATH, EVERY_PORT, EVERY_PORT];
   let conjunction: number | undefined;
-  let [rest, from] = ['', 0];
+  let [rest, from, addresses] = ['', 0, FULL];
   KEY_TERM.lastIndex = 0;
   for (let term = KEY_TERM.exec(selector); term; term = KEY_TERM.exec(selector)) {
     const [name, value] = [term[1], Number(term[2])];
-    if (name === 'priority') priority = value;
+    if (name === undefined) {
+      const { headers, unknown } = reader.matchOf(term[0]);
+      if (unknown) continue;
+      addresses = reader.packets.sets.and(addresses, headers);
+    } else if (name === 'priority') priority = value;
     else if (name === 'metadata') datapath = value;
     else if (name === 'conj_id') conjunction = value;
     else if (name === guarded) port = value;
@@ -115,7 +123,7 @@ function readFlow(reader: FlowReader, line: FlowLine, guarded: string): Flow | u
   let match = reader.matchOf(rest);
   if (other !== EVERY_PORT)
     match = { ...match, headers: reader.packets.all(match.headers, reader.packets.equal('inport', other)) };
-  return { line, priority, datapath, port, conjunction, match };
+  return { line, priority, datapath, port, conjunction, match, addresses };
 }
 
 /** The flows of one table that apply to one logical switch. */
@@ -190,18 +198,17 @@ export class DatapathTable {
 }
 
 /** One flow can be part of several conjunctions. */
-function addClauses(
-  conjunctions: Map<number, Conjunction[]>,
-  { priority, port, match }: Flow,
-  clauses: number[][],
-): void {
-  const { condition, unknown, headers } = match;
+function addClauses(conjunctions: Map<number, Conjunction[]>, flow: Flow, clauses: number[][]): void {
+  const {
+    priority,
+    match: { condition, unknown },
+  } = flow;
   for (const [id, clause, size] of clauses) {
     const make = (): Conjunction => ({ priority, condition, clauses: Array.from({ length: size! }, () => new Map()) });
     const own = findOrAdd(conjunctions, id!, (other) => other.priority === priority, make);
     own.unknown ??= own.condition === condition ? unknown : 'a conjunction on registers';
     if (own.condition !== condition) own.condition = commonTo(own.condition, condition);
-    addPart(own.clauses[clause! - 1] ?? new Map(), port, headers);
+    addPart(own.clauses[clause! - 1] ?? new Map(), flow);
   }
 }
 
@@ -209,9 +216,8 @@ function addToDraft(drafts: Map<number, Draft[]>, flow: Flow, table: number, eff
   const {
     line: { cookie },
     priority,
-    port,
     conjunction,
-    match: { condition, unknown, headers },
+    match: { condition, unknown },
   } = flow;
   const isAlike = (other: Draft): boolean =>
     other.priority === priority &&
@@ -231,7 +237,7 @@ function addToDraft(drafts: Map<number, Draft[]>, flow: Flow, table: number, eff
     conjunction,
     parts: new Map(),
   });
-  addPart(findOrAdd(drafts, cookie, isAlike, make).parts, port, headers);
+  addPart(findOrAdd(drafts, cookie, isAlike, make).parts, flow);
 }
 
 function findOrAdd<Item>(
@@ -248,8 +254,8 @@ function findOrAdd<Item>(
   return item;
 }
 
-function addPart(parts: Parts, port: number, headers: Bdd): void {
-  if (!parts.get(port)?.push(headers)) parts.set(port, [headers]);
+function addPart(parts: Parts, flow: Flow): void {
+  if (!parts.get(flow.port)?.push(flow)) parts.set(flow.port, [flow]);
 }
 
 function commonTo(a: Masked, b: Masked): Masked {

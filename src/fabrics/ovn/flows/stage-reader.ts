@@ -118,28 +118,32 @@ export class StageReader {
   ): ActualRule[] {
     const { sets } = this.packets;
     const gone = this.packets.any(again.map(({ headers }) => headers));
+    // An ACL has the same flows for each state. Their fates are joined first, since those are small diagrams.
     const decided: ActualRule[] = [];
+    const byHeaders = new Map<Bdd, ActualRule>();
     for (const group of level) {
       for (const fate of fateOf(group)) {
-        const headers = sets.minus(sets.and(group.headers, fate.headers), gone);
-        if (headers === EMPTY) continue;
-        if (fate.end === 'acls') again.push({ ...fate, headers });
-        else decided.push(ruleOf(priority, headers, fate, group));
+        const twin = byHeaders.get(group.headers);
+        if (fate.end === 'acls')
+          again.push({ ...fate, headers: sets.minus(sets.and(group.headers, fate.headers), gone) });
+        else if (twin?.verdict === fate.end && twin.unknown === fate.unknown)
+          twin.headers = sets.or(twin.headers, fate.headers);
+        else byHeaders.set(group.headers, decided[decided.push(ruleOf(priority, fate.headers, fate, group)) - 1]!);
       }
     }
-    return decided;
+    for (const rule of decided) rule.headers = sets.minus(sets.and(rule.by!.headers, rule.headers), gone);
+    return decided.filter(({ headers }) => headers !== EMPTY);
   }
 
-  /** Puts together the flows that one ACL has for each state. Of a permit and a deny at one priority, either may win. */
+  /** Of a permit and a deny at one priority, either may win. */
   private merged(level: ActualRule[]): ActualRule[] {
+    if (level.length < 2) return level;
     const { packets } = this;
-    const byHeaders = new Map<number, ActualRule>();
     const rules: ActualRule[] = [];
     for (const rule of level) {
-      const twin =
-        byHeaders.get(rule.by!.headers) ?? (rule.verdict === 'deny' ? this.dropBeside(rule, rules) : undefined);
-      if (twin?.verdict === rule.verdict) twin.headers = packets.sets.or(twin.headers, rule.headers);
-      else byHeaders.set(rule.by!.headers, rules[rules.push(rule) - 1]!);
+      const twin = rule.verdict === 'deny' && this.dropBeside(rule, rules);
+      if (twin) twin.headers = packets.sets.or(twin.headers, rule.headers);
+      else rules.push(rule);
     }
     const [permits, denies] = ['permit', 'deny'].map((wanted) => rules.filter(({ verdict }) => verdict === wanted));
     if (permits!.length === 0 || denies!.length === 0) return rules;
