@@ -41,7 +41,8 @@ export class Ends {
     if (port) return [this.memberOf(port)];
     if (id.startsWith('@')) {
       const ports = networks.flatMap(({ groups }) => [...(groups.get(id.slice(1))?.ports ?? [])]);
-      return ports.filter(({ role }) => role === 'vif').map((each) => this.memberOf(each));
+      const members = ports.filter(({ role }) => role === 'vif').map((each) => this.memberOf(each));
+      return members.sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
     }
     if (!id.startsWith('$')) return readConstant(id) ? this.at(id) : [];
     const sets = networks.flatMap((network) => network.addressSet(id.slice(1)) ?? []);
