@@ -15,7 +15,8 @@ export function decidingCheck(
 ): string | undefined {
   const { object, alternatives, explained, orController } = culprit;
   const [rival] = alternatives;
-  if (orController) {
+  // A reinstall mends a switch's loss as it does the controller's.
+  if (orController && object.kind !== 'switch') {
     return `Reinstall the missing rules and check again. If they stay, the controller had dropped them; if not, it is ${objectLabel(object)}.`;
   }
   if (!rival) return undefined;

@@ -15,6 +15,8 @@ export interface WeighedPick extends Picked {
 const HOPELESS = 8;
 /** An alternative is at least a tenth as likely as the pick. */
 const CLOSE = Math.log(10);
+/** Rivals within this factor are about as likely as each other. */
+const ALIKE = 2;
 /** Estimates can be a little off, so the best few rivals within this margin are costed exactly. */
 const PROMISING = { rivals: 3, margin: 1 };
 
@@ -68,7 +70,15 @@ export function weighPick(
 
   const isNew = ({ explanation: { object } }: Picked | Offer): boolean =>
     !rest.picks.some((other) => other.explanation.object === object);
-  const nearby = weighed.filter((offer) => ofOffer(offer) > Math.exp(-CLOSE));
+  // The objects of one lost rule share the doubt about a switch, so there they count together.
+  const weightOf = (offer: Offer): number =>
+    explanation.physical
+      ? sumOf(
+          weighed.filter((other) => ofOffer(other) < ofOffer(offer) * ALIKE),
+          ofOffer,
+        )
+      : ofOffer(offer);
+  const nearby = weighed.filter((offer) => weightOf(offer) > Math.exp(-CLOSE));
   const together = combination && combination.cost < hypothesis.cost + CLOSE ? combination.picks : [];
   const alternatives = [...new Set([...nearby, ...together].filter(isNew).map((other) => other.explanation.object))];
   return { result: { ...pick, confidence: inFavour / (inFavour + against), alternatives }, best };
