@@ -37,6 +37,9 @@ describe.skipIf(!hasOvn)('a saved OVN', { timeout: 60_000 }, () => {
   beforeAll(async () => {
     lab = await OvnLab.start(THREE_CHASSIS);
     await install(lab, threeTierCloud());
+    const name = JSON.stringify('Zürich "db", {a=[1]}');
+    await lab.nbctl(['set', 'Logical_Switch_Port', 'db1', `external_ids:"neutron:port_name"=${name}`]);
+    await lab.sync();
     await loseFlows(lab, 'hv3', /tp_dst=5432/);
     live = findingsOf(await reportOn(lab));
     const backups = await databases((name) => lab.run(CENTRAL, 'ovsdb-client', 'backup', socketOf(name)));
