@@ -5,6 +5,7 @@ import { queryClass } from '../dist/demo/apic/api.js';
 import { StandInFabric } from '../dist/demo/apic/fabric.js';
 import { Tenant } from '../dist/demo/apic/tenant.js';
 import { ENDPOINT_CLASSES, OPTIONAL_POLICY_CLASSES, POLICY_CLASSES } from '../dist/fabrics/aci/classes.js';
+import { count } from '../dist/model/words.js';
 import type { Workbench } from './scenario.js';
 
 const EPGS_OF_TENANT = 50;
@@ -24,6 +25,11 @@ export interface AciSize {
 }
 
 export const FULL_SIZE: AciSize = { leaves: 500, rulesPerLeaf: 12_000 };
+export const SMALL_SIZE: AciSize = { leaves: 100, rulesPerLeaf: 4000 };
+
+export function nameOfSize({ leaves, rulesPerLeaf }: AciSize): string {
+  return `${leaves} leaves of ${count(rulesPerLeaf, 'rule')}`;
+}
 
 /** How many rules `loseSomeRules` takes away. */
 export const LOST_RULES = BROKEN_LEAVES.length;
@@ -55,11 +61,14 @@ class WideFabric extends StandInFabric {
 }
 
 /** In tenant `t0`, `t1` and so on, EPG `g7` provides the contract `c7` to the five EPGs after it. */
-export function generateAciFabric({ leaves: leafCount, rulesPerLeaf }: AciSize): StandInFabric {
+export function generateAciFabric({ leaves: leafCount, rulesPerLeaf }: AciSize): {
+  fabric: StandInFabric;
+  tenants: Tenant[];
+} {
   const leaves = upTo(leafCount).map((index) => String(101 + index));
   const fabric = new WideFabric(leaves);
   for (const name of ['common', 'infra']) fabric.put('fvTenant', `uni/tn-${name}`, { name });
-  for (const number of upTo(Math.round((leafCount * rulesPerLeaf) / RULES_OF_TENANT))) {
+  const tenants = upTo(Math.round((leafCount * rulesPerLeaf) / RULES_OF_TENANT)).map((number) => {
     const tenant = new Tenant(fabric, `t${number}`);
     for (const epg of upTo(EPGS_OF_TENANT)) {
       const first = number * LEAVES_OF_TENANT + ((epg * LEAVES_OF_EPG) % LEAVES_OF_TENANT);
@@ -74,8 +83,9 @@ export function generateAciFabric({ leaves: leafCount, rulesPerLeaf }: AciSize):
       const ports = upTo(FILTERS_OF_CONTRACT).map((nth) => 1000 + ((epg + 3 * nth) % FILTERS_OF_TENANT));
       tenant.addContract(`c${epg}`, consumers, [`g${epg}`], ports);
     }
-  }
-  return fabric;
+    return tenant;
+  });
+  return { fabric, tenants };
 }
 
 export function loseSomeRules(fabric: StandInFabric): StandInFabric {
@@ -86,7 +96,7 @@ export function loseSomeRules(fabric: StandInFabric): StandInFabric {
 /** The folder of a fabric that has lost some rules. */
 export function savedAci(workbench: Workbench, size: AciSize, form: 'json' | 'text'): Promise<string> {
   return workbench.input(`aci-${size.leaves}-${size.rulesPerLeaf}-${form}`, async (folder) =>
-    saveAciFabric(loseSomeRules(generateAciFabric(size)), folder, form),
+    saveAciFabric(loseSomeRules(generateAciFabric(size).fabric), folder, form),
   );
 }
 

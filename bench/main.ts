@@ -6,6 +6,8 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { count } from '../dist/model/words.js';
 import type { Row, Scenario, Workbench } from './scenario.js';
+import { aciLatency, aciLive } from './scenarios/aci-live.js';
+import { aciSaved } from './scenarios/aci-saved.js';
 import { acknowledgement } from './scenarios/acknowledgement.js';
 import { cold } from './scenarios/cold.js';
 import { diffFlows } from './scenarios/diff-flows.js';
@@ -18,6 +20,9 @@ import { prediction } from './scenarios/prediction.js';
 import { repeat } from './scenarios/repeat.js';
 
 const SCENARIOS: Record<string, Scenario> = {
+  'aci-saved': aciSaved,
+  'aci-live': aciLive,
+  'aci-latency': aciLatency,
   cold,
   localization,
   growth,

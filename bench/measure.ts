@@ -15,9 +15,9 @@ export const SCOUT = fileURLToPath(new URL('../dist/bin/scout.js', import.meta.u
 const PARSE_TIME = fileURLToPath(new URL('parse-time.mjs', import.meta.url));
 
 /** Runs `scout check` and the parse baseline by turns, each in a new process. */
-export function coldCheck(folder: string, runs: number): ColdCheck {
+export function coldCheck(folder: string, runs: number, isJson = true): ColdCheck {
   const all = Array.from({ length: runs }, () => {
-    const parseMs = Number(run(process.execPath, [PARSE_TIME, folder], [0]).stdout);
+    const parseMs = isJson ? Number(run(process.execPath, [PARSE_TIME, folder], [0]).stdout) : Number.NaN;
     const { ms, stdout, stderr } = run(process.execPath, [...PRINT_USAGE, SCOUT, 'check', folder, '--json'], [0, 1]);
     const report: Report = JSON.parse(stdout);
     if (report.switches.some(({ status }) => status === 'not-checked'))
