@@ -20,7 +20,13 @@ export function splitDn(dn: string): string[] {
 /** Empty for a root. */
 export function parentDn(dn: string): string {
   if (!dn.endsWith(']')) return dn.slice(0, Math.max(0, dn.lastIndexOf('/')));
-  return splitDn(dn).slice(0, -1).join('/');
+  let depth = 0;
+  for (let at = dn.length - 1; at > 0; at--) {
+    if (dn[at] === ']') depth++;
+    else if (dn[at] === '[') depth--;
+    else if (dn[at] === '/' && depth === 0) return dn.slice(0, at);
+  }
+  return '';
 }
 
 /** What stands in the first pair of brackets: the EPG's DN in `uni/epp/fv-[uni/tn-a/ap-b/epg-c]/node-101`. */

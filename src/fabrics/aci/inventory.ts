@@ -1,3 +1,4 @@
+import { groupBy } from '../../model/lists.js';
 import { parentDn, tenantOf } from './dn.js';
 import type { ManagedObject } from './managed-object.js';
 
@@ -18,7 +19,8 @@ export const ALL_READ: Unread = { classes: [], tenants: [], otherTenants: false,
 export class Inventory {
   private readonly byDn = new Map<string, ManagedObject>();
   private readonly byClass = new Map<string, ManagedObject[]>();
-  private readonly byParent = new Map<string, ManagedObject[]>();
+  /** By class, once it is asked for. */
+  private readonly byParent = new Map<string, Map<string, ManagedObject[]>>();
 
   /**
    * Objects with one DN become one, because a tree and a class query can each hold some of its attributes. `base` has
@@ -34,11 +36,8 @@ export class Inventory {
       const merged = known && { ...object, attributes: { ...known.attributes, ...object.attributes } };
       this.byDn.set(object.dn, merged ?? object);
     }
-    for (const dn of [...this.byDn.keys()].sort()) {
-      const object = this.byDn.get(dn)!;
-      append(this.byClass, object.className, object);
-      append(this.byParent, parentDn(dn), object);
-    }
+    for (const object of this.byDn.values()) append(this.byClass, object.className, object);
+    for (const list of this.byClass.values()) list.sort(byDn);
   }
 
   get(dn: string): ManagedObject | undefined {
@@ -56,9 +55,29 @@ export class Inventory {
 
   /** The parent itself need not be in the inventory. */
   childrenOf(dn: string, ...classNames: readonly string[]): readonly ManagedObject[] {
-    const own = this.byParent.get(dn)?.filter(({ className }) => classNames.includes(className)) ?? [];
-    return this.base ? [...this.base.childrenOf(dn, ...classNames), ...own] : own;
+    let children: readonly ManagedObject[] = NO_OBJECTS;
+    for (const className of classNames) {
+      const own = this.parentsOf(className).get(dn);
+      if (own) children = children.length === 0 ? own : [...children, ...own].sort(byDn);
+    }
+    return children;
   }
+
+  private parentsOf(className: string): ReadonlyMap<string, ManagedObject[]> {
+    if (this.base && !this.byClass.has(className)) return this.base.parentsOf(className);
+    let parents = this.byParent.get(className);
+    if (!parents) {
+      parents = groupBy(this.ofClass(className), ({ dn }) => parentDn(dn));
+      this.byParent.set(className, parents);
+    }
+    return parents;
+  }
+}
+
+const NO_OBJECTS: readonly ManagedObject[] = [];
+
+function byDn(a: ManagedObject, b: ManagedObject): number {
+  return a.dn < b.dn ? -1 : 1;
 }
 
 export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {

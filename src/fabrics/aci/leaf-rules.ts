@@ -3,27 +3,20 @@ import type { DuePairs } from '../../model/pair-status.js';
 import type { Collection } from '../fabric.js';
 import { CAPACITY_CLASS } from './classes.js';
 import type { AciState } from './fabric-state.js';
-import type { Coverage, LeafCapture } from './leaf/capture.js';
+import type { LeafCapture, LeafContent } from './leaf/capture.js';
 import { LeafFilters } from './leaf/leaf-filters.js';
 import { LeafTable } from './leaf/leaf-table.js';
 import { addListedRules } from './leaf/listed-rules.js';
 import { Needs } from './leaf/needs.js';
 import { PairsOnLeaf, pairsOnUnreadLeaf } from './leaf/pairs-on-leaf.js';
 import { RedirectGroups } from './leaf/redirect-groups.js';
-import { looksSimulated, refusalFaults, refusedRules } from './leaf/refusals.js';
+import { looksSimulated, refusalFaults, refusalTest } from './leaf/refusals.js';
 import { Sightings } from './leaf/sightings.js';
-import type { ZoningRule } from './leaf/zoning-rule.js';
 import type { ManagedObject } from './managed-object.js';
 import { inferDue } from './placement/across-leaves.js';
 
 const SIMULATED = 'every rule is disabled with no reason, as on a simulator, so they are taken to be in force';
 const NO_RULES = 'it shows no zoning rules at all, not even the built-in ones; the account may not see actrlRule';
-
-interface ParsedCapture {
-  rules: ZoningRule[];
-  objects: readonly ManagedObject[];
-  coverage?: Coverage;
-}
 
 /** The part of a Collection that reads leaves, from wherever `capture` gets their objects. */
 export function leafReading(
@@ -37,7 +30,7 @@ export function leafReading(
   async function findHardware(): Promise<boolean> {
     for (const { id } of aci.leaves) {
       const parsed = parse(await capture(id));
-      if ('rules' in parsed && parsed.rules.some(({ enabled }) => enabled)) return true;
+      if ('rules' in parsed && parsed.rules.has(({ enabled }) => enabled === true)) return true;
     }
     return false;
   }
@@ -52,29 +45,25 @@ export function leafReading(
   return { readSwitch, inferDue: (optional) => inferDue(aci, optional) };
 }
 
-function parse(capture: LeafCapture): ParsedCapture | { reason: string } {
+/** The rules that count, if all make sense. */
+function parse(capture: LeafCapture): LeafCapture {
   if ('reason' in capture) return capture;
   const [flawed] = capture.rules.flawed;
   if (flawed) return { reason: `in ${flawed.object.dn}, ${flawed.cause}` };
-  return { ...capture, rules: capture.rules.all().filter(({ installed }) => installed) };
+  if (!capture.rules.has(({ installed }) => !installed)) return capture;
+  return { ...capture, rules: capture.rules.where(({ installed }) => installed) };
 }
 
 /** One leaf's zoning rules as the check compares them. Its CAM usage can be in `capture` or in the inventory. */
-function judge(
-  state: AciState,
-  leaf: string,
-  capture: ParsedCapture,
-  isSimulated: boolean,
-  due?: DuePairs,
-): SwitchRead {
+function judge(state: AciState, leaf: string, capture: LeafContent, isSimulated: boolean, due?: DuePairs): SwitchRead {
   const { aci, takenAt } = state;
   const { rules, coverage } = capture;
   const groups = new RedirectGroups(capture.objects, aci.graphs.targets.values());
   const table = new LeafTable(aci, leaf, groups);
   if (rules.length === 0 && !coverage && table.demands.size > 0) return unread(state, leaf, NO_RULES);
-  const refused = refusedRules(rules, isSimulated);
+  const isRefused = refusalTest(isSimulated);
   const filters = new LeafFilters(ofClass(capture, 'actrlEntry'), aci.filters, table.rules.matches);
-  addListedRules(table, rules, refused, filters);
+  addListedRules(table, rules, isRefused, filters);
   const needs = new Needs(table, new Sightings(rules, aci.tags), due);
   const { excused, pairs, optional } = new PairsOnLeaf(table, needs, coverage);
   return {
@@ -87,7 +76,7 @@ function judge(
     isExcerpt: coverage !== undefined,
     gaps: [...(coverage?.gaps ?? []), ...table.gaps()],
     notes: [...(isSimulated ? [SIMULATED] : []), ...groups.notes()],
-    faults: [...refusalFaults(leaf, refused, takenAt), ...groups.faults(leaf, takenAt)],
+    faults: [...refusalFaults(leaf, rules, isRefused, takenAt), ...groups.faults(leaf, takenAt)],
     capacity: capacityOf(ofClass(capture, CAPACITY_CLASS)[0] ?? state.camUsage.get(leaf)),
     labelOf: (row) => table.labelOf(row),
   };
@@ -97,7 +86,7 @@ function unread({ aci }: AciState, leaf: string, reason: string): SwitchRead {
   return { status: 'not-checked', reason, pairs: pairsOnUnreadLeaf(aci, leaf, reason) };
 }
 
-function ofClass({ objects }: Pick<ParsedCapture, 'objects'>, name: string): ManagedObject[] {
+function ofClass({ objects }: Pick<LeafContent, 'objects'>, name: string): ManagedObject[] {
   return objects.filter(({ className }) => className === name);
 }
 

@@ -7,7 +7,7 @@ import { formatNumber } from '../../../model/words.js';
 import { ServiceGraphs } from '../graphs/service-graphs.js';
 import type { Inventory } from '../inventory.js';
 import { FIRST_SWITCH_ID, idOfNode, type Leaf, leavesOf } from '../nodes.js';
-import { Bindings } from '../placement/bindings.js';
+import { type Bindings, bindingsOf } from '../placement/bindings.js';
 import { parseId } from '../tags.js';
 import type { Compilation } from './compilation.js';
 import { type Contract, Contracts } from './contracts.js';
@@ -49,8 +49,8 @@ export function compilePolicy(inventory: Inventory, moreLeaves: readonly string[
   refuseWithoutTags(inventory);
   const expectations = new Expectations();
   const compilation: Compilation = { inventory, expectations, relations: new Relations(inventory), gaps: [] };
-  const bindings = new Bindings(inventory);
-  const leaves = leavesOf(inventory, [...moreLeaves, ...leavesInPolicy(inventory, bindings)]);
+  const bindings = bindingsOf(inventory);
+  const leaves = leavesOf(inventory, [...moreLeaves, ...leavesInPolicy(inventory)]);
   for (const { id, name } of leaves) {
     expectations.builder.object({ kind: 'switch', id, name: /^\d+$/.test(name) ? `leaf ${name}` : name });
   }
@@ -90,9 +90,9 @@ export function compilePolicy(inventory: Inventory, moreLeaves: readonly string[
 }
 
 /** The nodes that the policy puts EPGs on, less those known to be no leaves. fabricNode need not list them all. */
-export function leavesInPolicy(inventory: Inventory, bindings = new Bindings(inventory)): string[] {
+export function leavesInPolicy(inventory: Inventory): string[] {
   const listed = new Set(inventory.ofClass('fabricNode').map(idOfNode));
-  return [...bindings.nodes()].filter((id) => Number(id) >= FIRST_SWITCH_ID && !listed.has(id));
+  return [...bindingsOf(inventory).nodes()].filter((id) => Number(id) >= FIRST_SWITCH_ID && !listed.has(id));
 }
 
 function expectContract(

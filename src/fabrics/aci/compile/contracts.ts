@@ -56,6 +56,7 @@ export class Contracts {
   /** By contract, its graph relations and exceptions. Each applies to the filters below its parent. */
   private readonly features: ReadonlyMap<string, ManagedObject[]>;
   private readonly hasFilterRelations: boolean;
+  private readonly hasSubjectLabels: boolean;
 
   constructor(
     private readonly compilation: Compilation,
@@ -65,6 +66,7 @@ export class Contracts {
     const { inventory } = compilation;
     const filterRelations = byOwner(inventory.ofClass(...FILTER_RELATIONS));
     this.features = byOwner(inventory.ofClass(...GRAPH_RELATIONS, 'vzException'));
+    this.hasSubjectLabels = inventory.ofClass('vzConsSubjLbl', 'vzProvSubjLbl').length > 0;
     // One subject can well be empty. When all of several are, their class was left out.
     this.hasFilterRelations =
       filterRelations.size > 0 || (inventory.ofClass('vzSubj').length === 1 && !inventory.lacks('vzRsSubjFiltAtt'));
@@ -96,13 +98,14 @@ export class Contracts {
     let doubt = this.hasFilterRelations ? undefined : `the subjects of contract ${owner.name} were not read`;
     for (const relation of isInstalled(object) ? filterRelations : []) {
       const target = relations.follow(relation, 'filter', owner);
-      const absence = `filter ${nameOfDn(target.dn)} is not in the policy read`;
-      if (target.state === 'doubtful') doubt = absence;
+      const absence = (): string => `filter ${nameOfDn(target.dn)} is not in the policy read`;
+      if (target.state === 'doubtful') doubt = absence();
       if (target.state === 'missing' || target.state === 'doubtful') continue;
-      const filter = this.filters.byDn.get(target.dn) ?? unknownFilter(NONE, absence);
-      const features = this.featuresOf(owner, relation);
-      const terms = this.termsOf(relation, filter);
-      all.push(...terms.map((term) => ({ ...term, ...features, unmodelled: features.unmodelled ?? term.unmodelled })));
+      const filter = this.filters.byDn.get(target.dn) ?? unknownFilter(NONE, absence());
+      const { level, narrowing, chainFor, unmodelled = filter.unmodelled } = this.featuresOf(owner, relation);
+      for (const { direction, matches, action } of this.termsOf(relation, filter)) {
+        all.push({ direction, filter: filter.index, matches, action, level, narrowing, chainFor, unmodelled });
+      }
     }
     const index = expectations.object('contract', object.dn);
     return { dn: object.dn, index, name: owner.name, scope: wordOf(object, 'scope') || 'context', terms: all, doubt };
@@ -135,6 +138,7 @@ export class Contracts {
 
   private narrowingOf(relation: ManagedObject, exceptions: readonly ManagedObject[]): Narrowing | undefined {
     const { inventory } = this.compilation;
+    if (!this.hasSubjectLabels && exceptions.length === 0) return undefined;
     const subject = [splitDn(relation.dn).slice(0, 4).join('/')];
     const consumer = readLabels(inventory, subject, 'vzConsSubjLbl', 'consMatchT');
     const provider = readLabels(inventory, subject, 'vzProvSubjLbl', 'provMatchT');

@@ -1,7 +1,7 @@
 import type { ConfigProblem } from '../../../model/fabric-state.js';
 import type { ObjectRef } from '../../../model/policy.js';
 import { nameOfDn, parentDn, splitDn, tenantOf } from '../dn.js';
-import type { Inventory } from '../inventory.js';
+import { type Inventory, tenantsIn } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 
 const TARGETS = {
@@ -32,10 +32,8 @@ export class Relations {
   private readonly tenants: ReadonlySet<string | undefined>;
 
   constructor(private readonly inventory: Inventory) {
-    this.hasCommon = inventory.ofClass('vzFilter', 'vzBrCP').some(({ dn }) => tenantOf(dn) === 'common');
-    this.tenants = new Set(
-      inventory.ofClass('vzFilter', 'vzBrCP', 'vzCPIf', 'fvCtx', 'fvAEPg').map(({ dn }) => tenantOf(dn)),
-    );
+    this.hasCommon = tenantsIn(inventory.ofClass('vzFilter', 'vzBrCP')).includes('common');
+    this.tenants = new Set(tenantsIn(inventory.ofClass('vzFilter', 'vzBrCP', 'vzCPIf', 'fvCtx', 'fvAEPg')));
   }
 
   get problems(): ConfigProblem[] {
@@ -48,6 +46,9 @@ export class Relations {
 
   /** With an `owner`, a relation that does not resolve is a problem of that object. */
   follow(relation: ManagedObject, kind: TargetKind, owner?: ObjectRef): Target {
+    const { tDn, state, stateQual } = relation.attributes;
+    if (tDn && state === 'formed' && stateQual === 'none' && this.inventory.get(tDn))
+      return { dn: tDn, state: 'found' };
     const name = nameOfTarget(relation, kind);
     const target = this.resolve(relation, kind, name);
     if (owner && (target.state === 'missing' || target.state === 'doubtful')) {

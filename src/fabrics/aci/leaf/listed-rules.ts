@@ -10,6 +10,8 @@ import { contractLevel, type Level, priorityOf, stepOf } from '../priorities.js'
 import { BUILT_IN_SCOPES, DEFAULT_ROUTE_TAG, isReservedTag } from '../tags.js';
 import type { LeafFilters } from './leaf-filters.js';
 import type { LeafTable } from './leaf-table.js';
+import type { IsRefused } from './refusals.js';
+import type { RuleList } from './rule-list.js';
 import type { ZoningRule } from './zoning-rule.js';
 
 const UNKNOWN_STATE = 'the leaf does not say whether their rules are in force (operSt is blank)';
@@ -25,21 +27,18 @@ interface Entry {
 }
 
 /** Adds the rules in force to `table`: to be judged, or only to be put up with. */
-export function addListedRules(
-  table: LeafTable,
-  rules: readonly ZoningRule[],
-  refused: ReadonlySet<ZoningRule>,
-  filters: LeafFilters,
-): void {
-  for (const scope of tenantScopes(rules)) noteUnreadVrf(table, scope);
-  for (const rule of rules) {
-    const matches = filters.matchesOf(rule.filterId);
-    if (rule.enabled === false && refused.has(rule)) for (const match of matches ?? []) list(table, rule, match);
-    else if (!matches) addUnreadable(table, rule, [ANY_HEADER], unknownFilter(rule));
-    else if (rule.enabled === undefined && !rule.implicit) addUnreadable(table, rule, matches, UNKNOWN_STATE);
-    else for (const match of matches) addInForce(table, list(table, rule, match));
-  }
+export function addListedRules(table: LeafTable, rules: RuleList, isRefused: IsRefused, filters: LeafFilters): void {
+  for (const [scope, { system }] of rules.traitsByScope()) if (!system) noteUnreadVrf(table, scope);
+  for (let row = 0; row < rules.length; row++) addListedRule(table, rules.at(row), isRefused, filters);
   for (const target of table.groups.clashes()) table.addGap({ subject: `Redirects to ${target}`, reason: CLASH });
+}
+
+function addListedRule(table: LeafTable, rule: ZoningRule, isRefused: IsRefused, filters: LeafFilters): void {
+  const matches = filters.matchesOf(rule.filterId);
+  if (isRefused(rule)) for (const match of matches ?? []) list(table, rule, match);
+  else if (!matches) addUnreadable(table, rule, [ANY_HEADER], unknownFilter(rule));
+  else if (rule.enabled === undefined && !rule.implicit) addUnreadable(table, rule, matches, UNKNOWN_STATE);
+  else for (const match of matches) addInForce(table, list(table, rule, match));
 }
 
 /** Notes the entry as listed, if some rule of the policy does the same. */
@@ -110,17 +109,6 @@ function addUnreadable(table: LeafTable, rule: ZoningRule, matches: readonly Mat
 
 function unknownFilter({ filterId }: ZoningRule): string {
   return `the entries of filter ${filterId} are not known (show zoning-filter, actrlEntry)`;
-}
-
-function tenantScopes(rules: readonly ZoningRule[]): Set<number> {
-  const scopes = new Set<number>();
-  let last = 0;
-  for (const { scope, system } of rules) {
-    if (scope === last || system) continue;
-    scopes.add(scope);
-    last = scope;
-  }
-  return scopes;
 }
 
 /** Even a VRF with only its implicit rules counts: it may have lost all the others. */

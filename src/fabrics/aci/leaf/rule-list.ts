@@ -1,7 +1,7 @@
 import { parseInstant } from '../../../io/forgiving.js';
 import { messageOf } from '../../../model/errors.js';
 import type { Instant } from '../../../model/events.js';
-import { widened } from '../../../model/lists.js';
+import { groupBy, widened } from '../../../model/lists.js';
 import { ANY, SCOPE_BITS, TAG_BITS } from '../../../model/rule.js';
 import { TupleIndex } from '../../../model/tuple-index.js';
 import { nodeOf } from '../dn.js';
@@ -18,7 +18,9 @@ import {
   type ZoningRule,
 } from './zoning-rule.js';
 
-const [ID, SCOPE, SRC, DST, FILTER, TRAITS, NODE, WIDTH] = [0, 1, 2, 3, 4, 5, 6, 7];
+const [ID, TAGS, FILTER, SETTING, WIDTH] = [0, 1, 2, 3, 4];
+const [SCOPE, TRAITS, NODE] = [0, 1, 2] as const;
+const TAG_MASK = 2 ** TAG_BITS - 1;
 const ACTION_NAMES = ['permit', 'deny', 'redirect', 'copy'];
 export const NODE_DN = /^topology\/pod-\d+\/node-\d+\//;
 
@@ -37,6 +39,8 @@ export class RuleList {
   private latestText = '';
   private latestZone = '';
   private cells: Int32Array = new Int32Array(4 * WIDTH);
+  /** Numbers each scope, traits and node that occur together. */
+  private readonly settings = new TupleIndex();
   /** Filter ids, the DNs of nodes, and rule ids that are not numbers. */
   private readonly texts: string[] = [''];
   private readonly textNumbers = new Map<string, number>([['', 0]]);
@@ -54,7 +58,7 @@ export class RuleList {
     const filled = lists.filter((list): list is RuleList => list !== undefined && list.size > 0);
     if (filled.length === 1) return filled[0]!;
     const joined = new RuleList();
-    for (const list of filled) joined.addFrom(list, Array.from({ length: list.length }).keys(), list.flawed);
+    for (const list of filled) joined.addFrom(list, list.rows(), list.flawed);
     return joined;
   }
 
@@ -96,12 +100,9 @@ export class RuleList {
     if (at + WIDTH > this.cells.length) this.cells = widened(this.cells);
     const { cells } = this;
     cells[at + ID] = id;
-    cells[at + SCOPE] = scope;
-    cells[at + SRC] = src;
-    cells[at + DST] = dst;
+    cells[at + TAGS] = (src << TAG_BITS) | dst;
     cells[at + FILTER] = filter;
-    cells[at + TRAITS] = traits;
-    cells[at + NODE] = node;
+    cells[at + SETTING] = this.settings.intern(scope, traits, node);
     return true;
   }
 
@@ -116,17 +117,18 @@ export class RuleList {
     this.latestZone = this.latestText.slice(-6);
   }
 
+  /** Made anew each time. Rules that are kept for a leaf's whole turn make the garbage collector keep them far longer. */
   at(row: number): ZoningRule {
     const { cells, texts } = this;
     const at = row * WIDTH;
     const id = cells[at + ID]!;
     const filterId = texts[cells[at + FILTER]!]!;
-    const traits = this.traits[cells[at + TRAITS]!]!.parsed;
+    const traits = this.traits[this.part(row, TRAITS)]!.parsed;
     return {
       id: id < 0 ? texts[~id]! : id,
-      scope: cells[at + SCOPE]!,
-      src: cells[at + SRC] || ANY,
-      dst: cells[at + DST] || ANY,
+      scope: this.part(row, SCOPE),
+      src: cells[at + TAGS]! >>> TAG_BITS || ANY,
+      dst: cells[at + TAGS]! & TAG_MASK || ANY,
       filterId,
       implicit: isImplicitFilter(filterId),
       action: traits.action,
@@ -141,84 +143,97 @@ export class RuleList {
   }
 
   all(): ZoningRule[] {
-    const rules = new Array<ZoningRule>(this.length);
-    for (let row = 0; row < this.length; row++) rules[row] = this.at(row);
-    return rules;
+    return this.rows().map((row) => this.at(row));
   }
 
-  get redirects(): boolean {
-    return this.traits.some(({ parsed }) => parsed.action === 'redirect');
+  /** Whether some rule has such traits. It costs nothing, however many rules there are. */
+  has(test: (traits: RuleTraits) => boolean): boolean {
+    return this.traitsByScope().some(([, traits]) => test(traits));
+  }
+
+  traitsByScope(): [scope: number, traits: RuleTraits][] {
+    const { settings } = this;
+    return Array.from({ length: settings.size }, (_, id) => [
+      settings.part(id, SCOPE),
+      this.traits[settings.part(id, TRAITS)]!.parsed,
+    ]);
+  }
+
+  where(test: (rule: ZoningRule) => boolean): RuleList {
+    const rows = this.rows().filter((row) => test(this.at(row)));
+    return new RuleList().addFrom(this, rows);
   }
 
   /** The node of its first rule. */
   get node(): string | undefined {
-    return nodeOf(this.texts[this.cells[NODE]!]!);
+    return this.length > 0 ? nodeOf(this.texts[this.part(0, NODE)]!) : undefined;
   }
 
-  /** The scopes that have any rule, or that have an implicit one. */
-  scopes(onlyImplicit = false): Set<number> {
+  scopes(): Set<number> {
+    return new Set(this.traitsByScope().map(([scope]) => scope));
+  }
+
+  scopesWithImplicitRules(): Set<number> {
+    const isImplicit = this.texts.map(isImplicitFilter);
     const scopes = new Set<number>();
-    for (let at = 0, last = 0; at < this.length * WIDTH; at += WIDTH) {
-      const scope = this.cells[at + SCOPE]!;
-      if (scope === last || (onlyImplicit && !isImplicitFilter(this.texts[this.cells[at + FILTER]!]!))) continue;
-      scopes.add(scope);
-      last = scope;
+    for (let row = 0; row < this.length; row++) {
+      if (isImplicit[this.cells[row * WIDTH + FILTER]!]) scopes.add(this.part(row, SCOPE));
     }
     return scopes;
   }
 
   /** By the id of the node that their DNs name. */
   byNode(): Map<string | undefined, RuleList> {
-    const { cells, length } = this;
-    let alike = 0;
-    while (alike < length && cells[alike * WIDTH + NODE] === cells[NODE]) alike++;
-    if (alike === this.size) return new Map(alike > 0 ? [[this.node, this]] : []);
-    const rows = new Map<number, number[]>();
-    for (let row = 0; row < length; row++) {
-      const node = cells[row * WIDTH + NODE]!;
-      (rows.get(node) ?? rows.set(node, []).get(node)!).push(row);
-    }
-    const lists = new Map<string | undefined, RuleList>();
-    const listOf = (dn: string): RuleList => {
-      const id = nodeOf(dn);
-      return lists.get(id) ?? lists.set(id, new RuleList()).get(id)!;
-    };
-    for (const [node, own] of rows) listOf(this.texts[node]!).addFrom(this, own, []);
-    for (const rule of this.flawed) listOf(rule.object.dn).flawed.push(rule);
-    return lists;
+    const { settings } = this;
+    const nodes = Array.from({ length: settings.size }, (_, id) => nodeOf(this.texts[settings.part(id, NODE)]!));
+    if (new Set(nodes).size <= 1 && this.flawed.length === 0)
+      return new Map(this.length > 0 ? [[this.node, this]] : []);
+    const rows = groupBy(this.rows(), (row) => nodes[this.cells[row * WIDTH + SETTING]!]);
+    const flawed = groupBy(this.flawed, ({ object }) => nodeOf(object.dn));
+    const listOf = (id: string | undefined): RuleList =>
+      new RuleList().addFrom(this, rows.get(id) ?? [], flawed.get(id));
+    return new Map([...new Set([...rows.keys(), ...flawed.keys()])].map((id) => [id, listOf(id)]));
   }
 
   /** One leaf's list, without the repeats that pages leave when they overlap. */
   distinct(): RuleList {
     const { cells, length } = this;
-    const seen = new TupleIndex(length + 1);
-    const effects = this.traits.map(
-      ({ parsed }) => ACTION_NAMES.indexOf(parsed.action) * 3 + Number(parsed.enabled ?? 2),
+    const effects = new TupleIndex();
+    const effectOf = this.traitsByScope().map(([scope, { action, enabled }]) =>
+      effects.intern(scope, ACTION_NAMES.indexOf(action), Number(enabled ?? 2)),
     );
-    const rows: number[] = [];
-    for (let row = 0, at = 0; row < length; row++, at += WIDTH) {
-      const tags = (cells[at + SRC]! << TAG_BITS) | cells[at + DST]!;
-      const rest = cells[at + FILTER]! * ACTION_NAMES.length * 3 + effects[cells[at + TRAITS]!]!;
-      if (seen.intern(cells[at + SCOPE]!, tags, rest) === rows.length) rows.push(row);
-    }
-    return rows.length === length ? this : new RuleList().addFrom(this, rows, this.flawed);
+    const seen = new TupleIndex(length + 1);
+    const isNew = (row: number): boolean => {
+      const at = row * WIDTH;
+      const before = seen.size;
+      return seen.intern(effectOf[cells[at + SETTING]!]!, cells[at + TAGS]!, cells[at + FILTER]!) === before;
+    };
+    const repeats = new Set<number>();
+    for (let row = 0; row < length; row++) if (!isNew(row)) repeats.add(row);
+    if (repeats.size === 0) return this;
+    const rows = this.rows().filter((row) => !repeats.has(row));
+    return new RuleList().addFrom(this, rows, this.flawed);
   }
 
   addFrom(other: RuleList, rows: Iterable<number>, flawed: readonly FlawedRule[] = []): this {
     const { cells, texts } = other;
     const traits: number[] = [];
+    const numbers: number[] = [];
+    const text = (number: number): number => (numbers[number] ??= this.textNumber(texts[number]!));
     for (const row of rows) {
       const at = row * WIDTH;
-      const [id, own] = [cells[at + ID]!, cells[at + TRAITS]!];
+      const id = cells[at + ID]!;
+      const tags = cells[at + TAGS]!;
+      const own = other.part(row, TRAITS);
       traits[own] ??= this.traitsNumber(other.traits[own]!.attributes);
       this.add(
-        id < 0 ? ~this.textNumber(texts[~id]!) : id,
-        cells[at + SCOPE]!,
-        cells[at + SRC]!,
-        cells[at + DST]!,
-        this.textNumber(texts[cells[at + FILTER]!]!),
+        id < 0 ? ~text(~id) : id,
+        other.part(row, SCOPE),
+        tags >>> TAG_BITS,
+        tags & TAG_MASK,
+        text(cells[at + FILTER]!),
         traits[own],
-        this.textNumber(texts[cells[at + NODE]!]!),
+        text(other.part(row, NODE)),
       );
     }
     for (const rule of flawed) this.flawed.push(rule);
@@ -238,15 +253,25 @@ export class RuleList {
 
   toObjects(): ManagedObject[] {
     const sound = this.all().map((rule, row): ManagedObject => {
-      const { attributes } = this.traits[this.cells[row * WIDTH + TRAITS]!]!;
+      const { attributes } = this.traits[this.part(row, TRAITS)]!;
       const all = { id: String(rule.id), ...namingAttributes(rule), ...attributes };
       return { className: 'actrlRule', dn: this.dnOf(rule, row), attributes: all };
     });
     return [...sound, ...this.flawed.map(({ object }) => object)];
   }
 
+  private rows(): number[] {
+    const rows: number[] = [];
+    for (let row = 0; row < this.length; row++) rows.push(row);
+    return rows;
+  }
+
+  private part(row: number, part: 0 | 1 | 2): number {
+    return this.settings.part(this.cells[row * WIDTH + SETTING]!, part);
+  }
+
   private dnOf(rule: RuleName, row: number): string {
-    return `${this.texts[this.cells[row * WIDTH + NODE]!]}sys/actrl/scope-${rule.scope}/${rnOfRule(rule)}`;
+    return `${this.texts[this.part(row, NODE)]}sys/actrl/scope-${rule.scope}/${rnOfRule(rule)}`;
   }
 
   private addObject(object: ManagedObject): void {

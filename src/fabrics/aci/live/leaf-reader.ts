@@ -51,7 +51,7 @@ export class LeafReader {
       const byNode = content.rules.byNode();
       const rules = RuleList.join([byNode.get(id), byNode.get(undefined)]);
       const lists = [content.objects];
-      if (rules.redirects) {
+      if (rules.has(({ action }) => action === 'redirect')) {
         for (const className of LEAF_REDIRECT_CLASSES)
           lists.push(await reader.readAll({ className, node }).catch(noneIfUnknown));
       }

@@ -13,6 +13,13 @@ interface Attachment {
 
 const BINDING_CLASSES = ['fvRsPathAtt', 'fvRsDomAtt', 'infraRsFuncToEpg'];
 
+const known = new WeakMap<Inventory, Bindings>();
+
+/** Made once for an inventory, since the list of leaves needs them before the compiler does. */
+export function bindingsOf(inventory: Inventory): Bindings {
+  return known.get(inventory) ?? known.set(inventory, new Bindings(inventory)).get(inventory)!;
+}
+
 /** What the data says about where EPGs are deployed, each by the DN of its EPG. */
 export class Bindings {
   readonly endpoints: LearntEndpoints;

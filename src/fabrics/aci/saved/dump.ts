@@ -22,7 +22,7 @@ export interface Dump {
   oddity?: string;
   /** VRFs that it names and the policy lacks. */
   unknownVrfs?: readonly string[];
-  /** From a `Node 101` banner. */
+  /** From a `Node 101` banner, or from the DNs. */
   node?: string;
   /** From the prompt. */
   host?: string;

@@ -37,7 +37,7 @@ export function extentOf(dump: Dump, rules: RuleList): Extent {
   if (narrowings) return { whole: [], excerpts: narrowings.every(keepsContractsWhole) ? scopes : NONE };
   if (dump.form === 'rows') return { whole: [], excerpts: NONE };
   // With no command to tell, the implicit rules do: people leave them out when they pick rows from a table.
-  const whole = dump.form === 'reply' ? scopes : rules.scopes(true);
+  const whole = dump.form === 'reply' ? scopes : rules.scopesWithImplicitRules();
   const excerpts = new Set([...scopes].filter((scope) => !whole.has(scope)));
   // Every leaf has the built-in VRF, so a list with its rules was not narrowed to a scope.
   return { whole: whole.has(BLACK_HOLE_SCOPE) ? 'all' : [...whole].map((scope) => ({ scope })), excerpts };

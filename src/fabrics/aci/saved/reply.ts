@@ -1,11 +1,15 @@
 import { shorten } from '../../../model/words.js';
-import { classesIn, flattenTrees, isRecord } from '../managed-object.js';
+import { nodeOf } from '../dn.js';
+import { NODE_DN } from '../leaf/rule-list.js';
+import { type Attributes, classesIn, flattenTrees, isRecord, type ManagedObject } from '../managed-object.js';
 import { scanReply } from '../scan/scan-reply.js';
 import type { Dump } from './dump.js';
 import { readExportIds } from './export-ids.js';
 
 /** The error of a release that is older than the class which was asked for. */
 const UNKNOWN_CLASS = /(unknown|unresolved) class/i;
+
+const entriesWithoutNode = new WeakMap<Attributes, ManagedObject>();
 
 /** Reads an APIC reply, a bare list of objects, or a tree as the GUI and exports save it. Undefined for other data. */
 export function readReply(data: unknown, file: string): Dump | undefined {
@@ -30,8 +34,29 @@ export function scanSavedReply(bytes: Buffer, file: string): Dump | undefined {
   if (!scanned) return undefined;
   const { objects, rules, totalCount = 0 } = scanned;
   const classes = [...(rules.size > 0 ? ['actrlRule'] : []), ...classesIn(objects)];
-  const count = { declared: totalCount, listed: objects.map(({ dn }) => dn) };
-  return { file, place: file, form: 'reply', objects, isTrimmed: true, rules, classes, count };
+  const dump: Dump = { file, place: file, form: 'reply', objects, isTrimmed: true, rules, classes };
+  if (objects.length + rules.size < totalCount)
+    return { ...dump, count: { declared: totalCount, listed: objects.map(({ dn }) => dn) } };
+  return { ...dump, ...entriesOfOneLeaf(dump) };
+}
+
+/** A fabric has half a million entries, and few that differ in more than their node. Those become one object. */
+function entriesOfOneLeaf({ objects, rules }: Dump): Pick<Dump, 'node' | 'objects'> | undefined {
+  const nodeDn = NODE_DN.exec(objects[0]?.dn ?? '')?.[0];
+  if (
+    !nodeDn ||
+    rules?.size ||
+    !objects.every(({ className, dn }) => className === 'actrlEntry' && dn.startsWith(nodeDn))
+  )
+    return undefined;
+  const shared = objects.map((entry) => {
+    const known = entriesWithoutNode.get(entry.attributes);
+    if (known && entry.dn.endsWith(known.dn)) return known;
+    const own = { ...entry, dn: entry.dn.slice(nodeDn.length) };
+    entriesWithoutNode.set(entry.attributes, own);
+    return own;
+  });
+  return { node: nodeOf(nodeDn), objects: shared };
 }
 
 function isTree(item: unknown): boolean {

@@ -16,7 +16,7 @@ const MAX_ENVELOPE_BYTES = 200;
 const MAX_KNOWN_ENTRIES = 50_000;
 
 /** Leaves have the same filter entries. One copy of the attributes serves them all, and is understood once. */
-const knownEntries = new Map<string, Attributes>();
+const knownEntries = new Map<string, { blank: string; attributes: Attributes }>();
 
 export interface ScannedReply {
   totalCount?: number;
@@ -88,13 +88,18 @@ function objectReader(cursor: ObjectCursor, { objects, rules }: ScannedReply): O
     }
     last = attributes ?? last;
     const dn = cursor.text(dnPlace);
-    objects.push({ className, dn, attributes: className === 'actrlEntry' ? sharedEntry(last, blank) : last });
+    objects.push({ className, dn, attributes: className === 'actrlEntry' ? sharedEntry(dn, last, blank) : last });
     return dn !== '';
   };
 }
 
-function sharedEntry(attributes: Attributes, blank: string): Attributes {
-  const key = `${blank}${Object.values(attributes).join('\0')}`;
+function sharedEntry(dn: string, attributes: Attributes, blank: string): Attributes {
+  const key = dn.slice(dn.indexOf('/filt-'));
+  const known = knownEntries.get(key);
+  let isSame = known?.blank === blank;
+  for (const name in attributes) isSame &&= known!.attributes[name] === attributes[name];
+  if (isSame) return known!.attributes;
   if (knownEntries.size === MAX_KNOWN_ENTRIES) knownEntries.clear();
-  return knownEntries.get(key) ?? knownEntries.set(key, attributes).get(key)!;
+  knownEntries.set(key, { blank, attributes });
+  return attributes;
 }
