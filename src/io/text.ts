@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { closeSync, openSync, readSync, type Stats, statSync } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { messageOf, ScoutError } from '../model/errors.js';
@@ -9,7 +10,11 @@ export function decodeText(bytes: Uint8Array, place: string): string {
   const encoding = detectEncoding(bytes);
   let text: string;
   try {
-    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    // Several times as fast, and most output of switches is plain ASCII.
+    const isPlain = encoding === 'utf-8' && isAscii(bytes);
+    text = isPlain
+      ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1')
+      : new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch (cause) {
     const lenient = new TextDecoder(encoding).decode(bytes);
     const line = lenient.slice(0, lenient.indexOf('\ufffd')).split('\n').length;

@@ -105,15 +105,11 @@ test('boxed rows give the same rules in bulk as one by one, and a garbled one is
   ];
   const read = (lines: string[]) => {
     const [dump] = readSavedFile(Buffer.from(lines.join('\n')), 'leaf.txt').dumps;
-    const rules = contentOf(dump.objects, dump.rules).rules.all();
-    return {
-      inBulk: dump.rules?.size ?? 0,
-      damage: dump.damage,
-      rules: rules.sort((a, b) => Number(a.id) - Number(b.id)),
-    };
+    return { damage: dump.damage, rules: dump.rules?.all() };
   };
+  // An indented row is read by itself.
   const oneByOne = read(rows.map((row) => ` ${row}`));
-  expect(oneByOne).toMatchObject({ inBulk: 0, rules: { length: 4 } });
-  expect(read(rows)).toEqual({ ...oneByOne, inBulk: 3 });
+  expect(oneByOne.rules).toHaveLength(4);
+  expect(read(rows)).toEqual(oneByOne);
   expect(read(rows.with(4, rows[4].replace('49153', '99999'))).damage).toMatch(/^leaf.txt, line 5: the pcTag "99999"/);
 });

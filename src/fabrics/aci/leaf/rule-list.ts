@@ -274,7 +274,7 @@ export class RuleList {
     return `${this.texts[this.part(row, NODE)]}sys/actrl/scope-${rule.scope}/${rnOfRule(rule)}`;
   }
 
-  private addObject(object: ManagedObject): void {
+  addObject(object: ManagedObject): void {
     const { id = '' } = object.attributes;
     try {
       const { scope, src, dst, filterId } = parseRuleName(object);

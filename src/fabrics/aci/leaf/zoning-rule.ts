@@ -40,10 +40,8 @@ export interface ZoningRule extends RuleName, RuleTraits {
 /** The attributes that `parseTraits` reads, besides `modTs`. */
 export const TRAIT_NAMES: readonly string[] = ['action', 'prio', 'operSt', 'operStQual', 'type', 'intent'];
 
-/** A regular expression's source. */
-export const FILTER_ID = '\\d+|default|implicit|implarp';
+export const IS_FILTER_ID = /^(?:\d+|default|implicit|implarp)$/;
 
-export const IS_FILTER_ID = new RegExp(`^(?:${FILTER_ID})$`);
 const RULE_RN = /\/rule-(\d+)-s-(\w+)-d-(\w+)-f-(\w+)$/;
 const PASSING = /permit|redir|copy/;
 

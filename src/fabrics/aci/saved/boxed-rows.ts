@@ -1,7 +1,7 @@
 // The usual rows of a boxed table, read in bulk. Any other row is left to the table's own reader.
 import { ScoutError } from '../../../model/errors.js';
-import { RuleList } from '../leaf/rule-list.js';
-import { FILTER_ID } from '../leaf/zoning-rule.js';
+import type { RuleList } from '../leaf/rule-list.js';
+import { IS_FILTER_ID } from '../leaf/zoning-rule.js';
 import type { Attributes, ManagedObject } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
 import type { Dump } from './dump.js';
@@ -11,56 +11,98 @@ import { FILTER_LAYOUT, RULE_LAYOUT } from './table-layouts.js';
 export type RowReader = (rows: string, start: number, end: number) => boolean;
 
 const MAX_KNOWN_ENTRIES = 50_000;
-const NUMBERS: Readonly<Record<string, string>> = {
-  id: '(\\d{1,9})',
-  scopeId: '(\\d{1,8})',
-  sPcTag: '(\\d{1,5})',
-  dPcTag: '(\\d{1,5})',
-  fltId: `(${FILTER_ID})`,
-};
-const WORD = '([a-z][\\w,()-]*)';
-const OTHER_CELL = '[^|\\n]*';
+const NUMBERS = ['id', 'scopeId', 'sPcTag', 'dPcTag', 'fltId'];
+const [ID, SCOPE, SRC, DST, FILTER] = [0, 1, 2, 3, 4];
+const NEEDED = [...NUMBERS, 'operSt', 'action', 'prio'];
+const TRAIT_CELL = /^ *([a-z][\w,()-]*) *\|$/;
+const [SPACE, BAR, ZERO] = [32, 124, 48];
 
 /** Leaves print the same rows for their filters. */
 const knownEntries = new Map<string, ManagedObject>();
 
-export function ruleRows(headings: readonly string[], dump: Dump): RowReader {
+export function ruleRows(headings: readonly string[], rules: RuleList): RowReader {
   const columns = headings.map((heading) => RULE_LAYOUT.columns.get(heading));
   const names = columns.filter((name) => name !== undefined);
-  const needed = [...Object.keys(NUMBERS), 'operSt', 'action', 'prio'];
-  if (new Set(names).size < names.length || !needed.every((name) => names.includes(name))) return () => false;
-  const cells = columns.map((name) => (name === undefined ? OTHER_CELL : ` *${NUMBERS[name] ?? WORD} *`));
-  const pattern = new RegExp(`\\|${cells.join('\\|')}\\|`, 'y');
-  const [id = 0, scope = 0, src = 0, dst = 0, filter = 0] = Object.keys(NUMBERS).map((name) => names.indexOf(name) + 1);
-  const traitGroups = names.flatMap((name, place) => (name in NUMBERS ? [] : place + 1));
-  dump.rules ??= new RuleList();
-  const { rules } = dump;
-  let last: { match: RegExpExecArray; traits: number } | undefined;
+  if (new Set(names).size < names.length || !NEEDED.every((name) => names.includes(name))) return () => false;
+  const reader = new RuleRows(columns, rules);
+  return (rows, start, end) => reader.read(rows, start, end);
+}
 
-  return (rows, start, end) => {
-    pattern.lastIndex = start;
-    const match = pattern.exec(rows);
-    if (!match || pattern.lastIndex !== end) return false;
-    let isAlike = last !== undefined;
-    for (const group of traitGroups) isAlike &&= match[group] === last!.match[group];
-    if (!isAlike) {
-      const attributes: Record<string, string | undefined> = {};
-      for (const group of traitGroups) attributes[names[group - 1]!] = match[group];
-      const traits = unlessRefused(() => rules.traitsNumber(attributes));
-      if (traits === undefined) return false;
-      last = { match, traits };
+class RuleRows {
+  /** By column, its place among NUMBERS. */
+  private readonly places: number[];
+  private readonly numbers = new Int32Array(NUMBERS.length);
+  /** By column, the last cell of a trait, with its closing bar. Most rows repeat it. */
+  private readonly cells: string[];
+  private readonly attributes: Record<string, string> = {};
+  private readonly filters = new Map<number, number>();
+  private traits?: number;
+
+  constructor(
+    private readonly columns: readonly (string | undefined)[],
+    private readonly rules: RuleList,
+  ) {
+    this.places = columns.map((name) => NUMBERS.indexOf(name ?? ''));
+    this.cells = columns.map(() => '\n');
+  }
+
+  read(rows: string, start: number, end: number): boolean {
+    const { columns, places, numbers, rules } = this;
+    let at = start + 1;
+    for (let column = 0; column < columns.length && at > 0; column++) {
+      if (places[column]! >= 0) at = this.readNumber(rows, at, places[column]!);
+      else at = columns[column] === undefined ? rows.indexOf('|', at) + 1 : this.readTrait(rows, at, column);
     }
-    const { traits } = last!;
-    return rules.add(
-      digits(match[id]),
-      digits(match[scope]),
-      digits(match[src]),
-      digits(match[dst]),
-      rules.textNumber(match[filter]!),
-      traits,
-      0,
+    if (at !== end) return false;
+    this.traits ??= unlessRefused(() => rules.traitsNumber(this.attributes));
+    const { traits } = this;
+    const filter = this.filterNumber(numbers[FILTER]!);
+    return (
+      traits !== undefined && rules.add(numbers[ID]!, numbers[SCOPE]!, numbers[SRC]!, numbers[DST]!, filter, traits, 0)
     );
-  };
+  }
+
+  private filterNumber(id: number): number {
+    if (id < 0) return ~id;
+    return this.filters.get(id) ?? this.filters.set(id, this.rules.textNumber(String(id))).get(id)!;
+  }
+
+  /** Like `readTrait`, returns the offset past the cell, or 0. */
+  private readNumber(rows: string, start: number, place: number): number {
+    let at = start;
+    while (rows.charCodeAt(at) === SPACE) at++;
+    const first = at;
+    let number = 0;
+    for (let digit = rows.charCodeAt(at) - ZERO; digit >= 0 && digit <= 9; digit = rows.charCodeAt(++at) - ZERO) {
+      number = number * 10 + digit;
+    }
+    if (at === first) return place === FILTER ? this.readFilterName(rows, at) : 0;
+    if (at - first > 9) return 0;
+    while (rows.charCodeAt(at) === SPACE) at++;
+    this.numbers[place] = number;
+    return rows.charCodeAt(at) === BAR ? at + 1 : 0;
+  }
+
+  /** A named filter stands among the numbers as its text number, negated. */
+  private readFilterName(rows: string, start: number): number {
+    const end = rows.indexOf('|', start) + 1;
+    const name = rows.slice(start, end - 1).trimEnd();
+    if (end === 0 || !IS_FILTER_ID.test(name)) return 0;
+    this.numbers[FILTER] = ~this.rules.textNumber(name);
+    return end;
+  }
+
+  private readTrait(rows: string, start: number, column: number): number {
+    const end = rows.indexOf('|', start) + 1;
+    const cell = rows.slice(start, end);
+    if (cell === this.cells[column]) return end;
+    const word = TRAIT_CELL.exec(cell)?.[1];
+    if (word === undefined) return 0;
+    this.cells[column] = cell;
+    this.attributes[this.columns[column]!] = word;
+    this.traits = undefined;
+    return end;
+  }
 }
 
 export function entryRows(
@@ -94,11 +136,4 @@ function unlessRefused<Result>(read: () => Result): Result | undefined {
     if (error instanceof ScoutError) return undefined;
     throw error;
   }
-}
-
-/** Several times as fast as Number. */
-function digits(text = ''): number {
-  let number = 0;
-  for (let at = 0; at < text.length; at++) number = number * 10 + text.charCodeAt(at) - 48;
-  return number;
 }

@@ -1,4 +1,5 @@
 import { messageOf } from '../../../model/errors.js';
+import { RuleList } from '../leaf/rule-list.js';
 import type { Attributes } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
 import { entryRows, type RowReader, ruleRows } from './boxed-rows.js';
@@ -79,7 +80,7 @@ class TableReader {
     const dump = this.dumpFor(table.layout);
     table.usualRows ??=
       table.layout === RULE_LAYOUT
-        ? ruleRows(table.headings, dump)
+        ? ruleRows(table.headings, dump.rules!)
         : entryRows(table.headings, dump, (text) => readCells(table, text));
     return table.usualRows(rows, start, end);
   }
@@ -112,7 +113,8 @@ class TableReader {
     const object = layout.objectOf(row);
     try {
       layout.verify(object);
-      dump.objects.push(usedPart(object));
+      if (layout === RULE_LAYOUT) dump.rules!.addObject(object);
+      else dump.objects.push(usedPart(object));
     } catch (error) {
       if (layout === RULE_LAYOUT) {
         this.damage(layout, line, messageOf(error));
@@ -129,7 +131,7 @@ class TableReader {
   }
 
   private dumpFor(layout: Layout): Dump {
-    const dump = this.dumps.get(layout) ?? { ...dumpOf(this.section, 'rows'), isTrimmed: true };
+    const dump = this.dumps.get(layout) ?? { ...dumpOf(this.section, 'rows'), isTrimmed: true, rules: new RuleList() };
     this.dumps.set(layout, dump);
     return dump;
   }
