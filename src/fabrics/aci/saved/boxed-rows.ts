@@ -7,9 +7,10 @@ import { usedPart } from '../used-attributes.js';
 import type { Dump } from './dump.js';
 import { FILTER_LAYOUT, RULE_LAYOUT } from './table-layouts.js';
 
-/** Adds the row between two offsets to its dump, or returns false. */
-export type RowReader = (rows: string, start: number, end: number) => boolean;
+/** Adds the row between two offsets of ASCII text to its dump, or returns false. */
+export type RowReader = (rows: Buffer, start: number, end: number) => boolean;
 
+const MAX_KNOWN_LAYOUTS = 10;
 const MAX_KNOWN_ENTRIES = 50_000;
 const NUMBERS = ['id', 'scopeId', 'sPcTag', 'dPcTag', 'fltId'];
 const [ID, SCOPE, SRC, DST, FILTER] = [0, 1, 2, 3, 4];
@@ -17,8 +18,8 @@ const NEEDED = [...NUMBERS, 'operSt', 'action', 'prio'];
 const TRAIT_CELL = /^ *([a-z][\w,()-]*) *\|$/;
 const [SPACE, BAR, ZERO] = [32, 124, 48];
 
-/** Leaves print the same rows for their filters. */
-const knownEntries = new Map<string, ManagedObject>();
+/** Leaves print the same rows for their filters. By a table's headings, and by row. */
+const knownEntries = new Map<string, Map<string, ManagedObject>>();
 
 export function ruleRows(headings: readonly string[], rules: RuleList): RowReader {
   const columns = headings.map((heading) => RULE_LAYOUT.columns.get(heading));
@@ -33,7 +34,7 @@ class RuleRows {
   private readonly places: number[];
   private readonly numbers = new Int32Array(NUMBERS.length);
   /** By column, the last cell of a trait, with its closing bar. Most rows repeat it. */
-  private readonly cells: string[];
+  private readonly cells: Uint8Array[];
   private readonly attributes: Record<string, string> = {};
   private readonly filters = new Map<number, number>();
   private traits?: number;
@@ -43,15 +44,15 @@ class RuleRows {
     private readonly rules: RuleList,
   ) {
     this.places = columns.map((name) => NUMBERS.indexOf(name ?? ''));
-    this.cells = columns.map(() => '\n');
+    this.cells = columns.map(() => Uint8Array.of(255));
   }
 
-  read(rows: string, start: number, end: number): boolean {
+  read(rows: Buffer, start: number, end: number): boolean {
     const { columns, places, numbers, rules } = this;
     let at = start + 1;
     for (let column = 0; column < columns.length && at > 0; column++) {
       if (places[column]! >= 0) at = this.readNumber(rows, at, places[column]!);
-      else at = columns[column] === undefined ? rows.indexOf('|', at) + 1 : this.readTrait(rows, at, column);
+      else at = columns[column] === undefined ? endOfCell(rows, at) : this.readTrait(rows, at, column);
     }
     if (at !== end) return false;
     this.traits ??= unlessRefused(() => rules.traitsNumber(this.attributes));
@@ -68,37 +69,39 @@ class RuleRows {
   }
 
   /** Like `readTrait`, returns the offset past the cell, or 0. */
-  private readNumber(rows: string, start: number, place: number): number {
+  private readNumber(rows: Buffer, start: number, place: number): number {
     let at = start;
-    while (rows.charCodeAt(at) === SPACE) at++;
+    while (rows[at] === SPACE) at++;
     const first = at;
     let number = 0;
-    for (let digit = rows.charCodeAt(at) - ZERO; digit >= 0 && digit <= 9; digit = rows.charCodeAt(++at) - ZERO) {
+    for (let digit = rows[at]! - ZERO; digit >= 0 && digit <= 9; digit = rows[++at]! - ZERO) {
       number = number * 10 + digit;
     }
     if (at === first) return place === FILTER ? this.readFilterName(rows, at) : 0;
     if (at - first > 9) return 0;
-    while (rows.charCodeAt(at) === SPACE) at++;
+    while (rows[at] === SPACE) at++;
     this.numbers[place] = number;
-    return rows.charCodeAt(at) === BAR ? at + 1 : 0;
+    return rows[at] === BAR ? at + 1 : 0;
   }
 
   /** A named filter stands among the numbers as its text number, negated. */
-  private readFilterName(rows: string, start: number): number {
-    const end = rows.indexOf('|', start) + 1;
-    const name = rows.slice(start, end - 1).trimEnd();
+  private readFilterName(rows: Buffer, start: number): number {
+    const end = endOfCell(rows, start);
+    const name = rows.toString('latin1', start, end - 1).trimEnd();
     if (end === 0 || !IS_FILTER_ID.test(name)) return 0;
     this.numbers[FILTER] = ~this.rules.textNumber(name);
     return end;
   }
 
-  private readTrait(rows: string, start: number, column: number): number {
-    const end = rows.indexOf('|', start) + 1;
-    const cell = rows.slice(start, end);
-    if (cell === this.cells[column]) return end;
-    const word = TRAIT_CELL.exec(cell)?.[1];
+  private readTrait(rows: Buffer, start: number, column: number): number {
+    const last = this.cells[column]!;
+    let same = 0;
+    while (same < last.length && rows[start + same] === last[same]) same++;
+    if (same === last.length) return start + same;
+    const end = endOfCell(rows, start);
+    const word = TRAIT_CELL.exec(rows.toString('latin1', start, end))?.[1];
     if (word === undefined) return 0;
-    this.cells[column] = cell;
+    this.cells[column] = rows.subarray(start, end);
     this.attributes[this.columns[column]!] = word;
     this.traits = undefined;
     return end;
@@ -111,22 +114,30 @@ export function entryRows(
   readCells: (text: string) => Attributes | undefined,
 ): RowReader {
   const kind = headings.join();
+  const known = knownEntries.get(kind) ?? new Map<string, ManagedObject>();
+  if (knownEntries.size === MAX_KNOWN_LAYOUTS) knownEntries.clear();
+  knownEntries.set(kind, known);
   return (rows, start, end) => {
-    const text = rows.slice(start, end);
-    let entry = knownEntries.get(kind + text);
+    const text = rows.toString('latin1', start, end);
+    let entry = known.get(text);
     if (!entry) {
-      // A copy, because a string that was cut out of a file keeps all the file in memory.
-      const key = structuredClone(kind + text);
-      const row = /^[ -~]*$/.test(text) && !/more|ethert/i.test(text) ? readCells(key.slice(kind.length)) : undefined;
+      const row = /^[ -~]*$/.test(text) && !/more|ethert/i.test(text) ? readCells(text) : undefined;
       const object = row && FILTER_LAYOUT.objectOf(row);
       if (!object || !unlessRefused(() => FILTER_LAYOUT.verify(object))) return false;
-      if (knownEntries.size === MAX_KNOWN_ENTRIES) knownEntries.clear();
+      if (known.size === MAX_KNOWN_ENTRIES) known.clear();
       entry = usedPart(object);
-      knownEntries.set(key, entry);
+      known.set(text, entry);
     }
     dump.objects.push(entry);
     return true;
   };
+}
+
+/** Past its closing bar, or 0. */
+function endOfCell(rows: Buffer, start: number): number {
+  let at = start;
+  while (at < rows.length && rows[at] !== BAR) at++;
+  return at < rows.length ? at + 1 : 0;
 }
 
 function unlessRefused<Result>(read: () => Result): Result | undefined {

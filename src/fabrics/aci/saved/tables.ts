@@ -57,10 +57,12 @@ class TableReader {
   }
 
   readRows(rows: string, first: number): void {
+    const bytes = Buffer.from(rows);
+    const isAscii = bytes.length === rows.length;
     for (let at = 0, number = first; at < rows.length; number++) {
       const end = endOfLine(rows, at);
       const { table } = this;
-      if (table?.box === 'open' && this.readUsualRow(table, rows, at, end)) this.lastLine = number;
+      if (isAscii && table?.box === 'open' && this.readUsualRow(table, bytes, at, end)) this.lastLine = number;
       else this.read({ number, text: cleanRow(rows.slice(at, end)) });
       at = end + 1;
     }
@@ -76,7 +78,7 @@ class TableReader {
     return [...this.dumps.values()].map((dump) => ({ ...dump, rules: dump.rules?.compact() }));
   }
 
-  private readUsualRow(table: Table, rows: string, start: number, end: number): boolean {
+  private readUsualRow(table: Table, rows: Buffer, start: number, end: number): boolean {
     const dump = this.dumpFor(table.layout);
     table.usualRows ??=
       table.layout === RULE_LAYOUT

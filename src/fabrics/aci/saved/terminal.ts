@@ -40,7 +40,8 @@ export function splitSections(text: string, file: string): Section[] {
     const line = cleanLine(raw);
     const current = sections.at(-1)!;
     const start = startOf(line.replace(PAGER, '').trim(), current);
-    if (start) sections.push({ file, place: place(), lines: [], ...start });
+    // A copy, because a string that was cut out of the file would keep all of it in memory.
+    if (start) sections.push({ file, place: place(), lines: [], ...structuredClone(start) });
     // A line that starts a section can still begin with the pager at which the last one was left.
     if (line && (!start || line.search(PAGER) === 0)) current.lines.push({ number, text: start ? '--More--' : line });
     const { end, count } = isBoxedRow(raw, 0, raw.length) ? boxedRowsAt(text, at) : { end: at, count: 0 };
