@@ -2,16 +2,16 @@
 
 import type { KnownBlock } from '@slack/types';
 import * as z from 'zod';
+import { QUESTIONS } from '../check/questions/questions.js';
 import { intent } from '../repair/plan.js';
 import { destination } from '../store/destination.js';
 
 /** `id` is the same from the command to the post: in job ids, in the stored check and in every log line. */
 const about = { id: z.string(), fabric: z.string() };
 
-export const question = z.discriminatedUnion('type', [
-  z.object({ type: z.literal('trace'), from: z.string(), to: z.string(), traffic: z.string() }),
-  z.object({ type: z.literal('explain'), object: z.string() }),
-  z.object({ type: z.literal('capacity'), switchIds: z.array(z.string()).optional() }),
+/** The last two need what Redis holds, and so are commands of their own. */
+export const question = z.union([
+  ...QUESTIONS.map(({ schema }) => schema),
   z.object({ type: z.literal('predict'), proposalsId: z.string() }),
   z.object({ type: z.literal('diff'), agoMs: z.number().optional() }),
 ]);
@@ -131,7 +131,7 @@ export const delivery = z.discriminatedUnion('type', [
   z.object({ type: z.literal('picture'), id: z.string(), to: destination, checkId: z.string() }),
 ]);
 
-export type Question = z.output<typeof question>;
+export type Asked = z.output<typeof question>;
 export type Rollout = z.output<typeof rollout>;
 export type Differing = z.output<typeof differing>;
 export type Overflow = z.output<typeof overflow>;

@@ -1,19 +1,15 @@
 import type { Checker } from '../../check/checker.js';
-import { focusOn } from '../../check/find-object.js';
-import { type AnswerText, capacityText, diffText, explanationText } from '../../check/questions/answer-text.js';
-import { answerTrace, type TraceAnswer } from '../../check/questions/answer-trace.js';
-import { capacity } from '../../check/questions/capacity.js';
+import { type AnswerText, diffText } from '../../check/questions/answer-text.js';
 import { type Diff, diff } from '../../check/questions/diff.js';
-import { explainDeployed } from '../../check/questions/explain.js';
 import { outlinePolicy } from '../../check/questions/outline.js';
-import { differingOn, traceDiffers } from '../../check/questions/trace.js';
-import { traceText } from '../../check/questions/trace-text.js';
+import type { Question } from '../../check/questions/question.js';
+import { QUESTIONS } from '../../check/questions/questions.js';
 import { fingerprintOf } from '../../incidents/advance.js';
 import { Incidents } from '../../incidents/incidents.js';
 import { digestOf } from '../../io/digest.js';
 import { ScoutError } from '../../model/errors.js';
 import { formatNumber } from '../../model/words.js';
-import type { Differing, Question } from '../job-data.js';
+import type { Asked, Differing } from '../job-data.js';
 import type { Desk } from './desk.js';
 import { answerPrediction } from './predict-task.js';
 
@@ -21,11 +17,8 @@ const MAX_LINES = 8;
 
 type Answer = AnswerText & { differing?: Differing };
 
-/** Answers a question from a fresh reading of the fabric, in a size fit for a message. */
-export async function answer(
-  desk: Desk,
-  { fabric, question }: { fabric: string; question: Question },
-): Promise<Answer> {
+/** Answers a question in a size fit for a message. */
+export async function answer(desk: Desk, { fabric, question }: { fabric: string; question: Asked }): Promise<Answer> {
   const text = await fullAnswer(desk, fabric, question);
   const parts = text.parts.map(({ heading, lines }) => {
     const rest = lines.length - MAX_LINES;
@@ -37,42 +30,14 @@ export async function answer(
   return { ...text, parts };
 }
 
-async function fullAnswer(desk: Desk, fabric: string, question: Question): Promise<Answer> {
+async function fullAnswer(desk: Desk, fabric: string, asked: Asked): Promise<Answer> {
   const checker = await desk.checker(fabric);
-  switch (question.type) {
-    case 'trace':
-      return traceAnswer(
-        fabric,
-        await answerTrace(
-          await checker.fabric.collect(focusOn(question.from, question.to)),
-          question,
-          await checker.recall(),
-        ),
-      );
-    case 'explain':
-      return explanationText(
-        await explainDeployed(
-          await checker.fabric.collect(focusOn(question.object)),
-          question.object,
-          await checker.recall(),
-        ),
-      );
-    case 'capacity':
-      return capacityText(await capacity(await checker.fabric.collect(), question.switchIds));
-    case 'predict':
-      return answerPrediction(desk.store, checker, question.proposalsId);
-    case 'diff':
-      return diffText(await diffWithHistory(desk, checker, fabric, question.agoMs));
-  }
-}
-
-function traceAnswer(fabric: string, answer: TraceAnswer): Answer {
-  const all = 'parts' in answer ? [...answer.parts, ...(answer.rest ?? [])] : [answer];
-  const traces = all
-    .filter(traceDiffers)
-    .slice(0, MAX_LINES)
-    .map((trace) => ({ from: trace.from, to: trace.to, traffic: trace.traffic, switches: differingOn(trace) }));
-  return { ...traceText(answer), ...(traces.length > 0 && { differing: { fabric, traces } }) };
+  if (asked.type === 'predict') return answerPrediction(desk.store, checker, asked.proposalsId);
+  if (asked.type === 'diff') return diffText(await diffWithHistory(desk, checker, fabric, asked.agoMs));
+  const question: Question = QUESTIONS.find(({ name }) => name === asked.type)!;
+  const found = await question.answer(checker, asked);
+  const traces = question.differing?.(found).slice(0, MAX_LINES) ?? [];
+  return { ...question.text(found), ...(traces.length > 0 && { differing: { fabric, traces } }) };
 }
 
 /** Compares with the fabric as it was `agoMs` ago, or else with the last check that showed something else. */

@@ -1,3 +1,4 @@
+import type { Parameter } from '../../check/questions/question.js';
 import type { Destination } from '../../store/destination.js';
 import type { Message } from '../blocks.js';
 import type { Bot } from '../bot.js';
@@ -13,16 +14,6 @@ export interface Request extends Asker {
   /** The command as it was typed, and the files that came with it. They can hold secrets. */
   text?: string;
   fileIds?: string[];
-}
-
-export interface Parameter {
-  name: string;
-  label: string;
-  /** What its picker offers; otherwise it is typed. */
-  offers?: 'epg' | 'object';
-  optional?: boolean;
-  /** With it, a picker that opens for another parameter also asks for an optional one. */
-  example?: string;
 }
 
 interface Described {

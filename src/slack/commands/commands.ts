@@ -1,9 +1,9 @@
-import { readTraffic } from '../../check/questions/read-traffic.js';
+import type { Question } from '../../check/questions/question.js';
+import { QUESTIONS } from '../../check/questions/questions.js';
 import { latestUnrouted } from '../../incidents/unrouted-alerts.js';
 import { parseDuration } from '../../io/forgiving.js';
-import type { Question, WorkOf } from '../../jobs/job-data.js';
+import type { Asked, WorkOf } from '../../jobs/job-data.js';
 import { ScoutError } from '../../model/errors.js';
-import { describeMatch } from '../../model/traffic.js';
 import type { Bot } from '../bot.js';
 import { historyMessage, mutesMessage, statusMessage } from '../messages/fabric-messages.js';
 import { PREDICT_COMMAND } from '../predict/command.js';
@@ -12,6 +12,12 @@ import { refusalsOf, viewsOf } from '../standing.js';
 import type { Command, Request } from './command.js';
 import { traceArguments } from './trace-arguments.js';
 import { glue } from './words.js';
+
+/** By question, how its words may be typed more freely. */
+const TIDYING: Record<string, Command['tidy']> = {
+  trace: traceArguments,
+  explain: (words) => glue(words, /^(switch|vrf|epg|contract|filter|leaf)$/i, ' '),
+};
 
 export const COMMANDS: readonly Command[] = [
   {
@@ -32,31 +38,7 @@ export const COMMANDS: readonly Command[] = [
         `Checking ${onlySwitch ? `${onlySwitch} on ` : ''}${fabric}…`,
       ),
   },
-  {
-    name: 'trace',
-    about: 'one fabric',
-    summary:
-      'Whether one EPG or address can reach another, as in: trace Web App 443. Without traffic, all that may pass',
-    parameters: [
-      { name: 'from', label: 'From', offers: 'epg' },
-      { name: 'to', label: 'To', offers: 'epg' },
-      { name: 'traffic', label: 'Traffic', optional: true, example: '443, ssh, udp/53 or ping' },
-    ],
-    tidy: traceArguments,
-    run: (bot, request, fabric, [from = '', to = '', traffic = '']) => {
-      const readAs = traffic.trim() === '' ? 'any traffic' : readTraffic(traffic).map(describeMatch).join(', ');
-      return ask(bot, request, fabric, { type: 'trace', from, to, traffic }, `Tracing ${from} to ${to}, ${readAs}…`);
-    },
-  },
-  {
-    name: 'explain',
-    about: 'one fabric',
-    summary: 'What depends on a policy object or a switch, and what would break with it',
-    parameters: [{ name: 'object', label: 'Object', offers: 'object' }],
-    tidy: (words) => glue(words, /^(switch|vrf|epg|contract|filter|leaf)$/i, ' '),
-    run: (bot, request, fabric, [object = '']) =>
-      ask(bot, request, fabric, { type: 'explain', object }, `Looking into ${object}…`),
-  },
+  ...QUESTIONS.map(commandOf),
   {
     name: 'diff',
     about: 'one fabric',
@@ -68,13 +50,6 @@ export const COMMANDS: readonly Command[] = [
         throw new ScoutError('bad-input', `"${age}" is not an age. Write it like 30m, 2h or 1d.`);
       return ask(bot, request, fabric, { type: 'diff', agoMs }, `Comparing ${fabric} with an earlier check…`);
     },
-  },
-  {
-    name: 'capacity',
-    about: 'one fabric',
-    summary: 'TCAM use by switch, and the contracts and filters that cost the most',
-    run: (bot, request, fabric) =>
-      ask(bot, request, fabric, { type: 'capacity' }, `Reading the TCAM use of ${fabric}…`),
   },
   PREDICT_COMMAND,
   {
@@ -105,6 +80,21 @@ export const COMMANDS: readonly Command[] = [
   AUDIT_COMMAND,
 ];
 
+function commandOf(question: Question): Command {
+  const { name, summary, parameters } = question;
+  return {
+    name,
+    about: 'one fabric',
+    summary,
+    parameters,
+    tidy: TIDYING[name],
+    run: (bot, request, fabric, words) => {
+      const asked = question.read(words);
+      return ask(bot, request, fabric, asked as Asked, question.progress(asked, fabric));
+    },
+  };
+}
+
 /** Queues the work, and a line of progress that its answer will replace. */
 export async function startWork(
   { queues }: Bot,
@@ -114,12 +104,6 @@ export async function startWork(
   await Promise.all([queues.request(work), queues.post(work.id, work.reply, { type: 'progress', text: progress }, 0)]);
 }
 
-function ask(
-  bot: Bot,
-  { id, reply }: Request,
-  fabric: string,
-  question: Question,
-  progress: string,
-): Promise<undefined> {
+function ask(bot: Bot, { id, reply }: Request, fabric: string, question: Asked, progress: string): Promise<undefined> {
   return startWork(bot, { type: 'question', id, fabric, reply, question }, progress);
 }

@@ -1,6 +1,7 @@
 // The form that asks for what a command lacks: first its fabric, then its other arguments.
 import type { InputBlock, ModalView, PlainTextOption } from '@slack/types';
 import * as z from 'zod';
+import type { Parameter } from '../../check/questions/question.js';
 import { capitalize, KIND_NAMES } from '../../check/report/wording.js';
 import { digestOf } from '../../io/digest.js';
 import { groupBy } from '../../model/lists.js';
@@ -10,7 +11,7 @@ import { ACTION } from '../action-ids.js';
 import { button, type Message, message, modal, option, plain, section } from '../blocks.js';
 import { md } from '../markup.js';
 import { type Place, place } from '../place.js';
-import { type Command, type Parameter, usageOf } from './command.js';
+import { type Command, usageOf } from './command.js';
 
 const MAX_OPTIONS = 100;
 const MAX_OPTION_VALUE = 75;

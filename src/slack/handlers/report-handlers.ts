@@ -2,7 +2,7 @@ import type { App } from '@slack/bolt';
 import * as z from 'zod';
 import { activeMutes } from '../../incidents/fabric-record.js';
 import { digestOf } from '../../io/digest.js';
-import { overflow, type Question } from '../../jobs/job-data.js';
+import { type Asked, overflow } from '../../jobs/job-data.js';
 import type { Report } from '../../model/report.js';
 import { checkFor, requireAccess, requireAllowance } from '../access.js';
 import { ACTION, reportRef } from '../action-ids.js';
@@ -122,19 +122,14 @@ export function handleReports(app: App, bot: Bot): void {
 async function askInThread(
   bot: Bot,
   interaction: Interaction,
-  questionOf: (report: Report) => Question,
+  questionOf: (report: Report) => Asked,
 ): Promise<FollowUp | undefined> {
   const { checkId } = trust(reportRef, interaction.modalId ? interaction.metadata : interaction.value);
   const { report } = await checkFor(bot, interaction, checkId);
   return ask(bot, interaction, report.fabric, questionOf(report));
 }
 
-async function ask(
-  bot: Bot,
-  interaction: Interaction,
-  fabric: string,
-  question: Question,
-): Promise<FollowUp | undefined> {
+async function ask(bot: Bot, interaction: Interaction, fabric: string, question: Asked): Promise<FollowUp | undefined> {
   if (await isRepeat(bot, interaction, question.type)) return undefined;
   const work = { type: 'question' as const, id: interaction.id, fabric, question, reply: replyTo(interaction) };
   await startWork(bot, work, `Reading ${fabric}…`);
