@@ -30,7 +30,7 @@ export async function settle(
   const first = await withDuePairs(compared, baseline);
   if (fabric.settleMs === undefined || !first.results.some(differs)) return first;
   await sleep(fabric.settleMs);
-  const collection = await fabric.collect({ switches: first.results.map(({ id }) => id) });
+  const collection = await fabric.collect({ switches: first.results.filter(differs).map(({ id }) => id) });
   const before = new Map(first.results.map((result) => [result.id, result]));
 
   // Rule ids belong to one version of the policy, so under a new one no earlier result stands.
