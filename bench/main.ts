@@ -18,6 +18,7 @@ import { overlapping } from './scenarios/overlapping.js';
 import { plainBdd } from './scenarios/plain-bdd.js';
 import { prediction } from './scenarios/prediction.js';
 import { repeat } from './scenarios/repeat.js';
+import { watch } from './scenarios/watch.js';
 
 const SCENARIOS: Record<string, Scenario> = {
   'aci-saved': aciSaved,
@@ -32,6 +33,7 @@ const SCENARIOS: Record<string, Scenario> = {
   repeat,
   predict: prediction,
   acknowledgement,
+  watch,
   'plain-bdd': plainBdd,
 };
 
