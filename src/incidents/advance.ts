@@ -140,8 +140,8 @@ function noteFindings(
   incident.unexplained = report.summary.unexplained;
 }
 
-function unmuted({ hypothesis }: Report, mutes: readonly Mute[]): Suspect[] {
-  return hypothesis.slice(0, MAX_SUSPECTS_TRACKED).filter((suspect) => !muteOf(mutes, suspect));
+function unmuted(report: Report, mutes: readonly Mute[]): Suspect[] {
+  return report.hypothesis.slice(0, MAX_SUSPECTS_TRACKED).filter((suspect) => !muteOf(mutes, suspect, report));
 }
 
 function track(suspect: Suspect): Incident['suspects'][number] {

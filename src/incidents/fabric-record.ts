@@ -82,13 +82,29 @@ export function activeMutes({ mutes }: FabricRecord, now: number): Mute[] {
   return mutes.filter(({ until }) => until > now);
 }
 
-export function muteOf(mutes: readonly Mute[], suspect: Suspect): Mute | undefined {
-  return mutes.find(({ key }) => key === objectKey(suspect));
+export function muteOf(mutes: readonly Mute[], suspect: Suspect, report: Report): Mute | undefined {
+  return (
+    mutes.find(({ key }) => key === objectKey(suspect)) ?? mutes.find(({ key }) => isSmallLossOf(key, suspect, report))
+  );
+}
+
+/** A loss within one pair, with no known cause, is blamed on its switch. A mute of the rules' own object still holds. */
+function isSmallLossOf(key: string, suspect: Suspect, { hypothesis, findings }: Report): boolean {
+  const { kind, pairs, missing, extra, causes } = suspect;
+  if (kind !== 'switch' || pairs !== 1 || extra > 0 || causes.some((cause) => cause !== 'unknown')) return false;
+  const place = hypothesis.indexOf(suspect);
+  const ofObject = findings.filter(
+    ({ suspects, objects, bypasses }) =>
+      suspects.includes(place) && !bypasses && objects.some((object) => objectKey(object) === key),
+  );
+  return ofObject.length === missing;
 }
 
 /** Whether every difference in the report belongs to a muted suspect. */
 export function isAllMuted(report: Report, mutes: readonly Mute[]): boolean {
   const { hypothesis, summary } = report;
   if (isPolicyAtFault(report)) return false;
-  return hypothesis.length > 0 && summary.unexplained === 0 && hypothesis.every((suspect) => muteOf(mutes, suspect));
+  return (
+    hypothesis.length > 0 && summary.unexplained === 0 && hypothesis.every((suspect) => muteOf(mutes, suspect, report))
+  );
 }

@@ -15,7 +15,12 @@ export function newsOf(
   suspects: readonly Suspect[],
 ): string[] {
   const told = new Map(incident.suspects.map((suspect) => [suspect.key, suspect]));
-  const fresh = suspects.filter((suspect) => !told.has(objectKey(suspect)));
+  const reblamed = reblamedSwitches(incident, before, report);
+  const fresh = suspects.filter(
+    (suspect) =>
+      !told.has(objectKey(suspect)) &&
+      !(suspect.switches.length > 0 && suspect.switches.every((id) => reblamed.has(id))),
+  );
   const known = suspects.filter((suspect) => told.has(objectKey(suspect)));
   const reached = new Set(known.flatMap(({ switches }) => switches));
   const spread = incident.switches.filter(({ id }) => reached.has(id) && !before.some((was) => was.id === id));
@@ -27,6 +32,15 @@ export function newsOf(
     ...(unexplained > incident.unexplained ? [`Worse: no suspect explains ${count(unexplained, 'rule')}`] : []),
     ...groupCauses(report).flatMap(({ text }) => (incident.causes.includes(text) ? [] : `Root cause: ${text}`)),
   ];
+}
+
+/** The switches that differ in the very same rules as before, and whose suspect has given way to another. */
+function reblamedSwitches(incident: Incident, before: readonly FaultySwitch[], report: Report): Set<string> {
+  const present = new Set(report.hypothesis.map(objectKey));
+  const vacated = new Set(incident.suspects.flatMap(({ key, switches }) => (present.has(key) ? [] : switches)));
+  const digests = new Map(before.map(({ id, digest }) => [id, digest]));
+  const same = incident.switches.filter(({ id, digest }) => vacated.has(id) && digests.get(id) === digest);
+  return new Set(same.map(({ id }) => id));
 }
 
 /** Missing and extra rules are counted apart: a new exposure is news, however many rules have come back. */

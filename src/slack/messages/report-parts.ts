@@ -58,7 +58,7 @@ export function suspectRow(
   rank: number = place,
 ): Maybe<KnownBlock> {
   const suspect = report.hypothesis[place]!;
-  const muted = muteOf(mutes, suspect);
+  const muted = muteOf(mutes, suspect, report);
   const text = lines(
     md`*${rank + 1}. ${literal(words.objectLabel(suspect), 150)}*  ${words.describeShare(suspect)}`,
     suspectFacts(report, suspect),

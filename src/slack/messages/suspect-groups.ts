@@ -14,7 +14,7 @@ import { causesOf, suspectRow } from './report-parts.js';
 export function groupSuspects(report: Report, mutes: readonly Mute[]): number[][] {
   const keyOf = (place: number): string => {
     const suspect = report.hypothesis[place]!;
-    const causes = muteOf(mutes, suspect) ? [] : causesOf(report, suspect);
+    const causes = muteOf(mutes, suspect, report) ? [] : causesOf(report, suspect);
     return causes.length > 0 ? JSON.stringify(causes.map((cause) => [cause.signature, cause.switch])) : String(place);
   };
   return [...groupBy([...report.hypothesis.keys()], keyOf).values()];
