@@ -13,7 +13,7 @@ fabrics:
   # dc1:
   #   channel: C0123ABCD # where automatic posts go
   #   schedule: 15m
-  #   watch: true # check each change within seconds
+  #   watch: true # check each change as it is made
   #   source:
   #     type: aci
   #     urls: ["https://apic1.example.com"]
