@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { count } from '../dist/model/words.js';
 import type { Row, Scenario, Workbench } from './scenario.js';
-import { aciLatency, aciLive } from './scenarios/aci-live.js';
+import { aciLive } from './scenarios/aci-live.js';
 import { aciSaved } from './scenarios/aci-saved.js';
 import { acknowledgement } from './scenarios/acknowledgement.js';
 import { cold } from './scenarios/cold.js';
@@ -20,34 +20,33 @@ import { prediction } from './scenarios/prediction.js';
 import { repeat } from './scenarios/repeat.js';
 import { watch } from './scenarios/watch.js';
 
-const SCENARIOS: Record<string, Scenario> = {
-  'aci-saved': aciSaved,
-  'aci-live': aciLive,
-  'aci-latency': aciLatency,
-  cold,
-  localization,
-  growth,
-  overlapping,
-  'million-missing': millionMissing,
-  'diff-flows': diffFlows,
-  repeat,
-  predict: prediction,
-  acknowledgement,
-  watch,
-  'plain-bdd': plainBdd,
+/** Each group is a table of the page. */
+const GROUPS: Record<string, Record<string, Scenario>> = {
+  aci: { 'aci-saved': aciSaved, 'aci-live': aciLive },
+  snapshots: {
+    cold,
+    localization,
+    growth,
+    overlapping,
+    'million-missing': millionMissing,
+    'diff-flows': diffFlows,
+    repeat,
+    'plain-bdd': plainBdd,
+  },
+  bot: { predict: prediction, acknowledgement },
+  changes: { watch },
 };
-
+const SCENARIOS: Record<string, Scenario> = Object.assign({}, ...Object.values(GROUPS));
 const PAGE = new URL('../docs/performance.md', import.meta.url);
-const FIGURES_ON_PAGE = /(?<=<!-- figures -->\n)[\s\S]*(?=<!-- end of figures -->)/;
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
   options: { runs: { type: 'string', default: '3' }, inputs: { type: 'string' }, docs: { type: 'boolean' } },
 });
 const runs = Number(flags.runs);
-const usable = positionals.every((name) => Object.hasOwn(SCENARIOS, name)) && Number.isInteger(runs) && runs > 0;
-if (!usable || (flags.docs && positionals.length > 0)) {
-  console.error(`Usage: npm run bench -- [--runs N] [--inputs FOLDER] [--docs | ${Object.keys(SCENARIOS).join(' ')}]`);
+const choices = [...Object.keys(GROUPS), ...(flags.docs ? [] : Object.keys(SCENARIOS))];
+if (!positionals.every((name) => choices.includes(name)) || !Number.isInteger(runs) || runs < 1) {
+  console.error(`Usage: npm run bench -- [--runs N] [--inputs FOLDER] [--docs] [${choices.join(' ')}]`);
   process.exit(2);
 }
 
@@ -66,34 +65,37 @@ const workbench: Workbench = {
   },
 };
 
-function format({ work, measured, result, target }: Row): string {
-  const verdict = target ? `${target.text}: ${target.met ? 'met' : '**missed**'}` : 'baseline';
-  return `| ${work} | ${measured} | ${result} | ${verdict} |`;
+function lineOf({ work, measured, result }: Row): string {
+  return `| ${work} | ${measured} | ${result} |`;
 }
 
-let figures = '';
-function print(line: string): void {
-  console.log(line);
-  figures += `${line}\n`;
+/** Prints each row with its target as it comes. Returns the table for the page, which has no targets. */
+async function measure(scenarios: readonly Scenario[]): Promise<string> {
+  const machine = `Node ${process.versions.node} on ${cpus().length} cores of ${cpus()[0]?.model}`;
+  const heading = `${machine}, at a load average of ${loadavg()[0]!.toFixed(1)}; the best of ${count(runs, 'run')}.\n`;
+  console.log(`${heading}\n| Work | Measured | Result | Target |\n|---|---|---|---|`);
+  const lines = [heading, '| Work | Measured | Result |', '|---|---|---|'];
+  for (const scenario of scenarios) {
+    for (const row of await scenario(workbench)) {
+      const { target } = row;
+      console.log(`${lineOf(row)} ${target ? `${target.text}: ${target.met ? 'met' : '**missed**'}` : ''} |`);
+      lines.push(lineOf(row));
+      if (target?.met === false) process.exitCode = 1;
+    }
+  }
+  return `${lines.join('\n')}\n`;
 }
 
 try {
-  print(
-    `Node ${process.versions.node} on ${cpus().length} cores of ${cpus()[0]?.model}; the best of ${count(runs, 'run')}.\n`,
-  );
-  print(`Load average at the start: ${loadavg()[0]!.toFixed(1)}.\n`);
-  print('| Work | Measured | Result | Target |\n|---|---|---|---|');
-  for (const name of positionals.length > 0 ? positionals : Object.keys(SCENARIOS)) {
-    for (const row of await SCENARIOS[name]!(workbench)) {
-      print(format(row));
-      if (row.target?.met === false) process.exitCode = 1;
-    }
+  for (const name of positionals.length > 0 ? positionals : Object.keys(GROUPS)) {
+    const table = await measure(Object.values(GROUPS[name] ?? [SCENARIOS[name]!]));
+    const place = new RegExp(`(?<=<!-- figures of ${name} -->\n)[^]*?(?=<!-- end of figures -->)`);
+    if (flags.docs)
+      writeFileSync(
+        PAGE,
+        readFileSync(PAGE, 'utf8').replace(place, () => table),
+      );
   }
-  if (flags.docs)
-    writeFileSync(
-      PAGE,
-      readFileSync(PAGE, 'utf8').replace(FIGURES_ON_PAGE, () => figures),
-    );
 } finally {
   if (!flags.inputs) rmSync(inputs, { recursive: true, force: true });
 }

@@ -30,7 +30,9 @@ export async function aciLive({ runs }: Workbench): Promise<Row[]> {
   for (const size of [FULL_SIZE, SMALL_SIZE]) {
     await withApic(size, async (apic, tenant) => {
       const [whole, ofWhole] = await wholeCheck(apic, size, runs);
-      rows.push(...ofWhole, await coldTrace(apic, size, whole));
+      rows.push(...ofWhole);
+      if (size === FULL_SIZE) rows.push(await atLatency(apic, 100, 6), await atLatency(apic, 500, 16));
+      rows.push(await coldTrace(apic, size, whole));
       rows.push(...(size === FULL_SIZE ? await warmWorker(apic, tenant) : [await withMoreLeaves(apic)]));
     });
   }
@@ -38,23 +40,13 @@ export async function aciLive({ runs }: Workbench): Promise<Row[]> {
 }
 
 /** For the docs' advice on sizing. */
-export async function aciLatency(): Promise<Row[]> {
-  const rows: Row[] = [];
-  await withApic(FULL_SIZE, async (apic) => {
-    await apic.run('check');
-    for (const [latencyMs, concurrency] of [
-      [100, 6],
-      [500, 6],
-      [500, 16],
-    ] as const) {
-      apic.server.latencyMs = latencyMs;
-      const check = await apic.run<Report>('check', [], { concurrency });
-      expectMissing(check.result, LOST_RULES);
-      const work = `APIC stand-in at ${latencyMs} ms a request, ${concurrency} at once, ${nameOfSize(FULL_SIZE)}`;
-      rows.push({ work, measured: `${traffic(check)}, ${Math.round(check.peakMib)} MiB`, result: seconds(check.ms) });
-    }
-  });
-  return rows;
+async function atLatency(apic: BenchApic, latencyMs: number, concurrency: number): Promise<Row> {
+  apic.server.latencyMs = latencyMs;
+  const check = await apic.run<Report>('check', [], { concurrency });
+  apic.server.latencyMs = 0;
+  expectMissing(check.result, LOST_RULES);
+  const work = `The same at ${latencyMs} ms a request, with \`concurrency: ${concurrency}\``;
+  return { work, measured: `${Math.round(check.peakMib)} MiB`, result: seconds(check.ms) };
 }
 
 /** The questions are about two more EPGs of the first tenant, each on a pair of leaves. */
