@@ -10,6 +10,7 @@ import { ApicError, type Failure, failedWith } from './apic-error.js';
 import { backOff } from './retries.js';
 
 const MAX_REREADS = 3;
+const PAGES_AT_ONCE = 6;
 /** These come and go all the time on a large fabric, so their pages need not add up. */
 const DRIFTING = [...ENDPOINT_CLASSES, 'fvLocale'];
 /** Four times what the largest fabric holds of any class. It ends a query whose pages never do. */
@@ -153,9 +154,10 @@ export class ClassReader {
     const byDn = new Map(first.objects.map((object) => [object.dn, object]));
     let lists = [first.rules];
     const sent = (): number => byDn.size + sumOf(lists, ({ size }) => size);
+    const pageAt = readingAhead((page) => read(page, pageSize), Math.ceil(totalCount / pageSize));
     for (let page = 1, before = 0; sent() > before && sent() < totalCount; page++) {
       before = sent();
-      const next = await read(page, pageSize);
+      const next = await pageAt(page);
       if (next.totalCount !== totalCount && DRIFTING.includes(query.className)) {
         return { ...first, objects: await this.readDrifting(query, byDn, pageSize) };
       }
@@ -188,6 +190,22 @@ export class ClassReader {
     }
     return [...byDn.values()];
   }
+}
+
+/** Gives each page once, in turn, and meanwhile asks for those after it. */
+function readingAhead(read: (page: number) => Promise<Page>, pages: number): (page: number) => Promise<Page> {
+  const asked = new Map<number, Promise<Page>>();
+  return (page) => {
+    const wanted = asked.get(page) ?? read(page);
+    asked.delete(page);
+    for (let later = page + 1; later < Math.min(pages, page + PAGES_AT_ONCE); later++) {
+      if (asked.has(later)) continue;
+      asked.set(later, read(later));
+      // Its failure counts only once its turn has come.
+      asked.get(later)!.catch(() => undefined);
+    }
+    return wanted;
+  };
 }
 
 function inDnOrder({ className }: ClassQuery, page: number, size: number): string[] {

@@ -58,15 +58,16 @@ export async function refresh(
   clock: Clock,
 ): Promise<ApicRead | undefined> {
   const log = await updateLog(reader, kept, clock);
-  const changed = log && (await readChanged(reader, kept.policy, log.affected));
-  if (!changed) return undefined;
-  const leaves = leavesNamed(kept.policy, switches ?? []);
-  const hasGraphs = [...kept.policy, ...changed.flatMap(({ now }) => now)].some(isGraph);
-  const [unlogged, usage] = await Promise.all([
-    readUnlogged(reader, kept.policy, leaves),
-    readUsage(reader, hasGraphs),
+  if (!log) return undefined;
+  const [changed, unlogged, early] = await Promise.all([
+    readChanged(reader, kept.policy, log.affected),
+    readUnlogged(reader, kept.policy, leavesNamed(kept.policy, switches ?? [])),
+    readUsage(reader, kept.policy.some(isGraph)),
   ]);
-  if (!unlogged) return undefined;
+  if (!changed || !unlogged) return undefined;
+  const hasNewGraphs = changed.some(({ now }) => now.some(isGraph)) && !kept.policy.some(isGraph);
+  const hasGraphs = hasNewGraphs || kept.policy.some(isGraph);
+  const usage = hasNewGraphs ? await readUsage(reader, true) : early;
 
   const stale = [...changed, ...unlogged].filter(({ before, now }) => !areSame(before, now));
   const dropped = new Set(stale.flatMap(({ before }) => before));
