@@ -1,6 +1,7 @@
 // Compiles src/ into dist/, copies the files that the compiler leaves out, and bundles the command line.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync, rmSync } from 'node:fs';
+import { basename } from 'node:path';
 import { build } from 'esbuild';
 
 /** What every `scout check` loads. As hundreds of files, that would take longer than checking a switch. */
@@ -15,6 +16,10 @@ for (const project of ['.', 'src/demo/page']) {
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project, ...flags], { stdio: 'inherit' });
 }
 cpSync('src', 'dist', { recursive: true, filter: (path) => !/\.ts$|tsconfig\.json$/.test(path) });
+// The risk graph's two faces are an eighth of their package, so they are shipped without it.
+for (const file of ['ttf/DejaVuSansCondensed.ttf', 'ttf/DejaVuSansCondensed-Bold.ttf', 'LICENSE']) {
+  cpSync(`node_modules/dejavu-fonts-ttf/${file}`, `dist/fonts/${basename(file)}`);
+}
 
 const { bin, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 await build({

@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import { headline, objectLabel } from '../../check/report/wording.js';
+import { packageFile } from '../../io/package-file.js';
 import type { Report } from '../../model/report.js';
 import { printable, shorten } from '../../model/words.js';
 import { describeExtent, riskGraphOf } from './graph.js';
@@ -12,7 +12,7 @@ const ZOOM = 1.5;
 
 // A container may have no fonts, and resvg then leaves the text out without a word.
 const FONT_FILES = ['DejaVuSansCondensed', 'DejaVuSansCondensed-Bold'].map((name) =>
-  createRequire(import.meta.url).resolve(`dejavu-fonts-ttf/ttf/${name}.ttf`),
+  packageFile(`dist/fonts/${name}.ttf`),
 );
 
 /** A PNG of the risk graph around the top suspects. It is drawn off the event loop. */
