@@ -19,7 +19,8 @@ function filesIn(folder: string, ending: string) {
 }
 
 const readme = { path: 'README.md', text: readFileSync(packageFile('README.md'), 'utf8') };
-const pages = [readme, ...filesIn('docs', '.md'), ...filesIn('examples', '.md')];
+const contributing = { path: 'CONTRIBUTING.md', text: readFileSync(packageFile('CONTRIBUTING.md'), 'utf8') };
+const pages = [readme, contributing, ...filesIn('docs', '.md'), ...filesIn('examples', '.md')];
 const manual = pages.map(({ text }) => text).join('\n');
 const source = filesIn('src', '.ts')
   .map(({ text }) => text)
@@ -53,6 +54,18 @@ describe('the docs', () => {
     const flags = commands.flatMap(({ options }) => options.map(({ long }) => long!));
     expect(undocumented([...commands.map((command) => `scout ${command.name()}`), ...flags])).toEqual([]);
     expect(undocumented(COMMANDS.map(({ name }) => `/scout ${name}`))).toEqual([]);
+  });
+
+  it('show no command, and no flag of one, that Scout lacks', () => {
+    const program = createProgram();
+    const shown = [...manual.matchAll(/(?:`|^ *)(?:npx |\$ )?scout ([a-z]+)([^`#\n]*)/gm)];
+    const unknown = shown.filter(([, name, rest]) => {
+      const command = program.commands.find((candidate) => candidate.name() === name);
+      const flags = [...program.options, ...(command?.options ?? [])].map(({ long }) => long);
+      return !command || rest!.match(/--[\w-]+/g)?.some((flag) => !flags.includes(flag));
+    });
+    expect(shown.length).toBeGreaterThan(50);
+    expect(unknown.map(([text]) => text)).toEqual([]);
   });
 
   it('name every setting, variable and metric', () => {
