@@ -23,6 +23,7 @@ export function report(hypothesis, fabric = 'dc1') {
   return {
     fabric,
     hypothesis,
+    findings: [],
     verdict: hypothesis.length > 0 ? 'inconsistent' : 'consistent',
     summary: { missing: 2 * affectedPairs, extra: 0, affectedPairs },
     switches: [{ id: 'S2', name: 'S2', status: 'inconsistent' }],
