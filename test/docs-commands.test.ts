@@ -1,16 +1,17 @@
 // Runs the `scout` commands in each page's code blocks, in order, in a folder that holds what the page takes for granted.
 import { cpSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { packageFile } from '../src/io/package-file.js';
 import { CENTRAL } from '../src/simulation/ovn/lab.js';
 import { THREE_CHASSIS, threeTierCloud } from '../src/simulation/ovn/three-tier.js';
 import { accessTo, startApic } from './support/apic.js';
 import { scratchFolder } from './support/files.js';
 import { hasOvn, startLab } from './support/ovn.js';
+import { startOvs, vswitchd } from './support/ovs.js';
 import { run } from './support/processes.js';
 import { redisServer, startRedis } from './support/redis.js';
-import { threeTierFiles } from './support/three-tier.js';
+import { SWITCH_IDS, threeTierFiles } from './support/three-tier.js';
 
 /** These take minutes as shown. test/cli/eval.test.ts runs the command with fewer runs. */
 const TOO_LONG = /^scout eval /;
@@ -22,6 +23,14 @@ async function withAci(fabricSettings = {}, sourceSettings = {}) {
   const apic = await startApic();
   apic.fabric.loseRules('102', 700);
   return accessTo(apic, sourceSettings, fabricSettings);
+}
+
+async function withEmptyBridges() {
+  const ovs = await startOvs();
+  onTestFinished(ovs.stop);
+  const switches = Object.fromEntries(SWITCH_IDS.map((id) => [id, ovs.addBridge([]).target]));
+  const source = { type: 'ovs', policy: packageFile('examples/three-tier/policy.json'), switches };
+  return { folder: scratchFolder({ 'scout.yaml': { fabrics: { lab: { allowReinstall: true, source } } } }) };
 }
 
 async function withSavedOvn() {
@@ -42,6 +51,7 @@ const SETUPS = {
     const { folder, env } = await withAci({ allowReinstall: true }, { allowRemoveAndRestore: true });
     return { folder, env: { ...env, REDIS_URL: (await startRedis()).url } };
   },
+  'docs/open-vswitch.md': withEmptyBridges,
   'docs/ovn.md': withSavedOvn,
   'docs/predict.md': async () => {
     const access = await withAci();
@@ -53,7 +63,11 @@ const SETUPS = {
     return { folder: scratchFolder({ ...threeTierFiles(), 'scout.yaml': { fabrics: { lab } } }) };
   },
 };
-const CAN_RUN = { 'docs/aci-reinstall.md': Boolean(redisServer), 'docs/ovn.md': hasOvn };
+const CAN_RUN = {
+  'docs/aci-reinstall.md': Boolean(redisServer),
+  'docs/open-vswitch.md': Boolean(vswitchd),
+  'docs/ovn.md': hasOvn,
+};
 
 const pages = ['README.md', 'examples/README.md', ...readdirSync(packageFile('docs')).map((name) => `docs/${name}`)]
   .filter((path) => path.endsWith('.md'))
