@@ -30,13 +30,18 @@ export async function settle(
   const first = await withDuePairs(compared, baseline);
   if (fabric.settleMs === undefined || !first.results.some(differs)) return first;
   await sleep(fabric.settleMs);
-  const collection = await fabric.collect({ switches: first.results.filter(differs).map(({ id }) => id) });
+  const differing = first.results.filter(differs).map(({ id }) => id);
+  const focused = await fabric.collect({ switches: differing });
   const before = new Map(first.results.map((result) => [result.id, result]));
 
   // Rule ids belong to one version of the policy, so under a new one no earlier result stands.
-  const samePolicy = collection.policyVersion === first.collection.policyVersion;
+  const isSame = ({ policyVersion }: Collection): boolean => policyVersion === first.collection.policyVersion;
+  const collection =
+    isSame(focused) || differing.length === before.size
+      ? focused
+      : await fabric.collect({ switches: [...before.keys()] });
   const ids = scope(collection);
-  const doubtful = samePolicy ? first.results.filter(differs).map(({ id }) => id) : ids;
+  const doubtful = isSame(collection) ? differing : ids;
   const again = new Map((await compareSwitches(collection, doubtful)).map((result) => [result.id, result]));
 
   const second = await withDuePairs(

@@ -116,9 +116,12 @@ test('root causes are distinct by signature and switch, the weightiest first', (
 
 test("a fault on one of a suspect's switches leaves the rest unknown", () => {
   const table = (rules) => rules.filter((rule) => !usesPort(rule, 80));
-  expect(diagnose(threeTier({ table, faults: [fault(FULL, 50, undefined, { switch: 'S1' })] })).causes).toEqual([
-    'tcam-overflow,unknown',
-  ]);
+  const { causes, roots } = diagnose(threeTier({ table, faults: [fault(FULL, 50, undefined, { switch: 'S1' })] }));
+  // The filter, and then S1, which is full and has no rule left.
+  expect({ causes, roots }).toEqual({
+    causes: ['tcam-overflow,unknown', 'tcam-overflow'],
+    roots: ['tcam-overflow S1'],
+  });
 });
 
 test.each([
