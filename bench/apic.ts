@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Checker } from '../dist/check/checker.js';
 import { openChecker } from '../dist/check/open-fabric.js';
-import type { Answer } from '../dist/demo/apic/api.js';
+import type { ApicAnswer } from '../dist/demo/apic/api.js';
 import type { StandInFabric } from '../dist/demo/apic/fabric.js';
 import { ApicServer, bytesOf } from '../dist/demo/apic/server.js';
 import { aciSource } from '../dist/fabrics/aci/live/settings.js';
@@ -22,7 +22,7 @@ export interface Cost<Result> {
 
 export class BenchApic {
   /** While the fabric is unchanged, each reply is made once. */
-  private readonly replies = new Map<string, Answer & { body: Buffer }>();
+  private readonly replies = new Map<string, ApicAnswer & { body: Buffer }>();
   private version = -1;
   private ownMs = 0;
 

@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Checker } from '../dist/check/checker.js';
 import { openChecker } from '../dist/check/open-fabric.js';
-import { compilePolicy } from '../dist/fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../dist/fabrics/snapshot/compile.js';
 import type { SnapshotPolicy } from '../dist/fabrics/snapshot/policy-file.js';
 import { writeSnapshot } from '../dist/fabrics/snapshot/write.js';
 import { ANY, type Rule } from '../dist/model/rule.js';
@@ -46,7 +46,7 @@ function spreadCluster(workbench: Workbench, switches: number): Promise<Cluster>
 async function cluster(workbench: Workbench, name: string, generate: () => SnapshotPolicy): Promise<Cluster> {
   const folder = await workbench.input(name, async (folder) => {
     const policy = generate();
-    const compiled = compilePolicy(policy);
+    const compiled = compileSnapshot(policy);
     const random = new Random(SEED);
     const damage = new FaultInjector(compiled).inject(FAULTS, random);
     const sizes = { rules: 0, missing: 0 };

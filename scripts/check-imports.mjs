@@ -33,6 +33,7 @@ const files = readdirSync(root, { recursive: true })
   .filter((file) => file.endsWith('.ts'));
 const problems = [];
 const graph = new Map();
+const exporters = new Map();
 
 for (const file of files) {
   const source = readFileSync(`${root}/${file}`, 'utf8');
@@ -42,6 +43,10 @@ for (const file of files) {
     .map((specifier) => posix.join(posix.dirname(file), specifier).replace(/\.js$/, '.ts'));
   graph.set(file, targets);
 
+  for (const [, name] of source.matchAll(/^export (?:async )?(?:function\*?|class|interface|type|const) (\w+)/gm)) {
+    if ((exporters.get(name) ?? file) !== file) problems.push(`${file} and ${exporters.get(name)} both export ${name}`);
+    exporters.set(name, file);
+  }
   if (layerOf(file) < 0) problems.push(`${file} is in no layer`);
   for (const target of targets) {
     if (folderOf(target) !== folderOf(file) && layerOf(target) <= layerOf(file)) {

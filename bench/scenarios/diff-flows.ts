@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { compilePolicy } from '../../dist/fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../../dist/fabrics/snapshot/compile.js';
 import { writeSnapshot } from '../../dist/fabrics/snapshot/write.js';
 import type { Rule } from '../../dist/model/rule.js';
 import { Random } from '../../dist/simulation/random.js';
@@ -18,7 +18,7 @@ export async function diffFlows(workbench: Workbench): Promise<Row[]> {
       100,
       [22, 80, 443, 3306, 8080].map((dstPort) => ({ protocol: 'tcp', dstPort })),
     );
-    const expected = [...compilePolicy(policy).rules];
+    const expected = [...compileSnapshot(policy).rules];
     const actual = new Random(1).sample(expected, expected.length - MISSING);
     await writeSnapshot(folder, { policy, changes: [], faults: [], rulesOf: () => actual });
     writeFileSync(join(folder, '.expected'), expected.map(asFlow).join(''));

@@ -1,5 +1,5 @@
 import { gzipSync } from 'node:zlib';
-import { compilePolicy } from '../../dist/fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../../dist/fabrics/snapshot/compile.js';
 import { writeSnapshot } from '../../dist/fabrics/snapshot/write.js';
 import { sumOf } from '../../dist/model/lists.js';
 import { count } from '../../dist/model/words.js';
@@ -23,7 +23,7 @@ export async function millionMissing(workbench: Workbench): Promise<Row[]> {
     const folder = await workbench.input(`emptied-${policy.switches.length}`, (folder) =>
       writeSnapshot(folder, { policy, changes: [], faults: [], rulesOf: () => [] }),
     );
-    const compiled = compilePolicy(policy);
+    const compiled = compileSnapshot(policy);
     const missing = sumOf(policy.switches, ({ id }) => compiled.rulesOn(id).length);
     const { ms, peakMib, report } = coldCheck(folder, workbench.runs);
     expectMissing(report, missing);

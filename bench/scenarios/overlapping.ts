@@ -1,4 +1,4 @@
-import { compilePolicy } from '../../dist/fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../../dist/fabrics/snapshot/compile.js';
 import { writeSnapshot } from '../../dist/fabrics/snapshot/write.js';
 import { Random } from '../../dist/simulation/random.js';
 import { coldCheck } from '../measure.js';
@@ -11,7 +11,7 @@ export async function overlapping(workbench: Workbench): Promise<Row[]> {
     const folder = await workbench.input(name.replace(/\W+/g, '-'), (folder) => {
       const random = new Random(1);
       const written = policy(random);
-      const rules = table([...compilePolicy(written).rules], random);
+      const rules = table([...compileSnapshot(written).rules], random);
       if (rules.length !== TABLE_SIZE) throw new Error(`${name} has ${rules.length} rules`);
       return writeSnapshot(folder, {
         policy: written,

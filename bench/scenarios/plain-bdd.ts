@@ -1,5 +1,5 @@
 import { EquivalenceChecker } from '../../dist/analysis/equivalence/checker.js';
-import { LIMITS } from '../../dist/analysis/equivalence/limits.js';
+import { EQUIVALENCE_LIMITS } from '../../dist/analysis/equivalence/limits.js';
 import { comparePlainly } from '../../dist/analysis/equivalence/plain.js';
 import { count } from '../../dist/model/words.js';
 import { checkerOf, grownCluster } from '../inputs.js';
@@ -16,7 +16,7 @@ export async function plainBdd(workbench: Workbench): Promise<Row[]> {
   for (const { id } of policy.switches) {
     const read = await readSwitch(id);
     if (read.status !== 'read') throw new Error(read.reason);
-    const plain = await timed(() => comparePlainly(policy, id, read.rules, LIMITS.bdd));
+    const plain = await timed(() => comparePlainly(policy, id, read.rules, EQUIVALENCE_LIMITS.bdd));
     const fast = await timed(() => checker.compare(id, read.rules));
     if (String(plain.value.missing) !== String(fast.value.missing)) throw new Error(`The two paths differ on ${id}`);
     totalMs['Plain ROBDD path'] += plain.ms;

@@ -1,5 +1,5 @@
 import { textOf } from '../../src/demo/slack/reading.js';
-import { directChannelOf, type Message } from '../../src/demo/slack/records.js';
+import { directChannelOf, type PostedMessage } from '../../src/demo/slack/records.js';
 import { groupBy, sumOf } from '../../src/model/lists.js';
 import type { Random } from '../../src/simulation/random.js';
 import { ALERT_CHANNEL, type Site } from './site.js';
@@ -16,14 +16,14 @@ const COMMANDS = [
 /** An accepted request, and the messages in Slack that answer it. */
 interface Promised {
   name: string;
-  answers(): Message[];
+  answers(): PostedMessage[];
 }
 
 /** Sends requests, and judges them by what Slack shows in the end. Each has its own user, and its own channel or thread. */
 export class Requests {
   private readonly sending: Promise<unknown>[] = [];
   private readonly promised: Promised[] = [];
-  private readonly clicked = new Set<Message>();
+  private readonly clicked = new Set<PostedMessage>();
   private alerts = { sent: 0, accepted: 0 };
   private refused = 0;
   removals = 0;
@@ -45,8 +45,8 @@ export class Requests {
 
   count(): { accepted: number; refused: number; lost: string[]; duplicated: string[] } {
     const { promised, alerts, refused, site } = this;
-    const isAnswer = (message: Message): boolean => !textOf(message).startsWith('⏳');
-    const isPublic = ({ visibleTo, channel }: Message): boolean => !visibleTo && channel.startsWith('C');
+    const isAnswer = (message: PostedMessage): boolean => !textOf(message).startsWith('⏳');
+    const isPublic = ({ visibleTo, channel }: PostedMessage): boolean => !visibleTo && channel.startsWith('C');
     const lost = promised.filter(({ answers }) => !answers().some(isAnswer)).map(({ name }) => `lost: ${name}`);
     const duplicated = promised
       // A line of progress stays behind in a channel that Scout was removed from.
@@ -71,7 +71,7 @@ export class Requests {
     const [channel, line] = [`C${number}`, this.random.pick(COMMANDS)];
     const { ok, body } = await slack.as({ user: `U${number}`, channel }).command(`/scout ${line}`);
     this.mayRemoveBot(channel);
-    const answers = (): Message[] => [
+    const answers = (): PostedMessage[] => [
       ...slack.posts.filter((post) => post.channel === channel),
       ...this.toldAlone(number),
     ];
@@ -98,12 +98,13 @@ export class Requests {
     const user = `U${number}`;
     const isIncident = textOf(post).includes('Acknowledge');
     const { ok } = await slack.as({ user, channel: post.channel }).click(post, 'Check again');
-    const told = (): Message[] =>
+    const told = (): PostedMessage[] =>
       this.toldAlone(number).filter(
         (message) => !message.text.startsWith('Checking') && !textOf(message).startsWith('⏳'),
       );
     // An error is told to the clicker alone, and so is the outcome on an incident.
-    const answers = (): Message[] => (isIncident || told().length > 0 ? told().slice(0, 1) : slack.repliesTo(post));
+    const answers = (): PostedMessage[] =>
+      isIncident || told().length > 0 ? told().slice(0, 1) : slack.repliesTo(post);
     return this.expect(ok, `${number} click`, answers);
   }
 
@@ -120,7 +121,7 @@ export class Requests {
     this.removals++;
   }
 
-  private toldAlone(number: number): Message[] {
+  private toldAlone(number: number): PostedMessage[] {
     const user = `U${number}`;
     return this.site.slack.messages.filter(
       ({ visibleTo, channel }) => visibleTo === user || channel === directChannelOf(user),

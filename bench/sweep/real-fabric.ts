@@ -6,8 +6,8 @@ import { Inventory, tenantsIn } from '../../src/fabrics/aci/inventory.js';
 import { contentOf } from '../../src/fabrics/aci/leaf/capture.js';
 import { leafReading } from '../../src/fabrics/aci/leaf-rules.js';
 import type { ManagedObject } from '../../src/fabrics/aci/managed-object.js';
-import { MANIFEST_FILE } from '../../src/fabrics/aci/saved/collection.js';
-import { readFolder } from '../../src/fabrics/aci/saved/read-folder.js';
+import { ACI_MANIFEST_FILE } from '../../src/fabrics/aci/saved/collection.js';
+import { readAciFolder } from '../../src/fabrics/aci/saved/read-folder.js';
 import { unreadIn } from '../../src/fabrics/aci/saved/unread.js';
 import { openSavedFiles } from '../../src/fabrics/saved-files/list-files.js';
 import { Random } from '../../src/simulation/random.js';
@@ -26,8 +26,8 @@ export interface RealFabric {
 
 /** `folder` holds a whole export, or tenants as configured. An older copy of a tenant is left out. */
 export async function readRealFabric(folder: string, seed: number): Promise<RealFabric> {
-  const saved = await openSavedFiles(folder, MANIFEST_FILE);
-  const read = await readFolder(folder, {
+  const saved = await openSavedFiles(folder, ACI_MANIFEST_FILE);
+  const read = await readAciFolder(folder, {
     ...saved,
     files: saved.files.filter((file) => !/-\d{4}-\d\d\.json$/.test(file)),
   });

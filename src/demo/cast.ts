@@ -1,7 +1,7 @@
 // Who and what is in the demo's workspace.
 import type { Person } from './protocol.js';
 
-export const FABRIC = 'dc1';
+export const DEMO_FABRIC = 'dc1';
 export const CHANNEL = { id: 'C0NETOPS', name: 'net-incidents' };
 
 export const OPERATORS: readonly Person[] = [

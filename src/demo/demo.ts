@@ -5,13 +5,13 @@ import { startService } from '../service/service.js';
 import type { Settings } from '../settings/schema.js';
 import { parseSettings } from '../settings/settings.js';
 import { AciDemoFabric } from './aci-fabric.js';
-import { CHANNEL, FABRIC, OPERATORS } from './cast.js';
+import { CHANNEL, DEMO_FABRIC, OPERATORS } from './cast.js';
+import { DemoController } from './demo-controller.js';
 import type { DemoFabric } from './demo-fabric.js';
 import { Monitor } from './monitor.js';
 import { OvnDemoFabric } from './ovn-fabric.js';
 import { servePage } from './page-server.js';
 import { startSlackStandIn } from './slack/stand-in.js';
-import { Stage } from './stage.js';
 
 /** Slack allows 3 s. The demo allows more, because a laptop's browser, bot and workers share its few cores. */
 const PATIENCE_MS = 15_000;
@@ -37,7 +37,7 @@ export async function startDemo({ port, ovn }: { port?: number; ovn?: boolean } 
     const service = await startService({ settings: settingsFor(fabric), env, port: 0 });
     closers.push(service.close);
     const monitor = new Monitor(`http://127.0.0.1:${service.port}/alerts/alertmanager`, token);
-    const page = await servePage(new Stage(slack, fabric, monitor), port);
+    const page = await servePage(new DemoController(slack, fabric, monitor), port);
     closers.push(page.close);
     return { url: page.url, close };
   } catch (error) {
@@ -53,7 +53,7 @@ function settingsFor({ source }: DemoFabric): Settings {
     commandsPerMinute: 600,
     alerts: { rest: '1s' },
     workers: { drain: '2s' },
-    fabrics: { [FABRIC]: { source, channel: CHANNEL.id, allowReinstall: true, secondApprover: true } },
+    fabrics: { [DEMO_FABRIC]: { source, channel: CHANNEL.id, allowReinstall: true, secondApprover: true } },
   };
   return parseSettings(settings, '.');
 }

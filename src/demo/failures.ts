@@ -8,12 +8,12 @@ import { OVERFLOWING_PORTS } from './overflowing-change.js';
 
 const MINUTE_MS = 60_000;
 
-export interface Failure extends FailureStory {
+export interface DemoFailure extends FailureStory {
   /** Breaks a healthy fabric. */
   strike(fabric: StandInFabric, now: Instant): void;
 }
 
-export const FAILURES: readonly Failure[] = [
+export const FAILURES: readonly DemoFailure[] = [
   {
     id: 'tcam-overflow',
     title: 'TCAM overflow',

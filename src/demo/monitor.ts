@@ -1,5 +1,5 @@
 import { ScoutError } from '../model/errors.js';
-import { FABRIC } from './cast.js';
+import { DEMO_FABRIC } from './cast.js';
 
 /** Plays Alertmanager's part: it tells the bot's real webhook when an alert fires and when it resolves. */
 export class Monitor {
@@ -11,7 +11,7 @@ export class Monitor {
   ) {}
 
   async fire(summary: string): Promise<void> {
-    const labels = { alertname: 'ProbeFailed', fabric: FABRIC, severity: 'critical' };
+    const labels = { alertname: 'ProbeFailed', fabric: DEMO_FABRIC, severity: 'critical' };
     const alert = { labels, annotations: { summary }, startsAt: new Date().toISOString() };
     await this.notify('firing', [alert]);
     this.firing.push(alert);

@@ -3,10 +3,10 @@ import pLimit from 'p-limit';
 import { addAcls, allowing, install, type LabAcl } from '../simulation/ovn/cloud.js';
 import { OvnLab } from '../simulation/ovn/lab.js';
 import {
-  addStrayPermit,
+  addExtraPermit,
   deleteFlows,
+  type EndOutage,
   flowsOn,
-  type Mend,
   OUTAGES,
   type Outage,
   restoreFlows,
@@ -19,7 +19,7 @@ const STRUCK = 'hv3';
 const REDIS = allowing('db', 'to-lport', 'ip4 && ip4.src == $app_ip4 && tcp && tcp.dst == 6379');
 const NO_REDIS = 'app cannot reach db on tcp/6379';
 
-const FAILURES: readonly (FailureStory & { strike(lab: OvnLab): Promise<Mend> })[] = [
+const FAILURES: readonly (FailureStory & { strike(lab: OvnLab): Promise<EndOutage> })[] = [
   {
     id: 'lost-flows',
     title: 'Lost flows',
@@ -36,12 +36,12 @@ const FAILURES: readonly (FailureStory & { strike(lab: OvnLab): Promise<Mend> })
     },
   },
   {
-    id: 'stray-permit',
-    title: 'Stray permit',
+    id: 'extra-permit',
+    title: 'Extra permit',
     story: 'hv3 lets web1 reach db.',
     symptom: 'A scan found tcp/5432 open from web1 to db',
     async strike(lab) {
-      await addStrayPermit(lab, STRUCK, `tcp,nw_src=${threeTierCloud().ports[0]!.ip4},tp_dst=5432`);
+      await addExtraPermit(lab, STRUCK, `tcp,nw_src=${threeTierCloud().ports[0]!.ip4},tp_dst=5432`);
       return () => restoreFlows(lab, STRUCK);
     },
   },
@@ -83,7 +83,7 @@ export class OvnDemoFabric implements DemoFabric {
   readonly env = { PATH: process.env.PATH ?? '' };
   readonly source: object;
   private readonly inTurn = pLimit(1);
-  private mend?: Mend;
+  private mend?: EndOutage;
 
   private constructor(readonly lab: OvnLab) {
     this.source = lab.source({ settleTime: '500ms', timeout: '1m' });
@@ -110,13 +110,13 @@ export class OvnDemoFabric implements DemoFabric {
   }
 }
 
-async function add(acl: LabAcl, lab: OvnLab): Promise<Mend> {
+async function add(acl: LabAcl, lab: OvnLab): Promise<EndOutage> {
   const [id] = await addAcls(lab, [acl]);
   return () => lab.nbctl(['remove', 'Port_Group', acl.owner, 'acls', id!]);
 }
 
-async function addDuring(outage: Outage, lab: OvnLab): Promise<Mend> {
-  const end: Mend = await OUTAGES[outage](lab, STRUCK);
+async function addDuring(outage: Outage, lab: OvnLab): Promise<EndOutage> {
+  const end: EndOutage = await OUTAGES[outage](lab, STRUCK);
   const remove = await add(REDIS, lab);
   return () => remove().then(end);
 }

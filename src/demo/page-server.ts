@@ -5,9 +5,9 @@ import { readRequestBody } from '../io/http-body.js';
 import { validate } from '../io/validate.js';
 import { messageOf, ScoutError } from '../model/errors.js';
 import { PEOPLE } from './cast.js';
+import type { DemoController } from './demo-controller.js';
 import { loadPageFiles, type PageFile } from './page-files.js';
-import { act, type Outcome } from './protocol.js';
-import type { Stage } from './stage.js';
+import { act, type PageOutcome } from './protocol.js';
 
 const DEFAULT_PORT = 3000;
 const MAX_ACT_BYTES = 65_536;
@@ -29,7 +29,7 @@ export interface PageServer {
 }
 
 /** Serves the page on loopback. Without a port it takes 3000, or a free one if that is in use. */
-export async function servePage(stage: Stage, port?: number): Promise<PageServer> {
+export async function servePage(stage: DemoController, port?: number): Promise<PageServer> {
   const files = await loadPageFiles();
   const server = createServer((request, response) => {
     response.setHeaders(HEADERS);
@@ -60,7 +60,7 @@ function isOwn({ headers: { host = '', origin } }: IncomingMessage): boolean {
 }
 
 async function route(
-  stage: Stage,
+  stage: DemoController,
   files: Map<string, PageFile>,
   request: IncomingMessage,
   response: ServerResponse,
@@ -81,7 +81,7 @@ async function route(
   else response.writeHead(404).end('There is no such page.');
 }
 
-function uploadAt({ slack }: Stage, pathname: string): PageFile | undefined {
+function uploadAt({ slack }: DemoController, pathname: string): PageFile | undefined {
   const upload = slack.files.find(({ id }) => pathname === `/files/${id}`);
   return (
     upload?.bytes && {
@@ -91,7 +91,7 @@ function uploadAt({ slack }: Stage, pathname: string): PageFile | undefined {
   );
 }
 
-function streamState(stage: Stage, user: string, response: ServerResponse): void {
+function streamState(stage: DemoController, user: string, response: ServerResponse): void {
   let last = '';
   const send = (): void => {
     const state = JSON.stringify(stage.seenBy(user));
@@ -102,6 +102,6 @@ function streamState(stage: Stage, user: string, response: ServerResponse): void
   send();
 }
 
-function sendOutcome(response: ServerResponse, status: number, outcome: Outcome): void {
+function sendOutcome(response: ServerResponse, status: number, outcome: PageOutcome): void {
   response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(outcome));
 }

@@ -1,7 +1,7 @@
 // What the demo page and its server tell each other. The page imports only the types.
 import * as z from 'zod';
 import { markedOption, type Option } from './slack/block-elements.js';
-import type { Message, SharedFile, View } from './slack/records.js';
+import type { OpenView, PostedMessage, SharedFile } from './slack/records.js';
 
 export interface Person {
   id: string;
@@ -23,13 +23,13 @@ export interface PageState {
   /** By Slack id: users and channels. */
   names: Record<string, string>;
   messages: ShownMessage[];
-  modals: View[];
-  home?: View;
+  modals: OpenView[];
+  home?: OpenView;
   files: SharedFile[];
   fabric: { name: string; summary: string; standIns: string; canPredict: boolean; failures: FailureState[] };
 }
 
-export type ShownMessage = Omit<Message, 'edits' | 'metadata'> & { edited: boolean };
+export type ShownMessage = Omit<PostedMessage, 'edits' | 'metadata'> & { edited: boolean };
 
 const control = {
   /** A message's `ts`, or a view's id. */
@@ -54,7 +54,7 @@ export const act = z.discriminatedUnion('type', [
 ]);
 export type Act = z.infer<typeof act>;
 
-export interface Outcome {
+export interface PageOutcome {
   /** A line to show for a moment. */
   notice?: string;
   /** The answer to a type-ahead. */

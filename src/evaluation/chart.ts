@@ -1,5 +1,5 @@
 /** A line in a panel. Every text in a chart is ours, so none needs escaping. */
-export interface Line {
+export interface ChartLine {
   name: string;
   points: [x: number, y: number][];
 }
@@ -11,7 +11,7 @@ export interface Panel {
   yLabel: string;
   /** The first and last are the ends of the axis. */
   xTicks: number[];
-  lines: Line[];
+  lines: ChartLine[];
 }
 
 /** Colours that people with colour blindness can tell apart, each with its own dashes for print. */

@@ -1,6 +1,6 @@
 import { EquivalenceChecker } from '../analysis/equivalence/checker.js';
 import type { Evidence } from '../analysis/localization/localizer.js';
-import { compilePolicy } from '../fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../fabrics/snapshot/compile.js';
 import type { SnapshotPolicy } from '../fabrics/snapshot/policy-file.js';
 import type { Signature } from '../model/events.js';
 import { type CompiledPolicy, objectKey } from '../model/policy.js';
@@ -8,7 +8,7 @@ import { RuleTable } from '../model/rule-table.js';
 import type { CheckedSwitch, Difference } from '../model/switch-result.js';
 import { type ChangeLogKind, simulateChanges } from '../simulation/change-log.js';
 import { type Damage, damagedTable, objectsMissed } from '../simulation/damage.js';
-import type { Deployment } from '../simulation/deployment.js';
+import type { HealthyDeployment } from '../simulation/deployment.js';
 import { FaultInjector, type FaultModel } from '../simulation/faults.js';
 import { SIMULATED_NOW } from '../simulation/policy-draft.js';
 import type { Random } from '../simulation/random.js';
@@ -19,7 +19,7 @@ export interface Condition extends FaultModel {
 
 /** One damaged fabric: what was done to it, and what a check would see. */
 export interface Trial {
-  deployment: Deployment;
+  deployment: HealthyDeployment;
   damage: Damage;
   /** The object keys of the faulty objects: the paper's G. As in its use cases, one whose change was lost is faulty. */
   truth: Set<string>;
@@ -44,7 +44,7 @@ export class Lab {
     private readonly filters: 'disjoint' | 'overlapping',
     private readonly signatures: readonly Signature[] = [],
   ) {
-    this.policy = 'rules' in policy ? policy : compilePolicy(policy);
+    this.policy = 'rules' in policy ? policy : compileSnapshot(policy);
     this.injector = new FaultInjector(this.policy);
     this.checker = new EquivalenceChecker(this.policy);
   }

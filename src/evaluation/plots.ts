@@ -1,5 +1,5 @@
 import { type Accuracy, CONTENDERS } from './accuracy.js';
-import { drawChart, type Line, type Panel } from './chart.js';
+import { type ChartLine, drawChart, type Panel } from './chart.js';
 import type { Evaluation, Series } from './evaluate.js';
 import type { Reduction } from './reduction.js';
 
@@ -23,7 +23,7 @@ export function plotsOf({ shapes, reduction }: Evaluation): Map<string, string> 
   );
   const calibration = shapes.map(({ name, otherCalibration: { all: bins } }): Panel => {
     const shown = bins.filter(({ suspects }) => suspects >= FEWEST_SUSPECTS_SHOWN);
-    const lines: Line[] = [
+    const lines: ChartLine[] = [
       { name: 'ideal', points: [0, 1].map((end) => [end, end]) },
       { name: 'ranked', points: shown.map(({ meanConfidence, shareRight }) => [meanConfidence, shareRight]) },
     ];
@@ -34,7 +34,7 @@ export function plotsOf({ shapes, reduction }: Evaluation): Map<string, string> 
 
 function accuracyPanel({ title, points }: Series, measure: keyof Accuracy): Panel {
   const lines = CONTENDERS.map(
-    (name): Line => ({ name, points: points.map(({ faults, accuracy }) => [faults, accuracy[name][measure]]) }),
+    (name): ChartLine => ({ name, points: points.map(({ faults, accuracy }) => [faults, accuracy[name][measure]]) }),
   );
   return { title, xLabel: 'simultaneous faults', yLabel: measure, xTicks: points.map(({ faults }) => faults), lines };
 }
@@ -45,7 +45,7 @@ function reductionPanel(title: string, samples: Reduction[]): Panel {
     (_, step) => (step * MOST_REDUCTION_SHOWN) / REDUCTION_STEPS,
   );
   const lines = (['SCOUT', 'ranked'] as const).map(
-    (name): Line => ({
+    (name): ChartLine => ({
       name,
       points: steps.map((most) => [most, samples.filter((sample) => sample[name] <= most).length / samples.length]),
     }),

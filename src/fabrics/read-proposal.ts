@@ -2,34 +2,34 @@ import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { decodeText, MIB, readBytes } from '../io/text.js';
 import { ScoutError } from '../model/errors.js';
-import { LIMITS } from './aci/changes/limits.js';
+import { CHANGE_LIMITS } from './aci/changes/limits.js';
 import { readChange } from './aci/changes/read-change.js';
 import { readPolicyArchive, readPolicyFolder } from './aci/changes/second-policy.js';
 import type { Proposal } from './preview.js';
 import { isArchive } from './saved-files/archive.js';
-import { FILES } from './snapshot/folder.js';
+import { SNAPSHOT_FILES } from './snapshot/folder.js';
 import { parsePolicyFile } from './snapshot/policy-file.js';
 
-export interface ReadOptions {
+export interface ProposalOptions {
   /** An APIC payload spells out its root object whole, so that what it leaves out is deleted. */
   replace?: boolean;
 }
 
 /** A file, or a folder with a second policy. */
-export async function readProposalAt(path: string, options: ReadOptions = {}): Promise<Proposal> {
+export async function readProposalAt(path: string, options: ProposalOptions = {}): Promise<Proposal> {
   if (!(await stat(path).catch(() => undefined))?.isDirectory()) {
-    return readProposal(await readBytes(path, LIMITS.bytes), path, options);
+    return readProposal(await readBytes(path, CHANGE_LIMITS.bytes), path, options);
   }
-  const name = (await readdir(path)).find((file) => file.toLowerCase() === FILES.policy);
-  const text = name && decodeText(await readBytes(join(path, name), LIMITS.bytes), join(path, name));
+  const name = (await readdir(path)).find((file) => file.toLowerCase() === SNAPSHOT_FILES.policy);
+  const text = name && decodeText(await readBytes(join(path, name), CHANGE_LIMITS.bytes), join(path, name));
   if (!text || !isSnapshotPolicy(text)) return readPolicyFolder(path);
   return { type: 'snapshot', name: path, policy: parsePolicyFile(text, join(path, name)) };
 }
 
 /** Recognises a change by its content. `name` is for messages. */
-export async function readProposal(bytes: Buffer, name: string, options: ReadOptions = {}): Promise<Proposal> {
-  if (bytes.length > LIMITS.bytes) {
-    throw new ScoutError('too-large', `${name} is larger than the limit of ${LIMITS.bytes / MIB} MiB.`);
+export async function readProposal(bytes: Buffer, name: string, options: ProposalOptions = {}): Promise<Proposal> {
+  if (bytes.length > CHANGE_LIMITS.bytes) {
+    throw new ScoutError('too-large', `${name} is larger than the limit of ${CHANGE_LIMITS.bytes / MIB} MiB.`);
   }
   if (bytes.toString('latin1', 0, 2) === 'PK' && bytes.includes('tfplan')) {
     const advice = `Give the output of "terraform show -json ${name}".`;
@@ -49,7 +49,7 @@ export function decodeChange(bytes: Buffer, name: string): string {
   }
 }
 
-export function parseProposal(text: string, name: string, { replace }: ReadOptions = {}): Proposal {
+export function parseProposal(text: string, name: string, { replace }: ProposalOptions = {}): Proposal {
   if (isSnapshotPolicy(text)) return { type: 'snapshot', name, policy: parsePolicyFile(text, name) };
   return readChange(text, name, replace);
 }

@@ -14,15 +14,15 @@ export interface Repairer {
    * Only reads. The same fabric must give the same proposal, so no times or random names: before a plan is applied it
    * is made again, and refused if its steps differ.
    */
-  planReinstall(request: RepairRequest<MissingRules>, method: Method): Promise<Proposal>;
+  planReinstall(request: RepairRequest<MissingRules>, method: Method): Promise<RepairProposal>;
   /** Like `planReinstall`. Left out where single rules cannot be removed. */
-  planRemoval?(request: RepairRequest<ExtraRules>): Promise<Proposal>;
+  planRemoval?(request: RepairRequest<ExtraRules>): Promise<RepairProposal>;
   /** Asks the fabric whether the step has taken effect: before each write, and after a crash or an error. */
-  inspect(step: Step): Promise<StepState>;
+  inspect(step: RepairStep): Promise<StepState>;
   /** Makes the step's writes, and never retries one by itself. May return a remark for the audit trail. */
-  apply(step: Step): Promise<string | undefined>;
+  apply(step: RepairStep): Promise<string | undefined>;
   /** The step that takes `step` back, or undefined where it leaves nothing to take back. */
-  reverse(step: Step): Step | undefined;
+  reverse(step: RepairStep): RepairStep | undefined;
 }
 
 export interface Method {
@@ -54,9 +54,9 @@ export interface ExtraRules {
   rules: RuleTable;
 }
 
-export interface Proposal {
+export interface RepairProposal {
   /** Applied in this order. They mend what the blockers leave; a blocker on everything leaves no steps. */
-  steps: Step[];
+  steps: RepairStep[];
   blockers: Blocker[];
   /** Sentences that the operator should read before confirming. */
   warnings: string[];
@@ -72,7 +72,7 @@ export interface Blocker {
 }
 
 /** The unit of the journal. Plain JSON with no secrets, because it is stored and shown. */
-export interface Step {
+export interface RepairStep {
   /** Such as "Add 4 flows to S2". */
   title: string;
   /** The switches whose rules it changes. */
@@ -102,7 +102,7 @@ export type StepState =
   /** The step leaves no trace, like posting an object unchanged. It is applied, but never repeated after a crash. */
   | 'traceless';
 
-export function joinProposals(proposals: readonly Proposal[]): Proposal {
+export function joinProposals(proposals: readonly RepairProposal[]): RepairProposal {
   return {
     steps: proposals.flatMap(({ steps }) => steps),
     blockers: proposals.flatMap(({ blockers }) => blockers),

@@ -7,9 +7,9 @@ import {
   type Blocker,
   joinProposals,
   type MissingRules,
-  type Proposal,
+  type RepairProposal,
   type RepairRequest,
-  type Step,
+  type RepairStep,
 } from './repairer.js';
 import { formatRuleLine } from './snapshot/rule-line.js';
 
@@ -18,7 +18,7 @@ const ruleChange = z.object({ switch: z.string(), verb: z.enum(['add', 'remove']
 /** Lines of a rules file, to be added to one switch or removed from it. */
 export type RuleChange = z.output<typeof ruleChange>;
 
-export function ruleStep(change: RuleChange, effect: Pick<Step, 'mends' | 'interrupts'>): Step {
+export function ruleStep(change: RuleChange, effect: Pick<RepairStep, 'mends' | 'interrupts'>): RepairStep {
   const rules = count(change.lines.length, 'rule');
   return {
     title: change.verb === 'add' ? `Add ${rules} to ${change.switch}` : `Remove ${rules} from ${change.switch}`,
@@ -30,14 +30,14 @@ export function ruleStep(change: RuleChange, effect: Pick<Step, 'mends' | 'inter
   };
 }
 
-export function ruleChangeOf(step: Step): RuleChange {
+export function ruleChangeOf(step: RepairStep): RuleChange {
   return validate(ruleChange, step.data, `The step "${step.title}"`);
 }
 
 /** Adds each missing rule as the policy has it, on the switches that have room. */
-export function planRuleAdditions({ collection, results, targets }: RepairRequest<MissingRules>): Proposal {
+export function planRuleAdditions({ collection, results, targets }: RepairRequest<MissingRules>): RepairProposal {
   const checked = new Map(results.flatMap((result) => (result.status === 'checked' ? [[result.id, result]] : [])));
-  const planOne = ({ switch: id, rules }: MissingRules): Proposal => {
+  const planOne = ({ switch: id, rules }: MissingRules): RepairProposal => {
     const result = checked.get(id)!;
     const shadowed = new Set(result.shadowed);
     const lines = rules

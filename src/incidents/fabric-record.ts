@@ -72,7 +72,7 @@ export type HistoryEntry = z.output<typeof historyEntry>;
 export type Mute = z.output<typeof mute>;
 export type Notice = z.output<typeof notice>;
 
-export const FABRIC: RecordKind<FabricRecord> = { name: 'fabric', format: 1, schema: fabricRecord };
+export const FABRIC_RECORD: RecordKind<FabricRecord> = { name: 'fabric', format: 1, schema: fabricRecord };
 
 export function emptyFabricRecord(): FabricRecord {
   return fabricRecord.parse({});

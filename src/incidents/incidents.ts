@@ -1,6 +1,6 @@
 import { commit, type Records } from '../store/records.js';
 import type { Store } from '../store/store.js';
-import { emptyFabricRecord, FABRIC, type FabricRecord } from './fabric-record.js';
+import { emptyFabricRecord, FABRIC_RECORD, type FabricRecord } from './fabric-record.js';
 import { INCIDENT, type Incident } from './incident.js';
 import { PendingAlerts } from './pending-alerts.js';
 import type { FabricView } from './record-check.js';
@@ -13,7 +13,7 @@ export class Incidents {
 
   constructor(private readonly store: Store) {
     this.alerts = new PendingAlerts(store);
-    this.fabrics = store.records(FABRIC);
+    this.fabrics = store.records(FABRIC_RECORD);
     this.incidents = store.records(INCIDENT);
   }
 

@@ -2,7 +2,7 @@ import type { Incidents } from '../incidents/incidents.js';
 import type { Log } from '../io/log.js';
 import type { Settings } from '../settings/schema.js';
 import type { Store } from '../store/store.js';
-import type { Analyst } from './analyst/analyst.js';
+import type { AnalysisPool } from './analysis/analysis-pool.js';
 import type { Queues } from './queues.js';
 
 /** What bots and workers both work with. */
@@ -18,5 +18,5 @@ export interface Services {
 }
 
 export interface WorkerServices extends Services {
-  analyst: Analyst;
+  pool: AnalysisPool;
 }

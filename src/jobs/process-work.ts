@@ -39,7 +39,7 @@ export async function processWork(shared: WorkerServices, job: Job): Promise<voi
 }
 
 async function perform(services: WorkerServices, job: Job, id: string, data: Work): Promise<void> {
-  const { analyst, queues } = services;
+  const { pool, queues } = services;
   switch (data.type) {
     case 'check':
       return requestedCheck(services, job, data);
@@ -48,12 +48,12 @@ async function perform(services: WorkerServices, job: Job, id: string, data: Wor
     case 'batch':
       return runBatch(services, job, data);
     case 'question':
-      return queues.post(id, data.reply, { type: 'answer', answer: await analyst.run('answer', data) });
+      return queues.post(id, data.reply, { type: 'answer', answer: await pool.run('answer', data) });
     case 'export':
-      await analyst.run('exportFindings', data);
+      await pool.run('exportFindings', data);
       return queues.deliver({ type: 'files', id, to: data.reply });
     case 'outline':
-      return analyst.run('outline', data);
+      return pool.run('outline', data);
     case 'plan-repair':
       return planRepair(services, data);
     case 'apply-repair':

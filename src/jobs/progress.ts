@@ -8,7 +8,7 @@ import { sumOf } from '../model/lists.js';
 import { formatNumber, listOf } from '../model/words.js';
 import { commit } from '../store/records.js';
 import { redisKey } from '../store/redis.js';
-import { PROGRESS_EVERY_MS } from './analyst/analyst.js';
+import { PROGRESS_EVERY_MS } from './analysis/analysis-pool.js';
 import type { Services, WorkerServices } from './context.js';
 import type { Work, WorkOf } from './job-data.js';
 
@@ -31,7 +31,7 @@ export function progressOf({ queues, log }: Services, { id, fabric, reply, brief
 
 /** Compares one batch of a shared check, and adds its progress to that of the others. */
 export async function runBatch(services: WorkerServices, job: Job, data: WorkOf<'batch'>): Promise<void> {
-  const { analyst, queues, log, now } = services;
+  const { pool, queues, log, now } = services;
   const parent = job.parent?.id === undefined ? undefined : await queues.work.getJob(job.parent.id);
   const asked: Work | undefined = parent?.data;
   const tell = async (...progress: Progress): Promise<void> => {
@@ -44,7 +44,7 @@ export async function runBatch(services: WorkerServices, job: Job, data: WorkOf<
       log.debug({ err }, 'progress was not counted');
     }
   };
-  await tell(...(await analyst.run('compareBatch', data, tell)));
+  await tell(...(await pool.run('compareBatch', data, tell)));
 }
 
 async function addUp(

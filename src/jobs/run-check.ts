@@ -20,7 +20,7 @@ export async function runCheck(
   services: WorkerServices,
   { id, job, data, onProgress }: CheckRun,
 ): Promise<StoredCheck> {
-  const { analyst, store, now } = services;
+  const { pool, store, now } = services;
   const { fabric } = data;
   // A job that runs again after its worker died must not tell a second story under the same id.
   const earlier = await store.checks.get(id);
@@ -32,7 +32,7 @@ export async function runCheck(
     const startedAt = now();
     const onlySwitch = data.type === 'check' ? data.onlySwitch : undefined;
     const mayShare = job !== undefined && (await store.workers.count()) > 1;
-    const batches = await analyst.run('check', { id, fabric, onlySwitch, scope, mayShare }, onProgress);
+    const batches = await pool.run('check', { id, fabric, onlySwitch, scope, mayShare }, onProgress);
     if (job && batches) {
       const total = batches.flat().length;
       await addBatches(
@@ -46,7 +46,7 @@ export async function runCheck(
   }
   if (job && shared) {
     if (await job.moveToWaitingChildren(job.token!)) throw new WaitingChildrenError();
-    await analyst.run('joinBatches', { id, fabric, scope, ...shared });
+    await pool.run('joinBatches', { id, fabric, scope, ...shared });
   }
 
   const check = await store.requireCheck(id);

@@ -2,11 +2,11 @@ import { ACTIONS, type Rule, SERVICE_ACTIONS } from './rule.js';
 import { hashOf } from './tuple-index.js';
 
 /** What a rule does to a packet. */
-export type Outcome = Pick<Rule, 'action' | 'target'>;
+export type PacketAction = Pick<Rule, 'action' | 'target'>;
 
 /** Gives each outcome the number that tables store: first those of ACTIONS, then each redirect and copy. */
 export class ActionPool {
-  private readonly outcomes: Outcome[] = ACTIONS.map((action) => ({ action }));
+  private readonly outcomes: PacketAction[] = ACTIONS.map((action) => ({ action }));
   private readonly strengths: number[] = ACTIONS.map((_, code) => code);
   private readonly codes = new Map<string, number>();
 
@@ -14,7 +14,7 @@ export class ActionPool {
     return this.codes.size > 0;
   }
 
-  intern({ action, target = '' }: Outcome): number {
+  intern({ action, target = '' }: PacketAction): number {
     if (action !== 'copy' && action !== 'redirect') return ACTIONS.indexOf(action);
     const key = `${action} ${target}`;
     let code = this.codes.get(key);
@@ -28,7 +28,7 @@ export class ActionPool {
     return code;
   }
 
-  get(code: number): Outcome {
+  get(code: number): PacketAction {
     return this.outcomes[code]!;
   }
 

@@ -9,7 +9,7 @@ import { hashOf } from './tuple-index.js';
 const USUAL_BITS = { scope: SCOPE_BITS, src: TAG_BITS, dst: TAG_BITS, ...HEADER_BITS };
 
 /** The one variable order, for the policy's side and the switch's. Declared fields follow. */
-export const VARIABLES: Record<keyof typeof USUAL_BITS, BitField> = layOut(USUAL_BITS, 0);
+export const BDD_VARIABLES: Record<keyof typeof USUAL_BITS, BitField> = layOut(USUAL_BITS, 0);
 const FIRST_DECLARED = Object.values(USUAL_BITS).reduce((sum, bits) => sum + bits, 0);
 
 /** They hold a whole policy, so they are wider than those of one comparison. */
@@ -40,7 +40,7 @@ export abstract class DeclaredFields<Field extends string = string> {
     private readonly usual: Partial<Record<Field, bigint>>,
   ) {
     this.names = Object.keys(widths) as Field[];
-    this.variables = { ...VARIABLES, ...layOut(widths, FIRST_DECLARED) };
+    this.variables = { ...BDD_VARIABLES, ...layOut(widths, FIRST_DECLARED) };
   }
 
   /** What `set` says of the declared fields, in the operator's words. */
@@ -73,9 +73,9 @@ export abstract class DeclaredFields<Field extends string = string> {
   around(set: Bdd): HeaderMatch {
     const match: HeaderMatch = {};
     for (const field of HEADER_FIELDS) {
-      const values = valuesIn(this.sets, set, VARIABLES[field]);
+      const values = valuesIn(this.sets, set, BDD_VARIABLES[field]);
       if (values === FULL) continue;
-      const runs = this.sets.runs(values, VARIABLES[field]).filter(({ rest }) => rest !== EMPTY);
+      const runs = this.sets.runs(values, BDD_VARIABLES[field]).filter(({ rest }) => rest !== EMPTY);
       match[field] = joinRanges(runs.map(({ low, high }): Range => [low, high]));
     }
     return match;

@@ -1,5 +1,5 @@
 // What one switch shows of each EPG pair, for fabrics that deploy a pair's rules only where they are needed.
-import type { SiteId } from './placements.js';
+import type { SwitchSetId } from './placements.js';
 import type { PairId, RuleId } from './policy.js';
 
 /** Over several switches, the last that occurs is the pair's. */
@@ -25,7 +25,7 @@ export interface OptionalPair {
   /** `due`: it is absent, and such evidence has required it. */
   state: 'held' | 'absent' | 'due' | 'unjudged';
   /** The one site that can account for its rules here, if there is only one. */
-  site?: SiteId;
+  site?: SwitchSetId;
   /** Equal in two checks while its rules and the evidence on its place are. Left out where it is idle. */
   basis?: string;
 }

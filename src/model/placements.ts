@@ -1,7 +1,7 @@
 import { IntList } from './int-list.js';
 
 /** A set of switches that hold the same rules, such as the hosts of one EPG. */
-export type SiteId = number;
+export type SwitchSetId = number;
 /** A set of sites. Equal numbers mean equal sets, but equal sets can have different numbers. */
 export type Placement = number;
 
@@ -13,7 +13,7 @@ export class Placements {
   private readonly siteOf = new IntList();
   private readonly restOf = new IntList();
   private readonly switchesOfSite: (readonly string[])[] = [];
-  private readonly last = { from: NOWHERE, sites: [] as readonly SiteId[], to: NOWHERE };
+  private readonly last = { from: NOWHERE, sites: [] as readonly SwitchSetId[], to: NOWHERE };
 
   get sites(): readonly (readonly string[])[] {
     return this.switchesOfSite;
@@ -24,7 +24,7 @@ export class Placements {
   }
 
   /** A compiler adds the rules of a pair together, so remembering the last answer shares nearly all there is to share. */
-  widen(from: Placement, sites: readonly SiteId[]): Placement {
+  widen(from: Placement, sites: readonly SwitchSetId[]): Placement {
     const { last } = this;
     if (from === last.from && areEqual(sites, last.sites)) return last.to;
     let to = from;
@@ -40,7 +40,7 @@ export class Placements {
   }
 
   /** Walk a placement as `for (let at = placement; at !== NOWHERE; at = rest(at)) use(site(at))`. */
-  site(placement: Placement): SiteId {
+  site(placement: Placement): SwitchSetId {
     return this.siteOf.at(placement);
   }
 
@@ -49,7 +49,7 @@ export class Placements {
   }
 }
 
-function areEqual(a: readonly SiteId[], b: readonly SiteId[]): boolean {
+function areEqual(a: readonly SwitchSetId[], b: readonly SwitchSetId[]): boolean {
   if (a === b) return true;
   if (a.length !== b.length) return false;
   for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;

@@ -1,6 +1,6 @@
 import { widened } from './lists.js';
 import { MatchPool } from './match-pool.js';
-import { NOWHERE, Placements, type SiteId } from './placements.js';
+import { NOWHERE, Placements, type SwitchSetId } from './placements.js';
 import {
   type CompiledPolicy,
   NONE,
@@ -16,7 +16,7 @@ import { RuleIndex } from './rule-index.js';
 import { type PackedRule, RuleTable } from './rule-table.js';
 import { TupleIndex } from './tuple-index.js';
 
-export type { SiteId };
+export type { SwitchSetId as SiteId };
 
 /** Where a rule comes from. Any part can be NONE. */
 export interface Provenance extends Origin {
@@ -40,7 +40,7 @@ export class PolicyBuilder {
   private readonly placements = new Placements();
   /** By site, the first RuleId and the one past the last of each run of its rules. */
   private readonly runsOfSite: RuleId[][] = [];
-  private readonly sitesOfSwitch = new Map<string, SiteId[]>();
+  private readonly sitesOfSwitch = new Map<string, SwitchSetId[]>();
 
   constructor(readonly matches: MatchPool = new MatchPool()) {
     this.rules = new RuleTable(matches);
@@ -71,7 +71,7 @@ export class PolicyBuilder {
     return this.pairs.intern(vrf, Math.min(a, b), Math.max(a, b));
   }
 
-  site(switchIds: Iterable<string>): SiteId {
+  site(switchIds: Iterable<string>): SwitchSetId {
     const site = this.runsOfSite.push([]) - 1;
     const ids = [...switchIds];
     this.placements.addSite(ids);
@@ -84,14 +84,14 @@ export class PolicyBuilder {
   }
 
   /** Expects `rule` on every switch of `sites`. */
-  rule(rule: Rule, from: Provenance, sites: readonly SiteId[]): RuleId {
+  rule(rule: Rule, from: Provenance, sites: readonly SwitchSetId[]): RuleId {
     const { priority, scope, src, dst } = rule;
     const [match, action] = [this.matches.intern(rule.header), this.matches.actions.intern(rule)];
     return this.packedRule({ priority, scope, src, dst, match, action }, from, sites);
   }
 
   /** `rule` for hot loops, with a match that is already in `matches`. */
-  packedRule(rule: PackedRule, from: Provenance, sites: readonly SiteId[]): RuleId {
+  packedRule(rule: PackedRule, from: Provenance, sites: readonly SwitchSetId[]): RuleId {
     const next = this.rules.length;
     const id = this.ruleIds.intern(rule);
     if (id === next) {

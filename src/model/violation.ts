@@ -1,13 +1,13 @@
 import type { Packet } from './rule.js';
 
 export const DEMANDS = ['reach', 'not-reach', 'reach-only'] as const;
-export type Demand = (typeof DEMANDS)[number];
+export type RequirementKind = (typeof DEMANDS)[number];
 
 /** A requirement that is broken between two EPGs. */
 export interface Violation {
   /** Its name. */
   requirement: string;
-  must: Demand;
+  must: RequirementKind;
   /** EPG ids, in the direction that opens the connection. */
   from: string;
   to: string;

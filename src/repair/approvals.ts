@@ -5,7 +5,7 @@ import { ScoutError } from '../model/errors.js';
 import type { FabricSettings } from '../settings/schema.js';
 import type { AuditEvent } from './audit.js';
 import { canBeApplied, type Plan } from './plan.js';
-import type { Outcome, Run } from './run.js';
+import type { RepairOutcome, Run } from './run.js';
 import { NOT_ALLOWED, outcomeTitle } from './wording.js';
 
 export interface Decision {
@@ -49,7 +49,7 @@ export function cancel(plan: Plan, run: Run, { user }: Decision): AuditEvent | u
   return { ...end(plan, run, { result: 'cancelled' }), user };
 }
 
-export function end(plan: Plan, run: Run, outcome: Outcome): AuditEvent {
+export function end(plan: Plan, run: Run, outcome: RepairOutcome): AuditEvent {
   run.status = 'ended';
   run.outcome = outcome;
   run.debt = undefined;

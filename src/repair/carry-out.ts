@@ -1,14 +1,14 @@
 // Applies a plan's steps so that, wherever the process dies, no write is made twice and nothing stays taken away.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Repairer, Step, StepState } from '../fabrics/repairer.js';
+import type { Repairer, RepairStep, StepState } from '../fabrics/repairer.js';
 import { messageOf, ScoutError } from '../model/errors.js';
 import type { Journal } from './journal.js';
-import type { Mark } from './run.js';
+import type { JournalMark } from './run.js';
 import { describeMark } from './wording.js';
 
 const RESTORE_PAUSES_MS = [0, 250, 1000];
 
-export interface Work {
+export interface RepairContext {
   repairer: Repairer;
   journal: Journal;
   /** Why no further step may begin, if so. `takesAway` is set for a step that another one restores. */
@@ -19,7 +19,7 @@ export interface Work {
 }
 
 /** Returns why it stopped early, if it did. Throws `unavailable` while a restore is still owed. */
-export async function carryOut(work: Work): Promise<string | undefined> {
+export async function carryOut(work: RepairContext): Promise<string | undefined> {
   const { steps } = work.journal.plan;
   for (const [index, step] of steps.entries()) {
     if (step.restores) continue;
@@ -33,10 +33,10 @@ export async function carryOut(work: Work): Promise<string | undefined> {
   return undefined;
 }
 
-async function attempt(work: Work, index: number, takesAway: boolean): Promise<string | undefined> {
+async function attempt(work: RepairContext, index: number, takesAway: boolean): Promise<string | undefined> {
   const { journal } = work;
   const step = journal.plan.steps[index]!;
-  const settle = async (mark: Mark): Promise<string | undefined> => {
+  const settle = async (mark: JournalMark): Promise<string | undefined> => {
     await (takesAway ? journal.markInHaste(index, mark) : journal.mark(index, mark));
     return surpriseIn(step, mark);
   };
@@ -62,7 +62,7 @@ async function attempt(work: Work, index: number, takesAway: boolean): Promise<s
 }
 
 /** Sends the write, and believes the fabric about what came of it. */
-async function write(work: Work, step: Step): Promise<Mark> {
+async function write(work: RepairContext, step: RepairStep): Promise<JournalMark> {
   let detail: string | undefined;
   try {
     detail = await work.repairer.apply(step);
@@ -74,12 +74,12 @@ async function write(work: Work, step: Step): Promise<Mark> {
   return markAfter(found, found instanceof Error ? found.message : 'the write was accepted, but does not show');
 }
 
-function markAfter(found: StepState | Error, trouble: string): Mark {
+function markAfter(found: StepState | Error, trouble: string): JournalMark {
   if (found === 'done') return { state: 'done', detail: `${trouble}, but the write had landed` };
   return { state: found === 'pending' ? 'failed' : 'uncertain', detail: trouble };
 }
 
-async function restore(work: Work, index: number): Promise<void> {
+async function restore(work: RepairContext, index: number): Promise<void> {
   const { journal } = work;
   const step = journal.plan.steps[index]!;
   if (['done', 'needless'].includes(journal.marks[index]!.state)) return;
@@ -99,14 +99,14 @@ async function restore(work: Work, index: number): Promise<void> {
   throw new ScoutError('unavailable', `${debt} Its traffic is stopped until it does.`);
 }
 
-function surpriseIn(step: Step, mark: Mark): string | undefined {
+function surpriseIn(step: RepairStep, mark: JournalMark): string | undefined {
   return mark.state === 'failed' || mark.state === 'uncertain' ? `${describeMark(step, mark)}.` : undefined;
 }
 
-function inspect(work: Work, step: Step): Promise<StepState | Error> {
+function inspect(work: RepairContext, step: RepairStep): Promise<StepState | Error> {
   return work.repairer.inspect(step).catch((error) => new Error(explain(work, error)));
 }
 
-function explain({ redact }: Work, error: unknown): string {
+function explain({ redact }: RepairContext, error: unknown): string {
   return redact(messageOf(error)).replace(/\.$/, '');
 }

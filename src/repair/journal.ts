@@ -4,9 +4,9 @@ import { withDeadline } from '../io/deadline.js';
 import { ScoutError } from '../model/errors.js';
 import { REDIS_DOWN } from '../store/redis.js';
 import { end } from './approvals.js';
-import type { Ledger, Recorded } from './ledger.js';
 import type { Plan } from './plan.js';
-import type { Mark, Outcome, Run } from './run.js';
+import type { Recorded, RepairRecords } from './repair-records.js';
+import type { JournalMark, RepairOutcome, Run } from './run.js';
 import { describeMark } from './wording.js';
 
 /** How long a restore waits for Redis before it goes ahead unrecorded. */
@@ -17,14 +17,14 @@ export class Journal {
   private readonly inOrder = pLimit(1);
 
   private constructor(
-    private readonly ledger: Ledger,
+    private readonly ledger: RepairRecords,
     readonly plan: Plan,
     private readonly writer: string,
-    readonly marks: Mark[],
+    readonly marks: JournalMark[],
   ) {}
 
   /** Starts an approved run, or takes over one whose process died. Undefined when the run has ended meanwhile. */
-  static async open(ledger: Ledger, plan: Plan): Promise<Journal | undefined> {
+  static async open(ledger: RepairRecords, plan: Plan): Promise<Journal | undefined> {
     const writer = randomUUID();
     const run = await ledger.update(plan, (current) => {
       if (current.status !== 'approved' && current.status !== 'running') return undefined;
@@ -38,13 +38,13 @@ export class Journal {
   }
 
   /** Returns once the mark is stored. */
-  async mark(index: number, mark: Mark): Promise<void> {
+  async mark(index: number, mark: JournalMark): Promise<void> {
     await this.store(index, mark);
     this.marks[index] = mark;
   }
 
   /** For the time in which something is taken away: Redis must not hold up its return. */
-  async markInHaste(index: number, mark: Mark): Promise<void> {
+  async markInHaste(index: number, mark: JournalMark): Promise<void> {
     this.marks[index] = mark;
     await withDeadline(this.store(index, mark), HURRIED_MS, REDIS_DOWN).catch(() => undefined);
   }
@@ -57,7 +57,7 @@ export class Journal {
     });
   }
 
-  close(outcome: Outcome, undoable: boolean): Promise<Run> {
+  close(outcome: RepairOutcome, undoable: boolean): Promise<Run> {
     return this.record((run) => {
       run.journal = this.marks;
       run.undoable = undoable;
@@ -65,7 +65,7 @@ export class Journal {
     });
   }
 
-  private store(index: number, mark: Mark): Promise<Run> {
+  private store(index: number, mark: JournalMark): Promise<Run> {
     return this.record((run) => {
       run.journal[index] = mark;
       return { event: mark.state === 'begun' ? 'writing' : 'step', text: describeMark(this.plan.steps[index]!, mark) };

@@ -4,10 +4,14 @@ import type { Check, Knowledge } from '../check/checker.js';
 import { switchName } from '../check/report/wording.js';
 import type { Blocker } from '../fabrics/repairer.js';
 import type { Fault, Signature } from '../model/events.js';
-import type { Selection, Side } from './targets.js';
+import type { DifferenceKind, RepairSelection } from './targets.js';
 
 /** By switch, the active fault that would defeat a write there. The controller's is under `undefined`. */
-export function faultObstacles(check: Check, knowledge: Knowledge, side: Side): Map<string | undefined, Blocker> {
+export function faultObstacles(
+  check: Check,
+  knowledge: Knowledge,
+  side: DifferenceKind,
+): Map<string | undefined, Blocker> {
   const { collection, results, report } = check;
   const now = collection.takenAt;
   const faults = [...collection.faults, ...results.flatMap((result) => result.faults)];
@@ -32,7 +36,12 @@ export function faultObstacles(check: Check, knowledge: Knowledge, side: Side): 
 }
 
 /** What rules a write out on any kind of fabric: a switch that cannot be read, or an active fault that would defeat it. */
-export function obstacles(check: Check, knowledge: Knowledge, selection: Selection, side: Side): Blocker[] {
+export function obstacles(
+  check: Check,
+  knowledge: Knowledge,
+  selection: RepairSelection,
+  side: DifferenceKind,
+): Blocker[] {
   const { results, report } = check;
   const differing = new Set(selection.targets.map(({ result }) => result.id));
   const matters = (place: string | undefined): boolean =>
@@ -56,6 +65,6 @@ function isInTheWay({ object }: Fault, { culprits, collection }: Check): boolean
 }
 
 /** A full TCAM is no reason against removing a rule. */
-function defeats({ reinstallHelps, controller, switchDown }: Signature, side: Side): boolean {
+function defeats({ reinstallHelps, controller, switchDown }: Signature, side: DifferenceKind): boolean {
   return !reinstallHelps && (side === 'missing' || controller === true || switchDown === true);
 }

@@ -4,8 +4,8 @@ import { sumOf } from '../model/lists.js';
 import { count } from '../model/words.js';
 import type { Plan } from './plan.js';
 import { sideOf } from './propose.js';
-import type { Outcome } from './run.js';
-import { differencesOf, fingerprints, type Side } from './targets.js';
+import type { RepairOutcome } from './run.js';
+import { type DifferenceKind, differencesOf, fingerprints } from './targets.js';
 
 /** What became of one switch's share of a plan. */
 export interface Standing {
@@ -34,7 +34,12 @@ export function standings(plan: Plan, { collection: { policy }, results }: Check
 }
 
 /** `stopped` is why the steps ended early, if they did. */
-export function judge(plan: Plan, check: Check, found: readonly Standing[], stopped: string | undefined): Outcome {
+export function judge(
+  plan: Plan,
+  check: Check,
+  found: readonly Standing[],
+  stopped: string | undefined,
+): RepairOutcome {
   const { missing, extra } = check.report.summary;
   const mended = sumOf(found, (standing) => standing.mended.length);
   const differing = sumOf(found, (standing) => standing.differing);
@@ -57,17 +62,17 @@ export function judge(plan: Plan, check: Check, found: readonly Standing[], stop
   };
 }
 
-function resultOf(mended: number, differing: number, wanted: number): Outcome['result'] {
+function resultOf(mended: number, differing: number, wanted: number): RepairOutcome['result'] {
   if (mended === wanted) return 'fixed';
   if (mended > 0) return 'partly-fixed';
   return differing > 0 ? 'not-fixed' : 'unverified';
 }
 
-function resultOfUndo({ blockers }: Plan, stopped: string | undefined): Outcome['result'] {
+function resultOfUndo({ blockers }: Plan, stopped: string | undefined): RepairOutcome['result'] {
   return stopped === undefined && blockers.length === 0 ? 'undone' : 'not-undone';
 }
 
-function describeRest({ name, differing, unverified }: Standing, side: Side): string[] {
+function describeRest({ name, differing, unverified }: Standing, side: DifferenceKind): string[] {
   return [
     differing > 0 && `${name}: ${count(differing, 'rule')} still ${side}`,
     unverified > 0 && `${name}: ${count(unverified, 'rule')} could not be checked`,

@@ -1,7 +1,7 @@
 import { utcTime } from '../check/report/wording.js';
 import { formatNumber } from '../model/words.js';
 import { interruptedBy, type Plan } from './plan.js';
-import type { Outcome, Run } from './run.js';
+import type { RepairOutcome, Run } from './run.js';
 import { causeReminder, describeMark, outcomeRemarks, outcomeTitle, planTitle } from './wording.js';
 
 /** A plan as lines of plain text, with at most `most` entries in each list. */
@@ -34,7 +34,7 @@ export function planLines(plan: Plan, most: number = Number.POSITIVE_INFINITY): 
   ];
 }
 
-export function resultLines(plan: Plan, { journal }: Run, outcome: Outcome): string[] {
+export function resultLines(plan: Plan, { journal }: Run, outcome: RepairOutcome): string[] {
   const hasStarted = outcome.result !== 'refused' && outcome.result !== 'cancelled';
   return [
     outcomeTitle(plan, outcome),

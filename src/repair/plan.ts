@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Step } from '../fabrics/repairer.js';
+import type { RepairStep } from '../fabrics/repairer.js';
 import { OBJECT_KINDS } from '../model/policy.js';
 import type { RecordKind } from '../store/records.js';
 
@@ -15,7 +15,7 @@ export const intent = z.discriminatedUnion('action', [
   z.object({ action: z.literal('undo'), planId: z.string() }),
 ]);
 
-const step: z.ZodType<Step> = z.object({
+const step: z.ZodType<RepairStep> = z.object({
   title: z.string(),
   switches: z.array(z.string()),
   mends: z.int(),
@@ -62,7 +62,7 @@ const plan = z.object({
 
 /** What someone wants done. */
 export type Intent = z.output<typeof intent>;
-export type Scope = z.output<typeof scope>;
+export type RepairScope = z.output<typeof scope>;
 
 /** What Scout would write, and why. A plan never changes; what becomes of it is its Run. */
 export type Plan = z.output<typeof plan>;

@@ -1,6 +1,6 @@
 import type { Check, Checker } from '../check/checker.js';
 import { describeRule, groupCauses, switchName } from '../check/report/wording.js';
-import type { Method, Proposal, Repairer } from '../fabrics/repairer.js';
+import type { Method, Repairer, RepairProposal } from '../fabrics/repairer.js';
 import { planRuleAdditions } from '../fabrics/rule-steps.js';
 import { digestOf } from '../io/digest.js';
 import { ScoutError } from '../model/errors.js';
@@ -8,29 +8,29 @@ import { sumOf } from '../model/lists.js';
 import { count, formatNumber, listOf } from '../model/words.js';
 import { faultObstacles, obstacles } from './obstacles.js';
 import type { Intent, Plan } from './plan.js';
-import { fingerprints, type Selection, type Side, select, type Target } from './targets.js';
+import { type DifferenceKind, fingerprints, type RepairSelection, type RepairTarget, select } from './targets.js';
 
 /** Keeps a plan small enough to store, and to take back. */
 const MAX_RULES = 50_000;
 const MAX_EXAMPLES = 3;
 
-export type Mend = Exclude<Intent, { action: 'undo' }>;
+export type RepairIntent = Exclude<Intent, { action: 'undo' }>;
 
 /** The part of a plan that follows from the fabric alone. */
-export type Draft = Omit<Plan, 'id' | 'fabric' | 'askedBy' | 'madeAt' | 'expiresAt' | 'intent' | 'readOnly'>;
+export type PlanDraft = Omit<Plan, 'id' | 'fabric' | 'askedBy' | 'madeAt' | 'expiresAt' | 'intent' | 'readOnly'>;
 
-export function sideOf({ action }: Intent): Side {
+export function sideOf({ action }: Intent): DifferenceKind {
   return action === 'remove-extra' ? 'extra' : 'missing';
 }
 
 /** Works out the writes that `intent` takes, given a fresh check. */
-export async function propose(checker: Checker, check: Check, intent: Mend): Promise<Draft> {
+export async function propose(checker: Checker, check: Check, intent: RepairIntent): Promise<PlanDraft> {
   const { collection, report } = check;
   const { repairer } = checker.fabric;
   const side = sideOf(intent);
   const selection = select(check, intent.scope, side);
   const blockers = obstacles(check, checker.knowledge, selection, side);
-  const isFree = ({ result }: Target): boolean =>
+  const isFree = ({ result }: RepairTarget): boolean =>
     blockers.every(({ switch: id }) => id !== undefined && id !== result.id);
   const free = selection.targets.filter(isFree);
   const targets = firstRules([...free, ...selection.targets.filter((target) => !isFree(target))]);
@@ -78,9 +78,9 @@ async function ask(
   { fabric: { repairer }, knowledge }: Checker,
   method: Method | undefined,
   check: Check,
-  targets: readonly Target[],
-  side: Side,
-): Promise<Proposal> {
+  targets: readonly RepairTarget[],
+  side: DifferenceKind,
+): Promise<RepairProposal> {
   if (targets.length === 0) return { steps: [], blockers: [], warnings: [] };
   const { collection, results } = check;
   if (side === 'missing') {
@@ -100,7 +100,7 @@ async function ask(
   return { steps: [], blockers: [{ reason, mend: 'Remove it on the switch, or add it to the policy.' }], warnings: [] };
 }
 
-function firstRules(targets: readonly Target[]): Target[] {
+function firstRules(targets: readonly RepairTarget[]): RepairTarget[] {
   let room = MAX_RULES;
   return targets.flatMap(({ result, rules }) => {
     const taken = rules.slice(0, room);
@@ -109,13 +109,18 @@ function firstRules(targets: readonly Target[]): Target[] {
   });
 }
 
-function causesOf({ report }: Check, { targets }: Selection): Draft['causes'] {
+function causesOf({ report }: Check, { targets }: RepairSelection): PlanDraft['causes'] {
   const places = new Set(targets.map(({ result }) => result.id));
   const rootCauses = report.rootCauses.filter((cause) => cause.switch === undefined || places.has(cause.switch));
   return groupCauses({ ...report, rootCauses }).map(({ text, nextStep }) => ({ text, nextStep }));
 }
 
-function examplesOf({ report }: Check, { suspect }: Selection, side: Side, touched: ReadonlySet<string>): string[] {
+function examplesOf(
+  { report }: Check,
+  { suspect }: RepairSelection,
+  side: DifferenceKind,
+  touched: ReadonlySet<string>,
+): string[] {
   return report.findings
     .filter((finding) => finding.type === side && touched.has(finding.switch) && !finding.shadowed)
     .filter(({ suspects }) => suspect === undefined || suspects.includes(suspect))

@@ -54,13 +54,13 @@ const run = z.object({
   undoable: z.boolean().optional(),
 });
 
-export type Mark = z.output<typeof mark>;
-export type Outcome = z.output<typeof outcome>;
+export type JournalMark = z.output<typeof mark>;
+export type RepairOutcome = z.output<typeof outcome>;
 
 /** The life of one plan. */
 export type Run = z.output<typeof run>;
 export const RUN: RecordKind<Run> = { name: 'run', format: 1, schema: run };
 
-export function mayHaveWritten({ state }: Mark): boolean {
+export function mayHaveWritten({ state }: JournalMark): boolean {
   return state === 'begun' || state === 'done' || state === 'uncertain';
 }

@@ -5,19 +5,19 @@ import { digestOf } from '../io/digest.js';
 import { type CompiledPolicy, NONE, objectKey } from '../model/policy.js';
 import type { Rule } from '../model/rule.js';
 import type { CheckedSwitch } from '../model/switch-result.js';
-import type { Scope } from './plan.js';
+import type { RepairScope } from './plan.js';
 
-export type Side = 'missing' | 'extra';
+export type DifferenceKind = 'missing' | 'extra';
 
 /** Differences of one side on one switch. */
-export interface Target {
+export interface RepairTarget {
   result: CheckedSwitch;
   /** RuleIds of missing rules, or rows of the switch's `extra`. Ascending. */
   rules: number[];
 }
 
-export interface Selection {
-  targets: Target[];
+export interface RepairSelection {
+  targets: RepairTarget[];
   /** The scope in words. */
   subject?: string;
   /** The suspect's place in the hypothesis. */
@@ -26,12 +26,16 @@ export interface Selection {
   concerns(switchId: string): boolean;
 }
 
-export function differencesOf(result: CheckedSwitch, side: Side): number[] {
+export function differencesOf(result: CheckedSwitch, side: DifferenceKind): number[] {
   return side === 'missing' ? [...result.missing] : Array.from({ length: result.extra.length }, (_, row) => row);
 }
 
 /** The differences in scope. A suspect that this check does not name has none. */
-export function select({ collection: { policy }, results, culprits }: Check, scope: Scope, side: Side): Selection {
+export function select(
+  { collection: { policy }, results, culprits }: Check,
+  scope: RepairScope,
+  side: DifferenceKind,
+): RepairSelection {
   const onlySwitch = scope.switch === undefined ? undefined : findObject(policy.switches, scope.switch, 'switch');
   const wanted = scope.suspect && objectKey(scope.suspect);
   const place = culprits.findIndex(({ object, alternatives }) =>
@@ -60,7 +64,7 @@ export function select({ collection: { policy }, results, culprits }: Check, sco
  * Names rules so that a later check recognises them. Priorities and tags are left out, because a repair can change
  * both, and a rule that is still missing under a new tag must not count as mended.
  */
-export function fingerprints(policy: CompiledPolicy, { result, rules }: Target, side: Side): string[] {
+export function fingerprints(policy: CompiledPolicy, { result, rules }: RepairTarget, side: DifferenceKind): string[] {
   const byTags = ({ scope, src, dst, header, action }: Rule): string => digestOf(scope, src, dst, header, action);
   if (side === 'extra') return rules.map((row) => byTags(result.extra.at(row)));
   return rules.map((id) => {

@@ -1,10 +1,10 @@
 // The sentences of a repair as plain text, so that the terminal, the file and Slack say the same.
 import { countSwitches } from '../check/report/wording.js';
-import type { Step } from '../fabrics/repairer.js';
+import type { RepairStep } from '../fabrics/repairer.js';
 import { sumOf } from '../model/lists.js';
 import { count, formatNumber, listOf } from '../model/words.js';
 import type { Plan } from './plan.js';
-import type { Mark, Outcome } from './run.js';
+import type { JournalMark, RepairOutcome } from './run.js';
 
 export const NOT_ALLOWED =
   "Writing to this fabric is off. To turn it on, set allowReinstall: true in the fabric's settings.";
@@ -45,7 +45,7 @@ export function causeReminder(
   return `${reminder}: ${known}. ${when === 'before' ? first.nextStep : 'If that lasts or recurs, the rules can vanish again.'}`;
 }
 
-const MARK_WORDS: Record<Mark['state'], string> = {
+const MARK_WORDS: Record<JournalMark['state'], string> = {
   waiting: 'not started',
   begun: 'under way',
   done: 'done',
@@ -54,12 +54,12 @@ const MARK_WORDS: Record<Mark['state'], string> = {
   uncertain: 'may be partly written',
 };
 
-export function describeMark({ title }: Step, { state, detail }: Mark): string {
+export function describeMark({ title }: RepairStep, { state, detail }: JournalMark): string {
   return `${title}: ${MARK_WORDS[state]}${detail ? ` (${detail})` : ''}`;
 }
 
 /** Such as "Partly fixed: 2 of 4 rules are back". */
-export function outcomeTitle({ intent, wanted }: Plan, { result, check }: Outcome): string {
+export function outcomeTitle({ intent, wanted }: Plan, { result, check }: RepairOutcome): string {
   const state = intent.action === 'remove-extra' ? 'gone' : 'back';
   const rules = count(wanted, NOUNS[intent.action]);
   const mended = check?.mended ?? 0;
@@ -79,7 +79,7 @@ export function outcomeTitle({ intent, wanted }: Plan, { result, check }: Outcom
 }
 
 /** What an operator should know of an outcome besides its title. */
-export function outcomeRemarks({ reason, check }: Outcome): string[] {
+export function outcomeRemarks({ reason, check }: RepairOutcome): string[] {
   const newly = check?.newDifferences ?? 0;
   return [reason, newly > 0 && `The check also shows ${count(newly, 'new difference')}.`].flatMap((line) => line || []);
 }

@@ -12,14 +12,14 @@ import type { SlackConnection } from '../slack/connection.js';
 import { processDelivery } from '../slack/delivery/process-delivery.js';
 import { backoffMs } from '../slack/delivery/slack-errors.js';
 import { watchForWaits } from '../slack/delivery/waiting.js';
-import { type Route, reply } from './http.js';
+import { type HttpRoute, reply } from './http.js';
 import { drainOnClose, openServices, type Process } from './process.js';
 
 const DELIVERIES_AT_ONCE = 8;
 const MAX_SLACK_PAYLOAD_BYTES = 2 * MIB;
 
 export interface BotRole {
-  routes: Route[];
+  routes: HttpRoute[];
   isConnected(): boolean;
 }
 
@@ -68,7 +68,7 @@ export async function startBotRole(
 }
 
 /** Bolt reads the whole body before it checks the signature, so the size is checked first. */
-function slackRoute(listener: RequestListener): Route {
+function slackRoute(listener: RequestListener): HttpRoute {
   return {
     method: 'POST',
     path: '/slack/events',

@@ -12,7 +12,7 @@ import {
   serverFacts,
   whenConnected,
 } from '../store/redis.js';
-import { clientOptions, type RedisAddress, readRedisAddress } from '../store/redis-address.js';
+import { type RedisAddress, readRedisAddress, redisOptions } from '../store/redis-address.js';
 import { CLUSTER, troubleOf } from '../store/redis-trouble.js';
 import { advice, failure, type Remark } from './doctor.js';
 
@@ -110,7 +110,7 @@ async function missingRights(redis: Redis): Promise<string[]> {
 }
 
 async function diagnoseSentinels(address: RedisAddress): Promise<Remark[]> {
-  const { sentinels, name = '', sentinelPassword: password, sentinelTLS: tls } = clientOptions(address)[1];
+  const { sentinels, name = '', sentinelPassword: password, sentinelTLS: tls } = redisOptions(address)[1];
   if (!sentinels) return [];
   const remarks = await Promise.all(
     sentinels.map(async ({ host, port }): Promise<Remark> => {

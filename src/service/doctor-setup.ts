@@ -9,7 +9,13 @@ import { kindOf } from '../fabrics/kinds.js';
 import { MIB, readText } from '../io/text.js';
 import { messageOf } from '../model/errors.js';
 import { listOf } from '../model/words.js';
-import { type Environment, environmentFiles, logLevelOf, portOf, VARIABLES } from '../settings/environment.js';
+import {
+  ENVIRONMENT_VARIABLES,
+  type Environment,
+  environmentFiles,
+  logLevelOf,
+  portOf,
+} from '../settings/environment.js';
 import type { Settings } from '../settings/schema.js';
 import { advice, failure, type Remark } from './doctor.js';
 
@@ -27,8 +33,8 @@ export async function diagnoseVariables(env: Environment, baseFolder: string): P
       remarks.push(failure(test, messageOf(error), 'Correct it, or leave it out.'));
     }
   }
-  const unset = VARIABLES.filter((name) => env[name] === undefined);
-  for (const name of Object.keys(env).filter((each) => !VARIABLES.includes(each))) {
+  const unset = ENVIRONMENT_VARIABLES.filter((name) => env[name] === undefined);
+  for (const name of Object.keys(env).filter((each) => !ENVIRONMENT_VARIABLES.includes(each))) {
     const [prefix, meant] = [
       /^(SCOUT|SLACK|REDIS)_/i.exec(name)?.[0].toUpperCase(),
       (each: string): string => each.slice(6),

@@ -5,7 +5,7 @@ import { messageOf } from '../model/errors.js';
 import { listOf } from '../model/words.js';
 import type { Environment } from '../settings/environment.js';
 import type { Settings } from '../settings/schema.js';
-import { clientOptions, type SlackConnection, slackConnection } from '../slack/connection.js';
+import { type SlackConnection, slackClientOptions, slackConnection } from '../slack/connection.js';
 import { installationOf, signInAdvice, WHERE_TO_GET } from '../slack/sign-in.js';
 import { failure, type Remark } from './doctor.js';
 import { diagnoseChannels } from './doctor-slack-channels.js';
@@ -26,7 +26,7 @@ export async function diagnoseSlack(env: Environment, settings: Settings | undef
     const mend = 'Create the app from slack-manifest.yaml, and put its tokens in .env.';
     return [failure('Slack settings', messageOf(error), mend)];
   }
-  const options = clientOptions(connection, createLog('silent', String));
+  const options = slackClientOptions(connection, createLog('silent', String));
   const clientOf = (token: string): WebClient => new WebClient(token, options);
   const { botToken, transport } = connection;
   const parts = await Promise.all([

@@ -4,7 +4,7 @@ import type { Checker } from '../check/checker.js';
 import { openChecker } from '../check/open-fabric.js';
 import { Routes } from '../check/predict/routes.js';
 import { countSwitches } from '../check/report/wording.js';
-import { endsOf } from '../check/requirements/ends.js';
+import { requirementEndsOf } from '../check/requirements/ends.js';
 import { readRequirements } from '../check/requirements/requirements.js';
 import type { Diagnosis } from '../fabrics/fabric.js';
 import { messageOf } from '../model/errors.js';
@@ -56,7 +56,7 @@ async function tryRequirements({ fabric }: Checker, path: string): Promise<Remar
   try {
     const requirements = await readRequirements(path);
     const { epgs } = new Routes((await fabric.collect()).policy);
-    for (const requirement of requirements) endsOf(requirement, epgs);
+    for (const requirement of requirements) requirementEndsOf(requirement, epgs);
     return {
       test: 'requirements',
       ok: true,

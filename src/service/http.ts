@@ -6,7 +6,7 @@ import { messageOf, ScoutError } from '../model/errors.js';
 
 const REQUEST_TIMEOUT_MS = 30_000;
 
-export interface Route {
+export interface HttpRoute {
   method: 'GET' | 'POST';
   path: string;
   handler(request: IncomingMessage, response: ServerResponse): unknown;
@@ -29,7 +29,7 @@ export function reply(
 
 export async function listen(
   { host, port }: { host: string; port: number },
-  routes: readonly Route[],
+  routes: readonly HttpRoute[],
   log: Log,
 ): Promise<Listener> {
   const server = createServer(

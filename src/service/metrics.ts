@@ -5,7 +5,7 @@ import { withDeadline } from '../io/deadline.js';
 import { matchesSecret } from '../io/secrets.js';
 import type { Services } from '../jobs/context.js';
 import { REDIS_DOWN } from '../store/redis.js';
-import { type Route, reply } from './http.js';
+import { type HttpRoute, reply } from './http.js';
 import type { RedisCheck } from './redis-watch.js';
 
 const SCRAPE_DEADLINE_MS = 2000;
@@ -35,7 +35,7 @@ const FABRIC_GAUGES: Record<string, { help: string; of(view: FabricView): number
 let processMetrics: Registry | undefined;
 
 /** Scout's figures are read from Redis at each scrape, so every process reports the same ones. */
-export function metricsRoute(services: Services, checkRedis: RedisCheck, token: string | undefined): Route {
+export function metricsRoute(services: Services, checkRedis: RedisCheck, token: string | undefined): HttpRoute {
   if (!processMetrics) {
     processMetrics = new Registry();
     collectDefaultMetrics({ register: processMetrics });

@@ -7,7 +7,7 @@ import { slackConnection } from '../slack/connection.js';
 import { startEmbeddedRedis } from '../store/embedded-redis.js';
 import { readRedisAddress } from '../store/redis-address.js';
 import { type BotRole, startBotRole } from './bot-role.js';
-import { listen, type Route, reply } from './http.js';
+import { type HttpRoute, listen, reply } from './http.js';
 import { Lifetime } from './lifetime.js';
 import { metricsRoute } from './metrics.js';
 import { openServices, type Process } from './process.js';
@@ -69,7 +69,7 @@ async function startEmbedded(role: ServiceOptions['role'], log: Log, lifetime: L
   return embedded.url;
 }
 
-function healthRoutes(checkRedis: RedisCheck, lifetime: Lifetime, bot: BotRole | undefined): Route[] {
+function healthRoutes(checkRedis: RedisCheck, lifetime: Lifetime, bot: BotRole | undefined): HttpRoute[] {
   const obstacle = async (): Promise<string | undefined> => {
     if (lifetime.isClosing) return 'Stopping';
     if (bot && !bot.isConnected()) return 'Not connected to Slack';
@@ -91,8 +91,8 @@ function healthRoutes(checkRedis: RedisCheck, lifetime: Lifetime, bot: BotRole |
 async function serveHttp(
   { settings, env, log, lifetime }: Process,
   { role, port }: ServiceOptions,
-  routes: Route[],
-  metrics: Route,
+  routes: HttpRoute[],
+  metrics: HttpRoute,
 ): Promise<number | undefined> {
   if (role === 'worker' && port === undefined) return undefined;
   const address = { host: env.SCOUT_HOST ?? settings.listen.host, port: port ?? settings.listen.port };

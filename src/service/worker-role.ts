@@ -1,4 +1,4 @@
-import { Analyst } from '../jobs/analyst/analyst.js';
+import { AnalysisPool } from '../jobs/analysis/analysis-pool.js';
 import { processWork } from '../jobs/process-work.js';
 import { startWorker } from '../jobs/queues.js';
 import { watchForInterruptedRepairs } from '../jobs/repairs.js';
@@ -10,9 +10,9 @@ import { drainOnClose, openServices, type Process } from './process.js';
 export function startWorkerRole(process: Process): void {
   const { settings, env, log, lifetime } = process;
   const setup = { settings, env, redis: process.redis };
-  const analyst = new Analyst(setup, log);
-  const services = { ...openServices(process, 'wait'), analyst };
-  lifetime.add('analysis threads', () => analyst.close());
+  const pool = new AnalysisPool(setup, log);
+  const services = { ...openServices(process, 'wait'), pool };
+  lifetime.add('analysis threads', () => pool.close());
   const { redis } = services.store;
 
   lifetime.add('schedules', keepSchedules(services));

@@ -7,7 +7,7 @@ import { ScoutError } from '../model/errors.js';
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 /** Those with a fixed name. The settings name more, for the fabrics' passwords. */
-export const VARIABLES: readonly string[] = [
+export const ENVIRONMENT_VARIABLES: readonly string[] = [
   'SLACK_BOT_TOKEN',
   'SLACK_APP_TOKEN',
   'SLACK_SIGNING_SECRET',
@@ -39,7 +39,7 @@ export async function loadEnvironment(settingsFolder: string = process.cwd()): P
   // A value that was pasted or read from a file often ends in a line break. In a password, a space may be meant.
   const trimmed = variables.map(([name, value]) => [
     name,
-    VARIABLES.includes(name) && !name.endsWith('PASSWORD') ? value?.trim() : value,
+    ENVIRONMENT_VARIABLES.includes(name) && !name.endsWith('PASSWORD') ? value?.trim() : value,
   ]);
   return Object.fromEntries(trimmed.filter(([, value]) => value));
 }

@@ -1,5 +1,5 @@
 import type { SnapshotPolicy } from '../fabrics/snapshot/policy-file.js';
-import { type Epg, leafIds, PolicyDraft } from './policy-draft.js';
+import { leafIds, PolicyDraft, type SnapshotEpg } from './policy-draft.js';
 import { Random } from './random.js';
 
 export const CLUSTER_SWITCHES = 30;
@@ -25,8 +25,8 @@ const FILTERS_PER_CONTRACT = [1, 1, 2, 2, 2];
 interface Plan {
   id: string;
   filters: string[];
-  consumers: Epg[];
-  providers: Epg[];
+  consumers: SnapshotEpg[];
+  providers: SnapshotEpg[];
 }
 
 /**

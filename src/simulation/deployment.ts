@@ -5,7 +5,7 @@ import { type CompiledPolicy, NONE, type ObjectIndex, objectsOf, type RuleId } f
 export type Copy = readonly [switchId: string, rule: RuleId];
 
 /** Where a policy's rules are when nothing is wrong, indexed for choosing what a fault takes. */
-export class Deployment {
+export class HealthyDeployment {
   /** The objects that yield a rule on some switch. */
   readonly objects: ObjectIndex[];
   private readonly rulesOfObject: RuleId[][];

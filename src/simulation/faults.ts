@@ -2,7 +2,7 @@ import { ScoutError } from '../model/errors.js';
 import { type CompiledPolicy, type ObjectIndex, originsOf, type RuleId } from '../model/policy.js';
 import { count } from '../model/words.js';
 import { type Damage, damageOf, type InjectedFault } from './damage.js';
-import { type Copy, Deployment } from './deployment.js';
+import { type Copy, HealthyDeployment } from './deployment.js';
 import type { OtherKind } from './other-kinds.js';
 import { injectPhysicalFault, isPhysical } from './physical-faults.js';
 import type { Random } from './random.js';
@@ -29,10 +29,10 @@ const PARTIAL_SHARE = { least: 0.01, most: 0.95 };
 
 /** Injects the paper's full and partial object faults, with equal weight (section VI-A). */
 export class FaultInjector {
-  readonly deployment: Deployment;
+  readonly deployment: HealthyDeployment;
 
   constructor(private readonly policy: CompiledPolicy) {
-    this.deployment = new Deployment(policy);
+    this.deployment = new HealthyDeployment(policy);
   }
 
   inject(amount: number, random: Random, model: FaultModel = {}): Damage {

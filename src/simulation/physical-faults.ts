@@ -6,15 +6,15 @@ import { originsOf, type RuleId } from '../model/policy.js';
 import { ANY, type Rule, SCOPE_BITS, TAG_BITS } from '../model/rule.js';
 import { recentMoment } from './change-log.js';
 import type { InjectedFault } from './damage.js';
-import type { Copy, Deployment } from './deployment.js';
+import type { Copy, HealthyDeployment } from './deployment.js';
 import type { PhysicalKind } from './other-kinds.js';
 import type { Random } from './random.js';
-import { type Target, type Update, updatesOf } from './updates.js';
+import { type FaultTarget, type Update, updatesOf } from './updates.js';
 
 type Effect = Pick<InjectedFault, 'taken' | 'added' | 'missed' | 'attached' | 'changes'>;
 
 interface Kind {
-  effect(target: Target): Effect;
+  effect(target: FaultTarget): Effect;
   /** What the fault log says of it, if it says anything. */
   message: string;
   ofController?: true;
@@ -40,7 +40,7 @@ const LOGGED = { struck: 0.5, sound: 0.05 };
 const SMALL_TABLE = 20;
 const PORT_BITS = 16;
 
-export function injectPhysicalFault(kind: PhysicalKind, deployment: Deployment, random: Random): InjectedFault {
+export function injectPhysicalFault(kind: PhysicalKind, deployment: HealthyDeployment, random: Random): InjectedFault {
   const { policy } = deployment;
   const { effect, message, ofController } = KINDS[kind];
   const ids = random.sample(policy.switches, policy.switches.length).map(({ id }) => id);
@@ -67,21 +67,21 @@ function faultOf(switchId: string | undefined, message: string, raisedAt: Instan
   return { raisedAt, switch: switchId, severity: 'major', message };
 }
 
-function lose({ id }: Target, rules: readonly RuleId[]): Effect {
+function lose({ id }: FaultTarget, rules: readonly RuleId[]): Effect {
   return { taken: rules.map((rule): Copy => [id, rule]) };
 }
 
 /** Half of the time one, and else up to a tenth of the table. */
-function someRules({ table, random }: Target, most: number): RuleId[] {
+function someRules({ table, random }: FaultTarget, most: number): RuleId[] {
   return random.sample(table, random.chance(0.5) ? 1 : random.magnitude(2, Math.min(most, table.length / 10)));
 }
 
-function evictRules(target: Target): Effect {
+function evictRules(target: FaultTarget): Effect {
   return lose(target, someRules(target, 1000));
 }
 
 /** A rule goes with its reply. */
-function loseFlows(target: Target): Effect {
+function loseFlows(target: FaultTarget): Effect {
   const { rules, pairOfRule } = target.deployment.policy;
   const flows = someRules(target, 10).flatMap((rule) => {
     const mirrored = rules.matches.intern(swapPorts(rules.at(rule).header));
@@ -96,13 +96,13 @@ function loseFlows(target: Target): Effect {
   return lose(target, flows);
 }
 
-function losePairs(target: Target): Effect {
+function losePairs(target: FaultTarget): Effect {
   const { table, deployment, random } = target;
   const pairs = [...groupBy(table, (rule) => deployment.policy.pairOfRule[rule]).values()];
   return lose(target, random.sample(pairs, random.chance(0.5) ? 1 : random.between(2, 3)).flat());
 }
 
-function flipBits(target: Target): Effect {
+function flipBits(target: FaultTarget): Effect {
   const { deployment, id, random } = target;
   const rules = someRules(target, 5);
   const added = rules.map((rule) => [id, flipBit(deployment.policy.rules.at(rule), random)] as const);
@@ -122,24 +122,24 @@ function flipBit(rule: Rule, random: Random): Rule {
 }
 
 /** The updates' rules on the switch, in order of arrival. */
-function arriving({ deployment, id }: Target, updates: readonly Update[]): RuleId[] {
+function arriving({ deployment, id }: FaultTarget, updates: readonly Update[]): RuleId[] {
   return [...new Set(updates.flatMap(({ rules }) => rules))].filter((rule) => deployment.hostsOf(rule).includes(id));
 }
 
-function missUpdates(target: Target): Effect {
+function missUpdates(target: FaultTarget): Effect {
   const { late, log } = updatesOf(target, 0.4);
   return { ...lose(target, arriving(target, late)), ...log };
 }
 
 /** The table fills up in the middle of an update. */
-function overflow(target: Target): Effect {
+function overflow(target: FaultTarget): Effect {
   const { late, log } = updatesOf(target, 0.4);
   const room = target.random.between(0, arriving(target, late.slice(0, 1)).length - 1);
   return { ...lose(target, arriving(target, late).slice(room)), ...log };
 }
 
 /** The contracts arrive again in an order that no log shows, and up to a third of the rules find no room. */
-function overflowOnRestart(target: Target): Effect {
+function overflowOnRestart(target: FaultTarget): Effect {
   const { deployment, table, random } = target;
   const contracts = [...groupBy(table, (rule) => originsOf(deployment.policy, rule)[0]?.contract).values()];
   const inOrder = random.sample(contracts, contracts.length).flat();
@@ -147,7 +147,7 @@ function overflowOnRestart(target: Target): Effect {
 }
 
 /** The agent drops consecutive rules of a full push, or a share of the objects that one push created. */
-function loseBatch(target: Target): Effect {
+function loseBatch(target: FaultTarget): Effect {
   const { table, random } = target;
   if (random.chance(0.5)) {
     const length = random.magnitude(4, Math.min(1000, table.length / 3));
@@ -161,13 +161,13 @@ function loseBatch(target: Target): Effect {
 }
 
 /** Up to five unrelated rules reach no switch. */
-function dropEverywhere({ deployment, random }: Target): Effect {
+function dropEverywhere({ deployment, random }: FaultTarget): Effect {
   const { policy } = deployment;
   const rules = new Set(policy.switches.flatMap(({ id }) => [...policy.rulesOn(id)]));
   return { taken: deployment.copiesOf(random.sample([...rules], random.between(1, 5))) };
 }
 
-function stallController(target: Target): Effect {
+function stallController(target: FaultTarget): Effect {
   const { late, log } = updatesOf(target, 0.4);
   return { taken: target.deployment.copiesOf(late.flatMap(({ rules }) => rules)), ...log };
 }

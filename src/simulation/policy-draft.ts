@@ -1,6 +1,6 @@
 import { SNAPSHOT_FORMAT, type SnapshotPolicy } from '../fabrics/snapshot/policy-file.js';
 
-export type Epg = SnapshotPolicy['epgs'][number];
+export type SnapshotEpg = SnapshotPolicy['epgs'][number];
 
 /** Generated fabrics are dated alike, so that a seed fixes every byte. */
 export const SIMULATED_NOW = Date.parse('2026-03-01T12:00:00Z');
@@ -31,7 +31,7 @@ export class PolicyDraft {
     return id;
   }
 
-  epg(id: string, vrf: string, switches: string[]): Epg {
+  epg(id: string, vrf: string, switches: string[]): SnapshotEpg {
     const epg = { id, vrf, tag: FIRST_TAG + this.policy.epgs.length, switches, provides: [], consumes: [] };
     this.policy.epgs.push(epg);
     return epg;
@@ -43,7 +43,7 @@ export class PolicyDraft {
     return id;
   }
 
-  contract(id: string, filters: string[], consumers: readonly Epg[], providers: readonly Epg[]): void {
+  contract(id: string, filters: string[], consumers: readonly SnapshotEpg[], providers: readonly SnapshotEpg[]): void {
     this.policy.contracts.push({ id, filters });
     for (const epg of consumers) epg.consumes.push(id);
     for (const epg of providers) epg.provides.push(id);

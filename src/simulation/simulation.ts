@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { compilePolicy } from '../fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../fabrics/snapshot/compile.js';
 import type { SnapshotPolicy } from '../fabrics/snapshot/policy-file.js';
 import { writeSnapshot } from '../fabrics/snapshot/write.js';
 import type { ObjectKind } from '../model/policy.js';
@@ -41,7 +41,7 @@ export interface GroundTruth {
 export async function writeSimulation(folder: string, options: SimulationOptions = {}): Promise<GroundTruth> {
   const { shape = 'cluster', faults = 0, changeLog = 'exact', seed = 1 } = options;
   const policy: SnapshotPolicy = shape === 'cluster' ? generateCluster(seed, options.switches) : generateTestbed(seed);
-  const compiled = compilePolicy(policy);
+  const compiled = compileSnapshot(policy);
   const random = new Random(seed, faults);
   const damage = new FaultInjector(compiled).inject(faults, random, options);
 

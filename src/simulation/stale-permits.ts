@@ -6,14 +6,14 @@ import { ANY, type Rule } from '../model/rule.js';
 import { PERMIT } from '../model/rule-table.js';
 import { changeOf, recentMoment } from './change-log.js';
 import type { InjectedFault } from './damage.js';
-import type { Deployment } from './deployment.js';
+import type { HealthyDeployment } from './deployment.js';
 import type { ExposureKind } from './other-kinds.js';
 import type { Random } from './random.js';
 
 type Added = NonNullable<InjectedFault['added']>;
 type Effect = { culprit: NonNullable<InjectedFault['culprit']>; added: Added; deleted?: true };
 
-const KINDS: Record<ExposureKind, (deployment: Deployment, random: Random) => Effect> = {
+const KINDS: Record<ExposureKind, (deployment: HealthyDeployment, random: Random) => Effect> = {
   'deleted-contract': deleteContract,
   'deleted-epg': deleteEpg,
   'narrowed-contract': (deployment, random) => narrow('contract', deployment, random),
@@ -29,7 +29,7 @@ const PRIORITY = 100;
  * Half of the faults leave their permits on one switch only, and a third of an object's leave one direction. Up to three
  * other objects were deleted without harm.
  */
-export function injectExposure(kind: ExposureKind, deployment: Deployment, random: Random): InjectedFault {
+export function injectExposure(kind: ExposureKind, deployment: HealthyDeployment, random: Random): InjectedFault {
   const { culprit, added, deleted } = KINDS[kind](deployment, random);
   const oneWay = culprit.kind !== 'switch' && random.chance(1 / 3);
   const left = oneWay ? added.filter(([, { src, dst }]) => src <= dst) : added;
@@ -48,7 +48,7 @@ function gone(kind: ObjectKind, random: Random): Effect['culprit'] {
 }
 
 /** It joined one provider and up to four consumers, which may have other contracts with it. */
-function deleteContract(deployment: Deployment, random: Random): Effect {
+function deleteContract(deployment: HealthyDeployment, random: Random): Effect {
   const provider = someObject('epg', deployment, random);
   const header = somePort(random);
   const consumers = random.sample(neighboursOf(provider, deployment), random.between(1, 4));
@@ -56,7 +56,7 @@ function deleteContract(deployment: Deployment, random: Random): Effect {
   return { culprit: gone('contract', random), added, deleted: true };
 }
 
-function deleteEpg(deployment: Deployment, random: Random): Effect {
+function deleteEpg(deployment: HealthyDeployment, random: Random): Effect {
   const like = someObject('epg', deployment, random);
   const { tag } = deployment.policy.objects[like]!;
   const retag = (value: number): number => (value === tag ? UNUSED_TAG : value);
@@ -65,7 +65,7 @@ function deleteEpg(deployment: Deployment, random: Random): Effect {
 }
 
 /** The object has lost a port, and all its pairs keep it. */
-function narrow(kind: ObjectKind, deployment: Deployment, random: Random): Effect {
+function narrow(kind: ObjectKind, deployment: HealthyDeployment, random: Random): Effect {
   const object = someObject(kind, deployment, random);
   const header = somePort(random);
   const added = variantsOf(object, deployment, (rule) => ({
@@ -76,7 +76,7 @@ function narrow(kind: ObjectKind, deployment: Deployment, random: Random): Effec
 }
 
 /** The EPG has left a contract, and keeps its rules with up to four providers. */
-function detachEpg(deployment: Deployment, random: Random): Effect {
+function detachEpg(deployment: HealthyDeployment, random: Random): Effect {
   const epg = someObject('epg', deployment, random);
   const header = somePort(random);
   const providers = random.sample(neighboursOf(epg, deployment), random.between(1, 4));
@@ -85,7 +85,7 @@ function detachEpg(deployment: Deployment, random: Random): Effect {
 }
 
 /** One permit on one switch: one way, both ways, or from anywhere. */
-function addByHand(deployment: Deployment, random: Random): Effect {
+function addByHand(deployment: HealthyDeployment, random: Random): Effect {
   const epg = someObject('epg', deployment, random);
   const other = random.pick([...neighboursOf(epg, deployment), epg]);
   const permits = join(other, epg, somePort(random), deployment);
@@ -96,7 +96,7 @@ function addByHand(deployment: Deployment, random: Random): Effect {
   return { culprit: { kind: 'switch', id }, added };
 }
 
-function someObject(kind: ObjectKind, { objects, policy }: Deployment, random: Random): ObjectIndex {
+function someObject(kind: ObjectKind, { objects, policy }: HealthyDeployment, random: Random): ObjectIndex {
   const fits = (object: ObjectIndex): boolean => kind !== 'epg' || policy.objects[object]!.tag !== undefined;
   return random.pick(objects.filter((object) => policy.objects[object]!.kind === kind && fits(object))) ?? NONE;
 }
@@ -106,7 +106,7 @@ function somePort(random: Random): HeaderMatch {
 }
 
 /** The other EPGs of its VRF. */
-function neighboursOf(epg: ObjectIndex, { objects, policy }: Deployment): ObjectIndex[] {
+function neighboursOf(epg: ObjectIndex, { objects, policy }: HealthyDeployment): ObjectIndex[] {
   const { scope } = policy.objects[epg]!;
   return objects.filter((other) => {
     const object = policy.objects[other]!;
@@ -114,7 +114,7 @@ function neighboursOf(epg: ObjectIndex, { objects, policy }: Deployment): Object
   });
 }
 
-function join(consumer: ObjectIndex, provider: ObjectIndex, header: HeaderMatch, { policy }: Deployment): Added {
+function join(consumer: ObjectIndex, provider: ObjectIndex, header: HeaderMatch, { policy }: HealthyDeployment): Added {
   const [from, to] = [policy.objects[consumer]!, policy.objects[provider]!];
   const request: Rule = {
     priority: PRIORITY,
@@ -129,7 +129,7 @@ function join(consumer: ObjectIndex, provider: ObjectIndex, header: HeaderMatch,
   return [...hosts].flatMap((id) => [[id, request] as const, [id, reply] as const]);
 }
 
-function variantsOf(object: ObjectIndex, deployment: Deployment, vary: (rule: Rule) => Rule): Added {
+function variantsOf(object: ObjectIndex, deployment: HealthyDeployment, vary: (rule: Rule) => Rule): Added {
   const { rules } = deployment.policy;
   const permits = deployment.rulesOf(object).filter((rule: RuleId) => rules.action[rule] === PERMIT);
   return deployment.copiesOf(permits).map(([id, rule]) => [id, vary(rules.at(rule))]);

@@ -2,15 +2,15 @@ import type { Change } from '../model/events.js';
 import { NONE, type ObjectIndex, objectsOf, originsOf, type RuleId } from '../model/policy.js';
 import { changeOf, recentMoment } from './change-log.js';
 import type { InjectedFault } from './damage.js';
-import type { Deployment } from './deployment.js';
+import type { HealthyDeployment } from './deployment.js';
 import { SIMULATED_NOW } from './policy-draft.js';
 import type { Random } from './random.js';
 
 const MINUTE_MS = 60_000;
 
 /** The switch that a fault strikes, and its rules in the policy's order. */
-export interface Target {
-  deployment: Deployment;
+export interface FaultTarget {
+  deployment: HealthyDeployment;
   id: string;
   table: RuleId[];
   random: Random;
@@ -28,7 +28,7 @@ export interface Update {
  * creates an object, or modifies one: an EPG gains a contract, or a contract a filter.
  */
 export function updatesOf(
-  { deployment, id, random }: Target,
+  { deployment, id, random }: FaultTarget,
   modified: number,
   start = recentMoment(random),
   end = SIMULATED_NOW,
@@ -55,7 +55,12 @@ export function updatesOf(
   return { late, log: { missed: late.map(({ change }) => change), attached, changes } };
 }
 
-function gainOf(object: ObjectIndex, deployment: Deployment, id: string, random: Random): ObjectIndex | undefined {
+function gainOf(
+  object: ObjectIndex,
+  deployment: HealthyDeployment,
+  id: string,
+  random: Random,
+): ObjectIndex | undefined {
   const { policy } = deployment;
   const { kind } = policy.objects[object]!;
   const rule = random.pick(deployment.rulesOf(object).filter((each) => deployment.hostsOf(each).includes(id)));

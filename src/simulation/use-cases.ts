@@ -1,5 +1,5 @@
 // The paper's three-tier web service (Figures 1 and 2) and its three failures (section V-B).
-import { compilePolicy } from '../fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../fabrics/snapshot/compile.js';
 import type { SnapshotPolicy } from '../fabrics/snapshot/policy-file.js';
 import type { SnapshotContent } from '../fabrics/snapshot/write.js';
 import type { Change, Fault, Instant } from '../model/events.js';
@@ -92,7 +92,7 @@ function objectsIn({ epgs, contracts, filters }: SnapshotPolicy): Pick<Change, '
 
 /** `keep` gets the rules of S2 in the order in which they joined the policy, as in Figure 2. */
 function snapshotOf({ policy }: PolicyDraft, keep = (rules: Int32Array) => rules): SnapshotContent {
-  const compiled = compilePolicy(policy);
+  const compiled = compileSnapshot(policy);
   return {
     policy,
     changes: [],

@@ -2,7 +2,7 @@ import type { RequestListener } from 'node:http';
 import { App, HTTPReceiver, type ReceiverEvent, SocketModeReceiver } from '@slack/bolt';
 import type { Services } from '../jobs/context.js';
 import type { Bot } from './bot.js';
-import { clientOptions, createClient, type SlackConnection, slackLogger } from './connection.js';
+import { createClient, type SlackConnection, slackClientOptions, slackLogger } from './connection.js';
 import { handleCommands } from './handlers/command-handlers.js';
 import { handleIncidents } from './handlers/incident-handlers.js';
 import { handleReports } from './handlers/report-handlers.js';
@@ -53,7 +53,7 @@ export async function startSlackApp(services: Services, connection: SlackConnect
   const app = new MentionFirstApp({
     receiver,
     logger: slackLogger(log),
-    clientOptions: clientOptions(connection, log),
+    clientOptions: slackClientOptions(connection, log),
     authorize: async () => ({ botToken: connection.botToken, botId: identity.bot_id, botUserId: identity.user_id }),
     convoStore: false,
   });
@@ -81,6 +81,6 @@ function createReceiver(connection: SlackConnection, { log }: Services): HTTPRec
   if ('signingSecret' in transport) return new HTTPReceiver({ ...transport, logger });
   // This receiver has a client of its own, which must keep trying for as long as Slack is away.
   const retryConfig = { forever: true, factor: 1.5, minTimeout: 500, maxTimeout: 30_000 };
-  const options = { ...clientOptions(connection, log), retryConfig, rejectRateLimitedCalls: false };
+  const options = { ...slackClientOptions(connection, log), retryConfig, rejectRateLimitedCalls: false };
   return new SocketModeReceiver({ ...transport, logger, dispatcher, installerOptions: { clientOptions: options } });
 }

@@ -10,7 +10,7 @@ import type {
   SectionBlockAccessory,
 } from '@slack/types';
 import { shorten } from '../model/words.js';
-import { cut, defuse, joined, literal, type Markup, type Part } from './markup.js';
+import { cut, defuse, joined, literal, type Markup, type MarkupPart } from './markup.js';
 
 const MAX_SECTION_TEXT = 3000;
 const MAX_FIELD_TEXT = 2000;
@@ -67,7 +67,7 @@ export function fieldSection(fields: readonly Maybe<Markup>[]): KnownBlock {
   return { type: 'section', fields: present(fields).map(({ text }) => mrkdwn(text, MAX_FIELD_TEXT)) };
 }
 
-export function context(...parts: Part[]): KnownBlock | undefined {
+export function context(...parts: MarkupPart[]): KnownBlock | undefined {
   const { text } = joined(parts, '  ·  ');
   return text === '' ? undefined : { type: 'context', elements: [mrkdwn(text, MAX_SECTION_TEXT)] };
 }

@@ -40,7 +40,7 @@ export function slackConnection(env: Environment): SlackConnection {
 }
 
 /** The client's own retries are off: they would post twice, and the deliveries queue knows better. */
-export function clientOptions({ apiUrl, fetch }: SlackConnection, log: Log): WebClientOptions {
+export function slackClientOptions({ apiUrl, fetch }: SlackConnection, log: Log): WebClientOptions {
   return {
     slackApiUrl: apiUrl,
     fetch,
@@ -53,7 +53,7 @@ export function clientOptions({ apiUrl, fetch }: SlackConnection, log: Log): Web
 
 export function createClient(connection: SlackConnection, log: Log): WebClient {
   const patient = { ...connection, fetch: obeyingRetryAfter(connection.fetch) };
-  return new WebClient(connection.botToken, clientOptions(patient, log));
+  return new WebClient(connection.botToken, slackClientOptions(patient, log));
 }
 
 /** Slack's wait is for the whole method, so while it lasts a call gets its 429 without being sent. */

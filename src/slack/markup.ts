@@ -16,15 +16,15 @@ export class Markup {
   constructor(readonly text: string) {}
 }
 
-export type Part = Markup | string | number | false | undefined;
+export type MarkupPart = Markup | string | number | false | undefined;
 
 /** A template whose own text is mrkdwn, and whose values are literal unless they are Markup. */
-export function md(template: TemplateStringsArray, ...values: Part[]): Markup {
+export function md(template: TemplateStringsArray, ...values: MarkupPart[]): Markup {
   return new Markup(String.raw({ raw: template }, ...values.map((value) => toMarkup(value).text)));
 }
 
 /** Joins the parts that are there. */
-export function joined(parts: readonly Part[], separator: string): Markup {
+export function joined(parts: readonly MarkupPart[], separator: string): Markup {
   return new Markup(
     parts
       .map((part) => toMarkup(part).text)
@@ -33,11 +33,11 @@ export function joined(parts: readonly Part[], separator: string): Markup {
   );
 }
 
-export function lines(...parts: Part[]): Markup {
+export function lines(...parts: MarkupPart[]): Markup {
   return joined(parts, '\n');
 }
 
-export function bullets(parts: readonly Part[]): Markup {
+export function bullets(parts: readonly MarkupPart[]): Markup {
   return lines(...parts.map((part) => part && md`• ${part}`));
 }
 
@@ -92,7 +92,7 @@ export function withLocalTimes({ text }: Markup): Markup {
   );
 }
 
-function toMarkup(part: Part): Markup {
+function toMarkup(part: MarkupPart): Markup {
   if (part instanceof Markup) return part;
   return part === false || part === undefined ? new Markup('') : literal(String(part));
 }

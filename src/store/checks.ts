@@ -74,4 +74,4 @@ const files = z.object({
 
 /** Files on their way from a worker to Slack. */
 export type Files = z.output<typeof files>;
-export const FILES: RecordKind<Files> = { name: 'files', format: 1, schema: files };
+export const FILES_RECORD: RecordKind<Files> = { name: 'files', format: 1, schema: files };

@@ -36,12 +36,12 @@ export async function readRedisAddress(env: Environment, baseFolder: string): Pr
   }
   checkPem(tls);
   const address = { url, tls, sentinelPassword };
-  clientOptions(address);
+  redisOptions(address);
   return address;
 }
 
 /** The address as ioredis takes it: a URL, which may hold options of its own, and those that a URL cannot hold. */
-export function clientOptions({ url, tls: files, sentinelPassword }: RedisAddress): [url: string, RedisOptions] {
+export function redisOptions({ url, tls: files, sentinelPassword }: RedisAddress): [url: string, RedisOptions] {
   const [, scheme, login = '', hosts, name, db = ''] = SENTINEL_URL.exec(url) ?? [];
   if (hosts === undefined || name === undefined) {
     const { protocol, hostname } = checkUrl(url);

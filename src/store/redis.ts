@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type Callback, Redis, type RedisOptions } from 'ioredis';
 import { withDeadline } from '../io/deadline.js';
 import { messageOf } from '../model/errors.js';
-import { clientOptions, type RedisAddress } from './redis-address.js';
+import { type RedisAddress, redisOptions } from './redis-address.js';
 import { callsForReconnection } from './redis-trouble.js';
 
 export const KEY_PREFIX = 'scout';
@@ -54,7 +54,7 @@ export function connectRedis(
   whenAway: 'fail' | 'wait',
   onError: (error: Error) => void = () => {},
 ): Redis {
-  const [url, options] = clientOptions(typeof address === 'string' ? { url: address } : address);
+  const [url, options] = redisOptions(typeof address === 'string' ? { url: address } : address);
   const redis = new Connection(url, {
     ...options,
     retryStrategy: (attempt) => Math.min(attempt * 100, 2000),

@@ -2,7 +2,7 @@ import type { Redis } from 'ioredis';
 import type { OutlinedObject } from '../check/questions/outline.js';
 import { ScoutError } from '../model/errors.js';
 import type { Settings } from '../settings/schema.js';
-import { CHECK, FILES, type Files, LATEST_OUTLINE, OUTLINE, type StoredCheck } from './checks.js';
+import { CHECK, FILES_RECORD, type Files, LATEST_OUTLINE, OUTLINE, type StoredCheck } from './checks.js';
 import { Counters } from './counters.js';
 import { Heartbeats } from './heartbeats.js';
 import { Locks } from './locks.js';
@@ -34,7 +34,7 @@ export class Store {
     this.checks = this.records(CHECK);
     this.outlines = this.records(OUTLINE);
     this.latestOutlines = this.records(LATEST_OUTLINE);
-    this.files = this.records(FILES, IN_TRANSIT_MS);
+    this.files = this.records(FILES_RECORD, IN_TRANSIT_MS);
   }
 
   records<Value>(kind: RecordKind<Value>, keepMs: number = this.retentionMs): Records<Value> {

@@ -1,5 +1,5 @@
 import { EquivalenceChecker } from '../../src/analysis/equivalence/checker.js';
-import { compilePolicy } from '../../src/fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../../src/fabrics/snapshot/compile.js';
 import { loadSignatures } from '../../src/io/signatures.js';
 import type { Change, Fault } from '../../src/model/events.js';
 import { oneOf } from '../../src/model/header.js';
@@ -49,12 +49,12 @@ export function evidenceOf(policy: CompiledPolicy, { table = (rules) => rules, c
 }
 
 export function threeTier(incident: Incident) {
-  return evidenceOf(compilePolicy(USE_CASES['three-tier'](SIMULATED_NOW).policy), incident);
+  return evidenceOf(compileSnapshot(USE_CASES['three-tier'](SIMULATED_NOW).policy), incident);
 }
 
 export function useCase(name: UseCase) {
   const { policy, changes, faults, rulesOf } = USE_CASES[name](SIMULATED_NOW);
-  return evidenceOf(compilePolicy(policy), { table: (_, id) => rulesOf(id), changes, faults });
+  return evidenceOf(compileSnapshot(policy), { table: (_, id) => rulesOf(id), changes, faults });
 }
 
 /** An irregular policy and findings: shared rules, rules of no pair, uneven placement, unread switches, gaps. */

@@ -4,7 +4,7 @@ import { localize } from '../../src/analysis/localization/localize.js';
 import { advanceBaseline } from '../../src/check/baseline.js';
 import { buildReport } from '../../src/check/report/build-report.js';
 import { reportText } from '../../src/cli/terminal/report-text.js';
-import { compilePolicy } from '../../src/fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../../src/fabrics/snapshot/compile.js';
 import { PolicyDraft } from '../../src/simulation/policy-draft.js';
 import { suspectRow } from '../../src/slack/messages/report-parts.js';
 import { change, DB, evidenceOf, minutesAgo, permit, threeTier, usesPort, WEB } from '../analysis/evidence.js';
@@ -54,7 +54,7 @@ describe('what would settle it', () => {
     draft.contract('admin', [ssh], [client], [server]);
     draft.contract('blog', [web], [epg('reader', 'S3')], [epg('blog', 'S3')]);
     const table = (rules, id) => (id === 'S3' ? undefined : rules.filter((rule) => !usesPort(rule, 80)));
-    expect(checkOf(evidenceOf(compilePolicy(draft.policy), { table }))).toMatch(
+    expect(checkOf(evidenceOf(compileSnapshot(draft.policy), { table }))).toMatch(
       /^Check Switch S3, which uses Filter web without Contract shop/,
     );
   });

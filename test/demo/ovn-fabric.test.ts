@@ -12,7 +12,7 @@ test.skipIf(!hasOvn)("each failure of the demo's OVN shows its cause, and heals"
   }
   expect(causes).toEqual({
     'lost-flows': ['flows-altered'],
-    'stray-permit': ['flows-altered'],
+    'extra-permit': ['flows-altered'],
     'table-full': ['tcam-overflow'],
     'agent-crash': ['agent-crash'],
     'northd-stalled': ['controller-degraded'],

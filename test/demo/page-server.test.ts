@@ -3,15 +3,15 @@ import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { AciDemoFabric } from '../../src/demo/aci-fabric.js';
+import { DemoController } from '../../src/demo/demo-controller.js';
 import { servePage } from '../../src/demo/page-server.js';
 import { startSlackStandIn } from '../../src/demo/slack/stand-in.js';
-import { Stage } from '../../src/demo/stage.js';
 
 const inject = JSON.stringify({ type: 'inject', failure: 'tcam-overflow' });
 
 async function start() {
   const [slack, fabric] = await Promise.all([startSlackStandIn(), AciDemoFabric.create()]);
-  const stage = new Stage(slack, fabric);
+  const stage = new DemoController(slack, fabric);
   const server = await servePage(stage, 0);
   onTestFinished(() => Promise.all([server.close(), slack.close(), fabric.stop()]));
   async function ask(path, headers = {}, body = undefined) {

@@ -3,9 +3,9 @@ import { App, LogLevel } from '@slack/bolt';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { AciDemoFabric } from '../../src/demo/aci-fabric.js';
+import { DemoController } from '../../src/demo/demo-controller.js';
 import { servePage } from '../../src/demo/page-server.js';
 import { startSlackStandIn } from '../../src/demo/slack/stand-in.js';
-import { Stage } from '../../src/demo/stage.js';
 import { findProgram } from '../support/needs.js';
 import { launchBrowser, openPage } from './browser.js';
 
@@ -30,7 +30,7 @@ describe.skipIf(!program)('the demo page', () => {
   async function start(options) {
     const slack = await startSlackStandIn({ ackWithinMs: 20_000, triggerLifeMs: 20_000 });
     const fabric = await AciDemoFabric.create();
-    const server = await servePage(new Stage(slack, fabric), 0);
+    const server = await servePage(new DemoController(slack, fabric), 0);
     const app = new App({
       token: slack.botToken,
       appToken: slack.appToken,

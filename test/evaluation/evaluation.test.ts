@@ -5,7 +5,7 @@ import { calibrate, pooled } from '../../src/evaluation/calibration.js';
 import { Lab } from '../../src/evaluation/lab.js';
 import { measureRootCauses } from '../../src/evaluation/root-causes.js';
 import { readTenants } from '../../src/evaluation/tenants.js';
-import { compilePolicy } from '../../src/fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../../src/fabrics/snapshot/compile.js';
 import { loadSignatures } from '../../src/io/signatures.js';
 import { generateCluster } from '../../src/simulation/cluster.js';
 import { Random } from '../../src/simulation/random.js';
@@ -99,7 +99,7 @@ describe('tenants in APIC JSON', () => {
       contracts: [{ filters: ['uni/tn-common/flt-http'] }],
       filters: [{ entries: [{ protocol: 'tcp', dstPort: 80 }] }],
     });
-    expect(compilePolicy(policy).rules.length).toBe(2);
+    expect(compileSnapshot(policy).rules.length).toBe(2);
   });
 
   test('are refused by file and line when broken', async () => {

@@ -11,8 +11,8 @@ import { accessTo, startApic } from '../support/apic.js';
 import { scratchFolder } from '../support/files.js';
 import { hasOvn, loseFlows, startLab } from '../support/ovn.js';
 import { startOvs, vswitchd } from '../support/ovs.js';
+import { openRepairService } from '../support/repair-service.js';
 import { flowsOf, SWITCH_IDS, threeTierFiles, threeTierPolicy } from '../support/three-tier.js';
-import { openWorkshop } from '../support/workshop.js';
 
 const THREE_TIER = { from: 'App', to: 'DB', lostOn: 'S2' };
 const folderCase = (type) => async (isBroken) => ({
@@ -101,7 +101,7 @@ describe.each(FABRIC_KINDS)('a fabric of type $type', (kind) => {
     const { repairer } = checker.fabric;
     expect([repairer && 'reinstall', repairer?.planRemoval && 'removal'].filter(Boolean)).toEqual(kind.repairs);
     if (!repairer) return;
-    await (await openWorkshop(checker)).repair();
+    await (await openRepairService(checker)).repair();
     expect((await checker.check()).report.verdict).toBe('consistent');
   });
 });

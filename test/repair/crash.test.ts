@@ -3,8 +3,8 @@ import { delimiter, join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openChecker } from '../../src/check/open-fabric.js';
 import { Queues } from '../../src/jobs/queues.js';
-import type { Ledger } from '../../src/repair/ledger.js';
 import type { Intent } from '../../src/repair/plan.js';
+import type { RepairRecords } from '../../src/repair/repair-records.js';
 import { loadSettings } from '../../src/settings/settings.js';
 import { accessTo, misbehaviours, startApic } from '../support/apic.js';
 import { CHANNEL, startBot } from '../support/bot.js';
@@ -12,8 +12,8 @@ import { scratchFolder } from '../support/files.js';
 import { findProgram } from '../support/needs.js';
 import { startOvs, vswitchd } from '../support/ovs.js';
 import { redisServer, startRedis } from '../support/redis.js';
+import { EVERYTHING, openRepairService } from '../support/repair-service.js';
 import { APP, DB, flowsOf, SWITCH_IDS, tcp, threeTierPolicy } from '../support/three-tier.js';
-import { EVERYTHING, openWorkshop } from '../support/workshop.js';
 import { type Death, startDoomedWorkers } from './doomed-worker.js';
 
 const LONG_MS = 600_000;
@@ -30,7 +30,7 @@ function everyDeath(steps: number): Death[] {
   return [{ record: 1, stored: true }, ...Array.from({ length: steps }, (_, step) => ofStep(step)).flat()];
 }
 
-async function ended(ledger: Ledger, planId: string) {
+async function ended(ledger: RepairRecords, planId: string) {
   await vi.waitUntil(async () => (await ledger.run(planId)).status === 'ended', { timeout: 60_000, interval: 50 });
   return ledger.run(planId);
 }
@@ -41,7 +41,7 @@ async function openFabric(fabric: object, folder: string, env: Record<string, st
   const settings = await loadSettings(join(folder, 'scout.yaml'));
   const checker = await openChecker(settings.fabrics.dc1!.source, 'dc1', { settings, env });
   onTestFinished(() => checker.fabric.close?.());
-  return openWorkshop(checker, { redisUrl });
+  return openRepairService(checker, { redisUrl });
 }
 
 async function withWorkers(fabric: object, folder: string, env: Record<string, string | undefined>) {
@@ -129,13 +129,13 @@ describe('removing and restoring a relation', () => {
     async () => {
       const { apic, fabric, folder, env } = await brokenAci();
       const { url } = await startRedis();
-      const { plan, confirmed, workshop, ledger } = await openFabric(fabric, folder, env, url);
+      const { plan, confirmed, repairService, ledger } = await openFabric(fabric, folder, env, url);
       const [made, other] = [await confirmed(await plan(REMOVE_AND_RESTORE)), await confirmed(await plan())];
       apic.misbehave(/^POST .*rssubjFiltAtt/, ({ usual }) =>
         apic.fabric.get(RELATION) ? usual() : misbehaviours.htmlError(),
       );
-      await expect(workshop.apply(made.id)).rejects.toThrow('traffic is stopped');
-      await expect(workshop.apply(other.id)).rejects.toThrow('traffic is stopped');
+      await expect(repairService.apply(made.id)).rejects.toThrow('traffic is stopped');
+      await expect(repairService.apply(other.id)).rejects.toThrow('traffic is stopped');
       expect(await ledger.run(made.id)).toMatchObject({ status: 'running', debt: expect.stringContaining('Restore') });
 
       // No job is queued for it, and writing has been turned off since.

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { startSlackStandIn } from '../../src/demo/slack/stand-in.js';
 import { packageFile } from '../../src/io/package-file.js';
-import { VARIABLES } from '../../src/settings/environment.js';
+import { ENVIRONMENT_VARIABLES } from '../../src/settings/environment.js';
 import { redactor } from '../../src/settings/redact.js';
 import { accessTo, startApic } from '../support/apic.js';
 import { CHANNEL } from '../support/bot.js';
@@ -17,7 +17,7 @@ const secret = (name: string, middle = '-') => `planted${name.replaceAll('_', ''
 
 /** They name a file or an address, which an error must quote to be of use. */
 const NO_SECRETS = ['REDIS_CA_FILE', 'REDIS_CERT_FILE', 'SCOUT_HOST', 'SCOUT_CONFIG'];
-const TOKENS = VARIABLES.filter((name) => /TOKEN|SECRET|PASSWORD/.test(name));
+const TOKENS = ENVIRONMENT_VARIABLES.filter((name) => /TOKEN|SECRET|PASSWORD/.test(name));
 
 const plant = (names: string[], middle?: string) =>
   Object.fromEntries(names.map((name) => [name, secret(name, middle)]));
@@ -50,7 +50,7 @@ describe('a planted secret', () => {
     );
     const source = files.map((name) => readFileSync(packageFile(`src/${name}`), 'utf8')).join('\n');
     const read = source.match(/(?<=\benv\.)(SCOUT|SLACK|REDIS)_\w+/g)!;
-    expect([...new Set(read)].filter((name) => !VARIABLES.includes(name))).toEqual(['REDIS_PASSWORD']);
+    expect([...new Set(read)].filter((name) => !ENVIRONMENT_VARIABLES.includes(name))).toEqual(['REDIS_PASSWORD']);
     const withTestsOfTheirOwn = [
       'SLACK_API_URL',
       'SLACK_PROXY_URL',
@@ -59,7 +59,7 @@ describe('a planted secret', () => {
       'SCOUT_PORT',
       'SCOUT_LOG_LEVEL',
     ];
-    expect([...TOKENS, ...NO_SECRETS, ...withTestsOfTheirOwn].sort()).toEqual([...VARIABLES].sort());
+    expect([...TOKENS, ...NO_SECRETS, ...withTestsOfTheirOwn].sort()).toEqual([...ENVIRONMENT_VARIABLES].sort());
   });
 
   it.each([

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { measureSharing } from '../../src/evaluation/sharing.js';
-import { compilePolicy } from '../../src/fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../../src/fabrics/snapshot/compile.js';
 import { parsePolicyFile } from '../../src/fabrics/snapshot/policy-file.js';
 import { writeSnapshot } from '../../src/fabrics/snapshot/write.js';
 import { packageFile } from '../../src/io/package-file.js';
@@ -32,7 +32,7 @@ function contentOf(folder: string) {
 test("the cluster has the paper's objects and sharing", () => {
   const policy = generateCluster(7);
   expect(sizesOf(policy)).toEqual([30, 6, 615, 386, 160]);
-  const compiled = compilePolicy(policy);
+  const compiled = compileSnapshot(policy);
   expect(sumOf(policy.switches, ({ id }) => compiled.rulesOn(id).length) / 345_000).toBeCloseTo(1, 0.7);
   const shares = Object.fromEntries(measureSharing(compiled).map(({ claim, achieved }) => [claim, achieved]));
   expect(shares).toMatchObject({
@@ -48,11 +48,11 @@ test.each([1, 7, 50])('a cluster of %d switches is a valid policy', (switches) =
 
 test.each([1, 2, 3])("the testbed of seed %d has the paper's objects and pairs", (seed) => {
   const policy = generateTestbed(seed);
-  expect([...sizesOf(policy).slice(2), compilePolicy(policy).pairCount]).toEqual([36, 24, 9, 100]);
+  expect([...sizesOf(policy).slice(2), compileSnapshot(policy).pairCount]).toEqual([36, 24, 9, 100]);
 });
 
 describe('fault injection', () => {
-  const policy = compilePolicy(generateTestbed(1));
+  const policy = compileSnapshot(generateTestbed(1));
   const injector = new FaultInjector(policy);
 
   test('takes all the rules of a full fault and all those of some pairs of a partial one, equally often', () => {

@@ -1,21 +1,21 @@
 // What the first format stored in Redis must open whole in every later Scout. The fixture is never edited.
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { FABRIC } from '../../src/incidents/fabric-record.js';
+import { FABRIC_RECORD } from '../../src/incidents/fabric-record.js';
 import { INCIDENT } from '../../src/incidents/incident.js';
 import { UNROUTED_ALERT } from '../../src/incidents/unrouted-alerts.js';
 import { packageFile } from '../../src/io/package-file.js';
-import { BATCH } from '../../src/jobs/analyst/batches.js';
-import { READING } from '../../src/jobs/analyst/readings.js';
+import { BATCH } from '../../src/jobs/analysis/batches.js';
+import { READING } from '../../src/jobs/analysis/readings.js';
 import { delivery, work } from '../../src/jobs/job-data.js';
 import { WATCH } from '../../src/jobs/watch/watch-record.js';
-import { UNFINISHED } from '../../src/repair/ledger.js';
 import { PLAN } from '../../src/repair/plan.js';
 import { REINSTALLS } from '../../src/repair/recurrence.js';
+import { UNFINISHED } from '../../src/repair/repair-records.js';
 import { RUN } from '../../src/repair/run.js';
 import { POST } from '../../src/slack/delivery/posts.js';
 import { CHANNEL_REFUSAL } from '../../src/slack/delivery/refusals.js';
-import { BASELINE, CHECK, FILES, LATEST_OUTLINE, OUTLINE } from '../../src/store/checks.js';
+import { BASELINE, CHECK, FILES_RECORD, LATEST_OUTLINE, OUTLINE } from '../../src/store/checks.js';
 import { PROPOSALS } from '../../src/store/proposals.js';
 import { type RecordKind, Records } from '../../src/store/records.js';
 import { startBotOn, textOf } from '../support/bot.js';
@@ -28,8 +28,8 @@ const KINDS: RecordKind<unknown>[] = [
   WATCH,
   CHANNEL_REFUSAL,
   CHECK,
-  FABRIC,
-  FILES,
+  FABRIC_RECORD,
+  FILES_RECORD,
   INCIDENT,
   LATEST_OUTLINE,
   OUTLINE,

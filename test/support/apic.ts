@@ -1,7 +1,7 @@
 import { onTestFinished, vi } from 'vitest';
 import { apicError, listing } from '../../src/demo/apic/api.js';
 import { shopFabric } from '../../src/demo/apic/fabric.js';
-import { ApicServer, bytesOf, type Misbehaviour } from '../../src/demo/apic/server.js';
+import { type ApicMisbehaviour, ApicServer, bytesOf } from '../../src/demo/apic/server.js';
 import { aciSource } from '../../src/fabrics/aci/live/settings.js';
 import { makeServerCertificate } from './apic-certificates.js';
 import { fabricContext } from './context.js';
@@ -33,7 +33,7 @@ export async function accessTo(apic: ApicServer, settings: object = {}, fabricSe
 }
 
 /** Never answers. */
-export const hang: Misbehaviour = () => undefined;
+export const hang: ApicMisbehaviour = () => undefined;
 
 /** Takes time limits off the clock for the current test. The result ends the latest one, or the latest of `ms`. */
 export function controlTimeLimits() {
@@ -47,7 +47,7 @@ export function controlTimeLimits() {
 }
 
 /** Never answers, and spares the test the wait for the time-out. For a client that sends one request at a time. */
-export function timeOut(): Misbehaviour {
+export function timeOut(): ApicMisbehaviour {
   const endLimit = controlTimeLimits();
   return () => void endLimit();
 }
@@ -76,4 +76,4 @@ export const misbehaviours = {
   tooBig: () => apicError(400, 'Unable to process the query, result dataset is too big'),
   unknownClass: () => apicError(400, 'Request failed, unresolved class for the query'),
   seesNothing: () => listing([]),
-} satisfies Record<string, Misbehaviour>;
+} satisfies Record<string, ApicMisbehaviour>;

@@ -2,11 +2,11 @@ import { type Bdd, EMPTY } from '../../bdd/bdd.js';
 import { Unions } from '../../bdd/unions.js';
 import { DST_PORTS, SRC_PORTS, takesAll } from '../../model/box.js';
 import { groupBy } from '../../model/lists.js';
-import type { Cell, Cells, Stack } from './cells.js';
+import type { Cells, KeyCell, Stack } from './cells.js';
 import type { WorkMeter } from './limits.js';
 import { ALL_ACTIONS, type Kinds, kindsOf, type MergedRules, NO_RANK, NO_ROW, otherSide } from './merged-rules.js';
 import type { PacketSpace } from './packet-space.js';
-import { type Question, seeksDefault } from './question.js';
+import { seeksDefault, type WitnessQuery } from './witness-query.js';
 
 /** Some rules of one cell, highest rank first, and the unions of their headers. */
 interface Group {
@@ -30,7 +30,7 @@ export class BddSearch {
   ) {}
 
   /** Some of the witnesses' headers; EMPTY only when there is no witness. */
-  answer(question: Question, stack: Stack): Bdd {
+  answer(question: WitnessQuery, stack: Stack): Bdd {
     const { ranks } = this.rules;
     const { row, side, actions, floor } = question;
     // Most nodes are left over from earlier questions.
@@ -89,7 +89,7 @@ export class BddSearch {
   }
 
   /** Rules are kept apart by which ports they test: a new source port would rewrite a union of destination ports. */
-  private group(cell: Cell, kinds: Kinds): Group[] {
+  private group(cell: KeyCell, kinds: Kinds): Group[] {
     const { rules } = this;
     const { boxes } = rules.table.matches;
     const all = this.cells.rowsOf(cell);

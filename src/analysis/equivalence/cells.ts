@@ -3,10 +3,10 @@ import type { MergedRules } from './merged-rules.js';
 import type { Key } from './packet-space.js';
 
 /** The rules of both sides that have one key, by that key's number. */
-export type Cell = number;
+export type KeyCell = number;
 
 /** The cells whose rules apply to the packets of one key, widest first. */
-export type Stack = readonly Cell[];
+export type Stack = readonly KeyCell[];
 
 const ANY_SCOPE = 4;
 const ANY_SRC = 2;
@@ -48,14 +48,14 @@ export class Cells {
     this.patterns = PATTERNS.filter((pattern) => inUse & (1 << pattern));
   }
 
-  rowsOf(cell: Cell): Int32Array {
+  rowsOf(cell: KeyCell): Int32Array {
     return this.rows.subarray(this.starts[cell], this.starts[cell + 1]);
   }
 
   /** ANY in `key` stands for a value that no rule names, so that only wildcards match it. */
   stackAt({ scope, src, dst }: Key): Stack {
     const own = patternOf(scope, src, dst);
-    const stack: Cell[] = [];
+    const stack: KeyCell[] = [];
     for (const pattern of this.patterns) {
       if ((pattern & own) !== own) continue;
       const cell = this.rules.keys.find(
@@ -70,7 +70,7 @@ export class Cells {
     return stack;
   }
 
-  private sort(cell: Cell): void {
+  private sort(cell: KeyCell): void {
     const { rules, rows } = this;
     const start = this.starts[cell]!;
     const end = this.starts[cell + 1]!;

@@ -3,10 +3,10 @@ import type { CompiledPolicy } from '../../model/policy.js';
 import { RuleTable } from '../../model/rule-table.js';
 import type { Difference } from '../../model/switch-result.js';
 import { Cells } from './cells.js';
-import { Comparison } from './comparison.js';
+import { DifferenceFinder } from './difference-finder.js';
 import { disputedRules, type Sides } from './disputed-rules.js';
 import { KeyValues } from './key-values.js';
-import { LIMITS, type Limits, tooIntricate } from './limits.js';
+import { EQUIVALENCE_LIMITS, type Limits, tooIntricate } from './limits.js';
 import { MergedRules } from './merged-rules.js';
 import { PacketSpace } from './packet-space.js';
 import { compareWithServices } from './services.js';
@@ -26,7 +26,7 @@ export class EquivalenceChecker {
 
   constructor(
     private readonly policy: CompiledPolicy,
-    private readonly limits: Limits = LIMITS,
+    private readonly limits: Limits = EQUIVALENCE_LIMITS,
   ) {
     this.values = new KeyValues(policy);
     this.space = new PacketSpace(policy.rules.matches, limits.bdd);
@@ -52,7 +52,7 @@ export class EquivalenceChecker {
     try {
       space.sets.renewSteps();
       const witnesses = new WitnessFinder(rules, cells, space, this.values, limits);
-      return new Comparison(rules, cells, witnesses).difference(sides.ids);
+      return new DifferenceFinder(rules, cells, witnesses).difference(sides.ids);
     } catch (error) {
       throw error instanceof BddLimitError ? tooIntricate(error.limit, `BDD ${error.exceeded}`) : error;
     } finally {

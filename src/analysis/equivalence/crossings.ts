@@ -1,10 +1,10 @@
 import { groupBy } from '../../model/lists.js';
 import { ANY } from '../../model/rule.js';
-import type { Cell, Cells } from './cells.js';
+import type { Cells, KeyCell } from './cells.js';
 import type { WorkMeter } from './limits.js';
 import { type Kinds, kindsOf, type MergedRules, NO_RANK, otherSide } from './merged-rules.js';
 import type { Key } from './packet-space.js';
-import type { Question } from './question.js';
+import type { WitnessQuery } from './witness-query.js';
 
 /** A cell with rules that a kind of question seeks. */
 interface Rival {
@@ -35,7 +35,7 @@ export class Crossings {
     private readonly meter: WorkMeter,
   ) {}
 
-  of(question: Question, key: Key): Key[] {
+  of(question: WitnessQuery, key: Key): Key[] {
     const rivals = this.rivalsFor(question);
     if (rivals.all.length === 0) return [];
     let near = rivals.all;
@@ -50,7 +50,7 @@ export class Crossings {
     return keys;
   }
 
-  private rivalsFor(question: Question): Rivals {
+  private rivalsFor(question: WitnessQuery): Rivals {
     const { rules } = this;
     const shared = rules.isShared(question.row);
     const sought = kindsOf(otherSide(question.side), question.actions);
@@ -69,7 +69,7 @@ export class Crossings {
   }
 
   /** Two rules that both sides hold never disagree: the same one of them wins on both. */
-  private topRankIn(cell: Cell, sought: Kinds, askerIsShared: boolean): number {
+  private topRankIn(cell: KeyCell, sought: Kinds, askerIsShared: boolean): number {
     const { rules } = this;
     if ((this.cells.kinds[cell]! & sought) === 0) return NO_RANK;
     let top = NO_RANK;

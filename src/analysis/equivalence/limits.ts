@@ -12,7 +12,7 @@ export interface Limits {
   boxes: BoxEffort;
 }
 
-export const LIMITS: Limits = {
+export const EQUIVALENCE_LIMITS: Limits = {
   bdd: { nodes: 2 ** 23, steps: 25_000_000 },
   rounds: 20_000_000,
   boxes: { perRule: 16, perQuestion: 16 },

@@ -8,9 +8,9 @@ import type { Key } from './packet-space.js';
 /** The two sides of a comparison. */
 export const POLICY = 0;
 export const SWITCH = 1;
-export type Side = typeof POLICY | typeof SWITCH;
+export type PolicyOrSwitch = typeof POLICY | typeof SWITCH;
 
-export function otherSide(side: Side): Side {
+export function otherSide(side: PolicyOrSwitch): PolicyOrSwitch {
   return side === POLICY ? SWITCH : POLICY;
 }
 
@@ -21,7 +21,7 @@ export const ALL_ACTIONS: Actions = 2 ** ACTIONS.length - 1;
 /** A choice of rules, as a bit for each side and action. */
 export type Kinds = number;
 
-export function kindsOf(side: Side, actions: Actions): Kinds {
+export function kindsOf(side: PolicyOrSwitch, actions: Actions): Kinds {
   return (actions & ALL_ACTIONS) << (side * ACTIONS.length);
 }
 
@@ -65,7 +65,7 @@ export class MergedRules {
     }
   }
 
-  isOn(side: Side, row: number): boolean {
+  isOn(side: PolicyOrSwitch, row: number): boolean {
     return (this.kinds[row]! & kindsOf(side, ALL_ACTIONS)) !== 0;
   }
 
@@ -104,12 +104,12 @@ export class MergedRules {
    * Whether a rule with `action` on the side opposite `side` could decide a packet that `row` decides. Against a rule
    * that both sides hold, only a higher one can, and only one that `side` lacks.
    */
-  hasRival(row: number, side: Side, action: number): boolean {
+  hasRival(row: number, side: PolicyOrSwitch, action: number): boolean {
     const at = otherSide(side) * ACTIONS.length + action;
     return this.isShared(row) ? this.topUnshared[at]! > this.ranks[row]! : this.top[at]! > NO_RANK;
   }
 
-  private noteRank(row: number, side: Side): void {
+  private noteRank(row: number, side: PolicyOrSwitch): void {
     const rank = this.ranks[row]!;
     const at = side * ACTIONS.length + this.table.action[row]!;
     if (rank > this.top[at]!) this.top[at] = rank;

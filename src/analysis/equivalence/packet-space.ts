@@ -1,5 +1,5 @@
 import { type Bdd, BddEngine, type BddLimits, EMPTY, FULL } from '../../bdd/bdd.js';
-import { VARIABLES } from '../../model/declared-fields.js';
+import { BDD_VARIABLES } from '../../model/declared-fields.js';
 import {
   HEADER_FIELDS,
   type Header,
@@ -62,7 +62,7 @@ export class PacketSpace {
       const rest: Bdd = headers;
       headers = EMPTY;
       for (const [low, high] of ranges) {
-        headers = this.sets.or(headers, this.sets.range(VARIABLES[field], low, high, rest));
+        headers = this.sets.or(headers, this.sets.range(BDD_VARIABLES[field], low, high, rest));
       }
     }
     return headers;
@@ -73,7 +73,7 @@ export class PacketSpace {
     const [field, ...later] = fields;
     if (headers === EMPTY) return [];
     if (headers === FULL || !field) return [{}];
-    const runs = this.sets.runs(headers, VARIABLES[field]);
+    const runs = this.sets.runs(headers, BDD_VARIABLES[field]);
     if (runs.length === 1) return this.decode(headers, later);
     return [...groupBy(runs, ({ rest }) => rest)].flatMap(([rest, alike]) =>
       this.decode(rest, later).map((match) => ({ [field]: alike.map(({ low, high }) => [low, high]), ...match })),
@@ -84,7 +84,7 @@ export class PacketSpace {
   packets(table: RuleTable, row: number): Bdd {
     return KEY_FIELDS.reduceRight((rest, field) => {
       const value = table[field][row]!;
-      return value === ANY ? rest : this.sets.range(VARIABLES[field], value, value, rest);
+      return value === ANY ? rest : this.sets.range(BDD_VARIABLES[field], value, value, rest);
     }, this.headers(table.match[row]!));
   }
 
@@ -93,8 +93,8 @@ export class PacketSpace {
     const key = { scope: 0, src: 0, dst: 0 };
     let rest = packets;
     for (const field of KEY_FIELDS) {
-      key[field] = this.sets.least(rest, VARIABLES[field]);
-      rest = this.sets.given(rest, VARIABLES[field], key[field]);
+      key[field] = this.sets.least(rest, BDD_VARIABLES[field]);
+      rest = this.sets.given(rest, BDD_VARIABLES[field], key[field]);
     }
     return this.exampleAt(key, rest);
   }
@@ -123,7 +123,8 @@ export class PacketSpace {
 
   private includes(headers: Bdd, header: Header): boolean {
     return (
-      HEADER_FIELDS.reduce((rest, field) => this.sets.given(rest, VARIABLES[field], header[field]), headers) !== EMPTY
+      HEADER_FIELDS.reduce((rest, field) => this.sets.given(rest, BDD_VARIABLES[field], header[field]), headers) !==
+      EMPTY
     );
   }
 
@@ -132,10 +133,10 @@ export class PacketSpace {
     const header = { ...wanted };
     let rest = headers;
     for (const field of HEADER_FIELDS) {
-      const allowed = (value: number): boolean => this.sets.given(rest, VARIABLES[field], value) !== EMPTY;
+      const allowed = (value: number): boolean => this.sets.given(rest, BDD_VARIABLES[field], value) !== EMPTY;
       header[field] =
-        [wanted[field], ...(NEXT_BEST[field] ?? [])].find(allowed) ?? this.sets.least(rest, VARIABLES[field]);
-      rest = this.sets.given(rest, VARIABLES[field], header[field]);
+        [wanted[field], ...(NEXT_BEST[field] ?? [])].find(allowed) ?? this.sets.least(rest, BDD_VARIABLES[field]);
+      rest = this.sets.given(rest, BDD_VARIABLES[field], header[field]);
     }
     return header;
   }

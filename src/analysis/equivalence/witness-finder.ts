@@ -9,7 +9,7 @@ import type { KeyValues } from './key-values.js';
 import { type Limits, WorkMeter } from './limits.js';
 import type { MergedRules } from './merged-rules.js';
 import { KEY_FIELDS, type Key, type PacketSpace } from './packet-space.js';
-import type { Question } from './question.js';
+import type { WitnessQuery } from './witness-query.js';
 
 /** Answers questions about one switch: it picks the keys to try, and has the headers searched at each. */
 export class WitnessFinder {
@@ -36,12 +36,12 @@ export class WitnessFinder {
     this.exhausted = (['src', 'dst'] as const).filter((field) => namesEveryTag(rules, field));
   }
 
-  exists(question: Question): boolean {
+  exists(question: WitnessQuery): boolean {
     return this.keyOfWitness(question, this.exhausted) !== undefined;
   }
 
   /** A plausible witness, for a question that has one. */
-  example(question: Question): Packet {
+  example(question: WitnessQuery): Packet {
     const key = this.keyOfWitness(question, KEY_FIELDS)!;
     const stack = this.stackAt(key);
     const isBox = this.boxes.answer(question, stack) === 'found';
@@ -49,7 +49,7 @@ export class WitnessFinder {
     return this.space.exampleAt(key, headers);
   }
 
-  private keyOfWitness(question: Question, toFill: readonly (keyof Key)[]): Key | undefined {
+  private keyOfWitness(question: WitnessQuery, toFill: readonly (keyof Key)[]): Key | undefined {
     const own = this.rules.keyOf(question.row);
     const key = this.fill(question, own, toFill);
     if (key || (own.scope !== ANY && own.src !== ANY && own.dst !== ANY)) return key;
@@ -61,7 +61,7 @@ export class WitnessFinder {
   }
 
   /** `key` if it has a witness, with values that keep the witness in place of its wildcards in `fields`. */
-  private fill(question: Question, key: Key, fields: readonly (keyof Key)[]): Key | undefined {
+  private fill(question: WitnessQuery, key: Key, fields: readonly (keyof Key)[]): Key | undefined {
     if (!this.existsAt(question, key)) return undefined;
     const field = fields.find((name) => key[name] === ANY);
     if (!field) return key;
@@ -72,7 +72,7 @@ export class WitnessFinder {
     return undefined;
   }
 
-  private existsAt(question: Question, key: Key): boolean {
+  private existsAt(question: WitnessQuery, key: Key): boolean {
     this.meter.spend();
     const stack = this.stackAt(key);
     const answer = this.boxes.answer(question, stack);

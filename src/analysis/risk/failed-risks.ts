@@ -2,8 +2,8 @@ import type { IntList } from '../../model/int-list.js';
 import type { CompiledPolicy, ObjectIndex } from '../../model/policy.js';
 import type { CheckedSwitch } from '../../model/switch-result.js';
 import type { Element, Reliance } from './element.js';
-import type { Loss, Marks } from './marks.js';
-import type { Place } from './runs.js';
+import type { Loss, Observations } from './observations.js';
+import type { SwitchIndex } from './rule-ranges.js';
 import { Scanner, type Visitor } from './scanner.js';
 
 /** How the rules of one object fare in one table. A pair is failed if any of them is missing, and dead if all are. */
@@ -24,13 +24,13 @@ export interface FailedRisk {
   /** Over all the switches that should hold a rule of it. */
   total: { rules: number; pairs: number; switches: number };
   /** For the switches where it has a missing rule. */
-  sites: Map<Place, Tally>;
+  sites: Map<SwitchIndex, Tally>;
   /** The fabric seen as one table, from which a rule is missing if no switch holds it. */
   fabricWide: Tally;
 }
 
 export interface FailedRisks {
-  marks: Marks;
+  marks: Observations;
   failed: FailedRisk[];
   /** All the policy's rules, with the fabric seen as one table. */
   fabricWide: Pick<Tally, 'rules' | 'missing'>;
@@ -90,7 +90,7 @@ class Tracer implements Visitor {
     failed: ObjectIndex[],
     objectCount: number,
     private readonly switchAt: ObjectIndex[],
-    private readonly marks: Marks,
+    private readonly marks: Observations,
     private readonly switchesLacking: Uint8Array,
   ) {
     this.traces = Array.from({ length: objectCount });
@@ -174,7 +174,7 @@ class Tracer implements Visitor {
     }
   }
 
-  private siteOf(object: ObjectIndex, place: Place): Tally {
+  private siteOf(object: ObjectIndex, place: SwitchIndex): Tally {
     const { sites } = this.traces[object]!;
     return sites.get(place) ?? sites.set(place, emptyTally()).get(place)!;
   }

@@ -3,8 +3,8 @@ import { groupBy } from '../../model/lists.js';
 import { type CompiledPolicy, type EpgPair, NONE, type ObjectIndex, type PairId } from '../../model/policy.js';
 import type { CheckedSwitch } from '../../model/switch-result.js';
 import { Element, type Reliance } from './element.js';
-import { type Loss, type Mark, Marks } from './marks.js';
-import { type Place, Runs } from './runs.js';
+import { type Loss, Observations, type RuleObservation } from './observations.js';
+import { RuleRanges, type SwitchIndex } from './rule-ranges.js';
 
 export interface Visitor {
   /** An element that is the same on each of `places`. One with a missing rule has a single place. */
@@ -20,8 +20,8 @@ const NO_PAIR: EpgPair = { vrf: NONE, a: NONE, b: NONE };
  * switches, and is then one visit, so the work follows the policy and the findings and not the switches' tables.
  */
 export class Scanner {
-  readonly marks: Marks;
-  private readonly runs: Runs;
+  readonly marks: Observations;
+  private readonly runs: RuleRanges;
   private readonly element: Element;
   private readonly places = new IntList();
   private readonly otherPlaces = new IntList();
@@ -34,8 +34,8 @@ export class Scanner {
     switches: readonly CheckedSwitch[],
     reliance: Reliance = 'any',
   ) {
-    this.marks = new Marks(policy, switches);
-    this.runs = new Runs(
+    this.marks = new Observations(policy, switches);
+    this.runs = new RuleRanges(
       policy,
       switches.map(({ id }) => id),
     );
@@ -86,7 +86,7 @@ export class Scanner {
   private visitApart(pair: PairId, visitor: Visitor): void {
     const { runs, marks, element, places } = this;
     const deployed: number[] = [];
-    const runsAt = new Map<Place, number[]>();
+    const runsAt = new Map<SwitchIndex, number[]>();
     for (let run = runs.firstOf(pair); run !== NONE; run = runs.after(run)) {
       runs.findPlaces(runs.placementOf(run), places);
       if (places.length > 0) deployed.push(run);
@@ -114,7 +114,7 @@ export class Scanner {
     for (const run of runs) this.element.addRules(this.runs.originSetOf(run), this.runs.sizeOf(run));
   }
 
-  private apply(mark: Mark): void {
+  private apply(mark: RuleObservation): void {
     const { marks, element } = this;
     if (marks.isLoss(mark)) {
       element.markMissing(marks.ruleOf(mark));
@@ -125,7 +125,7 @@ export class Scanner {
   }
 
   /** Only a rule that is marked on all its switches is marked fabric-wide. */
-  private applyFabricWide(marked: readonly Mark[]): void {
+  private applyFabricWide(marked: readonly RuleObservation[]): void {
     const { marks, element, places, unmarkedCopies, lostSomewhere } = this;
     for (const mark of marked) {
       const rule = marks.ruleOf(mark);

@@ -1,6 +1,6 @@
 // Traffic is told by the first packet of each connection, as people think of it: tcp/443 from Web to App, and not
 // also "from port 443" the other way. Every set here is one of such first packets.
-import { LIMITS, tooIntricate } from '../../analysis/equivalence/limits.js';
+import { EQUIVALENCE_LIMITS, tooIntricate } from '../../analysis/equivalence/limits.js';
 import { PacketSpace } from '../../analysis/equivalence/packet-space.js';
 import { type Bdd, type BddEngine, BddLimitError, EMPTY } from '../../bdd/bdd.js';
 import {
@@ -15,14 +15,14 @@ import {
 import { sumOf } from '../../model/lists.js';
 import { MatchPool } from '../../model/match-pool.js';
 import { DENY, passes, type RuleTable, UNJUDGED } from '../../model/rule-table.js';
-import type { Route } from './routes.js';
+import type { EpgRoute } from './routes.js';
 
 /** What the rules of a route do. */
 export interface Passage {
   /** What passes by the rules for requests. */
   opens: Bdd;
   /** What passes by a rule that looks like one for replies, although the other side can send no such request. */
-  stray: Bdd;
+  unasked: Bdd;
   /** Every packet that passes, also one that only poses as a reply. */
   passes: Bdd;
   /** Those whose replies pass. */
@@ -31,21 +31,21 @@ export interface Passage {
   unjudged: Bdd;
 }
 
-export type View = 'request' | 'reply';
+export type RequestOrReply = 'request' | 'reply';
 
-const NOTHING: Passage = { opens: EMPTY, stray: EMPTY, passes: EMPTY, answered: EMPTY, unjudged: EMPTY };
+const NOTHING: Passage = { opens: EMPTY, unasked: EMPTY, passes: EMPTY, answered: EMPTY, unjudged: EMPTY };
 const WITH_PORTS = oneOf(6, 17, 132);
 const FLAGS = { request: TCP_FLAG.syn, reply: TCP_FLAG.syn | TCP_FLAG.ack };
 
 /** Works out passages in the equivalence checker's packet space, so that those of two policies can be compared. */
 export class Connections {
-  readonly space = new PacketSpace(new MatchPool(), LIMITS.bdd);
+  readonly space = new PacketSpace(new MatchPool(), EQUIVALENCE_LIMITS.bdd);
   readonly sets: BddEngine = this.space.sets;
   private readonly views = { request: new Map<HeaderMatch, Bdd>(), reply: new Map<HeaderMatch, Bdd>() };
   /** Most pairs have the same few rules as many others. */
   private readonly passages = new Map<RuleTable, Map<string, Passage>>();
 
-  passageOf(route: Route | undefined): Passage {
+  passageOf(route: EpgRoute | undefined): Passage {
     if (!route) return NOTHING;
     const { table, forward, back } = route;
     const known = this.passages.get(table) ?? new Map<string, Passage>();
@@ -60,12 +60,12 @@ export class Connections {
   /** What can be opened with `more` and not with `less`, leaving out what either does not judge. */
   beyond(more: Passage, less: Passage): Bdd {
     const { sets } = this;
-    const extra = sets.or(sets.minus(more.opens, less.opens), sets.minus(more.stray, less.passes));
+    const extra = sets.or(sets.minus(more.opens, less.opens), sets.minus(more.unasked, less.passes));
     return sets.minus(extra, sets.or(more.unjudged, less.unjudged));
   }
 
   /** The rows that decide some of `traffic`, or some of the replies to it. */
-  decidersOf(route: Route | undefined, traffic: Bdd, view: View = 'request'): number[] {
+  decidersOf(route: EpgRoute | undefined, traffic: Bdd, view: RequestOrReply = 'request'): number[] {
     if (!route) return [];
     const { table } = route;
     const rows = view === 'reply' ? route.back : route.forward;
@@ -78,7 +78,7 @@ export class Connections {
   }
 
   /** The first packets that a match applies to, or with `reply` those whose replies it applies to. */
-  headersOf(match: HeaderMatch, view: View = 'request'): Bdd {
+  headersOf(match: HeaderMatch, view: RequestOrReply = 'request'): Bdd {
     let headers = this.views[view].get(match);
     if (headers === undefined) {
       const { tcpFlags, ...rest } = view === 'reply' ? swapPorts(match) : match;
@@ -89,16 +89,16 @@ export class Connections {
     return headers;
   }
 
-  union(matches: Iterable<HeaderMatch>, view: View = 'request'): Bdd {
+  union(matches: Iterable<HeaderMatch>, view: RequestOrReply = 'request'): Bdd {
     return [...matches].reduce((all, match) => this.sets.or(all, this.headersOf(match, view)), EMPTY);
   }
 
   /** The first packets that the rows which pass `test` decide, or with `reply` those whose replies they decide. */
-  decidedBy({ table, forward, back }: Route, test: (row: number) => boolean, view: View = 'request'): Bdd {
+  decidedBy({ table, forward, back }: EpgRoute, test: (row: number) => boolean, view: RequestOrReply = 'request'): Bdd {
     return this.select(this.decided(table, view === 'reply' ? back : requestRows(table, forward), view), test);
   }
 
-  private workOut({ table, forward, back }: Route): Passage {
+  private workOut({ table, forward, back }: EpgRoute): Passage {
     const { sets } = this;
     sets.renewSteps();
     const passing = (row: number): boolean => passes(table.action[row]!);
@@ -113,7 +113,7 @@ export class Connections {
 
     return {
       opens,
-      stray: sets.minus(sets.minus(passed, opens), asked),
+      unasked: sets.minus(sets.minus(passed, opens), asked),
       passes: passed,
       answered: this.select(replies, passing),
       unjudged: sets.or(this.select(requests, doubtful), this.withReplies(opens, this.select(replies, doubtful))),
@@ -135,7 +135,7 @@ export class Connections {
   }
 
   /** By row, what it matches and no stronger rule does. */
-  private decided(table: RuleTable, rows: readonly number[], view: View): Map<number, Bdd> {
+  private decided(table: RuleTable, rows: readonly number[], view: RequestOrReply): Map<number, Bdd> {
     const decided = new Map<number, Bdd>();
     let [above, matched] = [EMPTY, EMPTY];
     for (const [place, row] of rows.entries()) {
@@ -157,7 +157,9 @@ export function withinLimits<Result>(work: () => Result): Result {
   try {
     return work();
   } catch (error) {
-    throw error instanceof BddLimitError ? tooIntricate(LIMITS.bdd[error.exceeded], `BDD ${error.exceeded}`) : error;
+    throw error instanceof BddLimitError
+      ? tooIntricate(EQUIVALENCE_LIMITS.bdd[error.exceeded], `BDD ${error.exceeded}`)
+      : error;
   }
 }
 

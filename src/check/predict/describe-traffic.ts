@@ -5,7 +5,7 @@ import { sumOf } from '../../model/lists.js';
 import { describeMatch } from '../../model/traffic.js';
 
 /** Such as `["tcp/22", "tcp/8081-8090", "ip except tcp"]`: an item for each protocol and each range of ports. */
-export function describeTraffic(space: PacketSpace, traffic: Bdd): string[] {
+export function listTraffic(space: PacketSpace, traffic: Bdd): string[] {
   const items = space
     .decode(traffic)
     .flatMap((match) => (isMost(match, 'protocol') ? [match] : split(match, 'protocol', singleValues)))

@@ -2,12 +2,12 @@
 import { type Bdd, EMPTY } from '../../bdd/bdd.js';
 import { type CompiledPolicy, originsOf } from '../../model/policy.js';
 import { isService, passes } from '../../model/rule-table.js';
-import type { Connections, View } from './connections.js';
-import type { Route } from './routes.js';
+import type { Connections, RequestOrReply } from './connections.js';
+import type { EpgRoute } from './routes.js';
 
 interface RouteOf {
   policy: CompiledPolicy;
-  route: Route;
+  route: EpgRoute;
 }
 
 /** What of `open` goes through a device on `one` route and not on the `other`. Replies are told only by themselves. */
@@ -16,7 +16,7 @@ export function* onlyThrough(
   one: RouteOf,
   other: RouteOf,
   open: Bdd,
-): Generator<{ device: string; traffic: Bdd; view: View }> {
+): Generator<{ device: string; traffic: Bdd; view: RequestOrReply }> {
   const { sets } = connections;
   const told = new Map<string, Bdd>();
   for (const view of ['request', 'reply'] as const) {
@@ -34,7 +34,7 @@ export function* onlyThrough(
 }
 
 /** By a device's name, the first packets that cannot go around it, or with `reply` those whose replies cannot. */
-function trafficThrough(connections: Connections, { policy, route }: RouteOf, view: View): Map<string, Bdd> {
+function trafficThrough(connections: Connections, { policy, route }: RouteOf, view: RequestOrReply): Map<string, Bdd> {
   const rows = view === 'reply' ? route.back : route.forward;
   const through = new Map<string, Bdd>();
   for (const device of new Set(rows.flatMap((row) => devicesOf(policy, row)))) {

@@ -8,10 +8,10 @@ import { PathsByKey } from './paths-by-key.js';
 import { RulesByKey } from './rules-by-key.js';
 
 /** An EPG that packets can come from. vzAny is none: it stands for those of its VRF. Nor is a service device's. */
-export type Epg = PolicyObject & { scope: number; tag: number };
+export type SendingEpg = PolicyObject & { scope: number; tag: number };
 
 /** The rules that packets from one EPG to another meet, and those that their replies meet. Strongest first. */
-export interface Route {
+export interface EpgRoute {
   key: Key;
   table: RuleTable;
   forward: readonly number[];
@@ -22,15 +22,15 @@ export interface Route {
 
 /** A policy by EPG pair: which EPGs have rules for each other, and which rules those are. */
 export class Routes {
-  readonly epgs: readonly Epg[];
+  readonly epgs: readonly SendingEpg[];
   readonly rules: RulesByKey;
   readonly paths: PathsByKey;
-  private readonly byId: ReadonlyMap<string, Epg>;
-  private readonly byScope: ReadonlyMap<number, Epg[]>;
-  private readonly byTag: ReadonlyMap<number, Epg[]>;
+  private readonly byId: ReadonlyMap<string, SendingEpg>;
+  private readonly byScope: ReadonlyMap<number, SendingEpg[]>;
+  private readonly byTag: ReadonlyMap<number, SendingEpg[]>;
   private readonly unenforced: ReadonlySet<number | undefined>;
   /** By two EPGs of different VRFs that a contract joins, the scope that enforces it. */
-  private readonly crossings = new Map<Epg, Map<Epg, number>>();
+  private readonly crossings = new Map<SendingEpg, Map<SendingEpg, number>>();
   private keysByTag?: ReadonlyMap<number, number[]>;
 
   constructor(
@@ -50,16 +50,16 @@ export class Routes {
     this.findCrossings();
   }
 
-  epg(id: string): Epg | undefined {
+  epg(id: string): SendingEpg | undefined {
     return this.byId.get(id);
   }
 
-  inScope(scope: number): readonly Epg[] {
+  inScope(scope: number): readonly SendingEpg[] {
     return this.byScope.get(scope) ?? [];
   }
 
   /** Undefined where nothing leads from the one to the other. */
-  between(from: Epg | undefined, to: Epg | undefined): Route | undefined {
+  between(from: SendingEpg | undefined, to: SendingEpg | undefined): EpgRoute | undefined {
     if (!from || !to || from.shutDown || to.shutDown) return undefined;
     const scope = from.scope === to.scope ? from.scope : this.crossings.get(from)?.get(to);
     if (scope === undefined) return undefined;
@@ -72,7 +72,7 @@ export class Routes {
   }
 
   /** The EPGs that a rule's source or destination stands for in `scope`. */
-  at(scope: number, tag: number, end: 'src' | 'dst'): readonly Epg[] {
+  at(scope: number, tag: number, end: 'src' | 'dst'): readonly SendingEpg[] {
     if (tag === ANY) return scope === ANY ? this.epgs : this.inScope(scope);
     return (this.byTag.get(tag) ?? []).filter(
       (epg) =>
@@ -82,7 +82,7 @@ export class Routes {
   }
 
   /** At least every EPG between which and `epg` something passes, in either direction. */
-  peersOf(epg: Epg): Set<Epg> {
+  peersOf(epg: SendingEpg): Set<SendingEpg> {
     const { keys, table } = this.rules;
     this.keysByTag ??= this.indexKeys();
     const peers = new Set([epg, ...(this.crossings.get(epg)?.keys() ?? [])]);
@@ -104,13 +104,13 @@ export class Routes {
     return [...new Set(contracts)].flatMap((index) => this.policy.objects[index]?.name ?? []).sort();
   }
 
-  private peersBehindDevices(epg: Epg): Epg[] {
+  private peersBehindDevices(epg: SendingEpg): SendingEpg[] {
     return this.paths
       .around(epg.scope, [epg.tag, dstTagOf(epg)])
       .flatMap(({ ends }) => [...this.at(epg.scope, ends.src, 'src'), ...this.at(epg.scope, ends.dst, 'dst')]);
   }
 
-  private withAddressed(route: Route, backKey: Key): Route {
+  private withAddressed(route: EpgRoute, backKey: Key): EpgRoute {
     const { key, table } = route;
     const addressed = this.paths.addressedRules(key, false);
     const there = [...addressed, ...this.paths.addressedRules(backKey, true)];
@@ -151,34 +151,34 @@ export class Routes {
     }
   }
 
-  private membersOf(group: PolicyObject): readonly Epg[] {
+  private membersOf(group: PolicyObject): readonly SendingEpg[] {
     if (group.tag === undefined) return this.inScope(group.scope ?? ANY);
     // Those that share its tag, and its parts, such as an external EPG's default route.
     return this.inScope(group.scope!).filter(({ id, tag }) => tag === group.tag || id.startsWith(`${group.id}/`));
   }
 
-  private join(one: Epg, other: Epg, scope: number): void {
+  private join(one: SendingEpg, other: SendingEpg, scope: number): void {
     for (const [from, to] of [
       [one, other],
       [other, one],
     ] as const) {
-      const scopes = this.crossings.get(from) ?? new Map<Epg, number>();
+      const scopes = this.crossings.get(from) ?? new Map<SendingEpg, number>();
       if (!scopes.has(to)) this.crossings.set(from, scopes.set(to, scope));
     }
   }
 }
 
-export function routeIn(rules: RulesByKey, scope: number, from: Epg, to: Epg): Route {
+export function routeIn(rules: RulesByKey, scope: number, from: SendingEpg, to: SendingEpg): EpgRoute {
   const key = { scope, src: from.tag, dst: dstTagOf(to) };
   const back = rules.rowsAt({ scope, src: to.replyTag ?? to.tag, dst: dstTagOf(from) });
   return { key, table: rules.table, forward: rules.rowsAt(key), back };
 }
 
-export function dstTagOf({ tag, dstTag }: Epg): number {
+export function dstTagOf({ tag, dstTag }: SendingEpg): number {
   return dstTag ?? tag;
 }
 
-function isEpg(object: PolicyObject): object is Epg {
+function isEpg(object: PolicyObject): object is SendingEpg {
   return object.kind === 'epg' && object.scope !== undefined && object.tag !== undefined && !object.device;
 }
 

@@ -1,6 +1,6 @@
 import type { Key } from '../../analysis/equivalence/packet-space.js';
 import { ANY } from '../../model/rule.js';
-import type { Epg, Routes } from './routes.js';
+import type { Routes, SendingEpg } from './routes.js';
 
 /** Comparing more takes longer than anyone waits, and nobody reads such a list. */
 export const MAX_PAIRS = 250_000;
@@ -12,13 +12,13 @@ export class PairSet {
   overflowed = false;
   private readonly targets = new Map<string, Set<string>>();
 
-  add(one: Epg, other: Epg): void {
+  add(one: SendingEpg, other: SendingEpg): void {
     this.addOneWay(one.id, other.id);
     this.addOneWay(other.id, one.id);
   }
 
   /** Those between `epg` and all that it has rules with. */
-  addAround(routes: Routes, epg: Epg): void {
+  addAround(routes: Routes, epg: SendingEpg): void {
     if (!this.overflowed) for (const peer of routes.peersOf(epg)) this.add(epg, peer);
   }
 

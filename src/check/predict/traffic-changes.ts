@@ -4,11 +4,11 @@ import type { Gap } from '../../model/fabric-state.js';
 import { objectKey, objectsOf, type RuleId } from '../../model/policy.js';
 import { DENY, UNJUDGED } from '../../model/rule-table.js';
 import { formatNumber, listOf } from '../../model/words.js';
-import { Connections, headerOf, type View } from './connections.js';
-import { describeTraffic } from './describe-traffic.js';
+import { Connections, headerOf, type RequestOrReply } from './connections.js';
+import { listTraffic } from './describe-traffic.js';
 import { onlyThrough } from './devices.js';
 import type { DeviceFlow, Flow } from './prediction.js';
-import { dstTagOf, type Epg, type Route, Routes } from './routes.js';
+import { dstTagOf, type EpgRoute, Routes, type SendingEpg } from './routes.js';
 import type { RuleChanges } from './rule-changes.js';
 import { MAX_PAIRS, PairSet } from './touched-pairs.js';
 
@@ -54,7 +54,10 @@ export class TrafficChanges {
     const [old, now] = [before, after].map(({ routes }) => routes.between(routes.epg(fromId), routes.epg(toId)));
     // That a new EPG reaches itself is no news.
     if (fromId === toId && !(old && now)) return;
-    const [from, to] = [fromId, toId].map((id) => (after.routes.epg(id) ?? before.routes.epg(id))!) as [Epg, Epg];
+    const [from, to] = [fromId, toId].map((id) => (after.routes.epg(id) ?? before.routes.epg(id))!) as [
+      SendingEpg,
+      SendingEpg,
+    ];
     const [was, is] = [connections.passageOf(old), connections.passageOf(now)];
     const unjudged = sets.or(was.unjudged, is.unjudged);
     const stillOpen = sets.minus(sets.and(was.opens, is.opens), unjudged);
@@ -74,7 +77,7 @@ export class TrafficChanges {
     if (doubtful !== EMPTY) this.gaps.push(this.gapOf(from, to, doubtful, [old, now]));
   }
 
-  private compareDevices(from: Epg, to: Epg, [old, now]: [Route, Route], open: Bdd): void {
+  private compareDevices(from: SendingEpg, to: SendingEpg, [old, now]: [EpgRoute, EpgRoute], open: Bdd): void {
     const { connections, before, after } = this;
     const { sets } = connections;
     const [was, is] = [
@@ -90,7 +93,7 @@ export class TrafficChanges {
         flows.push({ ...flow, device, ...(view === 'reply' && { replies: true }) });
       }
     }
-    const addressedOn = (route: Route): Bdd =>
+    const addressedOn = (route: EpgRoute): Bdd =>
       route.addressed ? connections.decidedBy(route, (row) => route.addressed!.includes(row)) : EMPTY;
     const rerouted = sets.and(open, sets.minus(addressedOn(now), addressedOn(old)));
     if (rerouted !== EMPTY) {
@@ -99,19 +102,26 @@ export class TrafficChanges {
     }
   }
 
-  private flow(from: Epg, to: Epg, traffic: Bdd, { routes }: Side, route: Route, view: View): Flow {
+  private flow(
+    from: SendingEpg,
+    to: SendingEpg,
+    traffic: Bdd,
+    { routes }: Side,
+    route: EpgRoute,
+    view: RequestOrReply,
+  ): Flow {
     const rows = this.connections.decidersOf(route, traffic, view).filter((row) => route.table.action[row] !== DENY);
     const ends = { from: from.id, to: to.id, fromName: from.name, toName: to.name };
     return { ...ends, traffic: this.describe(traffic), contracts: routes.contractsOf(rows) };
   }
 
-  private touchedOn({ changed }: Side, route: Route | undefined): Bdd {
+  private touchedOn({ changed }: Side, route: EpgRoute | undefined): Bdd {
     if (!route || ![...route.forward, ...route.back].some((row) => route.table.action[row] === UNJUDGED)) return EMPTY;
     const rows = route.forward.filter((row) => changed.has(row));
     return this.connections.union(rows.map((row) => headerOf(route.table, row)));
   }
 
-  private gapOf(from: Epg, to: Epg, traffic: Bdd, routes: readonly (Route | undefined)[]): Gap {
+  private gapOf(from: SendingEpg, to: SendingEpg, traffic: Bdd, routes: readonly (EpgRoute | undefined)[]): Gap {
     const reason = routes.map((route) => route && this.preview.doubtAbout?.(route.key)).find(Boolean);
     return {
       subject: `${from.name} to ${to.name}, ${listOf(this.describe(traffic))}`,
@@ -120,8 +130,7 @@ export class TrafficChanges {
   }
 
   private describe(traffic: Bdd): string[] {
-    if (!this.descriptions.has(traffic))
-      this.descriptions.set(traffic, describeTraffic(this.connections.space, traffic));
+    if (!this.descriptions.has(traffic)) this.descriptions.set(traffic, listTraffic(this.connections.space, traffic));
     return this.descriptions.get(traffic)!;
   }
 }
@@ -152,6 +161,6 @@ function addTouched(pairs: PairSet, { routes, changed }: Side, other: Routes): v
   }
 }
 
-function identityOf(epg: Epg): string {
+function identityOf(epg: SendingEpg): string {
   return `${epg.scope} ${epg.tag} ${dstTagOf(epg)} ${epg.shutDown}`;
 }

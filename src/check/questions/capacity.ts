@@ -3,7 +3,7 @@ import type { Collection } from '../../fabrics/fabric.js';
 import { type CompiledPolicy, NONE, type ObjectRef, type PolicyObject, refOf } from '../../model/policy.js';
 import { UNJUDGED } from '../../model/rule-table.js';
 import { listedOn } from '../predict/rule-changes.js';
-import { Sources } from '../savings/candidate.js';
+import { RuleSources } from '../savings/candidate.js';
 import { findSavings } from '../savings/find-savings.js';
 import type { Saving } from '../savings/saving.js';
 import { spareRules } from '../savings/spare-rules.js';
@@ -54,7 +54,7 @@ export async function capacity(collection: Collection, switchIds?: readonly stri
   });
   switches.sort((x, y) => fullness(y) - fullness(x) || (y.used ?? 0) - (x.used ?? 0) || y.expected - x.expected);
   const advised = switches.filter((use, place) => switchIds || place < ADVISED || fullness(use) >= NEARLY_FULL);
-  const sources = new Sources(policy, collection.details);
+  const sources = new RuleSources(policy, collection.details);
   for (const use of advised.slice(0, MAX_ADVISED)) Object.assign(use, await roomOn(collection, sources, use.id));
   return {
     fabric: collection.name,
@@ -68,7 +68,7 @@ export function fullness({ used, limit }: SwitchUse): number {
   return used !== undefined && limit ? used / limit : 0;
 }
 
-async function roomOn(collection: Collection, sources: Sources, id: string): Promise<Partial<SwitchUse>> {
+async function roomOn(collection: Collection, sources: RuleSources, id: string): Promise<Partial<SwitchUse>> {
   const read = await collection.readSwitch(id);
   const spare = read.status === 'read' ? spareRules(collection.policy, id, read.rules) : [];
   const savings = [...findSavings(sources, id), ...spare].sort((x, y) => y.entries - x.entries);

@@ -7,7 +7,7 @@ import { listOf, wordsOf } from '../../model/words.js';
 import { findObject } from '../find-object.js';
 
 /** One end of a trace. */
-export interface End {
+export interface TraceEnd {
   epg: PolicyObject;
   /** How an address led to the EPG. */
   reading?: string;
@@ -15,7 +15,7 @@ export interface End {
   address?: string;
 }
 
-interface Candidate extends End {
+interface Candidate extends TraceEnd {
   prefixLength: number;
 }
 
@@ -23,7 +23,7 @@ interface Candidate extends End {
  * The EPGs that two names or addresses mean. In each VRF the longest prefix wins. An address can be in several VRFs, as
  * every outside one is, so it is taken in one where the other end can meet it.
  */
-export async function findEnds(collection: Collection, from: string, to: string): Promise<[End, End]> {
+export async function findEnds(collection: Collection, from: string, to: string): Promise<[TraceEnd, TraceEnd]> {
   const [sources, targets] = [await candidatesFor(collection, from), await candidatesFor(collection, to)];
   const all = sources.flatMap((source) => targets.map((target): [Candidate, Candidate] => [source, target]));
   const joined = all.length > 1 ? joinedAcrossVrfs(collection.policy) : new Set();
@@ -69,7 +69,7 @@ async function candidatesFor(collection: Collection, text: string): Promise<Cand
 }
 
 /** Says so when another VRF knows the address better, since the asker may have meant that one. */
-function withRivals({ epg, reading, address, prefixLength }: Candidate, all: readonly Candidate[]): End {
+function withRivals({ epg, reading, address, prefixLength }: Candidate, all: readonly Candidate[]): TraceEnd {
   const rivals = all.filter((other) => other.prefixLength > prefixLength).map((other) => other.epg.name);
   if (rivals.length === 0) return { epg, reading, address };
   return { epg, address, reading: `${reading} in this VRF. In another, it belongs to ${listOf(rivals)}` };

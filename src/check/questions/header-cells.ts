@@ -17,16 +17,16 @@ import { groupBy } from '../../model/lists.js';
 const MAX_CELLS = 50_000;
 
 /** Headers that no match tells apart. */
-export interface Cell {
+export interface HeaderCell {
   values: Record<HeaderField, ValueSet>;
   /** The places of the matches that hold these headers. */
   within: number[];
 }
 
 /** Cuts `space` so that each cell lies wholly inside or wholly outside each of `matches`. */
-export function cutIntoCells(space: HeaderMatch, matches: readonly HeaderMatch[]): Cell[] {
+export function cutIntoCells(space: HeaderMatch, matches: readonly HeaderMatch[]): HeaderCell[] {
   const whole = Object.fromEntries(HEADER_FIELDS.map((field) => [field, space[field] ?? between(0, maxValue(field))]));
-  let cells = [{ values: whole as Cell['values'], within: [...matches.keys()] }];
+  let cells = [{ values: whole as HeaderCell['values'], within: [...matches.keys()] }];
   for (const field of HEADER_FIELDS) {
     let made = 0;
     cells = cells.flatMap((cell) => {
@@ -41,14 +41,14 @@ export function cutIntoCells(space: HeaderMatch, matches: readonly HeaderMatch[]
 }
 
 /** The header of a cell that is nearest to the usual one. */
-export function headerIn({ values }: Cell): Header {
+export function headerIn({ values }: HeaderCell): Header {
   const nearest = (field: HeaderField): number =>
     includes(values[field], USUAL_HEADER[field]) ? USUAL_HEADER[field] : values[field][0]![0];
   return Object.fromEntries(HEADER_FIELDS.map((field) => [field, nearest(field)])) as Header;
 }
 
 /** The least match that holds all of `cells`. */
-export function matchAround(cells: readonly Cell[]): HeaderMatch {
+export function matchAround(cells: readonly HeaderCell[]): HeaderMatch {
   const match: HeaderMatch = {};
   for (const field of HEADER_FIELDS) {
     const joined = joinRanges(cells.flatMap(({ values }) => values[field]));
@@ -57,7 +57,7 @@ export function matchAround(cells: readonly Cell[]): HeaderMatch {
   return match;
 }
 
-function cutAlong(field: HeaderField, cell: Cell, matches: readonly HeaderMatch[]): Cell[] {
+function cutAlong(field: HeaderField, cell: HeaderCell, matches: readonly HeaderMatch[]): HeaderCell[] {
   const { values, within } = cell;
   const ranges = within.flatMap((place) => matches[place]![field] ?? []);
   if (ranges.length === 0) return [cell];

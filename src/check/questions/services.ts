@@ -48,19 +48,19 @@ const OVER_UDP = {
   radius: 1812,
 };
 
-export interface Service {
+export interface NamedPort {
   protocol: number;
   port: number;
 }
 
 /** Services that people name in place of a port, each with the protocol that it mostly runs over. */
-export const SERVICES: ReadonlyMap<string, Service> = new Map([...over(TCP, OVER_TCP), ...over(UDP, OVER_UDP)]);
+export const SERVICES: ReadonlyMap<string, NamedPort> = new Map([...over(TCP, OVER_TCP), ...over(UDP, OVER_UDP)]);
 
 /** What ports without a protocol mean: TCP, but for the port of a service that runs over UDP. */
 export function usualProtocol([low, high]: Range): number {
   return low === high && Object.values(OVER_UDP).includes(low) ? UDP : TCP;
 }
 
-function over(protocol: number, ports: Record<string, number>): [string, Service][] {
+function over(protocol: number, ports: Record<string, number>): [string, NamedPort][] {
   return Object.entries(ports).map(([name, port]) => [name, { protocol, port }]);
 }

@@ -6,7 +6,7 @@ import { ANY } from '../../model/rule.js';
 import { DENY, type RuleTable } from '../../model/rule-table.js';
 import { describeMatch } from '../../model/traffic.js';
 import { listOf } from '../../model/words.js';
-import { type Cell, cutIntoCells, headerIn, matchAround } from './header-cells.js';
+import { cutIntoCells, type HeaderCell, headerIn, matchAround } from './header-cells.js';
 import { type Path, stepsOf, type Trace } from './trace.js';
 import type { Leg } from './trace-hops.js';
 import { REPLY_FLAGS } from './trace-packet.js';
@@ -29,7 +29,7 @@ interface Contenders {
 }
 
 interface Group {
-  cells: Cell[];
+  cells: HeaderCell[];
   trace: Trace;
   /** The match of the rule that the group is listed under. */
   anchor?: number;
@@ -72,7 +72,7 @@ export async function traceTraffic(
     return { trace, around, match, isRest: anchor === undefined, cells: own.flatMap((group) => group.cells) };
   });
 
-  const covers = (around: HeaderMatch, cell: Cell): boolean => matchesHeader(around, headerIn(cell));
+  const covers = (around: HeaderMatch, cell: HeaderCell): boolean => matchesHeader(around, headerIn(cell));
   return parts
     .map(({ trace, around, match, isRest }) => {
       const inside = parts.filter(
@@ -134,7 +134,7 @@ function* matchesOn(rules: RuleTable, leg: Leg): Iterable<[row: number, match: H
 }
 
 /** The place of the match that decides a cell. */
-function decider({ rules, rows }: Contenders, { within }: Cell): number | undefined {
+function decider({ rules, rows }: Contenders, { within }: HeaderCell): number | undefined {
   let best: number | undefined;
   for (const place of within) {
     const row = rows.get(place);
@@ -144,7 +144,7 @@ function decider({ rules, rows }: Contenders, { within }: Cell): number | undefi
 }
 
 /** The first rule that lets a cell pass, the policy's before a switch's, or else a deny that overrides such a rule. */
-function anchorOf(contenders: readonly Contenders[], cell: Cell): number | undefined {
+function anchorOf(contenders: readonly Contenders[], cell: HeaderCell): number | undefined {
   const forward = contenders.filter(({ isReply }) => !isReply);
   const passes = ({ rules, rows }: Contenders, place = -1): boolean =>
     rows.has(place) && rules.action[rows.get(place)!] !== DENY;

@@ -1,7 +1,7 @@
 import type { CompiledPolicy } from '../../model/policy.js';
 import type { SwitchReport } from '../../model/report.js';
 import { type CheckedSwitch, differs, type SwitchResult } from '../../model/switch-result.js';
-import { digestOf } from './digest.js';
+import { digestOfDifferences } from './digest.js';
 import type { Names } from './names.js';
 
 const MAX_GAPS_PER_SWITCH = 20;
@@ -24,7 +24,7 @@ export function reportSwitches(policy: CompiledPolicy, results: readonly SwitchR
       })),
       ...(gaps.length > 0 && { partial: true, notChecked: boundGaps(gaps, MAX_GAPS_PER_SWITCH) }),
       ...(capacity && { capacity }),
-      ...(differs(result) && { digest: digestOf(policy, result) }),
+      ...(differs(result) && { digest: digestOfDifferences(policy, result) }),
     };
   });
 }

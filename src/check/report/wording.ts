@@ -123,7 +123,7 @@ export function groupCauses(report: Report): CauseGroup[] {
     const where = places.length > 0 ? `${first.title} on ${listOf(places)}` : first.title;
     const text = causes.some(({ fault }) => fault) ? where : `${where}, probably (no fault is logged)`;
     const since = first.fault?.raisedAt;
-    const nextStep = hasEnded(report, first) ? 'It has cleared; find out why it happened.' : first.nextStep;
+    const nextStep = hasCauseEnded(report, first) ? 'It has cleared; find out why it happened.' : first.nextStep;
     return { ...first, text, nextStep, since: since === report.takenAt ? undefined : since };
   });
 }
@@ -163,7 +163,7 @@ export function pickExamples(report: Report): { type: Effect; text: string }[] {
 }
 
 /** Whether a cause that keeps rules out has ended, as when a switch was away during a change and is back. */
-export function hasEnded(
+export function hasCauseEnded(
   { hypothesis, switches }: Report,
   { signature, switch: id, reinstallHelps, fault }: RootCause,
 ): boolean {
@@ -180,7 +180,7 @@ export function hasEnded(
 
 /** With no `cause`, the step for a difference that no fault explains. */
 export function nextStep(report: Report, cause: RootCause | undefined): string | undefined {
-  if (cause && report.summary.missing > 0 && hasEnded(report, cause))
+  if (cause && report.summary.missing > 0 && hasCauseEnded(report, cause))
     return 'The fault has cleared, but the rules have not come back by themselves. Reinstall them.';
   const futile = cause?.reinstallHelps === false && report.summary.missing > 0;
   if (cause) return futile ? `${cause.nextStep} Reinstalling will not help until then.` : cause.nextStep;

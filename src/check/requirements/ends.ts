@@ -3,17 +3,17 @@ import { ScoutError } from '../../model/errors.js';
 import type { ObjectRef } from '../../model/policy.js';
 import { shorten } from '../../model/words.js';
 import { findObject } from '../find-object.js';
-import type { Epg } from '../predict/routes.js';
+import type { SendingEpg } from '../predict/routes.js';
 import type { Requirement } from './requirements.js';
 
-export interface Ends {
-  from: ReadonlySet<Epg>;
-  to: ReadonlySet<Epg>;
+export interface RequirementEnds {
+  from: ReadonlySet<SendingEpg>;
+  to: ReadonlySet<SendingEpg>;
 }
 
 /** Throws when a name or a glob matches no EPG, since such a requirement would hold for no reason. */
-export function endsOf(requirement: Requirement, epgs: readonly Epg[]): Ends {
-  const find = (patterns: readonly string[]): Set<Epg> =>
+export function requirementEndsOf(requirement: Requirement, epgs: readonly SendingEpg[]): RequirementEnds {
+  const find = (patterns: readonly string[]): Set<SendingEpg> =>
     new Set(patterns.flatMap((pattern) => epgsMatching(requirement, pattern, epgs)));
   return { from: find(requirement.from), to: find(requirement.to) };
 }
@@ -36,7 +36,7 @@ export function epgsMatching<Item extends ObjectRef>(
 }
 
 /** Traffic inside an EPG counts only for a requirement that is about nothing else. */
-export function covers({ from, to }: Ends, source: Epg, destination: Epg): boolean {
+export function covers({ from, to }: RequirementEnds, source: SendingEpg, destination: SendingEpg): boolean {
   return from.has(source) && to.has(destination) && (source !== destination || from.size + to.size === 2);
 }
 

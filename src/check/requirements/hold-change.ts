@@ -1,21 +1,21 @@
 import { ScoutError } from '../../model/errors.js';
 import type { Violation } from '../../model/violation.js';
 import { Connections } from '../predict/connections.js';
-import type { Epg, Routes } from '../predict/routes.js';
-import { type Ends, epgsMatching } from './ends.js';
-import { holdPolicy, type Outcome } from './hold-policy.js';
-import { Judge } from './judge.js';
+import type { Routes, SendingEpg } from '../predict/routes.js';
+import { epgsMatching, type RequirementEnds } from './ends.js';
+import { holdPolicy, type RequirementFindings } from './hold-policy.js';
+import { RequirementTest } from './judge.js';
 import type { Requirement } from './requirements.js';
 
 /** Holds the changed policy to the requirements. Throws for one that matches no EPG either before or after. */
-export function holdChange(old: Routes, now: Routes, requirements: readonly Requirement[]): Outcome {
+export function holdChange(old: Routes, now: Routes, requirements: readonly Requirement[]): RequirementFindings {
   const connections = new Connections();
-  const outcomes = requirements.map((requirement): Outcome => {
-    const judge = new Judge(requirement, connections);
+  const outcomes = requirements.map((requirement): RequirementFindings => {
+    const judge = new RequirementTest(requirement, connections);
     const [from, to] = [requirement.from, requirement.to].map((patterns) =>
       findEnd(requirement, patterns, old, now),
     ) as [End, End];
-    const endsIn = (side: keyof End): Ends => ({ from: from[side], to: to[side] });
+    const endsIn = (side: keyof End): RequirementEnds => ({ from: from[side], to: to[side] });
     const { violations, gaps } = holdPolicy(now, connections, judge, endsIn('after'));
     const known = violations.length > 0 ? holdPolicy(old, connections, judge, endsIn('before')).violations : [];
     const broken = new Set(known.map(keyOf));
@@ -28,10 +28,10 @@ export function holdChange(old: Routes, now: Routes, requirements: readonly Requ
 }
 
 /** The EPGs of `from` or of `to`. `gone` are those of a name or glob that the change leaves without any. */
-type End = Record<'before' | 'after' | 'gone', Set<Epg>>;
+type End = Record<'before' | 'after' | 'gone', Set<SendingEpg>>;
 
 function findEnd(requirement: Requirement, patterns: readonly string[], old: Routes, now: Routes): End {
-  const attempt = (pattern: string, { epgs }: Routes): Epg[] | ScoutError => {
+  const attempt = (pattern: string, { epgs }: Routes): SendingEpg[] | ScoutError => {
     try {
       return epgsMatching(requirement, pattern, epgs);
     } catch (error) {
@@ -51,8 +51,8 @@ function findEnd(requirement: Requirement, patterns: readonly string[], old: Rou
   };
 }
 
-function lostEnds(judge: Judge, from: End, to: End): Violation[] {
-  const violation = (source: Epg, destination: Epg, gone: Epg): Violation => {
+function lostEnds(judge: RequirementTest, from: End, to: End): Violation[] {
+  const violation = (source: SendingEpg, destination: SendingEpg, gone: SendingEpg): Violation => {
     const { packet: _, ...rest } = judge.violation(source, destination, judge.subject, undefined);
     return { ...rest, contracts: [], cause: `the change deletes ${gone.name}, or leaves it without a VRF` };
   };

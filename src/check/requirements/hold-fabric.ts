@@ -6,19 +6,19 @@ import type { RequirementStatus } from '../../model/violation.js';
 import { listOf } from '../../model/words.js';
 import { Connections, withinLimits } from '../predict/connections.js';
 import { Routes } from '../predict/routes.js';
-import { type Ends, endsOf } from './ends.js';
-import { holdPolicy, type Outcome } from './hold-policy.js';
-import { pairsAtStake, SwitchHolder } from './hold-switch.js';
-import { Judge } from './judge.js';
+import { type RequirementEnds, requirementEndsOf } from './ends.js';
+import { holdPolicy, type RequirementFindings } from './hold-policy.js';
+import { pairsAtStake, SwitchRequirements } from './hold-switch.js';
+import { RequirementTest } from './judge.js';
 import { project } from './projected.js';
 import type { Requirement } from './requirements.js';
 
 /** Of each requirement, so that the report's size stays bounded. */
 const MAX_VIOLATIONS = 20;
 
-interface Case extends Outcome {
-  judge: Judge;
-  ends: Ends;
+interface Case extends RequirementFindings {
+  judge: RequirementTest;
+  ends: RequirementEnds;
   /** Why it cannot be judged at all. */
   error?: string;
 }
@@ -50,7 +50,7 @@ export async function holdFabric(
     const read = await collection.readSwitch(result.id);
     if (read.status === 'not-checked') unread.add(result.id);
     else {
-      const holder = new SwitchHolder(routes, connections, result, read);
+      const holder = new SwitchRequirements(routes, connections, result, read);
       for (const [at, each] of cases.entries()) {
         each.violations = each.violations.concat(withinLimits(() => holder.hold(each.judge, atStake[at]!)));
       }
@@ -64,9 +64,9 @@ export async function holdFabric(
 
 /** A requirement that cannot be judged must not cost the rest of the check. */
 function open(routes: Routes, connections: Connections, requirement: Requirement): Case {
-  const judge = new Judge(requirement, connections);
+  const judge = new RequirementTest(requirement, connections);
   try {
-    const ends = endsOf(requirement, routes.epgs);
+    const ends = requirementEndsOf(requirement, routes.epgs);
     return { judge, ends, ...withinLimits(() => holdPolicy(routes, connections, judge, ends)) };
   } catch (error) {
     if (!(error instanceof ScoutError)) throw error;

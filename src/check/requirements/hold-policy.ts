@@ -4,18 +4,23 @@ import { DENY } from '../../model/rule-table.js';
 import type { Violation } from '../../model/violation.js';
 import { formatNumber, listOf, wordsOf } from '../../model/words.js';
 import type { Connections } from '../predict/connections.js';
-import type { Epg, Route, Routes } from '../predict/routes.js';
+import type { EpgRoute, Routes, SendingEpg } from '../predict/routes.js';
 import { MAX_PAIRS } from '../predict/touched-pairs.js';
-import { covers, type Ends } from './ends.js';
-import type { Judge } from './judge.js';
+import { covers, type RequirementEnds } from './ends.js';
+import type { RequirementTest } from './judge.js';
 
-export interface Outcome {
+export interface RequirementFindings {
   violations: Violation[];
   gaps: Gap[];
 }
 
 /** Holds a policy to one requirement. */
-export function holdPolicy(routes: Routes, connections: Connections, judge: Judge, ends: Ends): Outcome {
+export function holdPolicy(
+  routes: Routes,
+  connections: Connections,
+  judge: RequirementTest,
+  ends: RequirementEnds,
+): RequirementFindings {
   const violations: Violation[] = [];
   const doubtful: string[] = [];
   const gaps: Gap[] = [];
@@ -41,12 +46,16 @@ export function holdPolicy(routes: Routes, connections: Connections, judge: Judg
 }
 
 /** What must not pass can pass only between EPGs that have rules for each other. */
-function* pairsToJudge(routes: Routes, { requirement }: Judge, ends: Ends): Generator<[Epg, Epg]> {
+function* pairsToJudge(
+  routes: Routes,
+  { requirement }: RequirementTest,
+  ends: RequirementEnds,
+): Generator<[SendingEpg, SendingEpg]> {
   const bySource = ends.from.size <= ends.to.size;
   for (const epg of bySource ? ends.from : ends.to) {
     const others = requirement.must === 'reach' ? (bySource ? ends.to : ends.from) : routes.peersOf(epg);
     for (const other of [...others].sort((a, b) => (a.id < b.id ? -1 : 1))) {
-      const pair: [Epg, Epg] = bySource ? [epg, other] : [other, epg];
+      const pair: [SendingEpg, SendingEpg] = bySource ? [epg, other] : [other, epg];
       if (covers(ends, ...pair)) yield pair;
     }
   }
@@ -54,7 +63,7 @@ function* pairsToJudge(routes: Routes, { requirement }: Judge, ends: Ends): Gene
 
 type Cause = Pick<Violation, 'contracts' | 'cause'>;
 
-function whyOpen(routes: Routes, connections: Connections, route: Route, traffic: Bdd): Cause {
+function whyOpen(routes: Routes, connections: Connections, route: EpgRoute, traffic: Bdd): Cause {
   const contracts = routes.contractsOf(
     connections.decidersOf(route, traffic).filter((row) => route.table.action[row] !== DENY),
   );
@@ -68,9 +77,9 @@ function whyOpen(routes: Routes, connections: Connections, route: Route, traffic
 function whyBlocked(
   routes: Routes,
   connections: Connections,
-  route: Route | undefined,
+  route: EpgRoute | undefined,
   traffic: Bdd,
-  ends: Epg[],
+  ends: SendingEpg[],
 ): Cause {
   const shutDown = ends.find((epg) => epg.shutDown);
   if (shutDown) return { contracts: [], cause: `${shutDown.name} is shut down` };

@@ -7,23 +7,23 @@ import type { CheckedSwitch } from '../../model/switch-result.js';
 import type { Violation } from '../../model/violation.js';
 import { listOf, wordsOf } from '../../model/words.js';
 import { type Connections, headerOf } from '../predict/connections.js';
-import { type Epg, type Route, type Routes, routeIn } from '../predict/routes.js';
+import { type EpgRoute, type Routes, routeIn, type SendingEpg } from '../predict/routes.js';
 import { RulesByKey } from '../predict/rules-by-key.js';
 import { Names } from '../report/names.js';
 import { describeRule } from '../report/wording.js';
-import { covers, type Ends } from './ends.js';
-import type { Judge } from './judge.js';
+import { covers, type RequirementEnds } from './ends.js';
+import type { RequirementTest } from './judge.js';
 
 type Read = Extract<SwitchRead, { status: 'read' }>;
 
 interface Meeting {
-  from: Epg;
-  to: Epg;
+  from: SendingEpg;
+  to: SendingEpg;
   scope: number;
 }
 
 /** The pairs of a requirement whose traffic, or its replies, a switch's missing or extra rules can bear on. */
-export function pairsAtStake(routes: Routes, { missing, extra }: CheckedSwitch, ends: Ends): Meeting[] {
+export function pairsAtStake(routes: Routes, { missing, extra }: CheckedSwitch, ends: RequirementEnds): Meeting[] {
   const meetings = new Map<string, Meeting>();
   const lost = new Set(missing);
   const cut = routes.paths.all.filter(({ hops }) => hops.some(({ rules }) => rules.some((rule) => lost.has(rule))));
@@ -49,7 +49,12 @@ function keysOf(table: RuleTable): RuleKey[] {
   }));
 }
 
-function among(ends: Ends, scope: number, sources: readonly Epg[], destinations: readonly Epg[]): Meeting[] {
+function among(
+  ends: RequirementEnds,
+  scope: number,
+  sources: readonly SendingEpg[],
+  destinations: readonly SendingEpg[],
+): Meeting[] {
   const targets = destinations.filter((to) => ends.to.has(to));
   return (targets.length > 0 ? sources.filter((from) => ends.from.has(from)) : []).flatMap((from) =>
     targets
@@ -59,7 +64,7 @@ function among(ends: Ends, scope: number, sources: readonly Epg[], destinations:
 }
 
 /** Holds one switch's actual rules to requirements. What the policy itself breaks is not told again. */
-export class SwitchHolder {
+export class SwitchRequirements {
   private readonly expectedIds: Int32Array;
   private readonly expected: RulesByKey;
   private readonly actual: RulesByKey;
@@ -83,13 +88,13 @@ export class SwitchHolder {
     this.name = policy.objects[policy.indexOf('switch', result.id)]!.name;
   }
 
-  hold(judge: Judge, meetings: readonly Meeting[]): Violation[] {
+  hold(judge: RequirementTest, meetings: readonly Meeting[]): Violation[] {
     const { connections, routes } = this;
     const { sets } = connections;
     return meetings.flatMap(({ from, to, scope }) => {
       const [expected, actual] = [this.expected, this.actual].map((rules) => routeIn(rules, scope, from, to)) as [
-        Route,
-        Route,
+        EpgRoute,
+        EpgRoute,
       ];
       const found = connections.passageOf(actual);
       const traffic =
@@ -106,7 +111,7 @@ export class SwitchHolder {
   }
 
   /** Traffic through a service graph also needs the rules to and from its devices. */
-  private holdHops(judge: Judge, from: Epg, to: Epg): Violation[] {
+  private holdHops(judge: RequirementTest, from: SendingEpg, to: SendingEpg): Violation[] {
     const { connections, routes, result } = this;
     const { sets } = connections;
     const route = routes.between(from, to);
@@ -132,10 +137,10 @@ export class SwitchHolder {
   }
 
   private causeOf(
-    { requirement }: Judge,
+    { requirement }: RequirementTest,
     traffic: Bdd,
-    expected: Route,
-    actual: Route,
+    expected: EpgRoute,
+    actual: EpgRoute,
   ): Pick<Violation, 'contracts' | 'cause'> {
     const { connections, name } = this;
     const wanted = (['request', 'reply'] as const).flatMap((view) => connections.decidersOf(expected, traffic, view));

@@ -3,8 +3,8 @@ import { ETHER_TYPE, type HeaderMatch, oneOf, USUAL_HEADER } from '../../model/h
 import { PROTOCOLS } from '../../model/traffic.js';
 import type { Violation } from '../../model/violation.js';
 import type { Connections, Passage } from '../predict/connections.js';
-import { describeTraffic } from '../predict/describe-traffic.js';
-import { dstTagOf, type Epg, type Route } from '../predict/routes.js';
+import { listTraffic } from '../predict/describe-traffic.js';
+import { dstTagOf, type EpgRoute, type SendingEpg } from '../predict/routes.js';
 import type { Requirement } from './requirements.js';
 
 const TCP: HeaderMatch = { protocol: oneOf(PROTOCOLS.get('tcp')!) };
@@ -12,7 +12,7 @@ const ICMP_V6 = oneOf(PROTOCOLS.get('icmpv6')!);
 const ECHO_REQUEST_V6 = 128;
 
 /** Holds passages to one requirement. */
-export class Judge {
+export class RequirementTest {
   /** What must pass, or else what must not. */
   readonly subject: Bdd;
   /** Of the subject, the packets that an ordinary client sends. */
@@ -43,7 +43,7 @@ export class Judge {
   breach(passage: Passage): { sure: Bdd; doubtful: Bdd } {
     const { sets } = this.connections;
     if (this.requirement.must !== 'reach') {
-      const passing = sets.minus(sets.or(passage.opens, passage.stray), passage.unjudged);
+      const passing = sets.minus(sets.or(passage.opens, passage.unasked), passage.unjudged);
       return { sure: sets.and(passing, this.subject), doubtful: sets.and(passage.unjudged, this.subject) };
     }
     const failing = sets.minus(this.subject, this.working(passage));
@@ -52,7 +52,12 @@ export class Judge {
   }
 
   /** All of a violation but its cause. */
-  violation(from: Epg, to: Epg, traffic: Bdd, route: Route | undefined): Omit<Violation, 'contracts' | 'cause'> {
+  violation(
+    from: SendingEpg,
+    to: SendingEpg,
+    traffic: Bdd,
+    route: EpgRoute | undefined,
+  ): Omit<Violation, 'contracts' | 'cause'> {
     const { sets, space } = this.connections;
     const { name, must } = this.requirement;
     const key = route?.key ?? { scope: from.scope, src: from.tag, dst: dstTagOf(to) };
@@ -64,7 +69,7 @@ export class Judge {
       to: to.id,
       fromName: from.name,
       toName: to.name,
-      traffic: describeTraffic(space, traffic),
+      traffic: listTraffic(space, traffic),
       packet: space.exampleAt(key, usual === EMPTY ? traffic : usual),
     };
   }

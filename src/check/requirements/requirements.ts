@@ -3,7 +3,7 @@ import { fields, identifier, integer, word } from '../../io/forgiving.js';
 import { readYaml } from '../../io/yaml.js';
 import { messageOf } from '../../model/errors.js';
 import type { HeaderMatch } from '../../model/header.js';
-import { DEMANDS, type Demand } from '../../model/violation.js';
+import { DEMANDS, type RequirementKind } from '../../model/violation.js';
 import { readTraffic } from '../questions/read-traffic.js';
 
 const FORMAT = 1;
@@ -16,7 +16,7 @@ export interface Requirement {
   to: string[];
   /** Left out, any traffic counts. */
   traffic?: HeaderMatch[];
-  must: Demand;
+  must: RequirementKind;
 }
 
 const oneOrMore = z.preprocess(

@@ -10,13 +10,13 @@ import {
 } from '../../model/policy.js';
 import type { Rule } from '../../model/rule.js';
 import { Routes } from '../predict/routes.js';
-import type { Saving, Step } from './saving.js';
+import type { Saving, SavingStep } from './saving.js';
 
 /** A step that may make room, and what it would do to the policy's rules. */
 export interface Candidate {
   /** Left out for a removal, which is told by what makes its rules needless. */
   kind?: Saving['kind'];
-  step: Step;
+  step: SavingStep;
   /** The rules that lose an origin, and those of them that then have none. */
   touched: readonly RuleId[];
   removed: readonly RuleId[];
@@ -27,7 +27,7 @@ export interface Candidate {
 }
 
 /** A policy, with the way from each contract and filter to its rules. */
-export class Sources {
+export class RuleSources {
   readonly routes: Routes;
   readonly scopesWithDevices: ReadonlySet<number | undefined>;
   private readonly rulesOfObject = new Map<ObjectIndex, RuleId[]>();

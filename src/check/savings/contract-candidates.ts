@@ -2,13 +2,13 @@
 import { groupBy } from '../../model/lists.js';
 import { NONE, type ObjectIndex, type Origin, originsOf, type RuleId, refOf } from '../../model/policy.js';
 import { ANY, type Rule, ruleKey } from '../../model/rule.js';
-import { dstTagOf, type Epg } from '../predict/routes.js';
-import type { Candidate, Sources } from './candidate.js';
+import { dstTagOf, type SendingEpg } from '../predict/routes.js';
+import type { Candidate, RuleSources } from './candidate.js';
 
 /** Below every rule of a contract. What holds there and at a pair's own priority holds at vzAny's, between the two. */
 const LOWEST_PRIORITY = 1;
 
-export function* removals(sources: Sources, contract: ObjectIndex): Generator<Candidate> {
+export function* removals(sources: RuleSources, contract: ObjectIndex): Generator<Candidate> {
   const { policy, details } = sources;
   const rules = sources.rulesOf(contract);
   const ref = sources.ref(contract);
@@ -30,7 +30,7 @@ export function* removals(sources: Sources, contract: ObjectIndex): Generator<Ca
   }
 }
 
-export function filtersOf(sources: Sources, contract: ObjectIndex): ObjectIndex[] {
+export function filtersOf(sources: RuleSources, contract: ObjectIndex): ObjectIndex[] {
   const { originSetOfRule, originSets } = sources.policy;
   const origins = [...new Set(sources.rulesOf(contract).map((rule) => originSetOfRule[rule]!))].flatMap(
     (set) => originSets[set]!,
@@ -41,7 +41,7 @@ export function filtersOf(sources: Sources, contract: ObjectIndex): ObjectIndex[
 }
 
 /** Where a contract joins some EPGs to all others of their VRF, vzAny can stand for those others. */
-export function* vzAnyUses(sources: Sources, contract: ObjectIndex): Generator<Candidate> {
+export function* vzAnyUses(sources: RuleSources, contract: ObjectIndex): Generator<Candidate> {
   const { policy, routes, details } = sources;
   for (const [scope, rules] of groupBy(
     details?.hasVzAny ? sources.rulesOf(contract) : [],
@@ -73,14 +73,14 @@ export function* vzAnyUses(sources: Sources, contract: ObjectIndex): Generator<C
   }
 }
 
-function endsOf({ policy }: Sources, rule: RuleId): ObjectIndex[] {
+function endsOf({ policy }: RuleSources, rule: RuleId): ObjectIndex[] {
   const pair = policy.pairOfRule[rule]!;
   const { a, b } = pair === NONE ? { a: NONE, b: NONE } : policy.pair(pair);
   return [...new Set([a, b])].filter((end) => end !== NONE);
 }
 
 /** The members that these rules join to every other. */
-function hubsOf({ policy }: Sources, rules: readonly RuleId[], members: readonly Epg[]): Epg[] {
+function hubsOf({ policy }: RuleSources, rules: readonly RuleId[], members: readonly SendingEpg[]): SendingEpg[] {
   const pairs = [...new Set(rules.map((rule) => policy.pairOfRule[rule]!))]
     .filter((id) => id !== NONE)
     .map(policy.pair);
@@ -92,7 +92,7 @@ function hubsOf({ policy }: Sources, rules: readonly RuleId[], members: readonly
 }
 
 /** The distinct rules that are left when every EPG but those to `keep` becomes a wildcard. */
-function widened(rules: readonly Rule[], keep: readonly Epg[]): Rule[] {
+function widened(rules: readonly Rule[], keep: readonly SendingEpg[]): Rule[] {
   const wide = rules
     .map((rule) => ({
       ...rule,
@@ -103,7 +103,7 @@ function widened(rules: readonly Rule[], keep: readonly Epg[]): Rule[] {
   return [...new Map(wide.map((rule) => [ruleKey(rule), rule])).values()];
 }
 
-function spellOut(rule: Rule, everyone: readonly Epg[]): Rule[] {
+function spellOut(rule: Rule, everyone: readonly SendingEpg[]): Rule[] {
   const sources = rule.src === ANY ? everyone : everyone.filter(({ tag }) => tag === rule.src);
   const destinations = rule.dst === ANY ? everyone : everyone.filter((epg) => dstTagOf(epg) === rule.dst);
   return sources.flatMap((from) =>

@@ -4,7 +4,7 @@ import { groupBy } from '../../model/lists.js';
 import type { ObjectIndex, Origin, RuleId } from '../../model/policy.js';
 import { describeMatch } from '../../model/traffic.js';
 import { headerOf } from '../predict/connections.js';
-import type { Candidate, Sources } from './candidate.js';
+import type { Candidate, RuleSources } from './candidate.js';
 import { filtersOf } from './contract-candidates.js';
 
 interface Entry {
@@ -18,7 +18,7 @@ interface Run {
   into: HeaderMatch;
 }
 
-export function* inFilter(sources: Sources, filter: ObjectIndex): Generator<Candidate> {
+export function* inFilter(sources: RuleSources, filter: ObjectIndex): Generator<Candidate> {
   const entries = entriesOf(sources, filter);
   const goes = (origin: Origin): boolean => origin.filter === filter;
   const byForm = groupBy(entries.length > 1 ? sources.rulesOf(filter) : [], (rule) =>
@@ -46,7 +46,7 @@ export function* inFilter(sources: Sources, filter: ObjectIndex): Generator<Cand
 }
 
 /** Filters of one entry each. The contract gets a new one in their place, since other contracts may use them. */
-export function* acrossFilters(sources: Sources, contract: ObjectIndex): Generator<Candidate> {
+export function* acrossFilters(sources: RuleSources, contract: ObjectIndex): Generator<Candidate> {
   const lone = filtersOf(sources, contract)
     .map((filter) => entriesOf(sources, filter))
     .flatMap((entries) => (entries.length === 1 ? entries : []));
@@ -64,7 +64,7 @@ export function* acrossFilters(sources: Sources, contract: ObjectIndex): Generat
   }
 }
 
-function entriesOf({ policy, details }: Sources, filter: ObjectIndex): Entry[] {
+function entriesOf({ policy, details }: RuleSources, filter: ObjectIndex): Entry[] {
   const { matches } = policy.rules;
   const written = details?.entriesOf(policy.objects[filter]!.id) ?? [];
   return written.map((match) => ({ filter, match: matches.get(matches.intern(match)) }));
@@ -101,7 +101,7 @@ function runsIn(entries: readonly Entry[]): Run[] {
 
 /** The new entry gets the rules that the run's first one has. */
 function merge(
-  sources: Sources,
+  sources: RuleSources,
   rules: readonly RuleId[],
   goes: (origin: Origin) => boolean,
   { entries, into }: Run,

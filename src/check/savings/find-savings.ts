@@ -1,7 +1,7 @@
 import { NONE, originsOf, type RuleId } from '../../model/policy.js';
 import { type Rule, ruleKey } from '../../model/rule.js';
 import { DENY } from '../../model/rule-table.js';
-import type { Candidate, Sources } from './candidate.js';
+import type { Candidate, RuleSources } from './candidate.js';
 import { removals, vzAnyUses } from './contract-candidates.js';
 import { acrossFilters, inFilter } from './entry-candidates.js';
 import { areEquivalent, rivalsOf, rowsAround } from './proof.js';
@@ -12,7 +12,7 @@ const MAX_SAVINGS = 20;
 const MAX_PROOFS = 200;
 
 /** The changes to the policy that make room on one switch. Each is proven for the whole policy and for that switch. */
-export function findSavings(sources: Sources, switchId: string): Saving[] {
+export function findSavings(sources: RuleSources, switchId: string): Saving[] {
   const here = new Set(sources.policy.rulesOn(switchId));
   const promising = [...candidatesFor(sources, here)]
     .map((candidate) => ({ candidate, entries: entriesSaved(sources, candidate, here) }))
@@ -40,7 +40,7 @@ export function findSavings(sources: Sources, switchId: string): Saving[] {
   return savings;
 }
 
-function* candidatesFor(sources: Sources, here: ReadonlySet<RuleId>): Generator<Candidate> {
+function* candidatesFor(sources: RuleSources, here: ReadonlySet<RuleId>): Generator<Candidate> {
   const origins = [...new Set([...here].map((rule) => originsOf(sources.policy, rule)))].flat();
   const distinct = (kind: 'contract' | 'filter'): number[] =>
     [...new Set(origins.map((it) => it[kind]))].filter((it) => it !== NONE);
@@ -53,12 +53,12 @@ function* candidatesFor(sources: Sources, here: ReadonlySet<RuleId>): Generator<
 }
 
 /** The policy's rules that do just what `rule` does, at whatever priority. */
-function rowsLike({ policy, routes }: Sources, rule: Rule): RuleId[] {
+function rowsLike({ policy, routes }: RuleSources, rule: Rule): RuleId[] {
   const effect = ruleKey({ ...rule, priority: 0 });
   return routes.rules.rowsAt(rule).filter((row) => ruleKey({ ...policy.rules.at(row), priority: 0 }) === effect);
 }
 
-function entriesSaved(sources: Sources, { removed, added }: Candidate, here: ReadonlySet<RuleId>): number {
+function entriesSaved(sources: RuleSources, { removed, added }: Candidate, here: ReadonlySet<RuleId>): number {
   const isThere = (rule: Rule): boolean => rowsLike(sources, rule).some((row) => here.has(row));
   const freed = removed.filter((rule) => here.has(rule)).length;
   if (freed === 0) return 0;
@@ -66,14 +66,14 @@ function entriesSaved(sources: Sources, { removed, added }: Candidate, here: Rea
 }
 
 /** A quick test before the proof. A deny is never offered: one that stops nothing today is there for tomorrow. */
-function mayHold({ policy, routes }: Sources, { removed, added }: Candidate): boolean {
+function mayHold({ policy, routes }: RuleSources, { removed, added }: Candidate): boolean {
   if (added.length > 0) return true;
   return removed.every((rule) => policy.rules.action[rule] !== DENY && rivalsOf(routes.rules, rule).length > 0);
 }
 
 /** Whether the rules that `candidate` can bear on, of those that pass `counts`, mean the same after `steps`. */
 function holds(
-  { policy, routes }: Sources,
+  { policy, routes }: RuleSources,
   candidate: Candidate,
   steps: readonly Candidate[],
   counts: (rule: RuleId) => boolean,
@@ -90,7 +90,7 @@ function holds(
   return areEquivalent(policy, rows.map(inForce), [...rows.filter((row) => !gone.has(row)).map(inForce), ...added]);
 }
 
-function reasonFor({ policy, routes }: Sources, { kind, removed }: Candidate): Pick<Saving, 'kind' | 'because'> {
+function reasonFor({ policy, routes }: RuleSources, { kind, removed }: Candidate): Pick<Saving, 'kind' | 'because'> {
   if (kind) return { kind, because: [] };
   const gone = new Set(removed);
   const strongest = removed.map((rule) => rivalsOf(routes.rules, rule).find((rival) => !gone.has(rival)) ?? rule);

@@ -2,7 +2,7 @@ import type { ObjectRef } from '../../model/policy.js';
 import type { RuleText } from '../../model/report.js';
 
 /** What an operator would do. Traffic reads like `tcp/80`. */
-export type Step =
+export type SavingStep =
   | { do: 'remove-contract'; contract: ObjectRef }
   | { do: 'remove-filter'; contract: ObjectRef; filter: ObjectRef }
   | { do: 'remove-relation'; contract: ObjectRef; epg: ObjectRef }
@@ -17,7 +17,7 @@ export type Step =
 /** A way to make room on one switch that changes nothing of what passes. It holds alone, and with the others. */
 export interface Saving {
   kind: 'redundant' | 'shadowed' | 'adjacent' | 'vzany';
-  step: Step;
+  step: SavingStep;
   /** On this switch, where one rule is one filter entry in one direction. */
   entries: number;
   /** The contracts that permit the same traffic, or that deny it. */

@@ -3,7 +3,7 @@ import type { ObjectRef } from '../../model/policy.js';
 import { count, formatNumber, listOf } from '../../model/words.js';
 import type { SwitchUse } from '../questions/capacity.js';
 import { describeDuration, describeRule } from '../report/wording.js';
-import type { Saving, Step } from './saving.js';
+import type { Saving, SavingStep } from './saving.js';
 import type { UnusedRules } from './unused-rules.js';
 
 interface Section {
@@ -51,7 +51,7 @@ function unusedText(switchName: string, { count: total, first, periodMs }: Unuse
   };
 }
 
-function describeStep(step: Step): string {
+function describeStep(step: SavingStep): string {
   const names = (objects: readonly ObjectRef[]): string => listOf(objects.map(({ name }) => name));
   switch (step.do) {
     case 'remove-contract':

@@ -8,7 +8,7 @@ import { redactor } from '../../settings/redact.js';
 import type { Settings } from '../../settings/schema.js';
 import { loadSettings } from '../../settings/settings.js';
 import { settingsPath } from '../source.js';
-import { MARKS, paint } from '../terminal/style.js';
+import { paint, TONE_SIGNS } from '../terminal/style.js';
 
 export function addDoctor(program: Command): void {
   program
@@ -88,6 +88,6 @@ async function tryEnvironment(folder: string): Promise<{ env: Environment; remar
 function describe({ test, ok, advice, detail, mend }: Remark, mask: (text: string) => string): string {
   const passed = advice ? 'unsure' : 'good';
   const tone = ok ? passed : 'bad';
-  const line = `${paint(tone, MARKS[tone])} ${printable(mask(`${test}: ${detail}`))}`;
+  const line = `${paint(tone, TONE_SIGNS[tone])} ${printable(mask(`${test}: ${detail}`))}`;
   return mend && tone !== 'good' ? `${line}\n    ${printable(mask(mend))}` : line;
 }

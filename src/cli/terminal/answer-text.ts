@@ -1,6 +1,6 @@
 import type { AnswerText } from '../../check/questions/answer-text.js';
 import { formatNumber, printable } from '../../model/words.js';
-import { MARKS, paint } from './style.js';
+import { paint, TONE_SIGNS } from './style.js';
 
 const MAX_LINES = 30;
 
@@ -10,7 +10,7 @@ export function answerText({ tone, title, parts }: AnswerText): string {
     .map(({ heading, lines }) => {
       const rows = lines
         .slice(0, MAX_LINES)
-        .map((line) => `  ${line.tone ? `${paint(line.tone, MARKS[line.tone])} ` : ''}${printable(line.text)}`);
+        .map((line) => `  ${line.tone ? `${paint(line.tone, TONE_SIGNS[line.tone])} ` : ''}${printable(line.text)}`);
       const rest =
         lines.length > MAX_LINES
           ? [paint('dim', `  and ${formatNumber(lines.length - MAX_LINES)} more; --json has all`)]

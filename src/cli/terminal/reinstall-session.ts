@@ -9,7 +9,7 @@ import { printable } from '../../model/words.js';
 import { confirm } from '../../repair/approvals.js';
 import { type Intent, interruptedBy, type Plan } from '../../repair/plan.js';
 import { planLines, resultLines } from '../../repair/plan-text.js';
-import { type Watcher, Workshop } from '../../repair/workshop.js';
+import { RepairService, type Watcher } from '../../repair/repair-service.js';
 import { redactor } from '../../settings/redact.js';
 import { type Settings, settingsFile } from '../../settings/schema.js';
 import { connectRedis, probeWrite, REDIS_DOWN, whenConnected } from '../../store/redis.js';
@@ -45,7 +45,7 @@ export async function reinstall(opened: OpenSource, fabric: string, flags: Reins
   }
   return withStore(shared, settings, async (store) => {
     const redact = redactor(settings, env);
-    const workshop = new Workshop({
+    const repairService = new RepairService({
       store,
       settings,
       now: Date.now,
@@ -55,8 +55,8 @@ export async function reinstall(opened: OpenSource, fabric: string, flags: Reins
       durable: !!shared,
       redact,
     });
-    await attendToInterrupted(workshop, fabric, flags);
-    const { plan, check } = await workshop.plan(
+    await attendToInterrupted(repairService, fabric, flags);
+    const { plan, check } = await repairService.plan(
       randomBytes(10).toString('hex'),
       account(),
       await intentOf(opened, flags),
@@ -72,11 +72,11 @@ export async function reinstall(opened: OpenSource, fabric: string, flags: Reins
       return EXIT[standingOf(check.report)];
     }
     requireConsent(plan, rights, flags);
-    await workshop.ledger.add(plan);
-    await workshop.ledger.update(plan, (run) =>
+    await repairService.ledger.add(plan);
+    await repairService.ledger.update(plan, (run) =>
       confirm(plan, run, { user: plan.askedBy, fabric: rights, now: Date.now() }),
     );
-    return apply(workshop, plan, !!shared);
+    return apply(repairService, plan, !!shared);
   });
 }
 
@@ -95,7 +95,7 @@ function requireConsent(plan: Plan, { secondApprover }: typeof READ_ONLY, { stop
   }
 }
 
-async function apply(workshop: Workshop, plan: Plan, isKept: boolean): Promise<number> {
+async function apply(repairService: RepairService, plan: Plan, isKept: boolean): Promise<number> {
   let after: Check | undefined;
   const watcher: Watcher = {
     onStep: (done, total) => done < total && console.error(`${done} of ${total} steps done…`),
@@ -103,7 +103,7 @@ async function apply(workshop: Workshop, plan: Plan, isKept: boolean): Promise<n
       if (checked.id === plan.id) after = check;
     },
   };
-  const run = await workshop.apply(plan.id, watcher);
+  const run = await repairService.apply(plan.id, watcher);
   const { outcome } = run;
   if (outcome?.result === 'refused') throw new ScoutError('refused', `Nothing was written. ${outcome.reason}`);
   if (outcome) print(['', ...resultLines(plan, run, outcome)]);
@@ -113,12 +113,16 @@ async function apply(workshop: Workshop, plan: Plan, isKept: boolean): Promise<n
   return EXIT[standingOf(after.report)];
 }
 
-async function attendToInterrupted(workshop: Workshop, fabric: string, { yes }: ReinstallFlags): Promise<void> {
-  const unfinished = await workshop.ledger.unfinished(fabric);
+async function attendToInterrupted(
+  repairService: RepairService,
+  fabric: string,
+  { yes }: ReinstallFlags,
+): Promise<void> {
+  const unfinished = await repairService.ledger.unfinished(fabric);
   if (unfinished === undefined) return;
   const next = yes ? 'Waiting for it, or finishing it, first…' : 'A worker, or this command with --yes, finishes it.';
   console.error(`Plan ${unfinished} is being applied, or was interrupted. ${next}`);
-  if (yes) await workshop.recover();
+  if (yes) await repairService.recover();
 }
 
 async function intentOf({ checker }: OpenSource, flags: ReinstallFlags): Promise<Intent> {

@@ -3,7 +3,7 @@ import type { Tone } from '../../check/questions/answer-text.js';
 import { printable, printableJson } from '../../model/words.js';
 
 const COLOURS = { good: 'green', bad: 'red', unsure: 'yellow', plain: 'reset' } as const;
-export const MARKS: Record<Tone, string> = { good: '✓', bad: '✗', unsure: '?', plain: '•' };
+export const TONE_SIGNS: Record<Tone, string> = { good: '✓', bad: '✗', unsure: '?', plain: '•' };
 
 /** Printable text, styled where the terminal shows it. */
 export function paint(style: Tone | 'bold' | 'dim', text: string): string {

@@ -1,11 +1,11 @@
 import { randomBytes, verify } from 'node:crypto';
-import { type Answer, apicError, listing } from './api.js';
+import { type ApicAnswer, apicError, listing } from './api.js';
 
 const REFRESH_SECONDS = 600;
 const LIFETIME_SECONDS = 86_400;
 
 /** The stand-in's one user, and that user's sessions. */
-export class Account {
+export class ApicAccount {
   username = 'scout';
   password = 'pa55"w\\ord-of-the-stand-in';
   securityDomains = ['all'];
@@ -16,13 +16,13 @@ export class Account {
   readonly tokens: string[] = [];
   private readonly sessions = new Map<string, { loggedInAt: number; issuedAt: number }>();
 
-  logIn(body: string): Answer {
+  logIn(body: string): ApicAnswer {
     const { name, pwd } = JSON.parse(body).aaaUser.attributes;
     if (name === this.username && pwd === this.password) return this.grant(this.now());
     return apicError(401, 'Username or password is incorrect - FAILED local authentication');
   }
 
-  refresh(cookie: string): Answer {
+  refresh(cookie: string): ApicAnswer {
     return this.grant(this.sessions.get(cookiesIn(cookie)['APIC-cookie'] ?? '')!.loggedInAt);
   }
 
@@ -31,7 +31,7 @@ export class Account {
   }
 
   /** The refusal, or undefined for a valid token or signature. */
-  refuse(cookie: string, signedText: string): Answer | undefined {
+  refuse(cookie: string, signedText: string): ApicAnswer | undefined {
     const cookies = cookiesIn(cookie);
     if ('APIC-Request-Signature' in cookies) {
       const signature = Buffer.from(cookies['APIC-Request-Signature']!, 'base64');
@@ -51,7 +51,7 @@ export class Account {
     return valid ? undefined : apicError(403, 'Token was invalid (Error: Token timeout)');
   }
 
-  private grant(loggedInAt: number): Answer {
+  private grant(loggedInAt: number): ApicAnswer {
     const token = randomBytes(48).toString('base64');
     this.tokens.push(token);
     this.sessions.set(token, { loggedInAt, issuedAt: this.now() });

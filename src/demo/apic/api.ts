@@ -3,7 +3,7 @@ import type { StandInFabric } from './fabric.js';
 import { type Listed, parseFilter } from './filter.js';
 import type { ApicObject } from './tree.js';
 
-export interface Answer {
+export interface ApicAnswer {
   status: number;
   /** An object is sent as JSON. */
   body: object | string | Buffer;
@@ -23,11 +23,11 @@ const RELATIONS = ['fvRsCons', 'fvRsProv', 'vzRsSubjFiltAtt'];
 const UNDELIVERED = apicError(400, 'Unable to deliver the message, Destination is not available');
 const BAD_FILTER = apicError(400, 'Request failed, invalid filter');
 
-export function listing(imdata: object[], totalCount = imdata.length): Answer {
+export function listing(imdata: object[], totalCount = imdata.length): ApicAnswer {
   return { status: 200, body: { totalCount: String(totalCount), imdata } };
 }
 
-export function apicError(status: number, text: string, code = String(status)): Answer {
+export function apicError(status: number, text: string, code = String(status)): ApicAnswer {
   return { status, body: { totalCount: '1', imdata: [{ error: { attributes: { code, text } } }] } };
 }
 
@@ -36,7 +36,7 @@ export function queryClass(
   className: string,
   leaf: string | undefined,
   query: URLSearchParams,
-): Answer {
+): ApicAnswer {
   if (leaf && !isActive(fabric, leaf)) return UNDELIVERED;
   const filter = parseFilter(query.get('query-target-filter'));
   if (!filter) return BAD_FILTER;
@@ -59,7 +59,7 @@ export function queryClass(
 }
 
 /** `query-target=subtree`: a flat list of the objects of some classes under `dn`. */
-export function querySubtree(fabric: StandInFabric, dn: string, query: URLSearchParams): Answer {
+export function querySubtree(fabric: StandInFabric, dn: string, query: URLSearchParams): ApicAnswer {
   const leaf = /^topology\/pod-1\/node-(\d+)\/sys\//.exec(dn)?.[1];
   if (leaf && !isActive(fabric, leaf)) return UNDELIVERED;
   const filter = parseFilter(query.get('query-target-filter'));
@@ -79,7 +79,7 @@ function itemOf({ className, dn, attributes }: Listed, children: object[] = []):
   return { [className]: { attributes: { dn, ...attributes }, ...(children.length > 0 && { children }) } };
 }
 
-export function queryObject(fabric: StandInFabric, dn: string, query: URLSearchParams): Answer {
+export function queryObject(fabric: StandInFabric, dn: string, query: URLSearchParams): ApicAnswer {
   const configOnly = query.get('rsp-prop-include') === 'config-only';
   const subtree = query.get('rsp-subtree') === 'full' || query.get('rsp-subtree') === 'children';
   const shown = ({ className }: ApicObject) => !configOnly || !NOT_CONFIGURABLE.includes(className);
@@ -95,7 +95,7 @@ export function queryObject(fabric: StandInFabric, dn: string, query: URLSearchP
 }
 
 /** Applies a POST to `dn`, or refuses all of it. */
-export function write(fabric: StandInFabric, dn: string, body: Record<string, Tree>, user: string): Answer {
+export function write(fabric: StandInFabric, dn: string, body: Record<string, Tree>, user: string): ApicAnswer {
   const objects = flatten(body, dn);
   for (const { className, attributes } of objects) {
     const readOnly = NOT_CONFIGURABLE.includes(className) ? className : READ_ONLY.find((name) => name in attributes);

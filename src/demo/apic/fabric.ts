@@ -1,4 +1,4 @@
-import { type LeafTables, redirectObjects, renderLeaf, ruleAttributes, ruleRn, type ZoningRule } from './leaves.js';
+import { type LeafTables, type RuleAttributes, redirectObjects, renderLeaf, ruleAttributes, ruleRn } from './leaves.js';
 import { relate, Tenant } from './tenant.js';
 import { type ApicObject, ApicTree } from './tree.js';
 
@@ -9,7 +9,7 @@ type Cure = 'post' | 'restore' | 'nothing';
 export class StandInFabric extends ApicTree {
   readonly shop: Tenant;
   private lastRecord = 4_000_000_000;
-  private readonly lost = new Map<string, { leaf: string; rule: ZoningRule; cure: Cure; refused: boolean }>();
+  private readonly lost = new Map<string, { leaf: string; rule: RuleAttributes; cure: Cure; refused: boolean }>();
   private readonly frozen = new Map<string, LeafTables>();
   private readonly releases: (() => void)[] = [];
 

@@ -3,11 +3,11 @@
 import type { ApicObject, ApicTree } from './tree.js';
 
 type Attributes = ApicObject['attributes'];
-export type ZoningRule = Record<string, string>;
+export type RuleAttributes = Record<string, string>;
 
 export interface LeafTables {
   /** By RN. */
-  rules: Map<string, ZoningRule>;
+  rules: Map<string, RuleAttributes>;
   /** The entries of the rules' filters, by filter id. */
   filters: Map<string, Attributes[]>;
   /** By a redirect's RN, the redirect policy that it leads to. */
@@ -72,18 +72,18 @@ export function ruleAttributes(...parts: Attributes[]): Attributes {
   return Object.assign({ ...USUAL_RULE }, ...parts);
 }
 
-export function ruleRn({ scopeId, sPcTag, dPcTag, fltId }: ZoningRule): string {
+export function ruleRn({ scopeId, sPcTag, dPcTag, fltId }: RuleAttributes): string {
   return `scope-${scopeId}/rule-${scopeId}-s-${sPcTag}-d-${dPcTag}-f-${fltId}`;
 }
 
 export function renderLeaf(tree: ApicTree, leaf: string): LeafTables {
-  const rules = new Map<string, ZoningRule>();
+  const rules = new Map<string, RuleAttributes>();
   const filters = new Map<string, Record<string, string>[]>([
     ['implicit', [entryAttributes({})]],
     ['implarp', [entryAttributes({ etherT: 'arp' })]],
   ]);
   const redirects = new Map<string, string>();
-  const add = (rule: ZoningRule) => rules.set(ruleRn(rule), rule);
+  const add = (rule: RuleAttributes) => rules.set(ruleRn(rule), rule);
   const hosted = deployedOn(tree, leaf);
 
   for (const scopeId of new Set([BLACK_HOLE_SCOPE, ...hosted.map((epg) => epg.attributes.scope!)])) {

@@ -6,8 +6,8 @@ import type { AddressInfo, Socket } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { Account } from './accounts.js';
-import { type Answer, apicError, queryClass, queryObject, querySubtree, write } from './api.js';
+import { ApicAccount } from './accounts.js';
+import { type ApicAnswer, apicError, queryClass, queryObject, querySubtree, write } from './api.js';
 import type { StandInFabric } from './fabric.js';
 
 export interface SeenRequest {
@@ -22,15 +22,15 @@ export interface SeenRequest {
  * Answers in place of the stand-in, or takes over `response` and returns nothing.
  * `usual` does what the stand-in would have done, optionally for another URL.
  */
-export type Misbehaviour = (exchange: {
+export type ApicMisbehaviour = (exchange: {
   request: SeenRequest;
   response: ServerResponse;
-  usual: (url?: string) => Answer;
-}) => Answer | undefined | Promise<Answer | undefined>;
+  usual: (url?: string) => ApicAnswer;
+}) => ApicAnswer | undefined | Promise<ApicAnswer | undefined>;
 
 export class ApicServer {
   url = '';
-  readonly account = new Account();
+  readonly account = new ApicAccount();
   readonly requests: SeenRequest[] = [];
   /** The writes that took effect. */
   readonly writes: SeenRequest[] = [];
@@ -38,7 +38,7 @@ export class ApicServer {
   bytesSent = 0;
   mostAtOnce = 0;
   private atOnce = 0;
-  private misbehaviours: { pattern: RegExp; act: Misbehaviour; times: number }[] = [];
+  private misbehaviours: { pattern: RegExp; act: ApicMisbehaviour; times: number }[] = [];
   private readonly server: Server;
   private readonly sockets = new Set<Socket>();
 
@@ -67,7 +67,7 @@ export class ApicServer {
   }
 
   /** For requests whose method and URL match, such as `GET /api/class/fvCtx.json?…`. The latest to be added wins. */
-  misbehave(pattern: RegExp, act: Misbehaviour | Answer, times = Number.POSITIVE_INFINITY): void {
+  misbehave(pattern: RegExp, act: ApicMisbehaviour | ApicAnswer, times = Number.POSITIVE_INFINITY): void {
     this.misbehaviours.unshift({ pattern, act: typeof act === 'function' ? act : () => act, times });
   }
 
@@ -97,7 +97,7 @@ export class ApicServer {
     response.writeHead(status, { 'content-type': 'application/json', ...extra }).end(bytes);
   }
 
-  private answer(request: SeenRequest, { pathname, searchParams }: URL): Answer {
+  private answer(request: SeenRequest, { pathname, searchParams }: URL): ApicAnswer {
     const { method, url, body, cookie } = request;
     if (method === 'POST' && pathname === '/api/aaaLogin.json') return this.account.logIn(body);
     const refusal = this.account.refuse(cookie, method + url + body);
@@ -116,7 +116,7 @@ export class ApicServer {
   }
 }
 
-export function compressed(answer: Answer): Answer {
+export function compressed(answer: ApicAnswer): ApicAnswer {
   return {
     ...answer,
     body: gzipSync(bytesOf(answer.body)),
@@ -124,6 +124,6 @@ export function compressed(answer: Answer): Answer {
   };
 }
 
-export function bytesOf(body: Answer['body']): Buffer {
+export function bytesOf(body: ApicAnswer['body']): Buffer {
   return Buffer.isBuffer(body) ? body : Buffer.from(typeof body === 'string' ? body : JSON.stringify(body));
 }

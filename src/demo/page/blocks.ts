@@ -1,12 +1,12 @@
 import type { Control, Image } from '../slack/block-elements.js';
 import type { Block } from '../slack/blocks.js';
-import type { View } from '../slack/records.js';
+import type { OpenView } from '../slack/records.js';
 import { drawControl } from './controls.js';
 import { type Child, el } from './dom.js';
 import { drawSpan, drawText, labelOf } from './mrkdwn.js';
 
 /** A message or a view. Only a view remembers what was entered. */
-interface Surface extends Partial<Pick<View, 'entered' | 'errors'>> {
+interface Surface extends Partial<Pick<OpenView, 'entered' | 'errors'>> {
   id: string;
   blocks: Block[];
 }

@@ -5,7 +5,7 @@ import { setUpComposer } from './composer.js';
 import { byId, showList } from './dom.js';
 import { showChannel, showThread } from './messages.js';
 import { showModals } from './modal.js';
-import { connect, send } from './session.js';
+import { followUser, send } from './session.js';
 import { showFabric, showPeople } from './sidebar.js';
 
 let state: PageState | undefined;
@@ -31,7 +31,7 @@ function navigate(): void {
 }
 
 function become(userId?: string): void {
-  connect((next, user) => {
+  followUser((next, user) => {
     state = next;
     showPeople(next.people, user, become);
     show();

@@ -1,4 +1,4 @@
-import type { View } from '../slack/records.js';
+import type { OpenView } from '../slack/records.js';
 import { BOT } from '../slack/records.js';
 import { drawBlocks } from './blocks.js';
 import { byId, el, showList } from './dom.js';
@@ -6,10 +6,10 @@ import { drawAvatar } from './messages.js';
 import { labelOf } from './mrkdwn.js';
 import { send } from './session.js';
 
-type Modal = Extract<View, { type: 'modal' }>;
+type Modal = Extract<OpenView, { type: 'modal' }>;
 
 /** Shows the top of the stack. */
-export function showModals(stack: View[]): void {
+export function showModals(stack: OpenView[]): void {
   const dialog = byId<HTMLDialogElement>('modal');
   const top = stack.filter((view) => view.type === 'modal').slice(-1);
   // What the user enters is already on the screen; drawing it again would take the focus away.

@@ -1,5 +1,5 @@
 // The page's link to its server: the state that comes down, and the acts that go up.
-import type { Act, Outcome, PageState } from '../protocol.js';
+import type { Act, PageOutcome, PageState } from '../protocol.js';
 import { byId, el } from './dom.js';
 
 const NOTICE_MS = 6000;
@@ -10,7 +10,7 @@ let latest: PageState | undefined;
 let lastAct: Promise<unknown> = Promise.resolve();
 
 /** Follows what `userId` sees; without one, the first person. */
-export function connect(onState: (state: PageState, user: string) => void, userId = ''): void {
+export function followUser(onState: (state: PageState, user: string) => void, userId = ''): void {
   user = userId;
   events?.close();
   events = new EventSource(`/events?${new URLSearchParams({ user })}`);
@@ -30,16 +30,16 @@ export function nameOf(id: string): string {
 }
 
 /** Acts go one at a time, so that a submission cannot overtake the typing before it. */
-export function send(act: Act): Promise<Outcome> {
+export function send(act: Act): Promise<PageOutcome> {
   const url = `/act?${new URLSearchParams({ user })}`;
   const outcome = lastAct.then(() => post(url, act));
   lastAct = outcome;
   return outcome;
 }
 
-async function post(url: string, act: Act): Promise<Outcome> {
+async function post(url: string, act: Act): Promise<PageOutcome> {
   const request = { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(act) };
-  const outcome: Outcome = await fetch(url, request)
+  const outcome: PageOutcome = await fetch(url, request)
     .then((response) => response.json())
     .catch(() => ({ notice: 'The demo does not answer. Is it still running?' }));
   if (outcome.notice) showNotice(outcome.notice);

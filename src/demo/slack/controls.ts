@@ -7,7 +7,7 @@ import { controlsIn, optionsOf, takesSeveral } from './reading.js';
  * A control by its label, placeholder, action id or block id, or by a pattern for one of them; the first that fits
  * is taken. `{ blockId, actionId }` names one exactly.
  */
-export type Target = string | RegExp | { blockId: string; actionId: string };
+export type ControlQuery = string | RegExp | { blockId: string; actionId: string };
 
 /**
  * Text to type, options by label or value, or the ids of uploads. A whole Option is sent unchecked, as after a
@@ -20,7 +20,7 @@ export interface Found {
   control: Control;
 }
 
-export function findControl(blocks: Block[], target: Target): Found {
+export function findControl(blocks: Block[], target: ControlQuery): Found {
   const all = blocks.flatMap((block) => controlsIn(block).map((control) => ({ block, control })));
   const found = all.find(({ block, control }) =>
     typeof target === 'object' && 'blockId' in target

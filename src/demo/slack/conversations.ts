@@ -1,25 +1,25 @@
 import { type MessageContent, messageContent, messageProblems } from './block-kit.js';
 import type { Block } from './blocks.js';
 import { controlsIn, textOf } from './reading.js';
-import { BOT, type Message, Refusal, TEAM_ID } from './records.js';
+import { BOT, type PostedMessage, Refusal, TEAM_ID } from './records.js';
 
-type Placing = Pick<Message, 'channel'> &
-  Partial<Pick<Message, 'user' | 'threadTs' | 'broadcast' | 'visibleTo' | 'fileIds'>>;
+type Placing = Pick<PostedMessage, 'channel'> &
+  Partial<Pick<PostedMessage, 'user' | 'threadTs' | 'broadcast' | 'visibleTo' | 'fileIds'>>;
 
 /** The messages of every channel. */
 export class Conversations {
   /** Oldest first. */
-  readonly messages: Message[] = [];
+  readonly messages: PostedMessage[] = [];
   private lastMicros = 0;
 
-  find(channel: string, ts: string): Message | undefined {
+  find(channel: string, ts: string): PostedMessage | undefined {
     return this.messages.find((message) => message.channel === channel && message.ts === ts);
   }
 
-  post(placing: Placing, content: unknown): Message {
+  post(placing: Placing, content: unknown): PostedMessage {
     const { text = '', blocks = [], metadata } = checked(content);
     const parent = placing.threadTs === undefined ? undefined : this.find(placing.channel, placing.threadTs);
-    const message: Message = {
+    const message: PostedMessage = {
       user: BOT.userId,
       ...placing,
       // Slack puts a reply to a reply in the same thread, and a reply to nothing in the channel.
@@ -37,19 +37,19 @@ export class Conversations {
     return message;
   }
 
-  edit(message: Message, content: unknown): void {
+  edit(message: PostedMessage, content: unknown): void {
     const { text = '', blocks = message.blocks, metadata = message.metadata } = checked(content);
     message.edits.push({ text: message.text, blocks: message.blocks });
     Object.assign(message, { text, blocks: withIds(blocks), metadata });
   }
 
-  remove(message: Message): void {
+  remove(message: PostedMessage): void {
     const place = this.messages.indexOf(message);
     if (place >= 0) this.messages.splice(place, 1);
   }
 
   /** A message as the Web API and payloads show it. */
-  describe(message: Message): Record<string, unknown> {
+  describe(message: PostedMessage): Record<string, unknown> {
     const { ts, user, text, blocks, metadata, threadTs, broadcast, fileIds, edits } = message;
     const replies = this.countReplies(ts);
     return {

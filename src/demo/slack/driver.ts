@@ -1,35 +1,35 @@
 import * as z from 'zod';
 import { type ControlState, type Option, optionList } from './block-elements.js';
 import { suggestionProblems } from './block-kit.js';
-import { type Entry, type Found, findControl, stateAfter, type Target } from './controls.js';
-import type { Envelope, Link } from './link.js';
+import { type ControlQuery, type Entry, type Found, findControl, stateAfter } from './controls.js';
+import type { AppTransport, Envelope } from './link.js';
 import { optionsOf } from './reading.js';
-import { type Ack, type Actor, BOT, directChannelOf, type Message, Refusal, type View } from './records.js';
+import { type Ack, type Actor, BOT, directChannelOf, type OpenView, type PostedMessage, Refusal } from './records.js';
 import { valuesOf } from './views.js';
 import type { Workspace } from './workspace.js';
 
 /** Where a control is: a message, a modal or a Home tab. */
-export type Surface = Message | View;
+export type Surface = PostedMessage | OpenView;
 
 /** `message` is what the user typed. Give it back as `retryOf` to have Slack send the same event again. */
-export type MentionAck = Ack & { message: Message };
+export type MentionAck = Ack & { message: PostedMessage };
 
 const fieldErrors = z.record(z.string(), z.string());
 
 /** One user at work in one channel. Each act resolves with the app's acknowledgement. */
-export class Driver {
+export class StandInUser {
   constructor(
     readonly actor: Actor,
     private readonly workspace: Workspace,
-    private readonly link: Link,
+    private readonly link: AppTransport,
   ) {}
 
   /** The modal on top. */
-  get modal(): View | undefined {
+  get modal(): OpenView | undefined {
     return this.workspace.views.modalsOf(this.actor.user).at(-1);
   }
 
-  get home(): View | undefined {
+  get home(): OpenView | undefined {
     return this.workspace.views.homeOf(this.actor.user);
   }
 
@@ -58,7 +58,7 @@ export class Driver {
   }
 
   /** A message that the app does not hear of. */
-  say(text: string, threadTs?: string): Message {
+  say(text: string, threadTs?: string): PostedMessage {
     const { user, channel } = this.actor;
     const message = this.workspace.conversations.post({ user, channel, threadTs }, { text });
     this.workspace.emit('change');
@@ -68,7 +68,7 @@ export class Driver {
   /** Puts the bot's mention before `text`, unless `text` holds it. A bot that is not in the channel hears nothing. */
   async mention(
     text: string,
-    options: { threadTs?: string; retryOf?: Message; fileIds?: string[] } = {},
+    options: { threadTs?: string; retryOf?: PostedMessage; fileIds?: string[] } = {},
   ): Promise<MentionAck> {
     const mention = `<@${BOT.userId}>`;
     const message = options.retryOf ?? this.say(text.includes(mention) ? text : `${mention} ${text}`, options.threadTs);
@@ -95,7 +95,7 @@ export class Driver {
   }
 
   /** `forged` replaces fields of the action, such as its `value`. */
-  async click(surface: Surface, target: Target, forged: Record<string, unknown> = {}): Promise<Ack> {
+  async click(surface: Surface, target: ControlQuery, forged: Record<string, unknown> = {}): Promise<Ack> {
     const found = findControl(surface.blocks, target);
     const { control } = found;
     if (control.type !== 'button') throw new Error(`${control.action_id} is a ${control.type}: use pick`);
@@ -103,7 +103,7 @@ export class Driver {
   }
 
   /** Chooses in a select, an overflow menu, radio buttons or checkboxes, or types in a field. */
-  async pick(surface: Surface, target: Target, entry: Entry): Promise<Ack> {
+  async pick(surface: Surface, target: ControlQuery, entry: Entry): Promise<Ack> {
     const found = findControl(surface.blocks, target);
     const state = enter(surface, found, entry);
     this.workspace.emit('change');
@@ -113,7 +113,7 @@ export class Driver {
   }
 
   /** Types into a select whose options come from the app. */
-  async suggest(surface: Surface, target: Target, value: string): Promise<Ack & { options: Option[] }> {
+  async suggest(surface: Surface, target: ControlQuery, value: string): Promise<Ack & { options: Option[] }> {
     const { block, control } = findControl(surface.blocks, target);
     const ids = { block_id: block.block_id, action_id: control.action_id };
     const ack = await this.interact({ type: 'block_suggestion', ...this.whereIs(surface), ...ids, value });
@@ -157,7 +157,7 @@ export class Driver {
     if (this.workspace.installation.isPartner(this.actor)) throw new Error(`A partner does not have the app's ${what}`);
   }
 
-  private topModal(): View {
+  private topModal(): OpenView {
     if (!this.modal) throw new Error(`${this.actor.user} has no modal open`);
     return this.modal;
   }
@@ -240,7 +240,7 @@ function enter(surface: Surface, { block, control }: Found, entry: Entry): Contr
 }
 
 /** Slack's own client refuses these before the app hears of the submission. */
-function emptyInputs(view: View): View['errors'] {
+function emptyInputs(view: OpenView): OpenView['errors'] {
   const values = valuesOf(view);
   const empty = view.blocks.filter((block) => {
     if (block.type !== 'input' || block.optional) return false;
@@ -250,7 +250,7 @@ function emptyInputs(view: View): View['errors'] {
   return Object.fromEntries(empty.map(({ block_id }) => [block_id, 'Please complete this required field.']));
 }
 
-function errorsFor(view: View, answer: unknown): View['errors'] {
+function errorsFor(view: OpenView, answer: unknown): OpenView['errors'] {
   const { data: errors } = fieldErrors.safeParse(answer);
   const isInput = (id: string): boolean =>
     view.blocks.some(({ type, block_id }) => type === 'input' && block_id === id);

@@ -1,7 +1,7 @@
 // The stand-in's HTTP side: Web API calls, posts to a response_url, and the bytes of files.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import type { Misbehaviour } from './misbehaviour.js';
+import type { SlackMisbehaviour } from './misbehaviour.js';
 import { type Call, Refusal } from './records.js';
 import { scopeFor, WEB_API } from './web-api.js';
 import type { Workspace } from './workspace.js';
@@ -17,7 +17,7 @@ export interface Tokens {
 export class HttpApi {
   constructor(
     private readonly workspace: Workspace,
-    private readonly misbehaviour: Misbehaviour,
+    private readonly misbehaviour: SlackMisbehaviour,
     private readonly tokens: Tokens,
   ) {}
 

@@ -9,7 +9,7 @@ export interface Organization {
   isInstalledOn?: boolean;
 }
 
-export class Installation {
+export class StandInInstallation {
   constructor(
     readonly scopes: readonly string[],
     private readonly organization?: Organization,

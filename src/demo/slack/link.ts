@@ -26,7 +26,7 @@ interface Pending {
 }
 
 /** Carries payloads to the app and brings back its acknowledgements: by Socket Mode, or by signed HTTP. */
-export class Link extends EventEmitter<{ change: [] }> {
+export class AppTransport extends EventEmitter<{ change: [] }> {
   /** Where the app listens in HTTP mode. Unset, payloads go by Socket Mode. */
   requestUrl?: string;
   private readonly sockets: WebSocketServer;

@@ -10,7 +10,7 @@ interface Repeat {
 }
 
 /** Makes coming calls go wrong. A `method` is a Web API method, `response_url`, a prefix such as `chat.*`, or `*`. */
-export class Misbehaviour {
+export class SlackMisbehaviour {
   private planned: { method: string; mishap: Mishap; left: number }[] = [];
   /** By method, when its wait ends. */
   private readonly limitedUntil = new Map<string, number>();

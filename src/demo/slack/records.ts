@@ -19,7 +19,7 @@ export interface Actor {
   organization?: string;
 }
 
-export interface Message {
+export interface PostedMessage {
   channel: string;
   ts: string;
   /** The author: BOT.userId, or the user who typed it. */
@@ -40,7 +40,7 @@ export interface Message {
   edits: { text: string; blocks: Block[] }[];
 }
 
-export type View = ViewContent & {
+export type OpenView = ViewContent & {
   id: string;
   hash: string;
   user: string;

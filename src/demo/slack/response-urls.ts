@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Conversations } from './conversations.js';
-import { type Actor, type Message, Refusal } from './records.js';
+import { type Actor, type PostedMessage, Refusal } from './records.js';
 
 const MAX_USES = 5;
 const LIFE_MS = 30 * 60_000;
@@ -8,14 +8,14 @@ const LIFE_MS = 30 * 60_000;
 interface Grant {
   actor: Actor;
   /** The message whose control was used; for a command, the last answer. */
-  original?: Message;
+  original?: PostedMessage;
   from: 'command' | 'message';
   uses: number;
   expiresAt: number;
 }
 
 /** The `response_url` of each command and click. It works also in a channel that the bot is not in. */
-export class ResponseUrls {
+export class StandInResponseUrls {
   private readonly grants = new Map<string, Grant>();
 
   constructor(
@@ -23,7 +23,7 @@ export class ResponseUrls {
     private readonly conversations: Conversations,
   ) {}
 
-  issue(actor: Actor, original?: Message): string {
+  issue(actor: Actor, original?: PostedMessage): string {
     const url = `${this.baseUrl}/respond/${randomUUID()}`;
     const from = original ? 'message' : 'command';
     this.grants.set(url, { actor, original, from, uses: 0, expiresAt: Date.now() + LIFE_MS });

@@ -10,13 +10,13 @@ import { packageFile } from '../../io/package-file.js';
 import { messageOf, ScoutError } from '../../model/errors.js';
 import { shorten } from '../../model/words.js';
 import { Channels, type ChannelTraits } from './channels.js';
-import { Driver } from './driver.js';
+import { StandInUser } from './driver.js';
 import { HttpApi } from './http-api.js';
-import { Installation, type Organization } from './installation.js';
-import { Link } from './link.js';
-import { Misbehaviour } from './misbehaviour.js';
+import { type Organization, StandInInstallation } from './installation.js';
+import { AppTransport } from './link.js';
+import { SlackMisbehaviour } from './misbehaviour.js';
 import { textOf } from './reading.js';
-import { type Actor, BOT, type Call, type Message, TEAM_ID, type View } from './records.js';
+import { type Actor, BOT, type Call, type OpenView, type PostedMessage, TEAM_ID } from './records.js';
 import { type Upload, Workspace } from './workspace.js';
 
 const DEFAULT_ACTOR: Actor = { user: 'U0ONCALL', channel: 'C0NETOPS', team: TEAM_ID };
@@ -46,9 +46,9 @@ export class SlackStandIn {
   readonly botToken = `xoxb-${randomUUID()}`;
   readonly appToken = `xapp-${randomUUID()}`;
   readonly signingSecret = randomUUID();
-  readonly misbehave = new Misbehaviour();
+  readonly misbehave = new SlackMisbehaviour();
   readonly workspace: Workspace;
-  private readonly link: Link;
+  private readonly link: AppTransport;
 
   constructor(
     private readonly server: Server,
@@ -58,9 +58,11 @@ export class SlackStandIn {
     const { ackWithinMs = 3000, triggerLifeMs = 3000 } = options;
     const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
     const channels = new Channels(invitedTo === 'every channel');
-    this.workspace = new Workspace(url, new Installation(scopes, organization), channels, triggerLifeMs);
+    this.workspace = new Workspace(url, new StandInInstallation(scopes, organization), channels, triggerLifeMs);
     if (invitedTo !== 'every channel') for (const channel of invitedTo) this.invite(channel);
-    this.link = new Link(server, this.signingSecret, ackWithinMs).on('change', () => this.workspace.emit('change'));
+    this.link = new AppTransport(server, this.signingSecret, ackWithinMs).on('change', () =>
+      this.workspace.emit('change'),
+    );
     const api = new HttpApi(this.workspace, this.misbehave, this);
     server.on('request', (request, response) => {
       // Only a browser sends Origin, and no web page may pose as the app.
@@ -89,26 +91,26 @@ export class SlackStandIn {
   }
 
   /** A user to act as: by default U0ONCALL in C0NETOPS. */
-  as(actor: Partial<Actor> = {}): Driver {
-    return new Driver({ ...DEFAULT_ACTOR, ...actor }, this.workspace, this.link);
+  as(actor: Partial<Actor> = {}): StandInUser {
+    return new StandInUser({ ...DEFAULT_ACTOR, ...actor }, this.workspace, this.link);
   }
 
   /** All that the bot has posted, oldest first: replies, ephemeral messages and file shares too. Edits change them in place. */
-  get messages(): Message[] {
+  get messages(): PostedMessage[] {
     return this.workspace.conversations.messages.filter(({ user }) => user === BOT.userId);
   }
 
   /** The bot's top-level messages that everyone sees. */
-  get posts(): Message[] {
+  get posts(): PostedMessage[] {
     return this.messages.filter(({ threadTs, visibleTo }) => !threadTs && !visibleTo);
   }
 
-  repliesTo(parent: Message): Message[] {
+  repliesTo(parent: PostedMessage): PostedMessage[] {
     return this.messages.filter(({ threadTs }) => threadTs === parent.ts);
   }
 
   /** The one on top comes last. */
-  modalsOf(user: string): View[] {
+  modalsOf(user: string): OpenView[] {
     return this.workspace.views.modalsOf(user);
   }
 
@@ -160,12 +162,12 @@ export class SlackStandIn {
   }
 
   /** The newest of the bot's messages that shows this text. */
-  waitForMessage(wanted: string | RegExp, timeoutMs?: number): Promise<Message> {
+  waitForMessage(wanted: string | RegExp, timeoutMs?: number): Promise<PostedMessage> {
     return this.waitFor(() => this.messages.findLast((message) => shows(message, wanted)), timeoutMs);
   }
 
   /** The user's top modal, once it shows this text. */
-  waitForModal(wanted: string | RegExp, user = DEFAULT_ACTOR.user): Promise<View> {
+  waitForModal(wanted: string | RegExp, user = DEFAULT_ACTOR.user): Promise<OpenView> {
     return this.waitFor(() =>
       this.modalsOf(user)
         .slice(-1)
@@ -188,6 +190,6 @@ export class SlackStandIn {
   }
 }
 
-function shows(surface: Message | View, wanted: string | RegExp): boolean {
+function shows(surface: PostedMessage | OpenView, wanted: string | RegExp): boolean {
   return typeof wanted === 'string' ? textOf(surface).includes(wanted) : wanted.test(textOf(surface));
 }

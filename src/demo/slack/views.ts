@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type ViewContent, viewContent, viewProblems } from './block-kit.js';
 import { withIds } from './conversations.js';
 import { controlsIn, initialState } from './reading.js';
-import { type Actor, BOT, Refusal, TEAM_ID, type View } from './records.js';
+import { type Actor, BOT, type OpenView, Refusal, TEAM_ID } from './records.js';
 
 const MAX_STACK = 3;
 
@@ -10,23 +10,23 @@ type Owner = Pick<Actor, 'user' | 'team'>;
 
 /** Each user's stack of modals and Home tab, and the trigger ids that let the app open a modal. */
 export class Views {
-  private readonly stacks = new Map<string, View[]>();
-  private readonly homes = new Map<string, View>();
+  private readonly stacks = new Map<string, OpenView[]>();
+  private readonly homes = new Map<string, OpenView>();
   private readonly triggers = new Map<string, Owner & { expiresAt: number; used: boolean }>();
   private made = 0;
 
   constructor(private readonly triggerLifeMs: number) {}
 
   /** The one on top comes last. */
-  modalsOf(user: string): View[] {
+  modalsOf(user: string): OpenView[] {
     return this.stacks.get(user) ?? [];
   }
 
-  homeOf(user: string): View | undefined {
+  homeOf(user: string): OpenView | undefined {
     return this.homes.get(user);
   }
 
-  find(wanted: (view: View) => boolean): View | undefined {
+  find(wanted: (view: OpenView) => boolean): OpenView | undefined {
     return [...this.stacks.values(), [...this.homes.values()]].flat().find(wanted);
   }
 
@@ -45,13 +45,13 @@ export class Views {
     return trigger;
   }
 
-  open(owner: Owner, content: unknown): View {
+  open(owner: Owner, content: unknown): OpenView {
     const view = this.create(owner, checked(content, 'modal'));
     this.stacks.set(owner.user, [view]);
     return view;
   }
 
-  push(owner: Owner, content: unknown): View {
+  push(owner: Owner, content: unknown): OpenView {
     const stack = this.modalsOf(owner.user);
     if (stack.length === 0) throw new Refusal('not_found');
     if (stack.length >= MAX_STACK) throw new Refusal('push_limit_reached');
@@ -61,7 +61,7 @@ export class Views {
   }
 
   /** What the user entered stays, for the controls that keep their ids. */
-  update(old: View, content: unknown): View {
+  update(old: OpenView, content: unknown): OpenView {
     const view = { ...this.create(old, checked(content, old.type)), id: old.id, entered: old.entered };
     if (view.type === 'home') this.homes.set(view.user, view);
     else
@@ -72,7 +72,7 @@ export class Views {
     return view;
   }
 
-  publish(user: string, content: unknown): View {
+  publish(user: string, content: unknown): OpenView {
     const old = this.homes.get(user);
     if (old) return this.update(old, content);
     const view = this.create({ user, team: TEAM_ID }, checked(content, 'home'));
@@ -80,12 +80,12 @@ export class Views {
     return view;
   }
 
-  close({ user, id }: View, which: 'one' | 'all'): void {
+  close({ user, id }: OpenView, which: 'one' | 'all'): void {
     this.stacks.set(user, which === 'all' ? [] : this.modalsOf(user).filter((view) => view.id !== id));
   }
 
   /** A view as the Web API and payloads show it. */
-  describe(view: View): Record<string, unknown> {
+  describe(view: OpenView): Record<string, unknown> {
     const { user, team, entered: _entered, errors: _errors, ...content } = view;
     const ids = view.type === 'modal' ? this.modalsOf(user).map(({ id }) => id) : [];
     return {
@@ -101,7 +101,7 @@ export class Views {
     };
   }
 
-  private create({ user, team }: Owner, content: ViewContent): View {
+  private create({ user, team }: Owner, content: ViewContent): OpenView {
     this.made++;
     const ids = { id: `V${this.made}`, hash: `${Date.now()}.${this.made}` };
     return { ...content, ...ids, blocks: withIds(content.blocks), user, team, entered: {}, errors: {} };
@@ -116,8 +116,8 @@ function checked(content: unknown, type: ViewContent['type']): ViewContent {
 }
 
 /** The value of each control that has one: what the user entered, or else what it began with. */
-export function valuesOf({ blocks, entered }: View): View['entered'] {
-  const values: View['entered'] = {};
+export function valuesOf({ blocks, entered }: OpenView): OpenView['entered'] {
+  const values: OpenView['entered'] = {};
   for (const block of blocks) {
     const states = controlsIn(block)
       .filter(({ type }) => type !== 'button' && type !== 'overflow')

@@ -1,6 +1,6 @@
 // The Web API methods that Scout calls.
 import * as z from 'zod';
-import { BOT, type Call, type Message, Refusal } from './records.js';
+import { BOT, type Call, type PostedMessage, Refusal } from './records.js';
 import type { Upload, Workspace } from './workspace.js';
 
 type Method = (workspace: Workspace, args: Call['args']) => object;
@@ -181,12 +181,12 @@ export function scopeFor({ channels }: Workspace, name: string, { channel, view 
   return `${kind}:${verb === 'info' ? 'read' : 'history'}`;
 }
 
-function publicMessages({ conversations, channels }: Workspace, channel: string): Message[] {
+function publicMessages({ conversations, channels }: Workspace, channel: string): PostedMessage[] {
   const entered = channels.enter(channel);
   return conversations.messages.filter((message) => message.channel === entered && !message.visibleTo);
 }
 
-function publicMessage(workspace: Workspace, channel: string, ts: string): Message {
+function publicMessage(workspace: Workspace, channel: string, ts: string): PostedMessage {
   const message = publicMessages(workspace, channel).find((candidate) => candidate.ts === ts);
   if (!message) throw new Refusal('message_not_found');
   return message;
@@ -198,7 +198,7 @@ function uploaded({ files }: Workspace, fileId: string): Upload {
   return file;
 }
 
-function page({ conversations }: Workspace, all: Message[], args: z.infer<typeof paging>): object {
+function page({ conversations }: Workspace, all: PostedMessage[], args: z.infer<typeof paging>): object {
   const [oldest, latest] = [Number(args.oldest ?? 0), Number(args.latest ?? Number.POSITIVE_INFINITY)];
   const within = all.filter(({ ts }) =>
     args.inclusive ? +ts >= oldest && +ts <= latest : +ts > oldest && +ts < latest,

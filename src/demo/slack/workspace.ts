@@ -1,9 +1,9 @@
 import { EventEmitter } from 'node:events';
 import type { Channels } from './channels.js';
 import { Conversations } from './conversations.js';
-import type { Installation } from './installation.js';
+import type { StandInInstallation } from './installation.js';
 import { type Call, Refusal, type SharedFile } from './records.js';
-import { ResponseUrls } from './response-urls.js';
+import { StandInResponseUrls } from './response-urls.js';
 import { Views } from './views.js';
 
 export interface Upload extends SharedFile {
@@ -15,7 +15,7 @@ export interface Upload extends SharedFile {
 export class Workspace extends EventEmitter<{ change: [] }> {
   readonly conversations = new Conversations();
   readonly views: Views;
-  readonly responseUrls: ResponseUrls;
+  readonly responseUrls: StandInResponseUrls;
   readonly files: Upload[] = [];
   readonly calls: Call[] = [];
   /** User groups and their members. */
@@ -23,7 +23,7 @@ export class Workspace extends EventEmitter<{ change: [] }> {
 
   constructor(
     readonly url: string,
-    readonly installation: Installation,
+    readonly installation: StandInInstallation,
     readonly channels: Channels,
     triggerLifeMs: number,
   ) {
@@ -31,7 +31,7 @@ export class Workspace extends EventEmitter<{ change: [] }> {
     // Every waiting test and every open page listens.
     this.setMaxListeners(0);
     this.views = new Views(triggerLifeMs);
-    this.responseUrls = new ResponseUrls(url, this.conversations);
+    this.responseUrls = new StandInResponseUrls(url, this.conversations);
   }
 
   /** Does what the app asked for, logs it, and gives Slack's answer. */

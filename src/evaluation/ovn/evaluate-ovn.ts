@@ -23,7 +23,7 @@ const GRACE_MS = 500;
 /** `running` is the bot, which has read the lab before the fault. `first` is a command that has not. */
 export type Knowing = 'running' | 'first';
 
-export interface Answer {
+export interface JudgedAnswer {
   suspect?: string;
   cause?: string;
   isSuspectRight: boolean;
@@ -41,7 +41,7 @@ export interface OvnRun {
   isDetected: boolean;
   /** Once `nb_cfg` had been raised, `sb_cfg` or `hv_cfg` stayed behind it. */
   showsInCounters: boolean;
-  answers: Record<Knowing, Record<Algorithm, Answer>>;
+  answers: Record<Knowing, Record<Algorithm, JudgedAnswer>>;
 }
 
 export interface OvnEvaluation {
@@ -101,8 +101,11 @@ async function run(kind: FaultKind, policy: LabPolicy, running: Checker, random:
   const [faulty, showsInCounters] = [await fatesOf(lab, fault.packets), await countersLag(lab, fault)];
   await fault.mend();
   await lab.sync();
-  const answersIn = (some: Report[]): Record<Algorithm, Answer> =>
-    Object.fromEntries(some.map((report) => [report.algorithm, answerOf(report, fault)])) as Record<Algorithm, Answer>;
+  const answersIn = (some: Report[]): Record<Algorithm, JudgedAnswer> =>
+    Object.fromEntries(some.map((report) => [report.algorithm, answerOf(report, fault)])) as Record<
+      Algorithm,
+      JudgedAnswer
+    >;
   return {
     kind,
     culprits: fault.culprits.map(objectKey),
@@ -128,7 +131,7 @@ async function reportsOf(checker: Checker): Promise<Report[]> {
   );
 }
 
-function answerOf({ hypothesis: [first], rootCauses: [cause] }: Report, fault: Provoked): Answer {
+function answerOf({ hypothesis: [first], rootCauses: [cause] }: Report, fault: Provoked): JudgedAnswer {
   const suspect = first && objectKey(first);
   // Of a deleted ACL, the southbound database keeps only eight digits.
   const isNamed = (key: string): boolean => key === suspect || key.replace(/(?<=^contract:\w{8})-.*/, '') === suspect;

@@ -2,7 +2,7 @@ import { groupBy } from '../../model/lists.js';
 import type { Algorithm } from '../../model/report.js';
 import { count } from '../../model/words.js';
 import { table } from '../markdown.js';
-import type { Answer, Knowing, OvnEvaluation, OvnRun } from './evaluate-ovn.js';
+import type { JudgedAnswer, Knowing, OvnEvaluation, OvnRun } from './evaluate-ovn.js';
 import { PROVOCATIONS } from './provoke.js';
 
 const LOCALIZERS: Record<Algorithm, string> = { ranked: 'ranked', scout: 'SCOUT', score: 'SCORE' };
@@ -17,7 +17,7 @@ export function ovnTablesOf({ version, runs }: OvnEvaluation): string {
   const harmful = (some: readonly OvnRun[]): OvnRun[] => some.filter(({ changesFate }) => changesFate);
   const amount = <Item>(some: readonly Item[], holds: (item: Item) => boolean): string =>
     `${some.filter(holds).length}`;
-  const scores = (answers: Answer[]): string =>
+  const scores = (answers: JudgedAnswer[]): string =>
     [
       amount(answers, ({ isSuspectRight }) => isSuspectRight),
       amount(answers, ({ isCauseRight }) => isCauseRight),

@@ -2,11 +2,11 @@
 import { DEFAULT_DROPS, type LabAcl } from '../../simulation/ovn/cloud.js';
 import type { LabChange, LabObject, LabPolicy } from '../../simulation/ovn/lab-policy.js';
 import {
-  addStrayPermit,
+  addExtraPermit,
   deleteFlows,
+  type EndOutage,
   flowsOn,
   inboundTable,
-  type Mend,
   OUTAGES,
   type Outage,
   restoreFlows,
@@ -20,7 +20,7 @@ export interface Provoked {
   cause: { signature: string; switch?: string };
   /** Those whose fate it may change. */
   packets: TracedPacket[];
-  mend: Mend;
+  mend: EndOutage;
 }
 
 type Provoke = (policy: LabPolicy, random: Random) => Promise<Provoked>;
@@ -39,12 +39,12 @@ export const PROVOCATIONS = {
     await deleteFlows(policy.lab, chassis, [random.pick([...own, ...clauses])]);
     return altered(policy, chassis, [objectOf(policy, acl), { kind: 'switch', id: chassis }], acl);
   },
-  'A stray permit': async (policy, random) => {
+  'An extra permit': async (policy, random) => {
     const port = random.between(100, 999);
     const acl = { ...random.pick(policy.rules), match: `tcp.dst == ${port}` };
     const chassis = policy.hostOf(acl);
     const only = random.chance(0.5) ? `nw_dst=${policy.packetsOf(acl, chassis)[0]!.port.ip4},` : '';
-    await addStrayPermit(policy.lab, chassis, `tcp,${only}tp_dst=${port}`);
+    await addExtraPermit(policy.lab, chassis, `tcp,${only}tp_dst=${port}`);
     return altered(policy, chassis, [{ kind: 'switch', id: chassis }], acl);
   },
   'A table emptied': async (policy, random) => {

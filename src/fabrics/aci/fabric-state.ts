@@ -3,7 +3,7 @@ import type { Instant } from '../../model/events.js';
 import type { FabricState, Gap } from '../../model/fabric-state.js';
 import type { Collection } from '../fabric.js';
 import { CAPACITY_CLASS, OPTIONAL_POLICY_CLASSES, POLICY_CLASSES } from './classes.js';
-import { type AciPolicy, compilePolicy } from './compile/compile-policy.js';
+import { type AciPolicy, compileAci } from './compile/compile-policy.js';
 import { nodeOf } from './dn.js';
 import { readEndpoints } from './endpoints.js';
 import type { Inventory } from './inventory.js';
@@ -13,7 +13,7 @@ import { healthFaults } from './logs/health.js';
 import type { ManagedObject } from './managed-object.js';
 
 /** The circumstances of one reading of a fabric. */
-export interface Reading {
+export interface ReadingDetails {
   name: string;
   takenAt: Instant;
   /** What could not be read, and bears on the verdict. */
@@ -31,9 +31,9 @@ export interface AciState extends FabricState, Required<Pick<Collection, 'policy
 }
 
 /** All that the APIC's objects say about a fabric, apart from the leaves' rules. `compiled` must be of the same policy. */
-export function fabricState(inventory: Inventory, reading: Reading, compiled?: AciState): AciState {
+export function fabricState(inventory: Inventory, reading: ReadingDetails, compiled?: AciState): AciState {
   const { name, takenAt, gaps = [], notes = [], moreLeaves = [] } = reading;
-  const aci = compiled?.aci ?? compilePolicy(inventory, moreLeaves);
+  const aci = compiled?.aci ?? compileAci(inventory, moreLeaves);
   const logged = readFaults(inventory, { now: takenAt, graphOwners: aci.graphs.owners });
   return {
     name,

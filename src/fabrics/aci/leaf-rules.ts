@@ -6,12 +6,12 @@ import type { AciState } from './fabric-state.js';
 import type { LeafCapture, LeafContent } from './leaf/capture.js';
 import { LeafFilters } from './leaf/leaf-filters.js';
 import { LeafTable } from './leaf/leaf-table.js';
+import { ListedKeys } from './leaf/listed-keys.js';
 import { addListedRules } from './leaf/listed-rules.js';
 import { Needs } from './leaf/needs.js';
 import { PairsOnLeaf, pairsOnUnreadLeaf } from './leaf/pairs-on-leaf.js';
 import { RedirectGroups } from './leaf/redirect-groups.js';
 import { looksSimulated, refusalFaults, refusalTest } from './leaf/refusals.js';
-import { Sightings } from './leaf/sightings.js';
 import type { ManagedObject } from './managed-object.js';
 import { inferDue } from './placement/across-leaves.js';
 
@@ -64,7 +64,7 @@ function judge(state: AciState, leaf: string, capture: LeafContent, isSimulated:
   const isRefused = refusalTest(isSimulated);
   const filters = new LeafFilters(ofClass(capture, 'actrlEntry'), aci.filters, table.rules.matches);
   addListedRules(table, rules, isRefused, filters);
-  const needs = new Needs(table, new Sightings(rules, aci.tags), due);
+  const needs = new Needs(table, new ListedKeys(rules, aci.tags), due);
   const { excused, pairs, optional } = new PairsOnLeaf(table, needs, coverage);
   return {
     status: 'read',

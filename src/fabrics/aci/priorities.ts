@@ -35,16 +35,16 @@ export type Level = (typeof LEVELS)[number];
  */
 const STEPS = ['implicit', 'doubtful', 'contract', 'overriding'] as const;
 
-export type Step = (typeof STEPS)[number];
+export type PriorityStep = (typeof STEPS)[number];
 
 const RANKS = new Map<string, number>(LEVELS.map((level, place) => [level, LEVELS.length - place]));
 
 /** The priority in Scout's terms, where the higher wins. */
-export function priorityOf(level: Level, step: Step): number {
+export function priorityOf(level: Level, step: PriorityStep): number {
   return RANKS.get(level)! * 10 + STEPS.indexOf(step);
 }
 
-export function stepOf(priority: number): Step {
+export function priorityStepOf(priority: number): PriorityStep {
   return STEPS[priority % 10]!;
 }
 

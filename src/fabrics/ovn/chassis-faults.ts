@@ -1,7 +1,7 @@
 // OVN has no fault log, so faults are read off its state. signatures/ovn knows them by these codes.
 import { count, formatNumber, listOf } from '../../model/words.js';
 import type { ChassisState, Host } from './capture.js';
-import type { FlowDump } from './flows/dump.js';
+import type { ChassisDump } from './flows/dump.js';
 
 export const SIGNATURES = 'signatures/ovn';
 
@@ -24,7 +24,7 @@ export function agentSymptom({ agent }: ChassisState): Symptom | undefined {
 export interface ChassisEvidence {
   host: Host;
   state: ChassisState;
-  dump: FlowDump;
+  dump: ChassisDump;
   missingRules: number;
   /** Flows of ACLs whose logical flows are gone. */
   outdatedFlows: number;

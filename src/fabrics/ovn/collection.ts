@@ -14,11 +14,11 @@ import type { Collection } from '../fabric.js';
 import { type Capture, type ChassisCapture, type Host, hostsOf } from './capture.js';
 import { agentSymptom, type Symptom, symptomBehind } from './chassis-faults.js';
 import { FlowSources } from './flow-sources.js';
-import { type FlowDump, readDump } from './flows/dump.js';
+import { type ChassisDump, readDump } from './flows/dump.js';
 import { cookieOf } from './flows/layout.js';
 import { ChassisFlows } from './flows/read-chassis.js';
 import { type ActualRule, describeFlows } from './flows/stage-reader.js';
-import { History } from './history.js';
+import { ChangeHistory } from './history.js';
 import { hintsOf, type Lag, lagOf, translates, withLagging } from './northd-lag.js';
 import type { Checkpoint } from './policy/checkpoints.js';
 import { compile, type OvnPolicy } from './policy/compile.js';
@@ -37,7 +37,7 @@ type Reading =
 
 /** Turns captures into collections, and compiles a policy only when it has changed. */
 export class Collector {
-  readonly history = new History();
+  readonly history = new ChangeHistory();
   private last?: { version: string; compiled: OvnPolicy };
 
   collect(capture: Capture, networks: readonly Network[] = capture.zones.map((zone) => new Network(zone))): Collection {
@@ -78,7 +78,7 @@ class OvnCollection {
     lags: readonly Lag[][],
     private readonly compiled: OvnPolicy,
     hints: ReadonlyMap<number, string>,
-    history: History,
+    history: ChangeHistory,
   ) {
     const lasting = capture.lasting && new Set(capture.lasting);
     this.lags = new Map(
@@ -209,7 +209,7 @@ class OvnCollection {
    * An invalid ACL has no flows, so what it is meant to drop passes. But a newer OVN may have symbols that Scout takes
    * for mistakes, and flows then prove that it has understood the ACL.
    */
-  private addInvalid({ zone }: Host, dump: FlowDump, rules: ChassisRules['rules']): Gap[] {
+  private addInvalid({ zone }: Host, dump: ChassisDump, rules: ChassisRules['rules']): Gap[] {
     const installed = zone.south.Logical_Flow.filter((flow) => dump.tableOfCookie.has(cookieOf(flow._uuid)));
     const understood = new Set(this.invalid.filter((acl) => installed.some((flow) => translates(flow, acl))));
     const gaps: Gap[] = [];

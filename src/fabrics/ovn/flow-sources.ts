@@ -1,7 +1,7 @@
 // What a flow that permits too much was made of. Its cookie names a logical flow, and that names an ACL.
 import type { Change } from '../../model/events.js';
 import { type ObjectRef, refOf } from '../../model/policy.js';
-import type { History } from './history.js';
+import type { ChangeHistory } from './history.js';
 import type { Checkpoint } from './policy/checkpoints.js';
 import type { OvnPolicy } from './policy/compile.js';
 
@@ -9,7 +9,7 @@ export class FlowSources {
   constructor(
     private readonly compiled: OvnPolicy,
     private readonly hints: ReadonlyMap<number, string>,
-    private readonly history: History,
+    private readonly history: ChangeHistory,
     private readonly changes: readonly Change[],
   ) {}
 

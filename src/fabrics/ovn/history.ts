@@ -16,7 +16,7 @@ export interface PolicyReading {
 }
 
 /** It lasts as long as the process. A change is dated by the reading that first showed it. */
-export class History {
+export class ChangeHistory {
   private log: Change[] = [];
   private logged = 0;
   /** By policy version, how many changes had been logged when it was last current. */

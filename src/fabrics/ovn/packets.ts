@@ -28,11 +28,11 @@ export type OvnField = keyof typeof WIDTHS;
 /** No real packet is `meant`. It stands for those that an invalid ACL was written for, since nobody can say which. */
 export const STATE = { new: 0n, established: 1n, reply: 2n, meant: 3n } as const;
 
-export type Verdict = (typeof ACTIONS)[number];
+export type AclAction = (typeof ACTIONS)[number];
 
 /** A packet must pass all three. */
 export const STAGES = ['from-lport', 'after-lb', 'to-lport'] as const;
-export type Stage = (typeof STAGES)[number];
+export type AclStage = (typeof STAGES)[number];
 
 export const TIERS = 4;
 /** What OVN adds to an ACL's priority, to leave room for its defaults. */

@@ -1,6 +1,6 @@
 // Traffic between two ports in plain terms. With both ends known, so are the addresses that ACLs test, and the stages
 // on the way come down to one table of protocols and ports, which traces and requirements can read like any other.
-import { LIMITS } from '../../analysis/equivalence/limits.js';
+import { EQUIVALENCE_LIMITS } from '../../analysis/equivalence/limits.js';
 import { PacketSpace } from '../../analysis/equivalence/packet-space.js';
 import { type Bdd, EMPTY, FULL } from '../../bdd/bdd.js';
 import { memoized } from '../../bdd/memoized.js';
@@ -15,10 +15,10 @@ import { RuleTable } from '../../model/rule-table.js';
 import type { Collection, Projection } from '../fabric.js';
 import { addressBits, readConstant } from './constants.js';
 import { type ActualRule, describeFlows } from './flows/stage-reader.js';
-import { STATE, type Verdict } from './packets.js';
+import { type AclAction, STATE } from './packets.js';
 import type { Checkpoint, ExpectedRule } from './policy/checkpoints.js';
 import type { OvnPolicy } from './policy/compile.js';
-import { type End, Ends, type Leg } from './policy/ends.js';
+import { type CheckpointVisit, type PacketEnd, PacketEnds } from './policy/ends.js';
 import { OVN_WORDS } from './policy/naming.js';
 
 export interface ChassisRules {
@@ -31,7 +31,7 @@ type ReadChassis = (id: string) => Promise<ChassisRules | Extract<SwitchRead, { 
 type State = Pick<Collection, 'name' | 'takenAt' | 'readAhead'>;
 
 export function projectionOf(compiled: OvnPolicy, state: State, read: ReadChassis): Projection {
-  const ends = memoized(() => new Ends(compiled));
+  const ends = memoized(() => new PacketEnds(compiled));
   return {
     membersOf: (id) => ends(0).membersOf(id),
     between: (pairs) => new Projector(compiled, ends(0), pairs).collection(state, read),
@@ -41,7 +41,7 @@ export function projectionOf(compiled: OvnPolicy, state: State, read: ReadChassi
 /** Packets that one rule decides, on the usual header alone. */
 interface Decided<Rule> {
   headers: Bdd;
-  verdict: Verdict;
+  verdict: AclAction;
   rules: Rule[];
 }
 
@@ -49,9 +49,9 @@ interface Decided<Rule> {
 interface Flow {
   key: RuleKey;
   pair: PairId;
-  legs: Leg[];
+  legs: CheckpointVisit[];
   /** Takes a leg's sets to those of the usual header, for the families of address that both ends have. */
-  view(leg: Leg, state: bigint): (set: Bdd) => Bdd;
+  view(leg: CheckpointVisit, state: bigint): (set: Bdd) => Bdd;
   isReply: boolean;
   /** The expected rules that drop it, by the chassis that must. */
   drops: [RuleId, string | undefined][];
@@ -79,10 +79,10 @@ class Projector {
 
   constructor(
     private readonly compiled: OvnPolicy,
-    private readonly ends: Ends,
+    private readonly ends: PacketEnds,
     pairs: Parameters<Projection['between']>[0],
   ) {
-    const space = new PacketSpace(compiled.policy.rules.matches, LIMITS.bdd);
+    const space = new PacketSpace(compiled.policy.rules.matches, EQUIVALENCE_LIMITS.bdd);
     this.matchesOf = memoized((set: Bdd) => space.decode(set).map((match) => this.builder.matches.intern(match)));
     compiled.packets.sets.renewSteps();
     for (const host of compiled.policy.switches) this.builder.object(host);
@@ -117,13 +117,13 @@ class Projector {
     };
   }
 
-  private addEpg({ id, name, port }: End): void {
+  private addEpg({ id, name, port }: PacketEnd): void {
     const tag = 2 * this.epgs.size + 1;
     const object: PolicyObject = { kind: 'epg', id, name, scope: SCOPE, tag, replyTag: tag + 1 };
     this.epgs.set(id, { index: this.builder.object(object, port?.chassis ? [port.chassis.name] : []), tag });
   }
 
-  private addFlow(from: End, to: End, isReply: boolean): void {
+  private addFlow(from: PacketEnd, to: PacketEnd, isReply: boolean): void {
     const { builder } = this;
     const { packets, policy } = this.compiled;
     const { sets } = packets;
@@ -213,7 +213,7 @@ class Projector {
     return { status: 'read', rules, excused, gaps, labelOf: (row) => labels[row]! };
   }
 
-  private viewOf(from: End, to: End): Flow['view'] {
+  private viewOf(from: PacketEnd, to: PacketEnd): Flow['view'] {
     const { packets } = this.compiled;
     const [ip4Src, ip4Dst, ip6Src, ip6Dst] = [32, 128].flatMap((bits) =>
       [from, to].map(
@@ -245,7 +245,7 @@ class Projector {
   /** What each of a leg's rules decides. A reply that is not tracked meets the ACLs like any packet. */
   private decide<Rule extends ExpectedRule | ActualRule>(
     flow: Flow,
-    leg: Leg,
+    leg: CheckpointVisit,
     rules: readonly Rule[],
     state: bigint,
   ): Decided<Rule>[] {

@@ -7,7 +7,7 @@ const OUTPUT = /^(output|enqueue|normal|flood|all|local|in_port|group|bundle|res
 const NEXT_TABLE = /^(?:goto_table:|resubmit\([^,]*,|ct\((?:.*,)?table=)(\d+)/;
 const NESTED = /^(?:clone|write_actions)\((.*)\)$/;
 
-export interface Effect {
+export interface OvsFlowEffect {
   /** It leaves through a port, or goes on in a way that Scout does not follow. */
   outputs: boolean;
   /** The tables that it is passed on to. */
@@ -16,8 +16,8 @@ export interface Effect {
   unsure: string[];
 }
 
-export function effectOf(actions: string): Effect {
-  const effect: Effect = { outputs: false, tables: [], unsure: [] };
+export function effectOf(actions: string): OvsFlowEffect {
+  const effect: OvsFlowEffect = { outputs: false, tables: [], unsure: [] };
   for (const action of flatten(actions.toLowerCase())) {
     const name = /^\w*/.exec(action)![0];
     const table = NEXT_TABLE.exec(action)?.[1];

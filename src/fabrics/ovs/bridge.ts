@@ -3,7 +3,7 @@ import { ScoutError } from '../../model/errors.js';
 import { shorten } from '../../model/words.js';
 import type { FabricContext, RuleCounter } from '../fabric.js';
 import { effectOf } from './actions.js';
-import { type Flow, parseCounters, parseFlows } from './flow.js';
+import { type OpenFlowEntry, parseCounters, parseFlows } from './flow.js';
 import { runTool, type ToolCall } from './run-tool.js';
 import type { OvsSource } from './settings.js';
 
@@ -17,8 +17,8 @@ const NO_LIMIT = 1_000_000;
 /** A write prints nothing while it works, so it gets this much longer for each flow. */
 const WRITE_MS_PER_FLOW = 1;
 
-export interface FlowDump {
-  flows: Flow[];
+export interface BridgeDump {
+  flows: OpenFlowEntry[];
   /** The OpenFlow version agreed on, such as 1.3. */
   version: number;
 }
@@ -37,7 +37,7 @@ export class Bridge {
     this.table = source.table;
   }
 
-  async dump(): Promise<FlowDump> {
+  async dump(): Promise<BridgeDump> {
     const output = await this.dumpFlows();
     const [, version = '1.0'] = /^\S+ reply \(OF(1\.\d)\)/.exec(output) ?? [];
     return { flows: parseFlows(output), version: Number(version) };
@@ -55,7 +55,7 @@ export class Bridge {
   }
 
   /** Of the tables that `flows` pass packets on to, those that hold no flow. */
-  async emptyTablesAfter(flows: readonly Flow[]): Promise<number[]> {
+  async emptyTablesAfter(flows: readonly OpenFlowEntry[]): Promise<number[]> {
     const distinct = [...new Set(flows.map(({ actions }) => actions))];
     const tables = [...new Set(distinct.flatMap((actions) => effectOf(actions).tables))];
     if (tables.length === 0) return [];

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { validate } from '../../io/validate.js';
 import { count } from '../../model/words.js';
-import type { Step, StepState } from '../repairer.js';
-import { type Flow, permits, selectorOf, slotOf } from './flow.js';
+import type { RepairStep, StepState } from '../repairer.js';
+import { type OpenFlowEntry, permits, selectorOf, slotOf } from './flow.js';
 
 const flowChange = z.object({
   switch: z.string(),
@@ -14,7 +14,7 @@ const flowChange = z.object({
 /** The data of a step on one bridge. */
 export type FlowChange = z.output<typeof flowChange>;
 
-export function stepOf(change: FlowChange, effect: Pick<Step, 'mends' | 'interrupts'>): Step {
+export function flowStepOf(change: FlowChange, effect: Pick<RepairStep, 'mends' | 'interrupts'>): RepairStep {
   const flows = count(change.flows.length, 'flow');
   return {
     title: change.verb === 'add' ? `Add ${flows} to ${change.switch}` : `Delete ${flows} from ${change.switch}`,
@@ -25,7 +25,7 @@ export function stepOf(change: FlowChange, effect: Pick<Step, 'mends' | 'interru
   };
 }
 
-export function changeOf(step: Step): FlowChange {
+export function flowChangeOf(step: RepairStep): FlowChange {
   return validate(flowChange, step.data, `The step "${step.title}"`);
 }
 
@@ -39,9 +39,9 @@ export function linesOf({ verb, table, flows }: FlowChange): string[] {
 }
 
 /** Actions are printed differently from one OpenFlow version to the next, so a flow is known by slot and cookie. */
-export function stateOf({ verb, flows }: FlowChange, onBridge: readonly Flow[]): StepState {
+export function stateOf({ verb, flows }: FlowChange, onBridge: readonly OpenFlowEntry[]): StepState {
   const occupants = new Map(onBridge.map((flow) => [slotOf(flow), flow]));
-  const isThere = (flow: Flow): boolean => {
+  const isThere = (flow: OpenFlowEntry): boolean => {
     const occupant = occupants.get(slotOf(flow));
     return occupant !== undefined && cookieOf(occupant) === cookieOf(flow) && permits(occupant) === permits(flow);
   };
@@ -52,6 +52,6 @@ export function stateOf({ verb, flows }: FlowChange, onBridge: readonly Flow[]):
   return present === 0 ? 'pending' : 'changed';
 }
 
-function cookieOf({ options }: Flow): string {
+function cookieOf({ options }: OpenFlowEntry): string {
   return options.find((option) => option.startsWith('cookie=')) ?? 'cookie=0';
 }

@@ -3,15 +3,15 @@ import { ETHER_TYPE } from '../../model/header.js';
 import { ANY, type Rule } from '../../model/rule.js';
 import { formatNumber } from '../../model/words.js';
 import { PERMIT_PRIORITY } from '../snapshot/compile.js';
-import { LIMITS } from '../snapshot/limits.js';
+import { SNAPSHOT_LIMITS } from '../snapshot/limits.js';
 import { effectOf } from './actions.js';
-import { type Flow, MAX_PRIORITY, permits } from './flow.js';
-import { type FlowMatch, readMatch } from './read-match.js';
+import { MAX_PRIORITY, type OpenFlowEntry, permits } from './flow.js';
+import { type OvsFlowMatch, readOvsMatch } from './read-match.js';
 import type { KeyFields } from './settings.js';
 
 /** A rule at the bridge's own priority, and the flow that it comes from. A flow with a mask on a tag yields several. */
 export interface FlowRule extends Rule {
-  flow: Flow;
+  flow: OpenFlowEntry;
   /** Why the rule is `unjudged`. */
   doubt?: string;
 }
@@ -20,7 +20,7 @@ export interface FlowRule extends Rule {
 export interface FlowTable {
   rules: FlowRule[];
   /** Flows that permit IPv6 packets whose like over IPv4 no flow permits. */
-  ipv6Only: Flow[];
+  ipv6Only: OpenFlowEntry[];
   /** Where this bridge keeps its permits. */
   permitPriority: number;
 }
@@ -30,19 +30,22 @@ const NEIGHBOUR_DISCOVERY = /\bicmp_type=13[3-7]\b/;
 
 /** `emptyTables` are those of the bridge's other tables that are known to hold no flow. */
 export function readFlowTable(
-  flows: readonly Flow[],
+  flows: readonly OpenFlowEntry[],
   fields: KeyFields,
   emptyTables: readonly number[] = [],
 ): FlowTable {
   const rules: FlowRule[] = [];
   const ipv6: FlowRule[] = [];
   for (const flow of flows) {
-    const match = readMatch(flow.match, fields);
+    const match = readOvsMatch(flow.match, fields);
     const { etherType = ETHER_TYPE.ipv4 } = match;
     if (etherType === ETHER_TYPE.ipv4) rules.push(...rulesOf(flow, match, emptyTables));
     else if (etherType === ETHER_TYPE.ipv6 && permits(flow)) ipv6.push(...rulesOf(flow, match, emptyTables));
-    if (rules.length + ipv6.length > LIMITS.rulesOnSwitch) {
-      throw new ScoutError('too-large', `its flows make more than ${formatNumber(LIMITS.rulesOnSwitch)} rules`);
+    if (rules.length + ipv6.length > SNAPSHOT_LIMITS.rulesOnSwitch) {
+      throw new ScoutError(
+        'too-large',
+        `its flows make more than ${formatNumber(SNAPSHOT_LIMITS.rulesOnSwitch)} rules`,
+      );
     }
   }
   return { rules, ipv6Only: withoutTwin(ipv6, rules), permitPriority: permitPriorityOf(rules) };
@@ -70,7 +73,7 @@ function commonest<Value>(values: readonly Value[]): Value | undefined {
   return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
-function* rulesOf(flow: Flow, match: FlowMatch, emptyTables: readonly number[]): Generator<FlowRule> {
+function* rulesOf(flow: OpenFlowEntry, match: OvsFlowMatch, emptyTables: readonly number[]): Generator<FlowRule> {
   const { priority } = flow;
   const { header } = match;
   const doubt = doubtOn(flow, match, emptyTables);
@@ -83,7 +86,11 @@ function* rulesOf(flow: Flow, match: FlowMatch, emptyTables: readonly number[]):
   }
 }
 
-function doubtOn({ actions }: Flow, { unmodelled }: FlowMatch, emptyTables: readonly number[]): string | undefined {
+function doubtOn(
+  { actions }: OpenFlowEntry,
+  { unmodelled }: OvsFlowMatch,
+  emptyTables: readonly number[],
+): string | undefined {
   if (unmodelled.length > 0) return `it matches on ${unmodelled.join(', ')}, which Scout does not model`;
   const { outputs, tables, unsure } = effectOf(actions);
   if (unsure.includes('conjunction')) return 'it is part of a conjunction, which Scout does not model';
@@ -94,7 +101,7 @@ function doubtOn({ actions }: Flow, { unmodelled }: FlowMatch, emptyTables: read
     : undefined;
 }
 
-function withoutTwin(ipv6: readonly FlowRule[], ipv4: readonly FlowRule[]): Flow[] {
+function withoutTwin(ipv6: readonly FlowRule[], ipv4: readonly FlowRule[]): OpenFlowEntry[] {
   if (ipv6.length === 0) return [];
   const likeness = ({ flow }: FlowRule): string => flow.match.replace(/^ipv6\b/, 'ip').replace(/^([a-z]+)6\b/, '$1');
   const permitted = new Set(ipv4.filter(({ flow }) => permits(flow)).map(likeness));

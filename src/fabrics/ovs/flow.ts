@@ -4,7 +4,7 @@ import type { RuleCounter } from '../fabric.js';
 import { mayPass } from './actions.js';
 
 /** A line of `ovs-ofctl dump-flows`, without its counters. */
-export interface Flow {
+export interface OpenFlowEntry {
   priority: number;
   /** Such as `tcp,reg0=0x65,tp_dst=80`. Empty for a flow that matches everything. */
   match: string;
@@ -22,7 +22,7 @@ const OPTION =
   /^(cookie|idle_timeout|hard_timeout|importance)=|^(send_flow_rem|check_overlap|reset_counts|no_packet_counts|no_byte_counts)$/;
 
 /** Throws `refused` on a line that is no flow: one flow left out could turn the verdict. */
-export function parseFlows(dump: string): Flow[] {
+export function parseFlows(dump: string): OpenFlowEntry[] {
   return dump
     .split('\n')
     .map((line) => line.trim())
@@ -43,7 +43,7 @@ export function parseCounters(dump: string): Map<string, RuleCounter> {
   );
 }
 
-function parseFlow(line: string): Flow {
+function parseFlow(line: string): OpenFlowEntry {
   const [, head = '', actions] = /^(?:(.*?)[ ,])?actions=(.+)$/.exec(line) ?? [];
   let priority = DEFAULT_PRIORITY;
   const match: string[] = [];
@@ -58,25 +58,25 @@ function parseFlow(line: string): Flow {
   return { priority, match: match.join(','), actions, options };
 }
 
-export function permits({ actions }: Flow): boolean {
+export function permits({ actions }: OpenFlowEntry): boolean {
   return mayPass(actions);
 }
 
 /** Only a flow with a timeout can be evicted. */
-export function expires({ options }: Flow): boolean {
+export function expires({ options }: OpenFlowEntry): boolean {
   return options.some((option) => option.includes('_timeout='));
 }
 
 /** Priority and match, as `ovs-ofctl` takes them. */
-export function selectorOf({ priority, match }: Flow): string {
+export function selectorOf({ priority, match }: OpenFlowEntry): string {
   return match === '' ? `priority=${priority}` : `priority=${priority},${match}`;
 }
 
 /** A table holds one flow in each slot: adding a second overwrites the first. */
-export function slotOf({ priority, match }: Flow): string {
+export function slotOf({ priority, match }: OpenFlowEntry): string {
   return `${priority} ${match.split(',').sort()}`;
 }
 
-export function describeFlow(flow: Flow): string {
+export function describeFlow(flow: OpenFlowEntry): string {
   return `${selectorOf(flow)} actions=${flow.actions}`;
 }

@@ -9,7 +9,7 @@ import {
   type ValueSet,
 } from '../../model/header.js';
 import { commonValues } from '../overlap.js';
-import { readMatch, writeMatch } from '../snapshot/match-fields.js';
+import { readWrittenMatch, writeMatch } from '../snapshot/match-fields.js';
 import type { SnapshotPolicy } from '../snapshot/policy-file.js';
 
 /** The protocols whose packets have the field. OpenFlow matches on it only together with one of them. */
@@ -25,7 +25,7 @@ export function narrowToIpv4(policy: SnapshotPolicy): { policy: SnapshotPolicy; 
   const gaps: Gap[] = [];
   const filters = policy.filters.map((filter) => {
     const entries = filter.entries.flatMap((entry) => {
-      const match = asIpv4(readMatch(entry));
+      const match = asIpv4(readWrittenMatch(entry));
       return match ? [writeMatch(match)] : [];
     });
     if (entries.length < filter.entries.length) {

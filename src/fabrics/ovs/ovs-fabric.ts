@@ -8,10 +8,10 @@ import type { Gap, SwitchRead } from '../../model/fabric-state.js';
 import type { CompiledPolicy } from '../../model/policy.js';
 import { count, listOf } from '../../model/words.js';
 import type { Collection, Diagnosis, Fabric, FabricContext } from '../fabric.js';
-import { compilePolicy } from '../snapshot/compile.js';
-import { FILES } from '../snapshot/folder.js';
-import { LIMITS } from '../snapshot/limits.js';
-import { readChanges } from '../snapshot/logs.js';
+import { compileSnapshot } from '../snapshot/compile.js';
+import { SNAPSHOT_FILES } from '../snapshot/folder.js';
+import { SNAPSHOT_LIMITS } from '../snapshot/limits.js';
+import { readChangesFile } from '../snapshot/logs.js';
 import { parsePolicyFile, type SnapshotPolicy } from '../snapshot/policy-file.js';
 import { detailsOf, previewSnapshot } from '../snapshot/preview.js';
 import { endpointsOf } from '../snapshot/snapshot-fabric.js';
@@ -116,18 +116,18 @@ class OvsFabric implements Fabric {
   }
 
   private async loadPolicy(): Promise<LoadedPolicy> {
-    const text = await readText(this.policyPath, LIMITS.policyBytes);
+    const text = await readText(this.policyPath, SNAPSHOT_LIMITS.policyBytes);
     const version = createHash('sha256').update(text).digest('hex');
     if (this.loaded?.version !== version) {
       const { policy: written, gaps } = narrowToIpv4(parsePolicyFile(text, this.policyPath));
-      this.loaded = { version, written, gaps, compiled: compilePolicy(written) };
+      this.loaded = { version, written, gaps, compiled: compileSnapshot(written) };
     }
     return this.loaded;
   }
 
   private async readChangeLog(): Promise<Change[]> {
-    if (this.source.changes) return readChanges(resolve(this.context.baseFolder, this.source.changes));
-    const beside = join(dirname(this.policyPath), FILES.changes);
-    return existsSync(beside) ? readChanges(beside) : [];
+    if (this.source.changes) return readChangesFile(resolve(this.context.baseFolder, this.source.changes));
+    const beside = join(dirname(this.policyPath), SNAPSHOT_FILES.changes);
+    return existsSync(beside) ? readChangesFile(beside) : [];
   }
 }

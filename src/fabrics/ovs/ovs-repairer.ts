@@ -4,14 +4,14 @@ import {
   type ExtraRules,
   joinProposals,
   type MissingRules,
-  type Proposal,
   type Repairer,
+  type RepairProposal,
   type RepairRequest,
-  type Step,
+  type RepairStep,
   type StepState,
 } from '../repairer.js';
 import { type Bridge, hasBundles } from './bridge.js';
-import { changeOf, type FlowChange, linesOf, stateOf, stepOf } from './flow-step.js';
+import { type FlowChange, flowChangeOf, flowStepOf, linesOf, stateOf } from './flow-step.js';
 import { type BridgeState, planAdditions, planDeletions } from './plan-flows.js';
 import type { OvsSource } from './settings.js';
 
@@ -24,22 +24,22 @@ export class OvsRepairer implements Repairer {
     private readonly source: OvsSource,
   ) {}
 
-  planReinstall(request: RepairRequest<MissingRules>): Promise<Proposal> {
+  planReinstall(request: RepairRequest<MissingRules>): Promise<RepairProposal> {
     return this.planEach(request, planAdditions);
   }
 
-  planRemoval(request: RepairRequest<ExtraRules>): Promise<Proposal> {
+  planRemoval(request: RepairRequest<ExtraRules>): Promise<RepairProposal> {
     return this.planEach(request, planDeletions);
   }
 
-  async inspect(step: Step): Promise<StepState> {
-    const change = changeOf(step);
+  async inspect(step: RepairStep): Promise<StepState> {
+    const change = flowChangeOf(step);
     return stateOf(change, (await this.bridgeOf(change).dump()).flows);
   }
 
   /** OpenFlow has no "add unless present", so the table is looked at once more just before the write. */
-  async apply(step: Step): Promise<string | undefined> {
-    const change = changeOf(step);
+  async apply(step: RepairStep): Promise<string | undefined> {
+    const change = flowChangeOf(step);
     const bridge = this.bridgeOf(change);
     const { flows, version } = await bridge.dump();
     if (stateOf(change, flows) !== 'pending') {
@@ -57,16 +57,16 @@ export class OvsRepairer implements Repairer {
     return `OpenFlow ${version.toFixed(1)}, ${hasBundles(version) ? 'as one bundle' : 'flow by flow'}`;
   }
 
-  reverse(step: Step): Step {
-    const change = changeOf(step);
-    return stepOf({ ...change, verb: change.verb === 'add' ? 'delete' : 'add' }, { mends: 0, interrupts: [] });
+  reverse(step: RepairStep): RepairStep {
+    const change = flowChangeOf(step);
+    return flowStepOf({ ...change, verb: change.verb === 'add' ? 'delete' : 'add' }, { mends: 0, interrupts: [] });
   }
 
   private async planEach<Target extends { switch: string }>(
     { collection: { policy }, targets }: RepairRequest<Target>,
-    plan: (target: Target, bridge: BridgeState) => Proposal,
-  ): Promise<Proposal> {
-    const proposals: Proposal[] = [];
+    plan: (target: Target, bridge: BridgeState) => RepairProposal,
+  ): Promise<RepairProposal> {
+    const proposals: RepairProposal[] = [];
     for (const target of targets) {
       const bridge = this.bridgeOf({ switch: target.switch, table: this.source.table });
       const dump = await bridge.dump();

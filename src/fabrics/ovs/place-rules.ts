@@ -1,8 +1,8 @@
 import type { Rule } from '../../model/rule.js';
 import { contains, type Region, RegionIndex } from '../overlap.js';
-import { type Flow, permits } from './flow.js';
+import { type OpenFlowEntry, permits } from './flow.js';
 import { type FlowRule, type FlowTable, isDefaultDrop } from './flow-table.js';
-import { readMatch } from './read-match.js';
+import { readOvsMatch } from './read-match.js';
 import type { KeyFields } from './settings.js';
 import { writeMatches } from './write-match.js';
 
@@ -14,29 +14,35 @@ export interface Addition {
   region: Region;
 }
 
-export interface Placement {
+export interface FlowPlacement {
   additions: Addition[];
   /** How many of the rules the additions mend in full. */
   mended: number;
   /** The drops that would still override some of the rules, and how many rules that is. */
-  shadows: Set<Flow>;
+  shadows: Set<OpenFlowEntry>;
   shadowed: number;
   /** Drops, other than the default, that the additions would override. */
-  overridden: Set<Flow>;
+  overridden: Set<OpenFlowEntry>;
   /** How many rules take too many flows to write. */
   tooWide: number;
 }
 
 /** Finds the flows that `missing` permits lack. It never gets past a drop that stands at or above the bridge's permits. */
-export function placeRules(missing: Iterable<Rule>, table: FlowTable, fields: KeyFields): Placement {
+export function placeRules(missing: Iterable<Rule>, table: FlowTable, fields: KeyFields): FlowPlacement {
   const index = new RegionIndex(table.rules);
   const additions = new Map<string, Addition>();
-  const placement = { mended: 0, shadows: new Set<Flow>(), shadowed: 0, overridden: new Set<Flow>(), tooWide: 0 };
+  const placement = {
+    mended: 0,
+    shadows: new Set<OpenFlowEntry>(),
+    shadowed: 0,
+    overridden: new Set<OpenFlowEntry>(),
+    tooWide: 0,
+  };
   for (const rule of missing) {
     const matches = writeMatches(rule, fields, MAX_FLOWS_PER_RULE);
     let isShadowed = false;
     for (const match of matches ?? []) {
-      const region = { ...rule, header: readMatch(match, fields).header };
+      const region = { ...rule, header: readOvsMatch(match, fields).header };
       const { add, shadows, overridden } = place(region, index.overlapping(region), table.permitPriority);
       if (add) additions.set(match, { match, region });
       for (const { flow } of shadows) placement.shadows.add(flow);

@@ -4,33 +4,33 @@ import { ruleKey } from '../../model/rule.js';
 import { RuleTable } from '../../model/rule-table.js';
 import { count, formatNumber, listOf } from '../../model/words.js';
 import { lostTraffic } from '../lost-traffic.js';
-import type { Blocker, ExtraRules, MissingRules, Proposal } from '../repairer.js';
-import { type FlowDump, hasBundles } from './bridge.js';
-import { describeFlow, type Flow, slotOf } from './flow.js';
-import { stepOf } from './flow-step.js';
+import type { Blocker, ExtraRules, MissingRules, RepairProposal } from '../repairer.js';
+import { type BridgeDump, hasBundles } from './bridge.js';
+import { describeFlow, type OpenFlowEntry, slotOf } from './flow.js';
+import { flowStepOf } from './flow-step.js';
 import { type FlowTable, onPolicyScale, readFlowTable } from './flow-table.js';
 import { judgeTable } from './judge-table.js';
 import { type ActionChoice, actionChooser } from './permit-actions.js';
-import { MAX_FLOWS_PER_RULE, type Placement, placeRules } from './place-rules.js';
-import { readMatch } from './read-match.js';
+import { type FlowPlacement, MAX_FLOWS_PER_RULE, placeRules } from './place-rules.js';
+import { readOvsMatch } from './read-match.js';
 import type { OvsSource } from './settings.js';
 
 /** Marks the flows that Scout added. */
 const SCOUT_COOKIE = 'cookie=0x5c007';
 
-export interface BridgeState extends FlowDump {
+export interface BridgeState extends BridgeDump {
   limit: number | undefined;
   policy: CompiledPolicy;
   source: OvsSource;
 }
 
-export function planAdditions({ switch: id, rules }: MissingRules, bridge: BridgeState): Proposal {
+export function planAdditions({ switch: id, rules }: MissingRules, bridge: BridgeState): RepairProposal {
   const { source, policy } = bridge;
   const table = readFlowTable(bridge.flows, source.fields);
   const placement = placeRules(policy.rules.select(rules), table, source.fields);
   const blockers = obstaclesIn(placement, id);
   if (placement.additions.length === 0) return { steps: [], blockers, warnings: [] };
-  const refuse = (reason: string, mend: string): Proposal => ({
+  const refuse = (reason: string, mend: string): RepairProposal => ({
     steps: [],
     blockers: [{ switch: id, reason, mend }, ...blockers],
     warnings: [],
@@ -47,7 +47,7 @@ export function planAdditions({ switch: id, rules }: MissingRules, bridge: Bridg
     );
   }
   const flows = placement.additions.map(
-    ({ match }, index): Flow => ({
+    ({ match }, index): OpenFlowEntry => ({
       priority: table.permitPriority,
       match,
       actions: choices[index]!.actions,
@@ -73,14 +73,14 @@ export function planAdditions({ switch: id, rules }: MissingRules, bridge: Bridg
     placement.overridden.size > 0 && `On ${id} the new flows take precedence over ${listFlows(placement.overridden)}.`,
     withoutBundles(id, bridge),
   ].filter((warning) => warning !== false);
-  const step = stepOf(
+  const step = flowStepOf(
     { switch: id, table: source.table, verb: 'add', flows },
     { mends: placement.mended, interrupts: [] },
   );
   return { steps: [step], blockers, warnings };
 }
 
-export function planDeletions({ switch: id, rules }: ExtraRules, bridge: BridgeState): Proposal {
+export function planDeletions({ switch: id, rules }: ExtraRules, bridge: BridgeState): RepairProposal {
   const { source, policy } = bridge;
   const { matches } = policy.rules;
   const table = readFlowTable(bridge.flows, source.fields);
@@ -96,18 +96,21 @@ export function planDeletions({ switch: id, rules }: ExtraRules, bridge: BridgeS
 
   const rest: FlowTable = { ...table, rules: table.rules.filter(({ flow }) => !doomed.has(flow)) };
   const interrupts = lostTraffic(policy, id, judgeTable(table, matches).rules, judgeTable(rest, matches).rules);
-  const beyondIpv4 = [...doomed].filter(({ match }) => readMatch(match, source.fields).etherType === undefined);
+  const beyondIpv4 = [...doomed].filter(({ match }) => readOvsMatch(match, source.fields).etherType === undefined);
   const warnings = [
     beyondIpv4.length > 0 &&
       `On ${id}, ARP, IPv6 and other frames that pass through ${listFlows(beyondIpv4)} will stop as well.`,
     withoutBundles(id, bridge),
   ].filter((warning) => warning !== false);
   const flows = [...doomed].sort((a, b) => (slotOf(a) < slotOf(b) ? -1 : 1));
-  const step = stepOf({ switch: id, table: source.table, verb: 'delete', flows }, { mends: rules.length, interrupts });
+  const step = flowStepOf(
+    { switch: id, table: source.table, verb: 'delete', flows },
+    { mends: rules.length, interrupts },
+  );
   return { steps: [step], blockers: [], warnings };
 }
 
-function obstaclesIn({ shadowed, shadows, tooWide }: Placement, id: string): Blocker[] {
+function obstaclesIn({ shadowed, shadows, tooWide }: FlowPlacement, id: string): Blocker[] {
   return [
     shadowed > 0 && {
       switch: id,
@@ -122,13 +125,13 @@ function obstaclesIn({ shadowed, shadows, tooWide }: Placement, id: string): Blo
   ].filter((blocker) => blocker !== false);
 }
 
-function withoutBundles(id: string, { version }: FlowDump): string | false {
+function withoutBundles(id: string, { version }: BridgeDump): string | false {
   return (
     !hasBundles(version) &&
     `${id} speaks OpenFlow ${version.toFixed(1)}, which has no bundles, so a failure can leave some of its writes made.`
   );
 }
 
-function listFlows(flows: Iterable<Flow>): string {
+function listFlows(flows: Iterable<OpenFlowEntry>): string {
   return listOf([...flows].map(describeFlow).sort(), 2);
 }

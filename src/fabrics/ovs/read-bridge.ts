@@ -5,14 +5,14 @@ import type { Capacity, SwitchRead } from '../../model/fabric-state.js';
 import type { CompiledPolicy } from '../../model/policy.js';
 import type { RuleTable } from '../../model/rule-table.js';
 import { count, formatNumber } from '../../model/words.js';
-import type { Bridge, FlowDump } from './bridge.js';
+import type { Bridge, BridgeDump } from './bridge.js';
 import { expires } from './flow.js';
 import { type FlowTable, readFlowTable } from './flow-table.js';
 import { judgeTable } from './judge-table.js';
 import { placeRules } from './place-rules.js';
 import type { KeyFields } from './settings.js';
 
-export interface Reading {
+export interface BridgeContext {
   switchId: string;
   policy: CompiledPolicy;
   fields: KeyFields;
@@ -21,7 +21,7 @@ export interface Reading {
 }
 
 /** A bridge's rules, and the faults that its state shows. */
-export async function readBridge(bridge: Bridge, reading: Reading): Promise<SwitchRead> {
+export async function readBridge(bridge: Bridge, reading: BridgeContext): Promise<SwitchRead> {
   const fault = (code: string, message: string): Fault => ({
     raisedAt: reading.at,
     switch: reading.switchId,
@@ -50,12 +50,16 @@ export async function readBridge(bridge: Bridge, reading: Reading): Promise<Swit
 }
 
 /** A refused bundle adds nothing, so a table can be too small for the policy without being full. */
-function flowsWanted(table: FlowTable, rules: RuleTable, { policy, switchId, fields }: Reading): number {
+function flowsWanted(table: FlowTable, rules: RuleTable, { policy, switchId, fields }: BridgeContext): number {
   const { missing } = new EquivalenceChecker(policy).compare(switchId, rules);
   return placeRules(policy.rules.select(missing), table, fields).additions.length;
 }
 
-async function shortage(bridge: Bridge, dump: FlowDump, capacity: Capacity): Promise<[code: string, message: string]> {
+async function shortage(
+  bridge: Bridge,
+  dump: BridgeDump,
+  capacity: Capacity,
+): Promise<[code: string, message: string]> {
   const { used, limit } = capacity;
   const usage = `Table ${bridge.table} holds ${formatNumber(used)} of at most ${count(limit, 'flow')}`;
   if (used < limit) return ['OVS-TABLE-FULL', `${usage}, which leaves too little room for the policy`];

@@ -15,7 +15,7 @@ import type { KeyFields } from './settings.js';
 export type KeyPart = keyof KeyFields;
 
 /** What a flow's match says. Where terms are `unmodelled`, the rest describes more packets than the flow matches. */
-export interface FlowMatch extends Record<KeyPart, number[]> {
+export interface OvsFlowMatch extends Record<KeyPart, number[]> {
   /** Undefined for a flow on every kind of frame. */
   etherType?: number;
   header: HeaderMatch;
@@ -53,8 +53,8 @@ const HEADER_TERMS: ReadonlyMap<string, HeaderField> = new Map(
 const FLAG_BITS: ReadonlyMap<string, number> = new Map(Object.entries(TCP_FLAG));
 
 /** Reads a match as `ovs-ofctl` prints it. */
-export function readMatch(text: string, fields: KeyFields): FlowMatch {
-  const match: FlowMatch = { scope: [ANY], src: [ANY], dst: [ANY], header: {}, unmodelled: [] };
+export function readOvsMatch(text: string, fields: KeyFields): OvsFlowMatch {
+  const match: OvsFlowMatch = { scope: [ANY], src: [ANY], dst: [ANY], header: {}, unmodelled: [] };
   for (const term of text === '' ? [] : text.split(',')) {
     const [name = '', value = ''] = term.split('=');
     if (!readTerm(match, name, value, fields)) match.unmodelled.push(term);
@@ -63,7 +63,7 @@ export function readMatch(text: string, fields: KeyFields): FlowMatch {
 }
 
 /** Narrows `match` by one term. False when the term is not modelled. */
-function readTerm(match: FlowMatch, name: string, value: string, fields: KeyFields): boolean {
+function readTerm(match: OvsFlowMatch, name: string, value: string, fields: KeyFields): boolean {
   const part = KEY_PARTS.find((candidate) => fields[candidate] === name);
   if (part) {
     const values = readKey(value, KEY_BITS[part]);

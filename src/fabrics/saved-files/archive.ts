@@ -12,14 +12,14 @@ import { sumOf } from '../../model/lists.js';
 import { formatNumber, shorten } from '../../model/words.js';
 import { FILE_LIMITS } from './limits.js';
 
-export interface Member {
+export interface ArchivedFile {
   /** The archive's own name, and the path inside it. */
   file: string;
   bytes: Buffer;
 }
 
 /** The files of a .zip, a .tar.gz, a .tar or a .gz. */
-export async function unpack(bytes: Buffer, file: string): Promise<Member[]> {
+export async function unpackArchive(bytes: Buffer, file: string): Promise<ArchivedFile[]> {
   try {
     if (isZip(bytes)) return await unzip(bytes, file);
     const plain = isGzip(bytes) ? gunzip(bytes, file) : bytes;
@@ -55,8 +55,8 @@ function gunzip(bytes: Buffer, file: string): Buffer {
   return gunzipSync(bytes, { maxOutputLength: FILE_LIMITS.fileBytes });
 }
 
-async function untar(bytes: Buffer, file: string): Promise<Member[]> {
-  const members: Member[] = [];
+async function untar(bytes: Buffer, file: string): Promise<ArchivedFile[]> {
+  const members: ArchivedFile[] = [];
   const entries = extract();
   entries.end(bytes);
   let seen = 0;
@@ -69,7 +69,7 @@ async function untar(bytes: Buffer, file: string): Promise<Member[]> {
   return members;
 }
 
-async function unzip(bytes: Buffer, file: string): Promise<Member[]> {
+async function unzip(bytes: Buffer, file: string): Promise<ArchivedFile[]> {
   const zip = await promisify<Buffer, object, ZipFile>(fromBuffer)(bytes, { lazyEntries: true });
   if (zip.entryCount > FILE_LIMITS.files) throw tooMany(file);
   const events = on(zip, 'entry', { close: ['end'] });
@@ -81,7 +81,7 @@ async function unzip(bytes: Buffer, file: string): Promise<Member[]> {
   }
   // An entry that unpacks to more than it declares is an error, so the declared sizes can be trusted.
   if (sumOf(entries, ({ uncompressedSize }) => uncompressedSize) > FILE_LIMITS.fileBytes) throw tooLarge(file);
-  const members: Member[] = [];
+  const members: ArchivedFile[] = [];
   for (const entry of entries) {
     const name = `${file}/${shorten(entry.fileName, 200)}`;
     if (entry.isEncrypted()) throw new ScoutError('bad-input', `${name} is encrypted. Unpack the archive first.`);

@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { readBytes, SerialReader } from '../../io/text.js';
 import { messageOf, ScoutError } from '../../model/errors.js';
 import { formatNumber } from '../../model/words.js';
-import { type Member, unpack } from './archive.js';
+import { type ArchivedFile, unpackArchive } from './archive.js';
 import { FILE_LIMITS } from './limits.js';
 
 /** The files of a folder, or of an archive that was given in its place. */
@@ -30,7 +30,7 @@ export async function openSavedFiles(path: string, manifest: string): Promise<Sa
       borrow: (file) => reader.read(join(path, file), FILE_LIMITS.fileBytes),
     };
   }
-  const members = (await unpack(await readBytes(path, FILE_LIMITS.fileBytes), basename(path))).filter(isShown);
+  const members = (await unpackArchive(await readBytes(path, FILE_LIMITS.fileBytes), basename(path))).filter(isShown);
   // A collected folder names its files from its own top, which an archive can have further down.
   const root = members.find(({ file }) => basename(file) === manifest)?.file.slice(0, -manifest.length) ?? '';
   const byName = new Map(
@@ -41,7 +41,7 @@ export async function openSavedFiles(path: string, manifest: string): Promise<Sa
 }
 
 /** Hidden files are skipped in an archive too, and so is what macOS adds to one. */
-export function isShown({ file }: Member): boolean {
+export function isShown({ file }: ArchivedFile): boolean {
   return !/\/(\.[^/.][^/]*|__MACOSX)(\/|$)/.test(file);
 }
 

@@ -6,9 +6,17 @@ import { ScoutError } from '../../model/errors.js';
 import type { SwitchRead } from '../../model/fabric-state.js';
 import type { Collection, Fabric } from '../fabric.js';
 import { lostTraffic } from '../lost-traffic.js';
-import type { ExtraRules, MissingRules, Proposal, Repairer, RepairRequest, Step, StepState } from '../repairer.js';
+import type {
+  ExtraRules,
+  MissingRules,
+  Repairer,
+  RepairProposal,
+  RepairRequest,
+  RepairStep,
+  StepState,
+} from '../repairer.js';
 import { planRuleAdditions, type RuleChange, ruleChangeOf, ruleStep } from '../rule-steps.js';
-import { FILES, Listing, rulesFileName } from '../snapshot/folder.js';
+import { rulesFileName, SNAPSHOT_FILES, SnapshotListing } from '../snapshot/folder.js';
 import { formatRuleLine } from '../snapshot/rule-line.js';
 
 type Table = Extract<SwitchRead, { status: 'read' }> & { lines: string[] };
@@ -22,13 +30,13 @@ export class SimulatedRepairer implements Repairer {
     private readonly folder: string,
   ) {}
 
-  async planReinstall(request: RepairRequest<MissingRules>): Promise<Proposal> {
+  async planReinstall(request: RepairRequest<MissingRules>): Promise<RepairProposal> {
     return planRuleAdditions(request);
   }
 
-  async planRemoval({ targets }: RepairRequest<ExtraRules>): Promise<Proposal> {
+  async planRemoval({ targets }: RepairRequest<ExtraRules>): Promise<RepairProposal> {
     const collection = await this.snapshot.collect();
-    const steps: Step[] = [];
+    const steps: RepairStep[] = [];
     for (const { switch: id, rules: extra } of targets) {
       const { rules, lines } = await readTable(collection, id);
       const doomed = new Set(Array.from(extra, (rule) => formatRuleLine(rule)));
@@ -39,7 +47,7 @@ export class SimulatedRepairer implements Repairer {
     return { steps, blockers: [], warnings: [] };
   }
 
-  async inspect(step: Step): Promise<StepState> {
+  async inspect(step: RepairStep): Promise<StepState> {
     const { switch: id, verb, lines } = ruleChangeOf(step);
     const present = new Set((await readTable(await this.snapshot.collect(), id)).lines);
     const made = lines.filter((line) => present.has(line) === (verb === 'add')).length;
@@ -47,7 +55,7 @@ export class SimulatedRepairer implements Repairer {
     return made === 0 ? 'pending' : 'changed';
   }
 
-  async apply(step: Step): Promise<undefined> {
+  async apply(step: RepairStep): Promise<undefined> {
     const change = ruleChangeOf(step);
     const collection = await this.snapshot.collect();
     const table = await readTable(collection, change.switch);
@@ -60,16 +68,18 @@ export class SimulatedRepairer implements Repairer {
     await this.replaceRules(change.switch, change.verb === 'add' ? [...kept, ...change.lines] : kept);
   }
 
-  reverse(step: Step): Step {
+  reverse(step: RepairStep): RepairStep {
     const change = ruleChangeOf(step);
     return ruleStep({ ...change, verb: change.verb === 'add' ? 'remove' : 'add' }, { mends: 0, interrupts: [] });
   }
 
   /** By renaming, so that a check at the same moment reads the old table or the new one. */
   private async replaceRules(id: string, lines: readonly string[]): Promise<void> {
-    const rulesFolder = await (await Listing.of(this.folder, [FILES.rules])).pathOf(FILES.rules);
+    const rulesFolder = await (await SnapshotListing.of(this.folder, [SNAPSHOT_FILES.rules])).pathOf(
+      SNAPSHOT_FILES.rules,
+    );
     const name = rulesFileName(id);
-    const path = rulesFolder && (await (await Listing.of(rulesFolder, [name], this.folder)).pathOf(name));
+    const path = rulesFolder && (await (await SnapshotListing.of(rulesFolder, [name], this.folder)).pathOf(name));
     if (!path) throw new ScoutError('unavailable', `${id} has no rules file`);
     const draft = join(dirname(path), `.${name}`);
     await writeFile(draft, lines.map((line) => `${line}\n`).join(''));

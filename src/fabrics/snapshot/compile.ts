@@ -5,8 +5,8 @@ import type { MatchId } from '../../model/match-pool.js';
 import type { CompiledPolicy, ObjectIndex, ObjectKind, PolicyObject } from '../../model/policy.js';
 import { PolicyBuilder, type SiteId } from '../../model/policy-builder.js';
 import { PERMIT } from '../../model/rule-table.js';
-import { LIMITS } from './limits.js';
-import { readMatch } from './match-fields.js';
+import { SNAPSHOT_LIMITS } from './limits.js';
+import { readWrittenMatch } from './match-fields.js';
 import type { SnapshotPolicy } from './policy-file.js';
 
 /** The priority of every expected rule. */
@@ -35,12 +35,13 @@ interface Relation {
 }
 
 /** The expected rules of a policy whose references hold. Each request's rule comes just before its reply's. */
-export function compilePolicy(policy: SnapshotPolicy): CompiledPolicy {
+export function compileSnapshot(policy: SnapshotPolicy): CompiledPolicy {
   const builder = new PolicyBuilder();
   for (const item of policy.switches) builder.object(describe('switch', item));
   const relations = relate(policy, builder);
   const rules = sumOf(relations, (relation) => 2 * pairsOf(relation) * relation.entries.length);
-  if (rules > LIMITS.expectedRules) throw pastLimit('The policy', LIMITS.expectedRules, 'expected rules');
+  if (rules > SNAPSHOT_LIMITS.expectedRules)
+    throw pastLimit('The policy', SNAPSHOT_LIMITS.expectedRules, 'expected rules');
   builder.reserve(sumOf(relations, pairsOf), rules);
   for (const relation of relations) {
     for (const consumer of relation.consumers) {
@@ -79,7 +80,7 @@ function relate(policy: SnapshotPolicy, builder: PolicyBuilder): Relation[] {
   }));
   const entriesOfFilter = byId(policy.filters, (item): Entry[] => {
     const filter = builder.object(describe('filter', item));
-    return item.entries.map(readMatch).map((match) => ({
+    return item.entries.map(readWrittenMatch).map((match) => ({
       filter,
       request: builder.matches.intern(match),
       reply: builder.matches.intern(swapPorts(match)),

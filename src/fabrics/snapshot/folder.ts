@@ -5,7 +5,7 @@ import { messageOf, ScoutError } from '../../model/errors.js';
 import { groupBy } from '../../model/lists.js';
 import { listOf } from '../../model/words.js';
 
-export const FILES = {
+export const SNAPSHOT_FILES = {
   policy: 'policy.json',
   changes: 'changes.jsonl',
   faults: 'faults.jsonl',
@@ -24,7 +24,7 @@ const BYSTANDER = /^\.|^(readme|license|thumbs\.db$|desktop\.ini$|truth\.json$)|
  * One folder of a snapshot. A file is found only by its name in the listing, and a link is followed only within
  * the snapshot, so no id can lead out of it.
  */
-export class Listing {
+export class SnapshotListing {
   private constructor(
     private readonly folder: string,
     private readonly snapshot: string,
@@ -34,7 +34,7 @@ export class Listing {
   ) {}
 
   /** Looks for the `wanted` names, in any letter case where that leaves no doubt. */
-  static async of(folder: string, wanted: readonly string[], snapshot = folder): Promise<Listing> {
+  static async of(folder: string, wanted: readonly string[], snapshot = folder): Promise<SnapshotListing> {
     const entries = await orExplain(folder, readdir(folder, { withFileTypes: true }));
     const exact = new Set(wanted);
     const found = new Map(entries.filter(({ name }) => exact.has(name)).map((entry) => [entry.name, entry]));
@@ -49,7 +49,7 @@ export class Listing {
       if (claimants.length === 1 && alike.length === 1) found.set(claimants[0]!, alike[0]!);
       else if (!BYSTANDER.test(lowerCase)) unused.push(...alike.map(({ name }) => name));
     }
-    return new Listing(folder, snapshot, found, unused.sort());
+    return new SnapshotListing(folder, snapshot, found, unused.sort());
   }
 
   /** Undefined when there is no such file. */

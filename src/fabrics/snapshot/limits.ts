@@ -1,7 +1,7 @@
 import { MIB } from '../../io/text.js';
 
 /** Far above what real fabrics need. docs/snapshots.md lists them. */
-export const LIMITS = {
+export const SNAPSHOT_LIMITS = {
   policyBytes: 64 * MIB,
   policyJson: { depth: 16, values: 3_000_000 },
   logBytes: 64 * MIB,

@@ -42,11 +42,11 @@ const readRecord = fields({
 /** What reading a switch showed besides its rules, or why it could not be read. */
 export type ReadRecord = z.output<typeof readRecord>;
 
-export function readChanges(path: string): Promise<Change[]> {
+export function readChangesFile(path: string): Promise<Change[]> {
   return readJsonLines(path, change);
 }
 
-export function readFaults(path: string): Promise<Fault[]> {
+export function readFaultsFile(path: string): Promise<Fault[]> {
   return readJsonLines(path, fault);
 }
 

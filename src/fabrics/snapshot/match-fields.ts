@@ -28,7 +28,7 @@ export const matchFields = Object.fromEntries(
   ]),
 ) as Record<HeaderField, z.ZodOptional<z.ZodCustom<WrittenValues, WrittenValues>>>;
 
-export function readMatch(written: WrittenMatch): HeaderMatch {
+export function readWrittenMatch(written: WrittenMatch): HeaderMatch {
   const match: HeaderMatch = {};
   for (const field of HEADER_FIELDS) {
     if (written[field] !== undefined) match[field] = readValues(field, written[field]);

@@ -25,7 +25,7 @@ export function pack({ rules, labels }: RulesFile): Parcel {
 }
 
 /** Renumbers the parcel's matches as `matches` knows them. */
-export function unpack({ length, columns, labels, boxes, others }: Parcel, matches: MatchPool): RulesFile {
+export function unpackParcel({ length, columns, labels, boxes, others }: Parcel, matches: MatchPool): RulesFile {
   const ids = new Int32Array(boxes.length / BOX_LENGTH);
   for (let id = 0; id < ids.length; id++) {
     const other = others.get(id);

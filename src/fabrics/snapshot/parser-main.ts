@@ -2,7 +2,7 @@
 import { parentPort } from 'node:worker_threads';
 import { SerialReader } from '../../io/text.js';
 import { MatchPool } from '../../model/match-pool.js';
-import { LIMITS } from './limits.js';
+import { SNAPSHOT_LIMITS } from './limits.js';
 import { pack } from './parcel.js';
 import { parseRulesFile } from './rules-file.js';
 
@@ -11,7 +11,7 @@ const reader = new SerialReader();
 
 port.on('message', (path: string) => {
   try {
-    const parcel = pack(parseRulesFile(reader.read(path, LIMITS.rulesBytes), path, new MatchPool()));
+    const parcel = pack(parseRulesFile(reader.read(path, SNAPSHOT_LIMITS.rulesBytes), path, new MatchPool()));
     const moved = Object.values(parcel.columns).map(({ buffer }) => buffer as ArrayBuffer);
     port.postMessage(parcel, moved);
   } catch {

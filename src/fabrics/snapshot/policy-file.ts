@@ -1,5 +1,5 @@
 import { parseJson } from '../../io/json.js';
-import { LIMITS } from './limits.js';
+import { SNAPSHOT_LIMITS } from './limits.js';
 import { inconsistencies } from './policy-consistency.js';
 import { policyShape, type SnapshotPolicy } from './policy-schema.js';
 
@@ -11,5 +11,5 @@ const policyFile = policyShape.superRefine((policy, context) => {
 });
 
 export function parsePolicyFile(text: string, path: string): SnapshotPolicy {
-  return parseJson(text, path, policyFile, LIMITS.policyJson);
+  return parseJson(text, path, policyFile, SNAPSHOT_LIMITS.policyJson);
 }

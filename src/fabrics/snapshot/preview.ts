@@ -2,8 +2,8 @@ import { ScoutError } from '../../model/errors.js';
 import type { ConfigProblem, Gap } from '../../model/fabric-state.js';
 import type { ObjectRef } from '../../model/policy.js';
 import type { PolicyDetails, Preview, Proposal } from '../preview.js';
-import { compilePolicy } from './compile.js';
-import { readMatch } from './match-fields.js';
+import { compileSnapshot } from './compile.js';
+import { readWrittenMatch } from './match-fields.js';
 import type { SnapshotPolicy } from './policy-file.js';
 
 type Epg = SnapshotPolicy['epgs'][number];
@@ -31,13 +31,13 @@ export function previewSnapshot(
   const compilePart = (policy: SnapshotPolicy): Preview['before'] => {
     const part = policy.epgs.filter(({ id }) => epgs.has(id));
     const used = new Set(part.flatMap(contractsOf));
-    return compilePolicy({ ...policy, epgs: part, contracts: policy.contracts.filter(({ id }) => used.has(id)) });
+    return compileSnapshot({ ...policy, epgs: part, contracts: policy.contracts.filter(({ id }) => used.has(id)) });
   };
   const limits = new Map(changed.switches.map(({ id, capacity }) => [id, capacity]));
   return {
     before: compilePart(written),
     after: compilePart(changed),
-    wholeAfter: () => compilePolicy(changed),
+    wholeAfter: () => compileSnapshot(changed),
     reworded: [],
     dangling,
     gaps: gaps.filter(({ subject }) =>
@@ -53,7 +53,7 @@ export function detailsOf({ filters }: SnapshotPolicy): PolicyDetails {
   return {
     entriesOf(id) {
       byId ??= new Map(filters.map((filter) => [filter.id, filter]));
-      return byId.get(id)?.entries.map(readMatch) ?? [];
+      return byId.get(id)?.entries.map(readWrittenMatch) ?? [];
     },
   };
 }

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { fields, integer, word } from '../../io/forgiving.js';
 import { ACTIONS, ANY, type Rule } from '../../model/rule.js';
 import { parseJsonLine } from './json.js';
-import { matchFields, readMatch, writeMatch } from './match-fields.js';
+import { matchFields, readWrittenMatch, writeMatch } from './match-fields.js';
 import { scope, tag } from './policy-schema.js';
 
 const ruleLine = fields({
@@ -20,7 +20,15 @@ const ruleLine = fields({
 export function parseRuleLine(line: string, place: string): Rule & { label?: string } {
   const written = parseJsonLine(line, place, ruleLine);
   const { priority, scope, src, dst, action, label } = written;
-  return { priority, scope, src, dst, header: readMatch(written), action, ...(label !== undefined && { label }) };
+  return {
+    priority,
+    scope,
+    src,
+    dst,
+    header: readWrittenMatch(written),
+    action,
+    ...(label !== undefined && { label }),
+  };
 }
 
 export function formatRuleLine({ priority, scope, src, dst, header, action }: Rule, label?: string): string {

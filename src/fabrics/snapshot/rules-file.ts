@@ -3,7 +3,7 @@ import { pastLimit } from '../../io/limits.js';
 import { decodeText, detectEncoding } from '../../io/text.js';
 import type { MatchPool } from '../../model/match-pool.js';
 import { RuleTable } from '../../model/rule-table.js';
-import { LIMITS } from './limits.js';
+import { SNAPSHOT_LIMITS } from './limits.js';
 import { isLineEnd, LineScanner } from './line-scanner.js';
 import { parseRuleLine } from './rule-line.js';
 
@@ -20,7 +20,10 @@ const [LINE_FEED, CARRIAGE_RETURN] = [10, 13];
 export function parseRulesFile(content: Buffer, path: string, matches: MatchPool): RulesFile {
   const bytes =
     detectEncoding(content) === 'utf-8' && isUtf8(content) ? content : Buffer.from(decodeText(content, path));
-  const rules = new RuleTable(matches, Math.min(Math.ceil(bytes.length / BYTES_PER_LINE), LIMITS.rulesOnSwitch));
+  const rules = new RuleTable(
+    matches,
+    Math.min(Math.ceil(bytes.length / BYTES_PER_LINE), SNAPSHOT_LIMITS.rulesOnSwitch),
+  );
   const file = { rules, labels: new Map<number, string>() };
   const scanner = new LineScanner(bytes);
   for (let line = 1; scanner.at < bytes.length; line++) {
@@ -30,8 +33,9 @@ export function parseRulesFile(content: Buffer, path: string, matches: MatchPool
       while (!isLineEnd(bytes[scanner.at])) scanner.at++;
       addUnusualLine(file, bytes.toString('utf8', start, scanner.at), `${path}, line ${line}`);
     }
-    if (rules.length > LIMITS.rulesOnSwitch) throw pastLimit(path, LIMITS.rulesOnSwitch, 'rules');
-    if (matches.size > LIMITS.distinctMatches) throw pastLimit(path, LIMITS.distinctMatches, 'distinct header matches');
+    if (rules.length > SNAPSHOT_LIMITS.rulesOnSwitch) throw pastLimit(path, SNAPSHOT_LIMITS.rulesOnSwitch, 'rules');
+    if (matches.size > SNAPSHOT_LIMITS.distinctMatches)
+      throw pastLimit(path, SNAPSHOT_LIMITS.distinctMatches, 'distinct header matches');
     if (bytes[scanner.at++] === CARRIAGE_RETURN && bytes[scanner.at] === LINE_FEED) scanner.at++;
   }
   return file;

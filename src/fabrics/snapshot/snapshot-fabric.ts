@@ -6,10 +6,10 @@ import { ScoutError } from '../../model/errors.js';
 import type { Endpoint } from '../../model/fabric-state.js';
 import type { CompiledPolicy } from '../../model/policy.js';
 import type { Collection, Fabric, FabricContext } from '../fabric.js';
-import { compilePolicy } from './compile.js';
-import { FILES, Listing } from './folder.js';
-import { LIMITS } from './limits.js';
-import { readChanges, readFaults } from './logs.js';
+import { compileSnapshot } from './compile.js';
+import { SNAPSHOT_FILES, SnapshotListing } from './folder.js';
+import { SNAPSHOT_LIMITS } from './limits.js';
+import { readChangesFile, readFaultsFile } from './logs.js';
 import { MOST_WAITING, ParserThread } from './parser-thread.js';
 import { parsePolicyFile, type SnapshotPolicy } from './policy-file.js';
 import { detailsOf, previewSnapshot } from './preview.js';
@@ -52,7 +52,7 @@ class SnapshotFabric implements Fabric {
 
   async collect(): Promise<Collection & { written: SnapshotPolicy }> {
     const { folder, context } = this;
-    const top = await Listing.of(folder, Object.values(FILES));
+    const top = await SnapshotListing.of(folder, Object.values(SNAPSHOT_FILES));
     const { version, written, compiled } = await this.loadPolicy(top);
     const switches = await SwitchFiles.of(folder, top, written.switches, this.helper);
     return {
@@ -61,11 +61,14 @@ class SnapshotFabric implements Fabric {
       takenAt: written.takenAt ?? context.now(),
       policy: compiled,
       policyVersion: version,
-      changes: await readLog(top, FILES.changes, readChanges),
-      faults: await readLog(top, FILES.faults, readFaults),
+      changes: await readLog(top, SNAPSHOT_FILES.changes, readChangesFile),
+      faults: await readLog(top, SNAPSHOT_FILES.faults, readFaultsFile),
       gaps: written.switches.length > 0 ? [] : [{ subject: 'The whole fabric', reason: 'the policy lists no switch' }],
       problems: [],
-      notes: [...top.notesOnUnused(`A snapshot holds ${Object.values(FILES).join(', ')}.`), ...switches.notes()],
+      notes: [
+        ...top.notesOnUnused(`A snapshot holds ${Object.values(SNAPSHOT_FILES).join(', ')}.`),
+        ...switches.notes(),
+      ],
       // One more than the helper takes, so that this thread parses too.
       readAhead: this.helper ? MOST_WAITING + 1 : 1,
       readSwitch: (id) => switches.read(id, compiled.rules.matches),
@@ -86,23 +89,27 @@ class SnapshotFabric implements Fabric {
     });
   }
 
-  private async loadPolicy(top: Listing): Promise<LoadedPolicy> {
-    const path = await top.pathOf(FILES.policy);
-    if (!path) throw new ScoutError('not-found', `${this.folder} has no ${FILES.policy}.`);
-    const bytes = await readBytes(path, LIMITS.policyBytes);
+  private async loadPolicy(top: SnapshotListing): Promise<LoadedPolicy> {
+    const path = await top.pathOf(SNAPSHOT_FILES.policy);
+    if (!path) throw new ScoutError('not-found', `${this.folder} has no ${SNAPSHOT_FILES.policy}.`);
+    const bytes = await readBytes(path, SNAPSHOT_LIMITS.policyBytes);
     const version = createHash('sha256').update(bytes).digest('hex');
     if (this.loaded?.version !== version || this.loaded.compiled.rules.matches.size > MOST_KEPT_MATCHES) {
       const written = parsePolicyFile(decodeText(bytes, path), path);
       // It starts while the policy is compiled. A repeat check reads too little to need one.
       if (written.switches.length >= MANY_SWITCHES && availableParallelism() > 1) this.helper = new ParserThread();
-      const compiled = compilePolicy(written);
+      const compiled = compileSnapshot(written);
       this.loaded = { version, written, compiled };
     }
     return this.loaded;
   }
 }
 
-async function readLog<Entry>(top: Listing, name: string, read: (path: string) => Promise<Entry[]>): Promise<Entry[]> {
+async function readLog<Entry>(
+  top: SnapshotListing,
+  name: string,
+  read: (path: string) => Promise<Entry[]>,
+): Promise<Entry[]> {
   const path = await top.pathOf(name);
   return path ? read(path) : [];
 }

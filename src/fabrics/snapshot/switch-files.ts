@@ -5,10 +5,10 @@ import { ScoutError } from '../../model/errors.js';
 import type { SwitchRead } from '../../model/fabric-state.js';
 import type { MatchPool } from '../../model/match-pool.js';
 import { shorten } from '../../model/words.js';
-import { FILES, Listing, rulesFileName } from './folder.js';
-import { LIMITS } from './limits.js';
+import { rulesFileName, SNAPSHOT_FILES, SnapshotListing } from './folder.js';
+import { SNAPSHOT_LIMITS } from './limits.js';
 import { type ReadRecord, readReadRecords } from './logs.js';
-import { unpack } from './parcel.js';
+import { unpackParcel } from './parcel.js';
 import type { ParserThread } from './parser-thread.js';
 import type { SnapshotPolicy } from './policy-file.js';
 import { parseRulesFile, type RulesFile } from './rules-file.js';
@@ -21,7 +21,7 @@ export class SwitchFiles {
   private readonly reader = new SerialReader();
 
   private constructor(
-    private readonly tables: Listing | undefined,
+    private readonly tables: SnapshotListing | undefined,
     private readonly records: ReadonlyMap<string, ReadRecord>,
     private readonly capacities: ReadonlyMap<string, number | undefined>,
     private readonly helper: ParserThread | undefined,
@@ -29,13 +29,13 @@ export class SwitchFiles {
 
   static async of(
     folder: string,
-    top: Listing,
+    top: SnapshotListing,
     switches: SnapshotPolicy['switches'],
     helper?: ParserThread,
   ): Promise<SwitchFiles> {
     const capacities = new Map(switches.map(({ id, capacity }) => [id, capacity]));
     const records = new Map<string, ReadRecord>();
-    const recordsPath = await top.pathOf(FILES.reads);
+    const recordsPath = await top.pathOf(SNAPSHOT_FILES.reads);
     for (const record of recordsPath ? await readReadRecords(recordsPath) : []) {
       // Losing a record would lose its gaps, and the switch would pass as healthy.
       if (!capacities.has(record.switch) || records.has(record.switch)) {
@@ -44,10 +44,10 @@ export class SwitchFiles {
       }
       records.set(record.switch, record);
     }
-    const rulesFolder = await top.pathOf(FILES.rules);
+    const rulesFolder = await top.pathOf(SNAPSHOT_FILES.rules);
     const names = switches.map(({ id }) => rulesFileName(id));
     return new SwitchFiles(
-      rulesFolder ? await Listing.of(rulesFolder, names, folder) : undefined,
+      rulesFolder ? await SnapshotListing.of(rulesFolder, names, folder) : undefined,
       records,
       capacities,
       helper,
@@ -62,7 +62,7 @@ export class SwitchFiles {
     const { notChecked, gaps, faults, capacity } = this.records.get(id) ?? {};
     const path = await this.tables?.pathOf(rulesFileName(id));
     if (notChecked || !path) {
-      const reason = notChecked ?? `the snapshot has no ${FILES.rules}/${rulesFileName(id)}`;
+      const reason = notChecked ?? `the snapshot has no ${SNAPSHOT_FILES.rules}/${rulesFileName(id)}`;
       return { status: 'not-checked', reason, faults };
     }
     const { rules, labels } = await this.parse(path, matches);
@@ -79,11 +79,11 @@ export class SwitchFiles {
 
   private async parse(path: string, matches: MatchPool): Promise<RulesFile> {
     const parcel = await this.helper?.parse(path);
-    const parsed = parcel && unpack(parcel, matches);
-    if (parsed && matches.size <= LIMITS.distinctMatches) return parsed;
+    const parsed = parcel && unpackParcel(parcel, matches);
+    if (parsed && matches.size <= SNAPSHOT_LIMITS.distinctMatches) return parsed;
     // The read blocks, so timers such as that of the progress line get their turn here.
     await setImmediate();
-    return parseRulesFile(this.reader.read(path, LIMITS.rulesBytes), path, matches);
+    return parseRulesFile(this.reader.read(path, SNAPSHOT_LIMITS.rulesBytes), path, matches);
   }
 
   /** Goes by the time of the file's last change of status, which unlike that of its last write cannot be set back. */

@@ -4,7 +4,7 @@ import { ScoutError } from '../../model/errors.js';
 import type { Change, Fault } from '../../model/events.js';
 import type { SwitchRead } from '../../model/fabric-state.js';
 import type { Rule } from '../../model/rule.js';
-import { FILES, rulesFileName } from './folder.js';
+import { rulesFileName, SNAPSHOT_FILES } from './folder.js';
 import type { ReadRecord } from './logs.js';
 import { isFileName, type SnapshotPolicy } from './policy-schema.js';
 import { formatRuleLine } from './rule-line.js';
@@ -24,11 +24,11 @@ const TIME_FIELDS = new Set(['takenAt', 'at', 'raisedAt', 'clearedAt']);
 
 /** Writes a snapshot into a folder that is new or empty. The policy goes last, so that half a snapshot is none. */
 export async function writeSnapshot(folder: string, content: SnapshotContent): Promise<void> {
-  await mkdir(join(folder, FILES.rules), { recursive: true });
+  await mkdir(join(folder, SNAPSHOT_FILES.rules), { recursive: true });
   const records: ReadRecord[] = [];
   for (const { id } of content.policy.switches) {
     if (!isFileName(id)) throw new ScoutError('bad-input', `The switch id ${JSON.stringify(id)} cannot name a file.`);
-    const path = join(folder, FILES.rules, rulesFileName(id));
+    const path = join(folder, SNAPSHOT_FILES.rules, rulesFileName(id));
     const read = await content.rulesOf(id);
     if (read === undefined) continue;
     if (!('status' in read)) {
@@ -42,10 +42,10 @@ export async function writeSnapshot(folder: string, content: SnapshotContent): P
         records.push({ switch: id, gaps: [...gaps], faults: [...faults], capacity });
     }
   }
-  if (records.length > 0) await writeLog(join(folder, FILES.reads), records);
-  await writeLog(join(folder, FILES.changes), content.changes);
-  await writeLog(join(folder, FILES.faults), content.faults);
-  await writeFile(join(folder, FILES.policy), `${JSON.stringify(content.policy, spellTimes, 2)}\n`);
+  if (records.length > 0) await writeLog(join(folder, SNAPSHOT_FILES.reads), records);
+  await writeLog(join(folder, SNAPSHOT_FILES.changes), content.changes);
+  await writeLog(join(folder, SNAPSHOT_FILES.faults), content.faults);
+  await writeFile(join(folder, SNAPSHOT_FILES.policy), `${JSON.stringify(content.policy, spellTimes, 2)}\n`);
 }
 
 function writeRules(path: string, rules: Iterable<Rule>, labelOf?: (row: number) => string): Promise<void> {

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { WatchSettings } from '../../settings/schema.js';
 import { isConnected } from '../../store/redis.js';
-import { Analyst } from '../analyst/analyst.js';
-import type { ThreadSetup } from '../analyst/tasks.js';
+import { AnalysisPool } from '../analysis/analysis-pool.js';
+import type { ThreadSetup } from '../analysis/tasks.js';
 import type { Services } from '../context.js';
 import { Watch } from './watch.js';
 
@@ -52,10 +52,10 @@ function whileLeading({ store, settings, log }: Services, name: string, start: (
 /** On a thread of its own, so that it waits for no job and always finds the policy that it read last. */
 function startWatch(services: Services, setup: ThreadSetup, fabric: string, settings: WatchSettings): Stop {
   const { log } = services;
-  const analyst = new Analyst(setup, log, 1);
+  const pool = new AnalysisPool(setup, log, 1);
   const stopped = new AbortController();
   const { signal } = stopped;
-  const watch = new Watch({ ...services, analyst }, fabric, settings, signal);
+  const watch = new Watch({ ...services, pool }, fabric, settings, signal);
   const run = async (): Promise<void> => {
     while (!signal.aborted) {
       const waitMs = await watch.look().catch((err) => {
@@ -69,6 +69,6 @@ function startWatch(services: Services, setup: ThreadSetup, fabric: string, sett
   void run();
   return () => {
     stopped.abort();
-    return analyst.close();
+    return pool.close();
   };
 }

@@ -19,7 +19,7 @@ const REFUSED_PAUSE_MS = 15 * 60_000;
 const LONGEST_RETRY_PAUSE_MS = 60_000;
 const WIDE_RETRY_MS = 5 * 60_000;
 
-/** Follows one fabric's logs, and checks what they touch. `services.analyst` has one thread, which keeps the policy. */
+/** Follows one fabric's logs, and checks what they touch. `services.pool` has one thread, which keeps the policy. */
 export class Watch {
   private readonly records: Records<WatchRecord>;
   private hasReadPolicy = false;
@@ -55,8 +55,8 @@ export class Watch {
   /** Adds what the logs have gained to the record. Returns whether more of the same burst is to be waited for. */
   private async follow(record: WatchRecord): Promise<boolean> {
     const { fabric, settings } = this;
-    const { analyst, incidents, log, now } = this.services;
-    const { position, gap, ...activity } = await analyst.run('follow', { fabric, position: record.position });
+    const { pool, incidents, log, now } = this.services;
+    const { position, gap, ...activity } = await pool.run('follow', { fabric, position: record.position });
     const hasNews = activity.changes.length + activity.faults.length > 0;
     const open = openIncidentOf(await incidents.view(fabric));
     const isRecheckDue = !record.queued && record.recheckAt !== undefined && record.recheckAt <= now();
@@ -80,7 +80,7 @@ export class Watch {
   private async checkPending(record: WatchRecord, pending: Pending): Promise<void> {
     const { fabric, services } = this;
     const id = randomUUID();
-    const located = await services.analyst.run('locate', { id, fabric, pending, digests: record.digests });
+    const located = await services.pool.run('locate', { id, fabric, pending, digests: record.digests });
     this.hasReadPolicy = true;
     const { changed, touched, ofIncident } = located;
     const scope = distinct([...ofIncident, ...touched]);

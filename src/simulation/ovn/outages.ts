@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { ScoutError } from '../../model/errors.js';
 import { CENTRAL, type OvnLab } from './lab.js';
 
-export type Mend = () => Promise<unknown>;
+export type EndOutage = () => Promise<unknown>;
 
 const POLL_MS = 20;
 const PATIENCE_MS = 120_000;
@@ -44,7 +44,7 @@ export const OUTAGES = {
       await restoreFlows(lab, chassis);
     };
   },
-} satisfies Record<string, (lab: OvnLab, chassis: string) => Promise<Mend>>;
+} satisfies Record<string, (lab: OvnLab, chassis: string) => Promise<EndOutage>>;
 export type Outage = keyof typeof OUTAGES;
 
 export async function flowsOn(lab: OvnLab, chassis: string, ...filter: string[]): Promise<string[]> {
@@ -57,7 +57,7 @@ export async function deleteFlows(lab: OvnLab, chassis: string, flows: readonly 
 }
 
 /** Lets packets with `match` in, above every ACL of Neutron's. */
-export async function addStrayPermit(lab: OvnLab, chassis: string, match: string): Promise<void> {
+export async function addExtraPermit(lab: OvnLab, chassis: string, match: string): Promise<void> {
   const table = await inboundTable(lab, chassis);
   const permit = (await flowsOn(lab, chassis, `table=${table}`)).find((flow) => /priority=2002,.*resubmit/.test(flow))!;
   await lab.ofctl(chassis, 'add-flow', `table=${table},priority=3000,${match},${/actions=.*/.exec(permit)![0]}`);

@@ -8,17 +8,17 @@ import { type Bot, inTime } from '../bot.js';
 import { type Command, type Request, usageOf } from './command.js';
 import { COMMANDS } from './commands.js';
 import { helpMessage } from './help.js';
-import { type Draft, promptMessage } from './picker.js';
+import { type CommandDraft, promptMessage } from './picker.js';
 import { isTraceSentence } from './trace-arguments.js';
 
 /** `message` is for the asker alone. `incomplete` is a command that needs a picker before it can run. */
-export interface Outcome {
+export interface CommandOutcome {
   message?: Message;
-  incomplete?: Draft;
+  incomplete?: CommandDraft;
 }
 
 /** Parses, authorizes and runs the words of a command. */
-export async function dispatch(bot: Bot, request: Request, words: string[]): Promise<Outcome> {
+export async function dispatch(bot: Bot, request: Request, words: string[]): Promise<CommandOutcome> {
   const { settings } = bot;
   const fabrics = Object.keys(settings.fabrics);
   const [typedName = 'help', ...typed] = isTraceSentence(words, fabrics) ? ['trace', ...words] : words;
@@ -40,7 +40,7 @@ export async function dispatch(bot: Bot, request: Request, words: string[]): Pro
 }
 
 /** Runs a command whose words have been sorted, or asks for what it lacks. */
-export async function runDraft(bot: Bot, request: Request, draft: Draft): Promise<Outcome> {
+export async function runDraft(bot: Bot, request: Request, draft: CommandDraft): Promise<CommandOutcome> {
   const { fabric, args } = draft;
   const command = findCommand(draft.command);
   const parameters = command.parameters ?? [];

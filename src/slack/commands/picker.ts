@@ -19,19 +19,19 @@ const MAX_DRAFT_ARGS = 750;
 
 /** A command as far as it has been given. */
 export const draft = z.object({ command: z.string(), fabric: z.string().optional(), args: z.array(z.string()) });
-export type Draft = z.output<typeof draft>;
+export type CommandDraft = z.output<typeof draft>;
 
 export const pickerState = draft.extend({ place });
 export const FABRIC_FIELD = 'fabric';
 
-export function promptMessage(command: Command, given: Draft, fabrics: readonly string[]): Message {
+export function promptMessage(command: Command, given: CommandDraft, fabrics: readonly string[]): Message {
   const question =
     given.fabric === undefined ? `Which fabric? I know ${listOf(fabrics, 10)}.` : 'That needs a little more.';
   const text = md`${question} Usage: \`/scout ${usageOf(command)}\``;
   return message(question, [section(text, button('Choose…', ACTION.pick, bounded(given)))]);
 }
 
-export function pickerView(command: Command, given: Draft, where: Place, fabrics: readonly string[]): ModalView {
+export function pickerView(command: Command, given: CommandDraft, where: Place, fabrics: readonly string[]): ModalView {
   const options = fabrics.slice(0, MAX_OPTIONS).map((name) => option(name, name));
   const fields: InputBlock[] =
     given.fabric === undefined
@@ -58,7 +58,7 @@ export function pickerView(command: Command, given: Draft, where: Place, fabrics
   });
 }
 
-export function missingParameters({ parameters = [] }: Command, { args }: Draft): Parameter[] {
+export function missingParameters({ parameters = [] }: Command, { args }: CommandDraft): Parameter[] {
   const missing = parameters.slice(args.length).filter(({ optional, example }) => !optional || example);
   return missing.every(({ optional }) => optional) ? [] : missing;
 }
@@ -111,6 +111,6 @@ function field(name: string, label: string, element: InputBlock['element']): Inp
 }
 
 /** A draft travels in a button or a modal's metadata, and both are small. */
-function bounded(given: Draft): Draft {
+function bounded(given: CommandDraft): CommandDraft {
   return { ...given, args: JSON.stringify(given.args).length > MAX_DRAFT_ARGS ? [] : given.args };
 }

@@ -8,7 +8,7 @@ import type { Bot } from '../bot.js';
 import { answerMessage, roomBlocks } from '../messages/answer-message.js';
 import { canRemoveRules } from '../messages/next-buttons.js';
 import { reportMessage } from '../messages/report-message.js';
-import { MARKS } from '../messages/report-parts.js';
+import { TONE_EMOJI } from '../messages/report-parts.js';
 import { readUploadedChange } from '../predict/request.js';
 import { deliverDecision, deliverPlan, deliverRun } from '../repair/deliver-plan.js';
 import { incidentLink, leadsOfTrace } from './leads.js';
@@ -77,7 +77,7 @@ async function render(bot: Bot, content: Exclude<Content, { type: 'repair' }>, t
     case 'remark':
       return notice(content.text);
     case 'success':
-      return notice(content.text, MARKS.good);
+      return notice(content.text, TONE_EMOJI.good);
     case 'failure':
       return notice(content.text, '⚠️');
     case 'answer': {

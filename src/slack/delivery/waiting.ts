@@ -1,6 +1,6 @@
 // Tells people when their request is not being worked on. It falls to the bots, since the workers may be gone.
 import { type DeliveryOf, FINAL_STAGE, type Work, work } from '../../jobs/job-data.js';
-import { Ledger } from '../../repair/ledger.js';
+import { RepairRecords } from '../../repair/repair-records.js';
 import { isConnected } from '../../store/redis.js';
 import { notice } from '../blocks.js';
 import type { Bot } from '../bot.js';
@@ -49,7 +49,7 @@ export async function tellOfWait(bot: Bot, poster: Poster, { jobId, text }: Deli
   const message = notice(text, '⏳');
   if (data.type === 'plan-repair' && data.viewId !== undefined)
     return fillModal(bot, poster, data.id, data.viewId, text, BEFORE_THE_ANSWER);
-  const to = data.type === 'apply-repair' ? (await new Ledger(bot).run(data.id)).reply : data.reply;
+  const to = data.type === 'apply-repair' ? (await new RepairRecords(bot).run(data.id)).reply : data.reply;
   if (!to) return;
   const hasProgressLine = data.type === 'question' || (data.type === 'check' && (!data.brief || to.home));
   return hasProgressLine

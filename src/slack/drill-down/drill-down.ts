@@ -17,7 +17,7 @@ export const journey = z.object({ checkId: z.string(), place: place.optional(), 
 export type Journey = z.output<typeof journey>;
 
 /** The trail after a click. Another page of the same screen is no step. */
-export function follow(trail: readonly Screen[], to: Screen | 'back'): Screen[] {
+export function extendTrail(trail: readonly Screen[], to: Screen | 'back'): Screen[] {
   if (to === 'back') return trail.length > 1 ? trail.slice(0, -1) : [...trail];
   const here = trail.at(-1);
   const isPaging = here?.type === to.type && here.index === to.index;

@@ -13,10 +13,10 @@ import {
   causeLines,
   findingLine,
   gapLine,
-  MARKS,
   requirementLines,
   summaryOf,
   suspectRow,
+  TONE_EMOJI,
   VERDICT_MARKS,
 } from '../messages/report-parts.js';
 import { whatIfDeletedButton } from '../predict/buttons.js';
@@ -24,7 +24,11 @@ import { type Abilities, type Page, paged, relatedMenus, ruleList } from './part
 import { goButton, type Screen, screen } from './screen.js';
 
 const ROWS_PER_PAGE = 10;
-const STATUS_MARKS = { inconsistent: MARKS.bad, 'not-checked': MARKS.unsure, consistent: MARKS.good } as const;
+const STATUS_MARKS = {
+  inconsistent: TONE_EMOJI.bad,
+  'not-checked': TONE_EMOJI.unsure,
+  consistent: TONE_EMOJI.good,
+} as const;
 const STATUS_ORDER = Object.keys(STATUS_MARKS);
 
 export function overviewPage(report: Report, mutes: readonly Mute[], here: Screen, { canShare }: Abilities): Page {

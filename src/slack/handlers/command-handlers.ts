@@ -8,10 +8,10 @@ import { ACTION } from '../action-ids.js';
 import { type Message, modal, notice } from '../blocks.js';
 import { apologize, type Bot, inTime } from '../bot.js';
 import type { Request } from '../commands/command.js';
-import { dispatch, findCommand, type Outcome, runDraft } from '../commands/dispatch.js';
+import { type CommandOutcome, dispatch, findCommand, runDraft } from '../commands/dispatch.js';
 import {
+  type CommandDraft,
   chosenWord,
-  type Draft,
   draft,
   FABRIC_FIELD,
   missingParameters,
@@ -22,7 +22,7 @@ import {
 import { splitWords } from '../commands/words.js';
 import { AS_TEXT, whisper } from '../delivery/whisper.js';
 import type { Asker, Place } from '../place.js';
-import { onAction, onSubmit, readInteraction, replyTo, show, trust } from './interaction.js';
+import { onAction, onSubmit, readInteraction, show, threadOf, trust } from './interaction.js';
 
 const slashCommand = z.object({
   user_id: z.string(),
@@ -78,7 +78,7 @@ export function handleCommands(app: App, bot: Bot): void {
   });
 
   onAction(app, bot, ACTION.pick, async (interaction) => {
-    const { channel, threadTs, sealedUrl } = replyTo(interaction);
+    const { channel, threadTs, sealedUrl } = threadOf(interaction);
     return show(
       bot,
       interaction,
@@ -88,7 +88,7 @@ export function handleCommands(app: App, bot: Bot): void {
 
   onSubmit(app, bot, ACTION.pick, async (interaction) => {
     const { place, ...given } = trust(pickerState, interaction.metadata);
-    const request = { ...interaction, place, reply: replyTo(interaction) };
+    const request = { ...interaction, place, reply: threadOf(interaction) };
     const { fields } = interaction;
     const objects = given.fabric === undefined ? [] : await objectsOf(bot, request, given.fabric);
     const asked = given.fabric === undefined ? [] : missingParameters(findCommand(given.command), given);
@@ -124,7 +124,7 @@ export function handleCommands(app: App, bot: Bot): void {
   });
 }
 
-function attempt(bot: Bot, request: Request, text: string): Promise<Outcome> {
+function attempt(bot: Bot, request: Request, text: string): Promise<CommandOutcome> {
   return dispatch(bot, { ...request, text }, splitWords(text)).catch((error) => ({
     message: notice(apologize(bot, error, request.id)),
   }));
@@ -144,7 +144,7 @@ async function picker(
   bot: Bot,
   asker: Asker & { id: string },
   where: Place,
-  given: Draft,
+  given: CommandDraft,
 ): Promise<ReturnType<typeof pickerView>> {
   const { fabric } = given;
   if (fabric !== undefined) {

@@ -179,7 +179,7 @@ export async function tell(bot: Bot, interaction: Interaction, text: string): Pr
 }
 
 /** A new message in the thread that the click came from. */
-export function replyTo({ id, place: where, user }: Interaction): Destination {
+export function threadOf({ id, place: where, user }: Interaction): Destination {
   if (!where) throw new ScoutError('refused', 'That posts a message, so it works only from a channel.');
   return { key: `reply-${id}`, ...where, user };
 }

@@ -10,11 +10,11 @@ import { context } from '../blocks.js';
 import type { Bot } from '../bot.js';
 import { startWork } from '../commands/commands.js';
 import { reportingPlace } from '../delivery/posts.js';
-import { drillDownView, follow, type Journey, journey } from '../drill-down/drill-down.js';
+import { drillDownView, extendTrail, type Journey, journey } from '../drill-down/drill-down.js';
 import { move } from '../drill-down/screen.js';
 import { sharedSuspectMessage } from '../drill-down/suspect-pages.js';
 import { canRemoveRules, TCAM_FULL } from '../messages/next-buttons.js';
-import { type FollowUp, type Interaction, onAction, replyTo, show, tell, trust } from './interaction.js';
+import { type FollowUp, type Interaction, onAction, show, tell, threadOf, trust } from './interaction.js';
 
 /** Clicks this close together on one button are one request. */
 const DOUBLE_CLICK_MS = 2000;
@@ -25,14 +25,14 @@ export function handleReports(app: App, bot: Bot): void {
     const { to, checkId } = trust(move, interaction.value);
     const state =
       checkId === undefined ? trust(journey, interaction.metadata) : { checkId, place: interaction.place, trail: [] };
-    return showJourney(bot, interaction, trust(journey, { ...state, trail: follow(state.trail, to) }));
+    return showJourney(bot, interaction, trust(journey, { ...state, trail: extendTrail(state.trail, to) }));
   });
 
   onAction(app, bot, ACTION.checkAgain, async (interaction) => {
     const { checkId, incidentId } = trust(reportRef, interaction.value);
     const { fabric, onlySwitch } = (await checkFor(bot, interaction, checkId)).report;
     if (await isRepeat(bot, interaction, ACTION.checkAgain)) return undefined;
-    const work = { type: 'check' as const, id: interaction.id, fabric, onlySwitch, reply: replyTo(interaction) };
+    const work = { type: 'check' as const, id: interaction.id, fabric, onlySwitch, reply: threadOf(interaction) };
     if (incidentId === undefined) return startWork(bot, work, `Checking ${fabric} again…`);
     await bot.queues.request({ ...work, brief: true });
     return () => tell(bot, interaction, `Checking ${fabric} again…`);
@@ -43,7 +43,7 @@ export function handleReports(app: App, bot: Bot): void {
     requireAccess(bot.settings, interaction, fabric);
     if (await isRepeat(bot, interaction, ACTION.findCause)) return undefined;
     // Outside a thread, the answer can become the incident's message.
-    const reply = { ...replyTo(interaction), ...(!inThread && { threadTs: undefined }) };
+    const reply = { ...threadOf(interaction), ...(!inThread && { threadTs: undefined }) };
     return startWork(bot, { type: 'check', id: interaction.id, fabric, reply }, `Checking ${fabric} for the cause…`);
   });
 
@@ -79,7 +79,7 @@ export function handleReports(app: App, bot: Bot): void {
     const ref = trust(reportRef, interaction.value);
     const { fabric } = (await checkFor(bot, interaction, ref.checkId)).report;
     if (await isRepeat(bot, interaction, ACTION.export)) return undefined;
-    await bot.queues.request({ type: 'export', id: interaction.id, fabric, reply: replyTo(interaction), ...ref });
+    await bot.queues.request({ type: 'export', id: interaction.id, fabric, reply: threadOf(interaction), ...ref });
     return () => tell(bot, interaction, 'The files will appear in the thread.');
   });
 
@@ -96,7 +96,7 @@ export function handleReports(app: App, bot: Bot): void {
       interaction.value,
     );
     const to = {
-      ...replyTo(interaction),
+      ...threadOf(interaction),
       key: `shared-${digestOf(state.checkId, state.place?.channel, state.place?.threadTs, place, interaction.user)}`,
     };
     await bot.queues.post(interaction.id, to, {
@@ -110,7 +110,7 @@ export function handleReports(app: App, bot: Bot): void {
     const state = trust(journey, interaction.metadata);
     await checkFor(bot, interaction, state.checkId);
     const to = {
-      ...replyTo(interaction),
+      ...threadOf(interaction),
       key: `picture-${digestOf(state.checkId, state.place?.channel, state.place?.threadTs)}`,
     };
     await bot.queues.deliver({ type: 'picture', id: interaction.id, to, checkId: state.checkId });
@@ -131,7 +131,7 @@ async function askInThread(
 
 async function ask(bot: Bot, interaction: Interaction, fabric: string, question: Asked): Promise<FollowUp | undefined> {
   if (await isRepeat(bot, interaction, question.type)) return undefined;
-  const work = { type: 'question' as const, id: interaction.id, fabric, question, reply: replyTo(interaction) };
+  const work = { type: 'question' as const, id: interaction.id, fabric, question, reply: threadOf(interaction) };
   await startWork(bot, work, `Reading ${fabric}…`);
   return () => tell(bot, interaction, 'The answer will appear in the thread.');
 }

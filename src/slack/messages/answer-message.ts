@@ -6,15 +6,15 @@ import { ACTION } from '../action-ids.js';
 import { actions, button, type Maybe, type Message, message, section } from '../blocks.js';
 import { goButton, screen } from '../drill-down/screen.js';
 import { lines, literal, type Markup, md, withLocalTimes } from '../markup.js';
-import { causeLines, causesOf, MARKS } from './report-parts.js';
+import { causeLines, causesOf, TONE_EMOJI } from './report-parts.js';
 
 /** The answer to trace, explain, capacity or diff. */
 export function answerMessage({ tone, title, parts }: AnswerText, leads: readonly Maybe<KnownBlock>[] = []): Message {
   return message(title, [
-    section(md`${MARKS[tone]} *${withLocalTimes(literal(title))}*`),
+    section(md`${TONE_EMOJI[tone]} *${withLocalTimes(literal(title))}*`),
     ...parts.map(({ heading, lines: rows }) => {
       const shown = rows.map(
-        (row) => md`${row.tone && md`${MARKS[row.tone]} `}${withLocalTimes(literal(row.text, 500))}`,
+        (row) => md`${row.tone && md`${TONE_EMOJI[row.tone]} `}${withLocalTimes(literal(row.text, 500))}`,
       );
       return rows.length > 0 && section(lines(md`*${heading}*`, ...shown));
     }),

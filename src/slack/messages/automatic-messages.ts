@@ -7,12 +7,12 @@ import type { StoredCheck } from '../../store/checks.js';
 import { context, type Message, message, notice, section } from '../blocks.js';
 import { lines, literal, md, mention, withLocalTimes } from '../markup.js';
 import { checkedLine, ownersOf } from './report-message.js';
-import { causeLines, gapLine, MARKS, nextStepLine, summaryOf, VERDICT_MARKS } from './report-parts.js';
+import { causeLines, gapLine, nextStepLine, summaryOf, TONE_EMOJI, VERDICT_MARKS } from './report-parts.js';
 
 const EVENT_MARKS: Partial<Record<IncidentEvent['kind'], string>> = {
   worse: '🔺',
-  unconfirmed: MARKS.unsure,
-  resolved: MARKS.good,
+  unconfirmed: TONE_EMOJI.unsure,
+  resolved: TONE_EMOJI.good,
   closed: '⚪',
   acknowledged: '👀',
   muted: '🔕',
@@ -58,11 +58,11 @@ export function noDifferenceMessage(
 export function unreadableMessage(fabric: string, reason: string): Message {
   const summary = `${fabric} cannot be read, so it is not being checked`;
   return message(summary, [
-    section(lines(md`${MARKS.unsure} *${summary}*`, literal(reason, 1000))),
+    section(lines(md`${TONE_EMOJI.unsure} *${summary}*`, literal(reason, 1000))),
     context('Scout keeps trying, and edits this message when the fabric answers again.'),
   ]);
 }
 
 export function readableAgainMessage(fabric: string): Message {
-  return notice(`${fabric} could not be read for a while. It is being checked again.`, MARKS.good);
+  return notice(`${fabric} could not be read for a while. It is being checked again.`, TONE_EMOJI.good);
 }

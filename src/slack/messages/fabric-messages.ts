@@ -24,7 +24,7 @@ import {
 import { because, type ChannelRefusal } from '../delivery/refusals.js';
 import { goButton, screen } from '../drill-down/screen.js';
 import { channelLink, joined, lines, type Markup, md, mention, when } from '../markup.js';
-import { MARKS, VERDICT_MARKS } from './report-parts.js';
+import { TONE_EMOJI, VERDICT_MARKS } from './report-parts.js';
 
 const MAX_FABRICS_IN_MESSAGE = 12;
 /** Of two blocks each, within the hundred that a view may have. */
@@ -176,8 +176,8 @@ function standingLines(view: FabricView, now: number): Markup {
 
 function markOf(view: FabricView): string {
   const [last] = view.record.history;
-  if (hasOpenIncident(view)) return MARKS.bad;
-  if (view.record.failure) return MARKS.unsure;
+  if (hasOpenIncident(view)) return TONE_EMOJI.bad;
+  if (view.record.failure) return TONE_EMOJI.unsure;
   return last ? VERDICT_MARKS[last.verdict] : '⚪';
 }
 

@@ -1,7 +1,7 @@
 // The buttons that act on a report. The first is the step that its "Next" line names.
 
 import type { Button } from '@slack/types';
-import { hasEnded } from '../../check/report/wording.js';
+import { hasCauseEnded } from '../../check/report/wording.js';
 import { kindOf } from '../../fabrics/kinds.js';
 import type { Finding, Report, RootCause } from '../../model/report.js';
 import type { Settings } from '../../settings/schema.js';
@@ -42,7 +42,7 @@ export function nextButtons(
   const trace = traced && button('Trace it', ACTION.trace, { checkId, finding: report.findings.indexOf(traced) });
 
   let first = (!isOverridden && reinstall) || removeExtra || trace;
-  const obstacle = cause && !hasEnded(report, cause) ? cause : undefined;
+  const obstacle = cause && !hasCauseEnded(report, cause) ? cause : undefined;
   if (obstacle?.signature === TCAM_FULL) first = button('What can be freed', ACTION.capacity, { checkId });
   else if (obstacle && !obstacle.reinstallHelps) first = checkAgain;
 

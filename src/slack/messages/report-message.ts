@@ -17,10 +17,10 @@ import {
   causeLines,
   gapLine,
   impactLines,
-  MARKS,
   nextStepLine,
   requirementLines,
   summaryOf,
+  TONE_EMOJI,
   VERDICT_MARKS,
 } from './report-parts.js';
 import { groupRow, groupSuspects } from './suspect-groups.js';
@@ -111,7 +111,7 @@ function incidentLine(incident: Incident, mentions: FabricSettings['mentions']):
   return section(
     lines(
       inDoubt.length > 0 &&
-        md`${MARKS.unsure} The latest check could not confirm ${listOf(inDoubt)}, so this stays open.`,
+        md`${TONE_EMOJI.unsure} The latest check could not confirm ${listOf(inDoubt)}, so this stays open.`,
       owners && md`*Owner:* ${owners}`,
       acknowledged && md`👀 Acknowledged by ${mention(acknowledged.user)} ${when(acknowledged.at)}`,
     ),
@@ -143,7 +143,7 @@ function endedMessage(
     : lines(...howResolved(incident));
   const ref: ReportRef = { checkId, incidentId: incident.id };
   return message(summary, [
-    section(lines(md`${ended.user ? '⚪' : MARKS.good} *${summary}*`, outcome)),
+    section(lines(md`${ended.user ? '⚪' : TONE_EMOJI.good} *${summary}*`, outcome)),
     context(
       lines(
         md`It was: ${words.headline(report)}`,

@@ -11,11 +11,11 @@ import { type Maybe, section } from '../blocks.js';
 import { goButton, screen } from '../drill-down/screen.js';
 import { joined, lines, literal, type Markup, md, mention, when } from '../markup.js';
 
-export const MARKS: Record<Tone, string> = { good: '✅', bad: '🔴', unsure: '🟡', plain: '🔎' };
+export const TONE_EMOJI: Record<Tone, string> = { good: '✅', bad: '🔴', unsure: '🟡', plain: '🔎' };
 export const VERDICT_MARKS: Record<Verdict, string> = {
-  consistent: MARKS.good,
-  inconsistent: MARKS.bad,
-  incomplete: MARKS.unsure,
+  consistent: TONE_EMOJI.good,
+  inconsistent: TONE_EMOJI.bad,
+  incomplete: TONE_EMOJI.unsure,
 };
 
 const MAX_CAUSES = 3;

@@ -9,7 +9,7 @@ import { ACTION, reportRef } from '../action-ids.js';
 import { context, modal, plain, section } from '../blocks.js';
 import type { Bot } from '../bot.js';
 import { mentionedObjects } from '../drill-down/parts.js';
-import { onAction, onSubmit, replyTo, show, tell, trust } from '../handlers/interaction.js';
+import { onAction, onSubmit, show, tell, threadOf, trust } from '../handlers/interaction.js';
 import { isRepeat } from '../handlers/report-handlers.js';
 import { md } from '../markup.js';
 import type { Place } from '../place.js';
@@ -25,7 +25,7 @@ export function handlePredictions(app: App, bot: Bot): void {
   onAction(app, bot, ACTION.predict, async (interaction) => {
     const { fabric } = trust(ofFabric, interaction.value);
     requireAccess(bot.settings, interaction, fabric);
-    const { channel, threadTs, sealedUrl } = replyTo(interaction);
+    const { channel, threadTs, sealedUrl } = threadOf(interaction);
     return show(bot, interaction, changeForm(fabric, { channel, threadTs, sealedUrl }, bot.files.canRead));
   });
 
@@ -33,7 +33,7 @@ export function handlePredictions(app: App, bot: Bot): void {
     const { fabric } = trust(ofFabric, interaction.metadata);
     requireAccess(bot.settings, interaction, fabric);
     await requireAllowance(bot, interaction);
-    const asked = { id: interaction.id, fabric, reply: replyTo(interaction) };
+    const asked = { id: interaction.id, fabric, reply: threadOf(interaction) };
     const { pasted: [text = ''] = [], uploaded = [] } = interaction.fields;
     try {
       if (uploaded.length > 0 === (text.trim() !== ''))
@@ -52,7 +52,7 @@ export function handlePredictions(app: App, bot: Bot): void {
     const found = [...report.hypothesis, ...mentionedObjects(report)].find((it) => digestOfObject(it) === digest);
     if (!found) throw new ScoutError('not-found', 'That object is not in this report.');
     if (await isRepeat(bot, interaction, ACTION.whatIfDeleted)) return undefined;
-    const asked = { id: interaction.id, fabric: report.fabric, reply: replyTo(interaction) };
+    const asked = { id: interaction.id, fabric: report.fabric, reply: threadOf(interaction) };
     await requestPrediction(bot, asked, [
       { type: 'deletion', name: `${objectLabel(found)} deleted`, object: refOf(found) },
     ]);

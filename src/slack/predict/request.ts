@@ -9,18 +9,22 @@ import type { Bot } from '../bot.js';
 
 export const MAX_FILES = 5;
 
-export interface Asked {
+export interface PredictionRequest {
   id: string;
   fabric: string;
   reply: Destination;
 }
 
-export async function requestPrediction(bot: Bot, asked: Asked, proposals: Proposal[]): Promise<undefined> {
+export async function requestPrediction(bot: Bot, asked: PredictionRequest, proposals: Proposal[]): Promise<undefined> {
   await Promise.all([queuePrediction(bot, asked, proposals), showProgress(bot, asked)]);
 }
 
 /** Files are fetched after Slack has been acknowledged, by a job that holds only their ids. */
-export async function requestPredictionOfFiles(bot: Bot, asked: Asked, fileIds: string[]): Promise<undefined> {
+export async function requestPredictionOfFiles(
+  bot: Bot,
+  asked: PredictionRequest,
+  fileIds: string[],
+): Promise<undefined> {
   const { id, fabric, reply } = asked;
   if (fileIds.length > MAX_FILES) throw new ScoutError('too-large', `Give at most ${MAX_FILES} files at once.`);
   await showProgress(bot, asked);
@@ -49,11 +53,11 @@ export async function readUploadedChange(
   }
 }
 
-async function queuePrediction({ store, queues }: Bot, asked: Asked, proposals: Proposal[]): Promise<void> {
+async function queuePrediction({ store, queues }: Bot, asked: PredictionRequest, proposals: Proposal[]): Promise<void> {
   await proposalsIn(store).set(asked.id, proposals);
   await queues.request({ type: 'question', ...asked, question: { type: 'predict', proposalsId: asked.id } });
 }
 
-function showProgress({ queues }: Bot, { id, fabric, reply }: Asked): Promise<void> {
+function showProgress({ queues }: Bot, { id, fabric, reply }: PredictionRequest): Promise<void> {
   return queues.post(id, reply, { type: 'progress', text: `Predicting the change on ${fabric}…` }, 0);
 }

@@ -1,7 +1,7 @@
 import type { KnownBlock } from '@slack/types';
 import { groupBy } from '../../model/lists.js';
 import type { AuditEntry } from '../../repair/audit.js';
-import { Ledger } from '../../repair/ledger.js';
+import { RepairRecords } from '../../repair/repair-records.js';
 import { button, context, type Maybe, type Message, message, notice, section } from '../blocks.js';
 import type { Command } from '../commands/command.js';
 import { joined, lines, literal, md, when } from '../markup.js';
@@ -17,7 +17,7 @@ export const AUDIT_COMMAND: Command = {
   about: 'one fabric',
   summary: 'Who asked for a reinstall, who approved it, what was written and what came of it',
   run: async (bot, _, fabric) =>
-    auditMessage(fabric, await new Ledger(bot).audit.latest(fabric, ENTRIES_READ, bot.now())),
+    auditMessage(fabric, await new RepairRecords(bot).audit.latest(fabric, ENTRIES_READ, bot.now())),
 };
 
 /** `entries` are newest first. */

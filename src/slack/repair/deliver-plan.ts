@@ -2,7 +2,7 @@ import type { ModalView } from '@slack/types';
 import { type DeliveryOf, FINAL_STAGE } from '../../jobs/job-data.js';
 import { showRun } from '../../jobs/repairs.js';
 import { end } from '../../repair/approvals.js';
-import { Ledger } from '../../repair/ledger.js';
+import { RepairRecords } from '../../repair/repair-records.js';
 import type { Run } from '../../repair/run.js';
 import { message, section } from '../blocks.js';
 import type { Bot } from '../bot.js';
@@ -53,7 +53,7 @@ export async function fillModal(
 
 /** Makes the run's message show how the run stands. */
 export async function deliverRun(bot: Bot, poster: Poster, planId: string): Promise<Posted['at']> {
-  const ledger = new Ledger(bot);
+  const ledger = new RepairRecords(bot);
   const [plan, run] = await Promise.all([ledger.plan(planId), ledger.run(planId)]);
   const { reply, status, revision, debt } = run;
   if (!reply) return undefined;
@@ -67,7 +67,7 @@ export async function deliverRun(bot: Bot, poster: Poster, planId: string): Prom
 
 /** Shows a plan that has been confirmed or approved, and only then queues its writes: none may go unseen. */
 export async function deliverDecision(bot: Bot, poster: Poster, id: string): Promise<void> {
-  const ledger = new Ledger(bot);
+  const ledger = new RepairRecords(bot);
   const [plan, { status, reply, approvedBy }] = await Promise.all([ledger.plan(id), ledger.run(id)]);
   let at: Posted['at'];
   try {
@@ -94,7 +94,7 @@ export async function deliverDecision(bot: Bot, poster: Poster, id: string): Pro
 }
 
 async function viewForAsker(bot: Bot, planId: string): Promise<ModalView> {
-  const ledger = new Ledger(bot);
+  const ledger = new RepairRecords(bot);
   const [plan, { reply }] = await Promise.all([ledger.plan(planId), ledger.run(planId)]);
   const secondApprover = bot.settings.fabrics[plan.fabric]?.secondApprover ?? false;
   return planView(plan, { role: 'confirm', secondApprover, place: reply && place.parse(reply) });

@@ -4,8 +4,8 @@ import { sendPlanFile, showRun } from '../../jobs/repairs.js';
 import { ScoutError } from '../../model/errors.js';
 import type { Report } from '../../model/report.js';
 import { approve, cancel, confirm, requireApprovable } from '../../repair/approvals.js';
-import { Ledger } from '../../repair/ledger.js';
 import { type Intent, interruptedBy, type Plan } from '../../repair/plan.js';
+import { RepairRecords } from '../../repair/repair-records.js';
 import { checkFor, requireAccess, requireAllowance } from '../access.js';
 import { apologize, type Bot, inTime } from '../bot.js';
 import { because, CHANNEL_REFUSAL } from '../delivery/refusals.js';
@@ -15,9 +15,9 @@ import {
   noticeView,
   onAction,
   onSubmit,
-  replyTo,
   show,
   tell,
+  threadOf,
   trust,
 } from '../handlers/interaction.js';
 import { isRepeat } from '../handlers/report-handlers.js';
@@ -27,7 +27,7 @@ import { CONSENT, planningView, planView } from './plan-view.js';
 
 /** Every step from the button to the write. Each checks the person's rights anew, and trusts no value but an id. */
 export function handleRepairs(app: App, bot: Bot): void {
-  const ledger = new Ledger(bot);
+  const ledger = new RepairRecords(bot);
 
   onAction(app, bot, REPAIR.plan, async (interaction) => {
     const request = trust(planRequest, interaction.value);
@@ -72,7 +72,7 @@ export function handleRepairs(app: App, bot: Bot): void {
     const plan = await ledger.plan(trust(planRef, interaction.value).planId);
     requireAccess(bot.settings, interaction, plan.fabric);
     if (await isRepeat(bot, interaction, REPAIR.file)) return undefined;
-    await sendPlanFile(bot, interaction.id, plan, replyTo(interaction));
+    await sendPlanFile(bot, interaction.id, plan, threadOf(interaction));
     return interaction.modalId ? () => tell(bot, interaction, 'The file will appear in the thread.') : undefined;
   });
 }
@@ -85,7 +85,7 @@ async function askForPlan(
 ): Promise<FollowUp | undefined> {
   requireAccess(bot.settings, interaction, fabric);
   const { id, user } = interaction;
-  const work = { type: 'plan-repair' as const, id, fabric, user, intent, reply: replyTo(interaction) };
+  const work = { type: 'plan-repair' as const, id, fabric, user, intent, reply: threadOf(interaction) };
   // Nothing can be written to a snapshot, so its plan is open to all who may see its report.
   if (kindOf(bot.settings.fabrics[fabric]!.source).repairs.length === 0) {
     if (await isRepeat(bot, interaction, REPAIR.file)) return undefined;
@@ -115,7 +115,7 @@ async function decide(
   act: typeof confirm,
   precondition?: (plan: Plan) => Promise<void>,
 ): Promise<ViewResponseAction | undefined> {
-  const ledger = new Ledger(bot);
+  const ledger = new RepairRecords(bot);
   const plan = await ledger.plan(trust(planRef, interaction.metadata).planId);
   const [decision] = await Promise.all([decisionBy(bot, interaction, plan.fabric), precondition?.(plan)]);
   if (interruptedBy(plan).length > 0 && !interaction.fields[CONSENT]?.length) {

@@ -1,13 +1,13 @@
 // The paragraphs that a plan's modal and its message share.
 import { formatNumber } from '../../model/words.js';
 import type { Plan } from '../../repair/plan.js';
-import type { Outcome } from '../../repair/run.js';
+import type { RepairOutcome } from '../../repair/run.js';
 import { lines, literal, type Markup, md, mention } from '../markup.js';
 
 const MAX_BLOCKERS = 4;
 const SLACK_USER = /^[UW][A-Z0-9_]+$/;
 
-export const RESULT_MARKS: Record<Outcome['result'], string> = {
+export const RESULT_MARKS: Record<RepairOutcome['result'], string> = {
   fixed: '✅',
   'partly-fixed': '🟡',
   'not-fixed': '🔴',

@@ -1,5 +1,5 @@
 import type { KnownBlock, ModalView } from '@slack/types';
-import type { Step } from '../../fabrics/repairer.js';
+import type { RepairStep } from '../../fabrics/repairer.js';
 import { sumOf } from '../../model/lists.js';
 import { count, shorten } from '../../model/words.js';
 import { canBeApplied, interruptedBy, type Plan } from '../../repair/plan.js';
@@ -97,7 +97,7 @@ function writes({ id, steps }: Plan): Maybe<KnownBlock>[] {
 }
 
 /** Rich text is the one kind that Slack shows letter for letter. */
-function stepBlock({ title, writes: all }: Step, index: number): KnownBlock {
+function stepBlock({ title, writes: all }: RepairStep, index: number): KnownBlock {
   const shown = all.slice(0, MAX_WRITES).map((write) => shorten(defuse(write), MAX_WRITE_LENGTH));
   const rest = all.length > shown.length ? [`… and ${count(all.length - shown.length, 'more write')}`] : [];
   const text = [...shown, ...rest].join('\n') || 'No write';

@@ -1,7 +1,7 @@
 import type { Button, KnownBlock } from '@slack/types';
 import { count } from '../../model/words.js';
 import { interruptedBy, type Plan } from '../../repair/plan.js';
-import type { Mark, Outcome, Run } from '../../repair/run.js';
+import type { JournalMark, RepairOutcome, Run } from '../../repair/run.js';
 import { causeReminder, describeMark, outcomeRemarks, outcomeTitle, planTitle } from '../../repair/wording.js';
 import { variant } from '../action-ids.js';
 import { actions, button, context, type Maybe, type Message, message, section } from '../blocks.js';
@@ -12,7 +12,7 @@ import { blockerLines, bulleted, firstOf, person, RESULT_MARKS } from './parts.j
 const MAX_STEPS = 6;
 const MAX_REMAINING = 5;
 const MAX_MENTIONS = 5;
-const STEP_MARKS: Record<Mark['state'], string> = {
+const STEP_MARKS: Record<JournalMark['state'], string> = {
   waiting: '○',
   begun: '◐',
   done: '✓',
@@ -65,7 +65,7 @@ function progressMessage(plan: Plan, run: Run): Message {
   ]);
 }
 
-function resultMessage(plan: Plan, run: Run, outcome: Outcome): Message {
+function resultMessage(plan: Plan, run: Run, outcome: RepairOutcome): Message {
   const { result, check } = outcome;
   const title = outcomeTitle(plan, outcome);
   const hasStarted = result !== 'refused' && result !== 'cancelled';
@@ -91,7 +91,7 @@ function resultMessage(plan: Plan, run: Run, outcome: Outcome): Message {
 function nextButtons(
   { id: planId, nextMethod }: Plan,
   { undoable }: Run,
-  { result, reason }: Outcome,
+  { result, reason }: RepairOutcome,
 ): Maybe<Button>[] {
   const followUp = (label: string, next: string): Button =>
     button(label, variant(REPAIR.followUp, next), { planId, next });
@@ -111,7 +111,7 @@ function fileButton({ id }: Plan): Button {
 function stepLines({ steps }: Plan, { journal }: Run): Markup {
   const current = journal.findIndex(({ state }) => state !== 'done' && state !== 'needless');
   const skipped = Math.max(0, Math.min(current, steps.length - MAX_STEPS));
-  const line = (mark: Mark, index: number): Markup =>
+  const line = (mark: JournalMark, index: number): Markup =>
     md`${STEP_MARKS[mark.state]} ${describeMark(steps[skipped + index]!, mark)}`;
   return lines(skipped > 0 && `✓ ${count(skipped, 'step')} done`, firstOf(journal.slice(skipped), MAX_STEPS, line));
 }

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { EquivalenceChecker } from '../../../src/analysis/equivalence/checker.js';
-import { LIMITS } from '../../../src/analysis/equivalence/limits.js';
+import { EQUIVALENCE_LIMITS } from '../../../src/analysis/equivalence/limits.js';
 import { comparePlainly } from '../../../src/analysis/equivalence/plain.js';
 import { matchesHeader, USUAL_HEADER } from '../../../src/model/header.js';
 import { ACTIONS, ANY, type Packet, type Rule, ruleKey } from '../../../src/model/rule.js';
@@ -10,8 +10,8 @@ import { dice } from '../../support/dice.js';
 import { damage, rewrite, ruleMaker, sides, stripMaker } from './tables.js';
 
 const ROUNDS = Number(process.env.SCOUT_TEST_ROUNDS ?? 1);
-const WITHOUT_BOXES = { ...LIMITS, boxes: { perRule: 0, perQuestion: 0 } };
-const FEW_BOXES = { ...LIMITS, boxes: { perRule: 0, perQuestion: 2 } };
+const WITHOUT_BOXES = { ...EQUIVALENCE_LIMITS, boxes: { perRule: 0, perQuestion: 0 } };
+const FEW_BOXES = { ...EQUIVALENCE_LIMITS, boxes: { perRule: 0, perQuestion: 2 } };
 
 function scenario(seed: number, mostRules: number, lastPort: number) {
   const below = dice(seed);
@@ -99,7 +99,7 @@ describe('the equivalence check', () => {
       const { policy, table } = scenario(seed, 14, 2);
       const truth = byLookup([...policy.rules], [...table]);
       expect(lists(new EquivalenceChecker(policy).compare('S', table)), `seed ${seed}`).toEqual(truth);
-      expect(lists(comparePlainly(policy, 'S', table, LIMITS.bdd)), `seed ${seed}, plain`).toEqual(truth);
+      expect(lists(comparePlainly(policy, 'S', table, EQUIVALENCE_LIMITS.bdd)), `seed ${seed}, plain`).toEqual(truth);
       for (const [name, list] of Object.entries(truth)) if (list.length > 0) occurred.add(name);
     }
     expect(occurred.size).toBe(5);
@@ -118,8 +118,8 @@ describe('the equivalence check', () => {
   test('agrees with the plain ROBDD path on larger tables, however much goes to boxes', () => {
     for (let seed = 0; seed < 100 * ROUNDS; seed++) {
       const { policy, table } = scenario(seed, seed % 20 === 0 ? 600 : 60, 200);
-      const truth = lists(comparePlainly(policy, 'S', table, LIMITS.bdd));
-      for (const limits of [LIMITS, FEW_BOXES, WITHOUT_BOXES]) {
+      const truth = lists(comparePlainly(policy, 'S', table, EQUIVALENCE_LIMITS.bdd));
+      for (const limits of [EQUIVALENCE_LIMITS, FEW_BOXES, WITHOUT_BOXES]) {
         expect(lists(new EquivalenceChecker(policy, limits).compare('S', table)), `seed ${seed}`).toEqual(truth);
       }
     }
@@ -131,8 +131,8 @@ describe('the equivalence check', () => {
       const another = stripMaker(below);
       const expected = Array.from({ length: below(400) }, another);
       const { policy, table } = sides(expected, damage(seed % 2 ? rewrite(expected, below) : expected, below, another));
-      const truth = lists(comparePlainly(policy, 'S', table, LIMITS.bdd));
-      for (const limits of [LIMITS, WITHOUT_BOXES]) {
+      const truth = lists(comparePlainly(policy, 'S', table, EQUIVALENCE_LIMITS.bdd));
+      for (const limits of [EQUIVALENCE_LIMITS, WITHOUT_BOXES]) {
         expect(lists(new EquivalenceChecker(policy, limits).compare('S', table)), `seed ${seed}`).toEqual(truth);
       }
     }
@@ -148,7 +148,7 @@ describe('the equivalence check', () => {
       );
       const wildcards = Array.from({ length: below(3) }, () => ({ ...wild(), src: ANY, priority: below(2) - 1 }));
       const { policy, table } = sides(expected, [...damage(expected, below, exact), ...wildcards]);
-      const truth = lists(comparePlainly(policy, 'S', table, LIMITS.bdd));
+      const truth = lists(comparePlainly(policy, 'S', table, EQUIVALENCE_LIMITS.bdd));
       expect(lists(new EquivalenceChecker(policy).compare('S', table)), `seed ${seed}`).toEqual(truth);
     }
   });
@@ -168,8 +168,11 @@ describe('the equivalence check', () => {
   test('gives a true example of each type that occurs', () => {
     for (let seed = 0; seed < 300 * ROUNDS; seed++) {
       const { policy, table } = scenario(seed, 25, 100);
-      const { examples } = new EquivalenceChecker(policy, seed % 2 ? LIMITS : FEW_BOXES).compare('S', table);
-      const plain = comparePlainly(policy, 'S', table, LIMITS.bdd).examples;
+      const { examples } = new EquivalenceChecker(policy, seed % 2 ? EQUIVALENCE_LIMITS : FEW_BOXES).compare(
+        'S',
+        table,
+      );
+      const plain = comparePlainly(policy, 'S', table, EQUIVALENCE_LIMITS.bdd).examples;
       expect([...new Set(examples.map(({ type }) => type))], `seed ${seed}`).toEqual(plain.map(({ type }) => type));
       for (const { type, packet } of [...examples, ...plain]) {
         const outcomes = [outcome(policy.rules, packet), outcome(table, packet)];

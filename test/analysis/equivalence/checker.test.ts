@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { EquivalenceChecker } from '../../../src/analysis/equivalence/checker.js';
-import { LIMITS } from '../../../src/analysis/equivalence/limits.js';
+import { EQUIVALENCE_LIMITS } from '../../../src/analysis/equivalence/limits.js';
 import { between, ETHER_TYPE, oneOf, swapPorts } from '../../../src/model/header.js';
 import { MatchPool } from '../../../src/model/match-pool.js';
 import { ANY, type Rule } from '../../../src/model/rule.js';
@@ -102,9 +102,9 @@ describe('limits', () => {
   const marked = Array.from({ length: 50 }, (_, port) => rule({ header: { ...tcp(7 * port), dscp: oneOf(port) } }));
 
   test.each([
-    ['BDD nodes', { ...LIMITS, bdd: { ...LIMITS.bdd, nodes: 200 } }],
-    ['BDD steps', { ...LIMITS, bdd: { ...LIMITS.bdd, steps: 20 } }],
-    ['rounds', { ...LIMITS, rounds: 20 }],
+    ['BDD nodes', { ...EQUIVALENCE_LIMITS, bdd: { ...EQUIVALENCE_LIMITS.bdd, nodes: 200 } }],
+    ['BDD steps', { ...EQUIVALENCE_LIMITS, bdd: { ...EQUIVALENCE_LIMITS.bdd, steps: 20 } }],
+    ['rounds', { ...EQUIVALENCE_LIMITS, rounds: 20 }],
   ])('a switch past the limit on %s is refused, and the next is still compared', (unit, limits) => {
     const { policy, table } = sides([web], marked);
     const checker = new EquivalenceChecker(policy, limits);
@@ -119,7 +119,10 @@ describe('limits', () => {
       [],
       marked.map((one, dst) => ({ ...one, dst })),
     );
-    const checker = new EquivalenceChecker(policy, { ...LIMITS, bdd: { ...LIMITS.bdd, nodes: 200 } });
+    const checker = new EquivalenceChecker(policy, {
+      ...EQUIVALENCE_LIMITS,
+      bdd: { ...EQUIVALENCE_LIMITS.bdd, nodes: 200 },
+    });
     expect(checker.compare('S', table).extra.length).toBe(marked.length);
   });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { localize } from '../../../src/analysis/localization/localize.js';
 import { Lab } from '../../../src/evaluation/lab.js';
-import { compilePolicy } from '../../../src/fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../../../src/fabrics/snapshot/compile.js';
 import { between, oneOf } from '../../../src/model/header.js';
 import { NONE, objectKey, objectsOf } from '../../../src/model/policy.js';
 import { PolicyBuilder } from '../../../src/model/policy-builder.js';
@@ -104,7 +104,7 @@ describe('missing rules', () => {
     draft.contract('one', [draft.filter('web', [80]), 'wide'], epgs.slice(0, 2), [epgs[4]]);
     draft.contract('two', ['web', draft.filter('db', [5432])], epgs.slice(2, 4), [epgs[4]]);
     const [culprit] = ranked(
-      evidenceOf(compilePolicy(draft.policy), { table: (rules) => rules.filter((rule) => !usesPort(rule, 80)) }),
+      evidenceOf(compileSnapshot(draft.policy), { table: (rules) => rules.filter((rule) => !usesPort(rule, 80)) }),
     );
     expect(culprit).toMatchObject({ object: { id: 'web' }, reason: 'All 4 of its rules on S1 are missing.' });
   });
@@ -117,7 +117,7 @@ describe('missing rules', () => {
     draft.contract('broken', [web, ssh], clients, [server]);
     draft.contract('twin', [web, dns], clients.slice(0, 4), [server]);
     draft.contract('elsewhere', [web, ssh], clients, [other]);
-    const policy = compilePolicy(draft.policy);
+    const policy = compileSnapshot(draft.policy);
     const isOnlyBroken = (id) =>
       objectsOf(policy, id)
         .filter((object) => policy.objects[object].kind === 'contract')
@@ -177,7 +177,7 @@ describe('missing rules', () => {
       const summary = (hypothesis) =>
         hypothesis.map(({ object, reason, confidence }) => [object.id, reason, confidence.toFixed(6)]);
       expect(
-        summary(ranked(evidenceOf(compilePolicy(shuffled), { table, changes: evidence.changes.toReversed() }))),
+        summary(ranked(evidenceOf(compileSnapshot(shuffled), { table, changes: evidence.changes.toReversed() }))),
       ).toEqual(summary(ranked(evidence)));
     }
   });
@@ -232,7 +232,7 @@ describe("the paper's use cases", () => {
     const more = Array.from({ length: added }, (_, n) => draft.filter(`new${n}`, [1000 + n]));
     draft.contract('Web-App', [draft.filter('port80', [80])], [web], [app]);
     draft.contract('App-DB', ['port80', draft.filter('port700', [700]), ...more], [app], [db]);
-    return evidenceOf(compilePolicy(draft.policy), {
+    return evidenceOf(compileSnapshot(draft.policy), {
       table: on(['S2'], (rules) => rules.slice(0, 6 + 2 * room)),
       changes: [change('contract:App-DB', 1), ...more.map((id, n) => change(`filter:${id}`, added - n, 'create'))],
       faults: [alarm('TCAM full')],

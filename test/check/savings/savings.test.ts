@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { predict } from '../../../src/check/predict/predict.js';
 import { capacityText } from '../../../src/check/questions/answer-text.js';
 import { capacity } from '../../../src/check/questions/capacity.js';
-import type { Step } from '../../../src/check/savings/saving.js';
+import type { SavingStep } from '../../../src/check/savings/saving.js';
 import type { Collection } from '../../../src/fabrics/fabric.js';
 import { openFolder } from '../../../src/index.js';
 import { packageFile } from '../../../src/io/package-file.js';
@@ -104,7 +104,7 @@ function randomModel(random: Random): Model {
   };
 }
 
-function make(model: Model, step: Step) {
+function make(model: Model, step: SavingStep) {
   const idOf = ({ name }) => name.split('/').at(-1);
   const less = (items: string[], ...gone: string[]) => items.filter((item) => !gone.includes(item));
   const contract = 'contract' in step ? model.contracts.find(({ id }) => id === idOf(step.contract))! : undefined!;

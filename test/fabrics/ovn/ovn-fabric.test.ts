@@ -6,7 +6,7 @@ import { diff } from '../../../src/check/questions/diff.js';
 import { outlinePolicy } from '../../../src/check/questions/outline.js';
 import { traceText } from '../../../src/check/questions/trace-text.js';
 import { headline } from '../../../src/check/report/wording.js';
-import { packResult, unpackResult } from '../../../src/jobs/analyst/batches.js';
+import { packResult, unpackResult } from '../../../src/jobs/analysis/batches.js';
 import { propose } from '../../../src/repair/propose.js';
 import { addAcls, allowing, DROP_GROUP } from '../../../src/simulation/ovn/cloud.js';
 import { CENTRAL } from '../../../src/simulation/ovn/lab.js';
@@ -15,7 +15,7 @@ import { threeTierCloud } from '../../../src/simulation/ovn/three-tier.js';
 import { Random } from '../../../src/simulation/random.js';
 import { scratchFolder } from '../../support/files.js';
 import { aclWith, checkerOn, hasOvn, loseFlows, reportOn, startLab } from '../../support/ovn.js';
-import { EXTRA_RULES, openWorkshop } from '../../support/workshop.js';
+import { EXTRA_RULES, openRepairService } from '../../support/repair-service.js';
 
 const statusOf = ({ switches }) => switches.map(({ status }) => status);
 const causesOf = ({ rootCauses }) => rootCauses.map((cause) => `${cause.signature} ${cause.switch ?? ''}`.trim());
@@ -62,7 +62,7 @@ describe.skipIf(!hasOvn)('a check of real OVN', { timeout: 120_000 }, () => {
     });
   });
 
-  test('finds a stray permit, holds it to requirements, hands it to another worker, and has it removed', async () => {
+  test('finds an extra permit, holds it to requirements, hands it to another worker, and has it removed', async () => {
     const lab = await startLab(threeTierCloud());
     const permit = (await lab.ofctl('hv3', 'dump-flows', '--no-stats')).match(/table=(\d+).*conj_id.*tp_dst=700 (.*)/)!;
     await lab.ofctl('hv3', 'add-flow', `table=${permit[1]},priority=3000,tcp,nw_src=10.0.0.10,tp_dst=23,${permit[2]}`);
@@ -94,7 +94,7 @@ describe.skipIf(!hasOvn)('a check of real OVN', { timeout: 120_000 }, () => {
     );
     expect(concluded.report.switches[0]!.digest).toBe(report.switches[2]!.digest);
 
-    await (await openWorkshop(checker)).repair(EXTRA_RULES);
+    await (await openRepairService(checker)).repair(EXTRA_RULES);
     expect((await checker.check()).report.verdict).toBe('consistent');
   });
 

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { parseFlows } from '../../../src/fabrics/ovs/flow.js';
 import { readFlowTable } from '../../../src/fabrics/ovs/flow-table.js';
 import { judgeTable } from '../../../src/fabrics/ovs/judge-table.js';
-import { readMatch } from '../../../src/fabrics/ovs/read-match.js';
+import { readOvsMatch } from '../../../src/fabrics/ovs/read-match.js';
 import { writeMatches } from '../../../src/fabrics/ovs/write-match.js';
 import { ScoutError } from '../../../src/model/errors.js';
 import { between, joinRanges, oneOf, valuesWhere } from '../../../src/model/header.js';
@@ -32,7 +32,7 @@ describe('flows', () => {
 
   it('match exactly the ports that a mask allows', () => {
     const law = fc.property(port, port, (value, mask) => {
-      const { header } = readMatch(`tcp,tp_dst=${value & mask}/${mask}`, FIELDS);
+      const { header } = readOvsMatch(`tcp,tp_dst=${value & mask}/${mask}`, FIELDS);
       expect(String(header.dstPort)).toBe(String(valuesWhere('dstPort', (other) => (other & mask) === (value & mask))));
     });
     fc.assert(law, { seed: 1, numRuns: 30 });
@@ -50,7 +50,7 @@ describe('flows', () => {
         action: 'permit',
       } as const;
       const matches = writeMatches(rule, FIELDS, 30)!;
-      expect(joinRanges(matches.flatMap((match) => readMatch(match, FIELDS).header.dstPort!))).toEqual(dstPort);
+      expect(joinRanges(matches.flatMap((match) => readOvsMatch(match, FIELDS).header.dstPort!))).toEqual(dstPort);
     });
     fc.assert(law, { seed: 2 });
   });

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { type BridgeOptions, type Ovs, startOvs, vswitchd } from '../../support/ovs.js';
 import { openLab, policyOfS2 } from '../../support/ovs-lab.js';
+import { EXTRA_RULES, openRepairService } from '../../support/repair-service.js';
 import { APP, DB, flowsOf, tcp } from '../../support/three-tier.js';
-import { EXTRA_RULES, openWorkshop } from '../../support/workshop.js';
 
 const without700 = (flows: string[]) => flows.filter((flow) => !flow.includes('=700'));
 const HEALTHY = flowsOf('S2');
@@ -20,7 +20,7 @@ describe.skipIf(!vswitchd)('repairing real Open vSwitch bridges', () => {
   async function bridgeWith(flows: string[], options?: BridgeOptions, policy?: object, source?: object) {
     const bridge = ovs.addBridge(flows, options);
     const { checker } = await openLab(ovs, { S2: bridge.target }, policy, source);
-    return { bridge, repairer: checker.fabric.repairer!, ...(await openWorkshop(checker)) };
+    return { bridge, repairer: checker.fabric.repairer!, ...(await openRepairService(checker)) };
   }
 
   it.each([

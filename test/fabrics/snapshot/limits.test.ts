@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { LIMITS } from '../../../src/fabrics/snapshot/limits.js';
+import { SNAPSHOT_LIMITS } from '../../../src/fabrics/snapshot/limits.js';
 import { packageFile } from '../../../src/io/package-file.js';
 import { sampleFolder, samplePolicy } from './sample.js';
 
@@ -36,6 +36,6 @@ test.each([
 
 test('a rules file past its size is refused unread', () => {
   const folder = sampleFolder();
-  truncateSync(join(folder, 'rules/S1.jsonl'), LIMITS.rulesBytes + 1);
+  truncateSync(join(folder, 'rules/S1.jsonl'), SNAPSHOT_LIMITS.rulesBytes + 1);
   expect(checkInSmallHeap(folder)).toEqual(refusal('larger than the limit of 256 MiB'));
 });

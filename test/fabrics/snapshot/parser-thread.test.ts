@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { Listing } from '../../../src/fabrics/snapshot/folder.js';
-import { unpack } from '../../../src/fabrics/snapshot/parcel.js';
+import { SnapshotListing } from '../../../src/fabrics/snapshot/folder.js';
+import { unpackParcel } from '../../../src/fabrics/snapshot/parcel.js';
 import { MOST_WAITING, ParserThread } from '../../../src/fabrics/snapshot/parser-thread.js';
 import { parseRulesFile } from '../../../src/fabrics/snapshot/rules-file.js';
 import { SwitchFiles } from '../../../src/fabrics/snapshot/switch-files.js';
@@ -37,7 +37,7 @@ describe('the second parsing thread', () => {
     const paths = ['S1', 'S2'].map(pathOf);
     const parcels = await Promise.all(paths.map((path) => thread.parse(path)));
     for (const [at, path] of paths.entries()) {
-      const there = unpack(parcels[at]!, matches);
+      const there = unpackParcel(parcels[at]!, matches);
       const here = parseRulesFile(readFileSync(path), path, new MatchPool());
       expect([[...there.rules], there.labels]).toEqual([[...here.rules], here.labels]);
     }
@@ -51,7 +51,7 @@ describe('the second parsing thread', () => {
 
   test('leaves a damaged file to the first, which names its line', async () => {
     const { thread, folder } = await readyThread();
-    const files = await SwitchFiles.of(folder, await Listing.of(folder, ['rules']), [{ id: 'S3' }], thread);
+    const files = await SwitchFiles.of(folder, await SnapshotListing.of(folder, ['rules']), [{ id: 'S3' }], thread);
     await expect(files.read('S3', new MatchPool())).rejects.toThrow('S3.jsonl, line 2');
   });
 });

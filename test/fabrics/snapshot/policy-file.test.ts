@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { compilePolicy } from '../../../src/fabrics/snapshot/compile.js';
+import { compileSnapshot } from '../../../src/fabrics/snapshot/compile.js';
 import { parsePolicyFile } from '../../../src/fabrics/snapshot/policy-file.js';
 import { formatRuleLine } from '../../../src/fabrics/snapshot/rule-line.js';
 import { ScoutError } from '../../../src/model/errors.js';
@@ -9,7 +9,7 @@ import { mutate, REPLY, REQUEST, samplePolicy } from './sample.js';
 
 const TEXT = JSON.stringify(samplePolicy(), null, 2);
 const parse = (text: string) => parsePolicyFile(text, 'policy.json');
-const compile = (changes = {}) => compilePolicy(parse(JSON.stringify({ ...samplePolicy(), ...changes })));
+const compile = (changes = {}) => compileSnapshot(parse(JSON.stringify({ ...samplePolicy(), ...changes })));
 const linesOn = (policy, id: string) =>
   [...policy.rules.select(policy.rulesOn(id))].map((rule) => formatRuleLine(rule));
 const [front, back] = samplePolicy().epgs;
@@ -53,7 +53,7 @@ describe('a policy file', () => {
       .replace('tcp', 'TCP')
       .replace('2026-03-01T12:00:00Z', '2026/03/01 13:00 +01:00');
     expect(parse(respelt).takenAt).toBe(Date.UTC(2026, 2, 1, 12));
-    expect(linesOn(compilePolicy(parse(respelt)), 'S1')).toEqual([REQUEST, REPLY]);
+    expect(linesOn(compileSnapshot(parse(respelt)), 'S1')).toEqual([REQUEST, REPLY]);
   });
 
   test.each([
@@ -85,7 +85,7 @@ describe('a policy file', () => {
     const below = dice(1);
     const errors = Array.from({ length: 2000 }).flatMap(() => {
       try {
-        compilePolicy(parse(mutate(TEXT, below)));
+        compileSnapshot(parse(mutate(TEXT, below)));
         return [];
       } catch (error) {
         return [error];

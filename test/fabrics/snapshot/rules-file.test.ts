@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { LIMITS } from '../../../src/fabrics/snapshot/limits.js';
+import { SNAPSHOT_LIMITS } from '../../../src/fabrics/snapshot/limits.js';
 import { LineScanner } from '../../../src/fabrics/snapshot/line-scanner.js';
 import { formatRuleLine, parseRuleLine } from '../../../src/fabrics/snapshot/rule-line.js';
 import { parseRulesFile } from '../../../src/fabrics/snapshot/rules-file.js';
@@ -78,9 +78,9 @@ describe('a rules file', () => {
   });
 
   test('is refused past the limits on rules and on the length of a line', () => {
-    const many = Buffer.alloc(31 * (LIMITS.rulesOnSwitch + 1), '{"priority":0,"action":"deny"}\n');
+    const many = Buffer.alloc(31 * (SNAPSHOT_LIMITS.rulesOnSwitch + 1), '{"priority":0,"action":"deny"}\n');
     expect(() => parseRulesFile(many, 'S1.jsonl', new MatchPool())).toThrow('past the limit of 2,000,000 rules');
-    expect(() => read('x'.repeat(LIMITS.lineLength + 1))).toThrow('line 1 is past the limit');
+    expect(() => read('x'.repeat(SNAPSHOT_LIMITS.lineLength + 1))).toThrow('line 1 is past the limit');
   });
 
   test('carries every field of a rule, with several ranges', () => {

@@ -9,9 +9,9 @@ import {
   NO_ROW,
   otherSide,
   POLICY,
-  type Side,
+  type PolicyOrSwitch,
 } from '../merged-rules.js';
-import { type Question, seeksDefault } from '../question.js';
+import { seeksDefault, type WitnessQuery } from '../witness-query.js';
 import type { Layer } from './layer.js';
 import { Layers } from './layers.js';
 import { ObstacleChoice } from './obstacle-choice.js';
@@ -53,7 +53,7 @@ export class BoxSearch {
     this.credit = effort.perRule * rules.table.length;
   }
 
-  answer(question: Question, stack: Stack): BoxAnswer {
+  answer(question: WitnessQuery, stack: Stack): BoxAnswer {
     const { piece, pending, rules } = this;
     if (stack !== this.stack) this.stackLayers = new Array(64);
     this.stack = stack;
@@ -72,7 +72,7 @@ export class BoxSearch {
   }
 
   /** `none` leaves in `pending` whatever of the piece is still open. */
-  private examinePiece(question: Question): BoxAnswer {
+  private examinePiece(question: WitnessQuery): BoxAnswer {
     const { rules, choice } = this;
     const { row, side, actions } = question;
     const sought = this.highestSought(question);
@@ -93,7 +93,7 @@ export class BoxSearch {
     return isExact ? 'found' : 'unsure';
   }
 
-  private highestSought(question: Question): number {
+  private highestSought(question: WitnessQuery): number {
     let best = NO_ROW;
     let { floor } = question;
     for (const layer of this.layersOf(otherSide(question.side), question.actions)) {
@@ -105,7 +105,7 @@ export class BoxSearch {
     return best;
   }
 
-  private findObstacle(side: Side, actions: Actions, floor: number): void {
+  private findObstacle(side: PolicyOrSwitch, actions: Actions, floor: number): void {
     const { choice } = this;
     if (choice.isGood) return;
     for (const layer of this.layersOf(side, actions)) {
@@ -114,7 +114,7 @@ export class BoxSearch {
     }
   }
 
-  private layersOf(side: Side, actions: Actions): Layer[] {
+  private layersOf(side: PolicyOrSwitch, actions: Actions): Layer[] {
     const kinds = kindsOf(side, actions);
     this.stackLayers[kinds] ??= this.layers.of(this.stack, side, actions);
     return this.stackLayers[kinds];

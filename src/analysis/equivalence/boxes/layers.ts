@@ -1,7 +1,7 @@
 import { DST_PORTS, SRC_PORTS, takesAll } from '../../../model/box.js';
 import { groupBy } from '../../../model/lists.js';
-import type { Cell, Cells, Stack } from '../cells.js';
-import { type Actions, kindsOf, type MergedRules, type Side } from '../merged-rules.js';
+import type { Cells, KeyCell, Stack } from '../cells.js';
+import { type Actions, kindsOf, type MergedRules, type PolicyOrSwitch } from '../merged-rules.js';
 import { BoxTree } from './box-tree.js';
 import { HighestByPort } from './highest-by-port.js';
 import type { Layer } from './layer.js';
@@ -30,7 +30,7 @@ export class Layers {
   ) {}
 
   /** The rules of `stack` that are on `side` and have one of `actions`. */
-  of(stack: Stack, side: Side, actions: Actions): Layer[] {
+  of(stack: Stack, side: PolicyOrSwitch, actions: Actions): Layer[] {
     const { rules } = this;
     const { rows, starts, kinds: kindsInCell } = this.cells;
     const kinds = kindsOf(side, actions);
@@ -46,7 +46,7 @@ export class Layers {
     return layers;
   }
 
-  private indexed(cell: Cell, side: Side, actions: Actions): Layer[] {
+  private indexed(cell: KeyCell, side: PolicyOrSwitch, actions: Actions): Layer[] {
     const { rules } = this;
     const shapes = this.shapes.get(2 * cell + side) ?? this.sortByShape(cell, side);
     let layers = shapes.byActions[actions];
@@ -59,7 +59,7 @@ export class Layers {
     return layers;
   }
 
-  private sortByShape(cell: Cell, side: Side): Shapes {
+  private sortByShape(cell: KeyCell, side: PolicyOrSwitch): Shapes {
     const { rules } = this;
     const rows = [...this.cells.rowsOf(cell)].filter((row) => rules.isOn(side, row));
     const strips = groupBy(rows, (row) => this.shapeOf(row));

@@ -1,9 +1,9 @@
 // Faults that take rules by when they arrived: a full table, an agent that fell behind, a batch that was cut off.
 import { NONE, type ObjectIndex } from '../../../model/policy.js';
-import type { Loss } from '../../risk/marks.js';
+import type { Loss } from '../../risk/observations.js';
 import type { Evidence } from '../localizer.js';
 import { recentlyChanged } from '../recent-changes.js';
-import { type Account, type Explanation, physicalExplanation } from './explanations.js';
+import { type LossExplanation, type LossGroup, physicalExplanation } from './explanations.js';
 import { amountCost, draw, drawCost } from './likelihood.js';
 import { missedUpdates } from './missed-updates.js';
 import type { SwitchTable } from './switch-table.js';
@@ -15,7 +15,7 @@ const MOST_LISTED = 40;
 /** The paper's third use case: when a switch has missed most of its policy, naming the objects helps nobody. */
 const FLOOD = { rules: 1000, share: 0.5 };
 
-export function arrivalExplanations(table: SwitchTable, evidence: Evidence): Explanation[] {
+export function arrivalExplanations(table: SwitchTable, evidence: Evidence): LossExplanation[] {
   const changed = recentlyChanged(evidence);
   const { last, inner } = stretches(table);
   const newest = [...missedUpdates(table, evidence), ...last, ...wholeContracts(table)];
@@ -25,7 +25,7 @@ export function arrivalExplanations(table: SwitchTable, evidence: Evidence): Exp
   );
 }
 
-function isFlood({ losses }: Account, table: SwitchTable): boolean {
+function isFlood({ losses }: LossGroup, table: SwitchTable): boolean {
   return losses.length >= FLOOD.rules && losses.length >= table.rules.length * FLOOD.share;
 }
 
@@ -33,7 +33,11 @@ function isFlood({ losses }: Account, table: SwitchTable): boolean {
  * Whether the losses are those of one change, or of the filters that one contract gained. That is the paper's own fault:
  * the objects are the suspects, and the switch's fault is their cause.
  */
-function isOneUpdate({ losses, missed = [] }: Account, table: SwitchTable, changed: ReadonlySet<ObjectIndex>): boolean {
+function isOneUpdate(
+  { losses, missed = [] }: LossGroup,
+  table: SwitchTable,
+  changed: ReadonlySet<ObjectIndex>,
+): boolean {
   if (missed.filter(({ kind }) => kind !== 'filter').length > 1) return false;
   const counts = [...table.countByObject(losses)];
   const kindOf = (object: ObjectIndex): string => table.policy.objects[object]!.kind;
@@ -48,9 +52,9 @@ function isOneUpdate({ losses, missed = [] }: Account, table: SwitchTable, chang
 }
 
 /** Consecutive rules of the policy: those at its end, and the run with most losses of the switch's own. */
-function stretches(table: SwitchTable): Record<'last' | 'inner', Account[]> {
+function stretches(table: SwitchTable): Record<'last' | 'inner', LossGroup[]> {
   const { losses } = table;
-  const accounts = (start: number, end: number): Account[] => {
+  const accounts = (start: number, end: number): LossGroup[] => {
     if (end - start < SHORTEST_STRETCH) return [];
     const cost = amountCost(end - start, losses.length) + (end < losses.length ? Math.log(losses.length) : 0);
     return [{ mechanism: 'stretch', losses: Array.from(losses.subarray(start, end)), cost }];
@@ -80,13 +84,13 @@ interface ContractOnSwitch {
 }
 
 /** Contracts came in an order that no log shows. The last ones are missing wholly, and one may be cut short. */
-function wholeContracts(table: SwitchTable): Account[] {
+function wholeContracts(table: SwitchTable): LossGroup[] {
   const contracts = contractsOn(table);
   const whole = contracts.filter(({ rules, missing, own }) => missing === rules && own > 0);
   const [cut] = contracts
     .filter(({ rules, missing, atEnd, own }) => missing < rules && atEnd > 0 && own > 0)
     .sort((a, b) => Math.min(b.own, b.atEnd) - Math.min(a.own, a.atEnd));
-  const account = (chosen: ContractOnSwitch[], cost: number): Account => ({
+  const account = (chosen: ContractOnSwitch[], cost: number): LossGroup => ({
     mechanism: 'contracts',
     losses: [...new Set(chosen.flatMap(({ losses }) => losses))],
     cost: cost + drawCost({ ...draw(chosen.length, contracts.length), sparse: 'many' }, 1),

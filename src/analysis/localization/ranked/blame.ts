@@ -1,28 +1,28 @@
 import type { CompiledPolicy, ObjectIndex } from '../../../model/policy.js';
-import type { Loss, Marks } from '../../risk/marks.js';
-import type { Place } from '../../risk/runs.js';
+import type { Loss, Observations } from '../../risk/observations.js';
+import type { SwitchIndex } from '../../risk/rule-ranges.js';
 import type { WeighedPick } from './confidence.js';
 import { chancesOfDropped } from './dropped-rules.js';
-import type { Explanation } from './explanations.js';
-import type { Outcome } from './search.js';
+import type { LossExplanation } from './explanations.js';
+import type { SearchResult } from './search.js';
 
 /** A suspect, with its losses by switch. */
 export interface Blame {
-  explanation: Explanation;
+  explanation: LossExplanation;
   confidence: number;
   alternatives: ObjectIndex[];
   /** Other suspects account for all of its losses. */
   hidden: boolean;
   /** The chance that the controller dropped its rules instead. */
   dropped: number;
-  losses: Map<Place, Loss[]>;
+  losses: Map<SwitchIndex, Loss[]>;
 }
 
 /** The chance that a faulty switch is behind a further suspect that fails only there. */
 const BEYOND_PATTERN = 0.65;
 
 /** The search's picks as the suspects that an operator is shown. */
-export function blamesOf(outcome: Outcome, policy: CompiledPolicy): Blame[] {
+export function blamesOf(outcome: SearchResult, policy: CompiledPolicy): Blame[] {
   const { weighed, hypothesis, risks } = outcome;
   const chances = chancesOfDropped(outcome, policy);
   const blames = distinct(weighed).map(({ explanation, owned, confidence, alternatives }) => {
@@ -37,7 +37,7 @@ export function blamesOf(outcome: Outcome, policy: CompiledPolicy): Blame[] {
   return blames.map((blame) => besideSwitch(blame, ofSwitches));
 }
 
-function byPlace(lists: Loss[][], isKept: (loss: Loss) => boolean, marks: Marks): Map<Place, Loss[]> {
+function byPlace(lists: Loss[][], isKept: (loss: Loss) => boolean, marks: Observations): Map<SwitchIndex, Loss[]> {
   const kept: Loss[][] = [];
   for (const list of lists) {
     for (let index = 0; index < list.length; index++) {

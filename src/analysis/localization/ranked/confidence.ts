@@ -1,6 +1,6 @@
 import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex } from '../../../model/policy.js';
-import type { Explanation } from './explanations.js';
+import type { LossExplanation } from './explanations.js';
 import { cheapest, type Hypothesis, MAX_PICKS, type Offer, type Picked } from './hypothesis.js';
 import { Queue } from './queue.js';
 
@@ -27,8 +27,8 @@ const PROMISING = { rivals: 3, margin: 1 };
 export function weighPick(
   hypothesis: Hypothesis,
   pick: Picked,
-  rivalsOf: (rest: Hypothesis) => Explanation[],
-  mayPick: (explanation: Explanation) => boolean,
+  rivalsOf: (rest: Hypothesis) => LossExplanation[],
+  mayPick: (explanation: LossExplanation) => boolean,
 ): { result: WeighedPick; best: Hypothesis } {
   const { explanation } = pick;
   const rest = hypothesis.without(explanation);
@@ -85,7 +85,7 @@ export function weighPick(
 }
 
 /** Whether two explanations by one switch are the same fault. */
-function isRecount(one: Explanation, other: Explanation): boolean {
+function isRecount(one: LossExplanation, other: LossExplanation): boolean {
   return one.physical !== undefined && one.physical.mechanism === other.physical?.mechanism;
 }
 
@@ -93,7 +93,7 @@ function isRecount(one: Explanation, other: Explanation): boolean {
 function coverGreedily(start: Hypothesis, pools: Offer[][], limit: number): Hypothesis {
   let hypothesis = start;
   for (const pool of pools) {
-    const queue = new Queue<Explanation>();
+    const queue = new Queue<LossExplanation>();
     for (const offer of pool) queue.push(offer.explanation, -start.unitCost(offer));
     for (let next = queue.pop(); next && hypothesis.unexplained > 0; next = queue.pop()) {
       const offer = hypothesis.offer(next);

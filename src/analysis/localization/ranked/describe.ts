@@ -7,7 +7,7 @@ import type { Culprit, Evidence } from '../localizer.js';
 import { blamesOf } from './blame.js';
 import type { Mechanism, PhysicalReading } from './explanations.js';
 import type { Clues } from './prior.js';
-import type { Outcome } from './search.js';
+import type { SearchResult } from './search.js';
 
 /** The model is a simplification, so it never claims certainty. */
 const CONFIDENCE = { least: 0.01, most: 0.99 };
@@ -25,7 +25,7 @@ const PATTERNS: Record<Exclude<Mechanism, 'updates'>, string> = {
 
 /** Puts the search's result into the operator's terms. */
 export function describeOutcome(
-  outcome: Outcome,
+  outcome: SearchResult,
   switches: CheckedSwitch[],
   clues: Pick<Clues, 'changed'>,
   { policy }: Evidence,

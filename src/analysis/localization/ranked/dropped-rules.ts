@@ -1,11 +1,11 @@
 import { sumOf } from '../../../model/lists.js';
 import type { CompiledPolicy } from '../../../model/policy.js';
 import type { WeighedPick } from './confidence.js';
-import type { Explanation } from './explanations.js';
+import type { LossExplanation } from './explanations.js';
 import type { Hypothesis } from './hypothesis.js';
 import { draw, drawCost } from './likelihood.js';
 import { flowsIn } from './lost-entries.js';
-import type { Outcome } from './search.js';
+import type { SearchResult } from './search.js';
 
 /** A pick with more losses than this has a pattern, or it would not have been picked. */
 const MOST_LOSSES = 10_000;
@@ -25,10 +25,10 @@ interface Rival {
  * The controller can drop unrelated rules on all their switches. It cannot be a suspect, so this gives, for each pick,
  * the chance that its losses came about that way.
  */
-export function chancesOfDropped(outcome: Outcome, policy: CompiledPolicy): Map<Explanation, number> {
+export function chancesOfDropped(outcome: SearchResult, policy: CompiledPolicy): Map<LossExplanation, number> {
   const rivals = (['entries', 'flows'] as const).flatMap((mechanism) => rivalsBy(mechanism, outcome, policy));
   const all = 1 + sumOf(rivals, ({ odds }) => odds);
-  const chances = new Map<Explanation, number>();
+  const chances = new Map<LossExplanation, number>();
   for (const { weighed, odds } of rivals) {
     for (const { explanation } of weighed) chances.set(explanation, (chances.get(explanation) ?? 0) + odds / all);
   }
@@ -36,7 +36,7 @@ export function chancesOfDropped(outcome: Outcome, policy: CompiledPolicy): Map<
 }
 
 /** The weakest pick, the two weakest, and so on; and each of the others alone. */
-function rivalsBy(mechanism: 'entries' | 'flows', outcome: Outcome, policy: CompiledPolicy): Rival[] {
+function rivalsBy(mechanism: 'entries' | 'flows', outcome: SearchResult, policy: CompiledPolicy): Rival[] {
   const { hypothesis, risks } = outcome;
   const { rules, missing } = risks.fabricWide;
   const rulesInUnit = mechanism === 'flows' ? 2 : 1;
@@ -68,7 +68,7 @@ function rivalsBy(mechanism: 'entries' | 'flows', outcome: Outcome, policy: Comp
 function droppedRules(
   { explanation, owned }: WeighedPick,
   mechanism: 'entries' | 'flows',
-  { hypothesis, risks: { marks, switchesLacking } }: Outcome,
+  { hypothesis, risks: { marks, switchesLacking } }: SearchResult,
   policy: CompiledPolicy,
 ): number {
   if (owned > MOST_LOSSES) return 0;

@@ -2,31 +2,31 @@ import type { Change } from '../../../model/events.js';
 import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex } from '../../../model/policy.js';
 import { type FailedRisk, sumOfTallies, type Tally } from '../../risk/failed-risks.js';
-import type { Loss } from '../../risk/marks.js';
-import type { Place } from '../../risk/runs.js';
+import type { Loss } from '../../risk/observations.js';
+import type { SwitchIndex } from '../../risk/rule-ranges.js';
 import { type Draw, draw, drawCost, drawsCost, patches } from './likelihood.js';
 
 /**
  * What a fault takes from its object: every rule, all the rules of some pairs, some rules of some
  * pairs, or odd rules.
  */
-export type Extent = 'whole' | 'pairs' | 'patches' | 'rules';
+export type LossExtent = 'whole' | 'pairs' | 'patches' | 'rules';
 
 /** On which of the object's switches it struck. */
 export type Spread = 'everywhere' | 'some' | 'one';
 
-export interface Scope {
+export interface LossScope {
   spread: Spread;
   /** Empty for `everywhere`. */
-  places: Place[];
+  places: SwitchIndex[];
   /** Equal for equal scopes. */
   key: string;
 }
 
 /** One way in which a fault of the object would have lost just these rules. */
-export interface Reading {
-  extent: Extent;
-  scope: Scope;
+export interface LossPattern {
+  extent: LossExtent;
+  scope: LossScope;
   /** Whether it took the same rules on every switch. Left out where that cannot show. */
   inStep?: boolean;
   draws: Draw[];
@@ -48,12 +48,12 @@ export interface PhysicalReading {
 }
 
 /** Losses that one pattern takes together, so that its cost stays the same where another fault overlaps it. */
-export interface Account extends Omit<PhysicalReading, 'draws'> {
+export interface LossGroup extends Omit<PhysicalReading, 'draws'> {
   losses: Loss[];
 }
 
 /** A set of losses that one fault can account for. */
-export interface Explanation {
+export interface LossExplanation {
   risk: FailedRisk;
   object: ObjectIndex;
   losses: Loss[][];
@@ -61,7 +61,7 @@ export interface Explanation {
   /** Equal for two explanations of the same losses. */
   key: number;
   /** A policy object has these, and a switch has `physical`. */
-  readings: Reading[];
+  readings: LossPattern[];
   physical?: PhysicalReading;
   /** What one more loss costs it. Where explanations overlap, a loss goes to the lowest price. */
   price: number;
@@ -69,21 +69,21 @@ export interface Explanation {
 
 /** More would only add switches on which the object has a lower share of its rules missing. */
 const SINGLE_SWITCHES_TRIED = 4;
-const EVERYWHERE: Scope = { spread: 'everywhere', places: [], key: '' };
+const EVERYWHERE: LossScope = { spread: 'everywhere', places: [], key: '' };
 
 /** The explanations worth weighing for one policy object. Readings that account for the same losses are merged. */
-export function explanationsOf(risk: FailedRisk): Explanation[] {
+export function explanationsOf(risk: FailedRisk): LossExplanation[] {
   const { object, sites, total, fabricWide } = risk;
-  const byKey = new Map<number, Explanation>();
+  const byKey = new Map<number, LossExplanation>();
   const digests = new Map<Loss[], number>();
   const digestOf = (losses: Loss[]): number => digests.get(losses) ?? digests.set(losses, digest(losses)).get(losses)!;
-  const add = (losses: Loss[][], key: number, readings: Reading[]): void => {
+  const add = (losses: Loss[][], key: number, readings: LossPattern[]): void => {
     const size = sumOf(losses, ({ length }) => length);
     if (size === 0) return;
     if (!byKey.has(key)) byKey.set(key, { risk, object, losses, size, key, readings: [], price: 0 });
     byKey.get(key)!.readings.push(...readings);
   };
-  const addReadings = (tallies: Tally[], scope: Scope, size?: FailedRisk['total'], inStep?: boolean): void => {
+  const addReadings = (tallies: Tally[], scope: LossScope, size?: FailedRisk['total'], inStep?: boolean): void => {
     const sum = sumOfTallies(tallies);
     const { rules, pairs } = size ?? sum;
     const { missing } = sum;
@@ -94,7 +94,7 @@ export function explanationsOf(risk: FailedRisk): Explanation[] {
     add([...dead, ...others], deadDigest + otherDigest, [
       { extent: 'patches', scope, inStep, draws: patches({ ...sum, pairs }) },
       { extent: 'rules', scope, inStep, draws: [draw(missing, rules)] },
-      ...(missing === rules && !inStep ? [{ extent: 'whole', scope, inStep, draws: [] } satisfies Reading] : []),
+      ...(missing === rules && !inStep ? [{ extent: 'whole', scope, inStep, draws: [] } satisfies LossPattern] : []),
     ]);
   };
 
@@ -113,9 +113,9 @@ export function explanationsOf(risk: FailedRisk): Explanation[] {
 }
 
 /** A fault that takes a fixed part of its object, on `places` or, with none given, everywhere. */
-export function wholePart(risk: FailedRisk, losses: Loss[], places: Place[]): Explanation {
+export function wholePart(risk: FailedRisk, losses: Loss[], places: SwitchIndex[]): LossExplanation {
   const scope = places.length === 0 ? EVERYWHERE : scopeOf(places);
-  const readings: Reading[] = [{ extent: 'whole', scope, draws: [] }];
+  const readings: LossPattern[] = [{ extent: 'whole', scope, draws: [] }];
   return {
     risk,
     object: risk.object,
@@ -127,7 +127,7 @@ export function wholePart(risk: FailedRisk, losses: Loss[], places: Place[]): Ex
   };
 }
 
-export function physicalExplanation(risk: FailedRisk, losses: Loss[][], physical: PhysicalReading): Explanation {
+export function physicalExplanation(risk: FailedRisk, losses: Loss[][], physical: PhysicalReading): LossExplanation {
   const size = sumOf(losses, ({ length }) => length);
   const price = priceOf([physical], size);
   return {
@@ -151,7 +151,7 @@ function priceOf(readings: readonly { draws: Draw[] }[], size: number): number {
  * The worst switches one by one, and as sets: those that lack all of it, those that stand out, and all
  * that lack any.
  */
-function narrowerScopes({ sites }: FailedRisk): Scope[] {
+function narrowerScopes({ sites }: FailedRisk): LossScope[] {
   const worstFirst = [...sites].sort(
     ([, a], [, b]) => b.missing / b.rules - a.missing / a.rules || b.missing - a.missing,
   );
@@ -168,7 +168,7 @@ function narrowerScopes({ sites }: FailedRisk): Scope[] {
   ];
 }
 
-export function scopeOf(places: Place[]): Scope {
+export function scopeOf(places: SwitchIndex[]): LossScope {
   return { spread: places.length === 1 ? 'one' : 'some', places, key: places.toSorted().join() };
 }
 

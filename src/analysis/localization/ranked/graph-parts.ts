@@ -4,8 +4,8 @@ import { type CompiledPolicy, type RuleId, reliesOn } from '../../../model/polic
 import { isService } from '../../../model/rule-table.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import type { FailedRisk, FailedRisks } from '../../risk/failed-risks.js';
-import type { Place } from '../../risk/runs.js';
-import { type Explanation, wholePart } from './explanations.js';
+import type { SwitchIndex } from '../../risk/rule-ranges.js';
+import { type LossExplanation, wholePart } from './explanations.js';
 
 /**
  * A service graph, like each of its devices, yields two sets of rules that fail apart: those that send traffic to the
@@ -15,7 +15,7 @@ export function graphParts(
   { failed, marks }: FailedRisks,
   switches: readonly CheckedSwitch[],
   policy: CompiledPolicy,
-): Explanation[] {
+): LossExplanation[] {
   const graphs = failed.filter(({ object }) => policy.objects[object]!.type !== undefined);
   if (graphs.length === 0) return [];
   const holdersOf = holderFinder(switches, policy);
@@ -23,7 +23,7 @@ export function graphParts(
 
   return graphs.flatMap((risk: FailedRisk) => {
     const isOwn = reliesOn(policy, risk.object);
-    const held = [new Set<Place>(), new Set<Place>()] as const;
+    const held = [new Set<SwitchIndex>(), new Set<SwitchIndex>()] as const;
     for (let rule = 0; rule < policy.rules.length; rule++) {
       if (isOwn(rule)) for (const place of holdersOf(rule)) held[sendsToDevice(rule) ? 1 : 0].add(place);
     }
@@ -38,7 +38,7 @@ export function graphParts(
 }
 
 /** Gives the places where a rule is in force. */
-function holderFinder(switches: readonly CheckedSwitch[], policy: CompiledPolicy): (rule: RuleId) => Place[] {
+function holderFinder(switches: readonly CheckedSwitch[], policy: CompiledPolicy): (rule: RuleId) => SwitchIndex[] {
   const { placements } = policy;
   const placeOf = new Map(switches.map(({ id }, place) => [id, place]));
   const notHeld = switches.map(({ missing, covered, unjudged }) => new Set([...missing, ...covered, ...unjudged]));

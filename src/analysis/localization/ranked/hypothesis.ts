@@ -1,5 +1,5 @@
-import type { Loss } from '../../risk/marks.js';
-import type { Explanation } from './explanations.js';
+import type { Loss } from '../../risk/observations.js';
+import type { LossExplanation } from './explanations.js';
 import type { Prior, TraitCounts } from './prior.js';
 
 /** Bounds the work, and fits a byte. Past it, wide suspects such as a switch or a VRF take the losses that remain. */
@@ -8,18 +8,18 @@ const NOBODY = 0;
 
 /** An explanation in a hypothesis, and how many losses fall to it. */
 export interface Picked {
-  explanation: Explanation;
+  explanation: LossExplanation;
   owned: number;
 }
 
 /** What adding an explanation would do. */
 export interface Offer {
-  explanation: Explanation;
+  explanation: LossExplanation;
   saving: number;
   /** How many of the unexplained losses it accounts for. */
   fresh: number;
   /** The picks that it makes needless. */
-  replaces: Explanation[];
+  replaces: LossExplanation[];
 }
 
 /** What a hypothesis is judged by. */
@@ -64,7 +64,7 @@ export class Hypothesis {
   }
 
   /** Gives each loss to the explanation for which it is least surprising. */
-  static of(explanations: readonly Explanation[], terms: Terms): Hypothesis {
+  static of(explanations: readonly LossExplanation[], terms: Terms): Hypothesis {
     const ownerOfLoss = new Uint8Array(terms.lossCount);
     const picks = explanations
       .toSorted((a, b) => a.price - b.price || b.size - a.size)
@@ -76,7 +76,7 @@ export class Hypothesis {
     return Hypothesis.of([...this.allBut(replaces), explanation], this.terms);
   }
 
-  without(explanation: Explanation): Hypothesis {
+  without(explanation: LossExplanation): Hypothesis {
     return Hypothesis.of(this.allBut([explanation]), this.terms);
   }
 
@@ -88,11 +88,11 @@ export class Hypothesis {
    * Estimates the effect of adding an explanation, in one pass over its losses; `with` gives the exact cost.
    * A saving that is plainly below `floor` is not worked out further, and is then only an upper bound.
    */
-  offer(explanation: Explanation, floor = Number.NEGATIVE_INFINITY): Offer {
+  offer(explanation: LossExplanation, floor = Number.NEGATIVE_INFINITY): Offer {
     const { prior, penalty } = this.terms;
     const overlaps = this.overlaps(explanation);
     const fresh = overlaps[NOBODY]!;
-    const replaces: Explanation[] = [];
+    const replaces: LossExplanation[] = [];
     let owned = fresh;
     let saving = fresh * penalty;
     for (let place = 0; place < this.picks.length; place++) {
@@ -116,7 +116,7 @@ export class Hypothesis {
   }
 
   /** What a pick costs, given the others. */
-  costOfPick(explanation: Explanation): number {
+  costOfPick(explanation: LossExplanation): number {
     return this.standingOf(this.picks.findIndex((pick) => pick.explanation === explanation)).cost;
   }
 
@@ -125,7 +125,7 @@ export class Hypothesis {
     return this.terms.penalty - saving / fresh;
   }
 
-  private overlaps({ losses, size }: Explanation): number[] {
+  private overlaps({ losses, size }: LossExplanation): number[] {
     if (this.picks.length === 0) return [size];
     const counts = new Array<number>(this.picks.length + 1).fill(0);
     const { ownerOfLoss } = this;
@@ -145,7 +145,7 @@ export class Hypothesis {
     return this.standings[place];
   }
 
-  private allBut(dropped: readonly Explanation[]): Explanation[] {
+  private allBut(dropped: readonly LossExplanation[]): LossExplanation[] {
     return this.picks.map(({ explanation }) => explanation).filter((explanation) => !dropped.includes(explanation));
   }
 }
@@ -154,7 +154,7 @@ export function cheapest(hypotheses: readonly Hypothesis[]): Hypothesis | undefi
   return hypotheses.toSorted((a, b) => a.cost - b.cost)[0];
 }
 
-function claim({ losses }: Explanation, owner: number, ownerOfLoss: Uint8Array): number {
+function claim({ losses }: LossExplanation, owner: number, ownerOfLoss: Uint8Array): number {
   let owned = 0;
   for (const list of losses) {
     for (let index = 0; index < list.length; index++) {

@@ -5,12 +5,12 @@ import { type FailedRisks, tallyRisks } from '../../risk/failed-risks.js';
 import type { Culprit, Evidence } from '../localizer.js';
 import { gatherClues } from './clues.js';
 import { describeOutcome } from './describe.js';
-import { type Explanation, explanationsOf } from './explanations.js';
+import { explanationsOf, type LossExplanation } from './explanations.js';
 import type { Garbled } from './garbled.js';
 import { graphParts } from './graph-parts.js';
 import { type PhysicalFaults, physicalFaults } from './physical.js';
 import { type Clues, Prior } from './prior.js';
-import { type Outcome, Search } from './search.js';
+import { Search, type SearchResult } from './search.js';
 
 /** Switches are tried as the whole story if only a few differ; else those with a fault, or nearly all rules missing. */
 const FEW_SWITCHES = 5;
@@ -20,7 +20,7 @@ const NEARLY_ALL = 0.98;
 export function explainLosses(switches: CheckedSwitch[], garbled: Garbled[], evidence: Evidence): Culprit[] {
   if (switches.every(({ missing }) => missing.length === 0)) return [];
   const clues = gatherClues(switches, garbled, evidence);
-  const attempt = (reliance: Reliance): Outcome => {
+  const attempt = (reliance: Reliance): SearchResult => {
     const risks = tallyRisks(evidence.policy, switches, reliance);
     const parts = graphParts(risks, switches, evidence.policy);
     const physical = physicalFaults(risks, switches, evidence);
@@ -35,10 +35,10 @@ export function explainLosses(switches: CheckedSwitch[], garbled: Garbled[], evi
 
 function search(
   risks: FailedRisks,
-  parts: Explanation[],
+  parts: LossExplanation[],
   { entries, byArrival }: PhysicalFaults,
   clues: Clues,
-): Outcome {
+): SearchResult {
   // Exact ties go by name, so that the order of the input has no say.
   const keyOf = (object: ObjectIndex): string => objectKey(clues.objects[object]!);
   const failed = risks.failed
@@ -60,7 +60,7 @@ function search(
  * Whether a suspect has kept some rules of its failed pairs, and shares rules with another contract or filter. One such
  * contract may also be behind a switch that lacks whole contracts.
  */
-function sharedRulesMatter({ weighed }: Outcome, { policy }: Evidence): boolean {
+function sharedRulesMatter({ weighed }: SearchResult, { policy }: Evidence): boolean {
   const yields = (object: ObjectIndex) => (origin: Origin) => origin.contract === object || origin.filter === object;
   return weighed.some(({ explanation: { object, risk, physical } }) =>
     physical

@@ -3,8 +3,8 @@ import type { CompiledPolicy } from '../../../model/policy.js';
 import { DENY } from '../../../model/rule-table.js';
 import { TupleIndex } from '../../../model/tuple-index.js';
 import type { FailedRisk, Tally } from '../../risk/failed-risks.js';
-import type { Loss, Marks } from '../../risk/marks.js';
-import { type Explanation, type Mechanism, physicalExplanation } from './explanations.js';
+import type { Loss, Observations } from '../../risk/observations.js';
+import { type LossExplanation, type Mechanism, physicalExplanation } from './explanations.js';
 
 /** Some losses, and how many units they come to. */
 interface Units {
@@ -15,13 +15,13 @@ interface Units {
 /** A table loses single rules, rules with their replies or whole pairs, each unit by itself. Or it is emptied. */
 export class LostEntries {
   /** For all that the switch lacks. */
-  readonly explanations: Explanation[];
+  readonly explanations: LossExplanation[];
 
   constructor(
     private readonly risk: FailedRisk,
     private readonly tally: Tally,
     private readonly shadowed: Int32Array,
-    private readonly marks: Marks,
+    private readonly marks: Observations,
     private readonly policy: CompiledPolicy,
   ) {
     const { rules, missing, lossesInDeadPairs, otherLosses } = tally;
@@ -32,17 +32,23 @@ export class LostEntries {
   }
 
   /** For the losses that other faults leave to the switch. Counting just those gives the exact cost. */
-  explanationsOf(isLeft: (loss: Loss) => boolean): Explanation[] {
+  explanationsOf(isLeft: (loss: Loss) => boolean): LossExplanation[] {
     const { rules, missing, lossesInDeadPairs, otherLosses } = this.tally;
     if (missing === rules) return this.explanations;
     const [dead, others] = [lossesInDeadPairs.filter(isLeft), otherLosses.filter(isLeft)];
     return dead.length + others.length === missing ? this.explanations : this.explain(dead, others);
   }
 
-  private explain(dead: Loss[], others: Loss[]): Explanation[] {
+  private explain(dead: Loss[], others: Loss[]): LossExplanation[] {
     const { risk, marks, policy } = this;
     const { rules, missing, pairs, deadPairs } = this.tally;
-    const sparse = (mechanism: Mechanism, losses: Loss[][], lost: number, intact: number, along = 0): Explanation[] =>
+    const sparse = (
+      mechanism: Mechanism,
+      losses: Loss[][],
+      lost: number,
+      intact: number,
+      along = 0,
+    ): LossExplanation[] =>
       lost > 0
         ? [
             physicalExplanation(risk, losses, {
@@ -79,7 +85,12 @@ export class LostEntries {
  * The rules that were lost with their replies: those of the pairs that lost as many one way as the other, or that are
  * dead. A tally lists losses pair by pair.
  */
-export function flowsIn(losses: Loss[], marks: Marks, { rules, pairOfRule }: CompiledPolicy, areDead = false): Units {
+export function flowsIn(
+  losses: Loss[],
+  marks: Observations,
+  { rules, pairOfRule }: CompiledPolicy,
+  areDead = false,
+): Units {
   const flows: Units = { losses: [], amount: 0 };
   for (let start = 0, end = 0; start < losses.length; start = end) {
     const pair = pairOfRule[marks.ruleOf(losses[start]!)];

@@ -4,10 +4,10 @@ import { NONE, type ObjectIndex, objectKey } from '../../../model/policy.js';
 import { knownFaults } from '../../correlation/known-faults.js';
 import { met } from '../../correlation/timing.js';
 import type { Tally } from '../../risk/failed-risks.js';
-import type { Loss } from '../../risk/marks.js';
+import type { Loss } from '../../risk/observations.js';
 import type { Evidence } from '../localizer.js';
 import { CLOCK_SKEW_MS } from '../recent-changes.js';
-import type { Account } from './explanations.js';
+import type { LossGroup } from './explanations.js';
 import { chance, costOfAny, draw, drawsCost, patches } from './likelihood.js';
 import type { SwitchTable } from './switch-table.js';
 
@@ -39,7 +39,7 @@ interface Update {
 }
 
 /** The switch missed the changes of some span of time: during a fault, since a moment, or between two moments. */
-export function missedUpdates(table: SwitchTable, evidence: Evidence): Account[] {
+export function missedUpdates(table: SwitchTable, evidence: Evidence): LossGroup[] {
   const updates = withOutcomes(updatesOn(table, evidence), table);
   const { id } = table.policy.objects[table.risk.object]!;
   const faults = knownFaults(evidence).filter(({ fault }) => fault.switch === id && !fault.object);
@@ -55,7 +55,7 @@ export function missedUpdates(table: SwitchTable, evidence: Evidence): Account[]
   const spans = [...duringFaults, bestSpan(updates, true), bestSpan(updates, false)].filter((span) => span.length > 0);
   const distinct = new Map(spans.map((span) => [`${span[0]!.object} ${span.length}`, span]));
 
-  return [...distinct.values()].map((candidates): Account => {
+  return [...distinct.values()].map((candidates): LossGroup => {
     const span = withOutcomes(candidates, table);
     const missed = span.filter(({ losses }) => losses.length > 0).map(({ change }) => change);
     const dated = faults.some(({ fault }) => missed.every((change) => met(fault, change)));

@@ -2,19 +2,19 @@ import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import type { FailedRisks } from '../../risk/failed-risks.js';
-import type { Place } from '../../risk/runs.js';
+import type { SwitchIndex } from '../../risk/rule-ranges.js';
 import type { Evidence } from '../localizer.js';
 import { arrivalExplanations } from './arrival.js';
-import type { Explanation } from './explanations.js';
+import type { LossExplanation } from './explanations.js';
 import { LostEntries } from './lost-entries.js';
 import { SwitchTable } from './switch-table.js';
 
 /** The explanations in which a switch lost the rules, and no policy object failed. */
 export interface PhysicalFaults {
-  entries: Map<Place, LostEntries>;
-  byArrival: Explanation[];
+  entries: Map<SwitchIndex, LostEntries>;
+  byArrival: LossExplanation[];
   /** For the switches whose tables were read, the objects that have a rule there. */
-  deployedOn: Map<Place, ReadonlySet<ObjectIndex>>;
+  deployedOn: Map<SwitchIndex, ReadonlySet<ObjectIndex>>;
 }
 
 /**

@@ -1,12 +1,12 @@
 import type { ObjectIndex, ObjectKind, PolicyObject } from '../../../model/policy.js';
 import type { FailedRisk } from '../../risk/failed-risks.js';
 import {
-  type Explanation,
-  type Extent,
+  type LossExplanation,
+  type LossExtent,
+  type LossPattern,
+  type LossScope,
   type Mechanism,
   type PhysicalReading,
-  type Reading,
-  type Scope,
   type Spread,
   scopeOf,
 } from './explanations.js';
@@ -37,7 +37,7 @@ export type Harm = 'removes' | 'blocks';
 type Group = 'changed' | 'unchanged';
 
 // Each table holds imagined earlier faults. Real ones add to the counts, so the prior adapts to the incident.
-const EXTENTS: Record<Extent, number> = { whole: 2, pairs: 1.76, patches: 0.12, rules: 0.12 };
+const EXTENTS: Record<LossExtent, number> = { whole: 2, pairs: 1.76, patches: 0.12, rules: 0.12 };
 /** A change can go wrong on one switch. An object that nobody touched has little cause to fail on only some. */
 const SPREADS: Record<Group, Record<Spread, number>> = {
   changed: { everywhere: 0.9, one: 0.7, some: 0.4 },
@@ -114,7 +114,7 @@ export class Prior {
   }
 
   /** The cost of adding the explanation to a hypothesis, as a function of how many losses fall to it. */
-  costOf(explanation: Explanation, seen: TraitCounts): (owned: number) => number {
+  costOf(explanation: LossExplanation, seen: TraitCounts): (owned: number) => number {
     const { readings, physical, size } = explanation;
     const objectCost = this.objectCost(explanation, seen);
     if (physical) {
@@ -127,7 +127,7 @@ export class Prior {
   }
 
   /** A bound on the cost, apart from the draws, that is quick to work out. */
-  leastCost(explanation: Explanation, seen: TraitCounts): number {
+  leastCost(explanation: LossExplanation, seen: TraitCounts): number {
     let most = 1;
     for (const { scope } of explanation.readings) {
       if (seen.has(scope.key)) most = Math.max(most, this.narrowing(explanation.object, scope, seen));
@@ -136,7 +136,7 @@ export class Prior {
   }
 
   /** The part of the cost that is for the object having failed at all. */
-  private objectCost(explanation: Explanation, seen: TraitCounts): number {
+  private objectCost(explanation: LossExplanation, seen: TraitCounts): number {
     const { risk, physical } = explanation;
     return physical ? this.physicalCost(risk, physical, seen) : -Math.log(this.oddsOf(explanation, seen));
   }
@@ -147,7 +147,7 @@ export class Prior {
   }
 
   /** The explanation's traits, each reading counting by how likely it is. */
-  traitsOf(explanation: Explanation, owned: number, earlier: TraitCounts): TraitCounts {
+  traitsOf(explanation: LossExplanation, owned: number, earlier: TraitCounts): TraitCounts {
     const seen: TraitCounts = new Map();
     if (explanation.physical) return seen.set('switch', 1).set(explanation.physical.mechanism, 1);
     const costs = explanation.readings.map(
@@ -163,7 +163,7 @@ export class Prior {
   }
 
   /** Whether the fault log or the change log bears out a switch's explanation. */
-  isConfirmed({ object, physical }: Explanation): boolean {
+  isConfirmed({ object, physical }: LossExplanation): boolean {
     return physical !== undefined && (physical.mechanism === 'updates' || this.isLogged(object, physical));
   }
 
@@ -180,7 +180,7 @@ export class Prior {
     return -Math.log(odds * (this.isLogged(object, physical) ? FACTORS.alarm : 1)) - flipped * Math.log(FACTORS.flip);
   }
 
-  private oddsOf({ object }: Explanation, seen: TraitCounts): number {
+  private oddsOf({ object }: LossExplanation, seen: TraitCounts): number {
     const { objects, implicated } = this.clues;
     const group = this.groupOf(object);
     const odds = ((seen.get(group) ?? 0) + GROUPS[group].faulty) / soundIn(group, this.groupSizes, seen);
@@ -195,7 +195,7 @@ export class Prior {
     return (imagined * BY_KIND.faults + (seen.get(kind) ?? 0)) / (BY_KIND.faults + found) / share;
   }
 
-  private priorCost(reading: Reading, explanation: Explanation, seen: TraitCounts): number {
+  private priorCost(reading: LossPattern, explanation: LossExplanation, seen: TraitCounts): number {
     const { extent, scope, inStep } = reading;
     const stepChance = inStep === undefined || extent === 'whole' ? 1 : chance(IN_STEP, `${inStep}`, seen);
     const traits =
@@ -206,7 +206,7 @@ export class Prior {
   }
 
   /** Which switches: the same as an earlier fault's, or any of the object's. */
-  private placesCost(scope: Scope, { object, total: { switches } }: FailedRisk, seen: TraitCounts): number {
+  private placesCost(scope: LossScope, { object, total: { switches } }: FailedRisk, seen: TraitCounts): number {
     const { spread, places, key } = scope;
     if (spread === 'everywhere') return 0;
     const fresh = logChoose(switches, places.length) + (spread === 'some' ? Math.log(switches - 1) : 0);
@@ -217,7 +217,7 @@ export class Prior {
   }
 
   /** Faults that keep to one switch choose among its objects only. This is how many times likelier that makes each. */
-  private narrowing(object: ObjectIndex, { spread, places }: Scope, seen: TraitCounts): number {
+  private narrowing(object: ObjectIndex, { spread, places }: LossScope, seen: TraitCounts): number {
     const here = spread === 'one' ? this.groupSizesOn.get(places[0]!) : undefined;
     if (!here) return 1;
     const group = this.groupOf(object);

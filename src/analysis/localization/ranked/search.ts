@@ -1,15 +1,15 @@
 import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex } from '../../../model/policy.js';
 import type { FailedRisks } from '../../risk/failed-risks.js';
-import type { Place } from '../../risk/runs.js';
+import type { SwitchIndex } from '../../risk/rule-ranges.js';
 import { type WeighedPick, weighPick } from './confidence.js';
-import type { Explanation } from './explanations.js';
+import type { LossExplanation } from './explanations.js';
 import { cheapest, Hypothesis, MAX_PICKS, type Terms } from './hypothesis.js';
 import type { LostEntries } from './lost-entries.js';
 import type { Prior } from './prior.js';
 import { Queue } from './queue.js';
 
-export interface Outcome {
+export interface SearchResult {
   risks: FailedRisks;
   hypothesis: Hypothesis;
   weighed: WeighedPick[];
@@ -32,7 +32,7 @@ const WHOLE_OBJECTS_PREFERRED = 8;
 const MOST_LOSSES_RETRIED = 400;
 
 /** Which explanations the search may pick. The others still count against a confidence. */
-type Choice = (explanation: Explanation) => boolean;
+type Choice = (explanation: LossExplanation) => boolean;
 const anything: Choice = () => true;
 const isObject: Choice = ({ physical }) => !physical;
 
@@ -42,14 +42,14 @@ export class Search {
 
   constructor(
     private readonly risks: FailedRisks,
-    private readonly all: Explanation[],
-    private readonly entries: ReadonlyMap<Place, LostEntries>,
+    private readonly all: LossExplanation[],
+    private readonly entries: ReadonlyMap<SwitchIndex, LostEntries>,
     prior: Prior,
   ) {
     this.terms = { prior, lossCount: risks.marks.lossCount, penalty: PENALTY };
   }
 
-  run(switchesFailing: Explanation[]): Outcome {
+  run(switchesFailing: LossExplanation[]): SearchResult {
     const starts = [this.closeFitsFirst([], anything)];
     // No small step leads from a few VRFs failing on two switches to those switches failing.
     if (switchesFailing.length > 1 && switchesFailing.length <= MAX_PICKS) {
@@ -60,7 +60,7 @@ export class Search {
   }
 
   /** Nor does one lead from a switch to many objects failing on it. Undefined if the switch is the better answer. */
-  private withoutSwitches({ picks, cost }: Hypothesis): Outcome | undefined {
+  private withoutSwitches({ picks, cost }: Hypothesis): SearchResult | undefined {
     const owned = sumOf(picks, (pick) => (isObject(pick.explanation) ? 0 : pick.owned));
     if (owned === 0 || owned > MOST_LOSSES_RETRIED) return undefined;
     const kept = picks.map(({ explanation }) => explanation).filter(isObject);
@@ -73,7 +73,7 @@ export class Search {
     return { ...outcome, cost: outcome.cost - preference };
   }
 
-  private improve(first: Hypothesis, mayPick: Choice): Outcome {
+  private improve(first: Hypothesis, mayPick: Choice): SearchResult {
     let hypothesis = first;
     for (let round = 1; ; round++) {
       const start = hypothesis;
@@ -90,7 +90,7 @@ export class Search {
     }
   }
 
-  private closeFitsFirst(start: Explanation[], mayPick: Choice): Hypothesis {
+  private closeFitsFirst(start: LossExplanation[], mayPick: Choice): Hypothesis {
     let picked = start;
     for (const penalty of EARLY_PENALTIES) {
       const { picks, unexplained } = this.grow(
@@ -106,7 +106,7 @@ export class Search {
 
   /** Adds explanations while any saves cost. Offers mostly get worse as others are taken, so few need a second look. */
   private grow(start: Hypothesis, mayPick: Choice, mostPicks = MAX_PICKS): Hypothesis {
-    const queue = new Queue<Explanation>();
+    const queue = new Queue<LossExplanation>();
     for (const explanation of this.all.filter(mayPick)) {
       const atMost = start.offer(explanation, Number.POSITIVE_INFINITY).saving;
       if (atMost > WORTHWHILE) queue.push(explanation, atMost);
@@ -126,10 +126,10 @@ export class Search {
   }
 
   /** The explanations of every object that shares a loss which only `dropped` accounted for. */
-  private rivalsOf(dropped: Explanation, rest: Hypothesis): Explanation[] {
+  private rivalsOf(dropped: LossExplanation, rest: Hypothesis): LossExplanation[] {
     const objects = new Set([dropped.object]);
     const note = (object: ObjectIndex): unknown => objects.add(object);
-    const places = new Set<Place>();
+    const places = new Set<SwitchIndex>();
     for (const list of dropped.losses) {
       for (const loss of list) {
         if (rest.ownerOf(loss)) continue;
@@ -139,13 +139,13 @@ export class Search {
     }
     const rivals = this.all.filter(({ object }) => objects.has(object));
     if (places.size !== 1) return rivals;
-    const [place] = [...places] as [Place];
+    const [place] = [...places] as [SwitchIndex];
     const { explanations } = this.entries.get(place)!;
     return [...rivals.filter((rival) => !explanations.includes(rival)), ...this.leftToSwitch(place, rest)];
   }
 
   /** The switch loses the entries that nothing else explains, or also those of the picks that are confined to it. */
-  private leftToSwitch(place: Place, rest: Hypothesis): Explanation[] {
+  private leftToSwitch(place: SwitchIndex, rest: Hypothesis): LossExplanation[] {
     const { marks } = this.risks;
     const confined = rest.picks.filter(({ explanation: { losses } }) =>
       losses.every((list) => list.every((loss) => marks.placeOf(loss) === place)),

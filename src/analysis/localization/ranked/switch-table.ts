@@ -8,8 +8,8 @@ import {
 } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import type { FailedRisk, FailedRisks, Tally } from '../../risk/failed-risks.js';
-import type { Loss } from '../../risk/marks.js';
-import type { Place } from '../../risk/runs.js';
+import type { Loss } from '../../risk/observations.js';
+import type { SwitchIndex } from '../../risk/rule-ranges.js';
 
 /** The rules that belong on one switch and are evidence, in the policy's order, and how each has fared. */
 export class SwitchTable {
@@ -22,7 +22,7 @@ export class SwitchTable {
   constructor(
     readonly policy: CompiledPolicy,
     { id, missing, covered, unjudged }: CheckedSwitch,
-    readonly place: Place,
+    readonly place: SwitchIndex,
     private readonly risks: FailedRisks,
     private readonly riskOf: ReadonlyMap<ObjectIndex, FailedRisk>,
   ) {

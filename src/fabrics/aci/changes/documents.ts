@@ -4,7 +4,7 @@ import { lineAt, syntaxErrorOffset } from '../../../io/json-places.js';
 import { refuseIntricateJson, refuseMany } from '../../../io/limits.js';
 import { ScoutError } from '../../../model/errors.js';
 import { xmlToJson } from '../saved/xml.js';
-import { LIMITS } from './limits.js';
+import { CHANGE_LIMITS } from './limits.js';
 
 export interface Document {
   /** XML is given as the JSON that means the same. Left out for a request without a body. */
@@ -28,8 +28,8 @@ const XML_TOKEN = /<!--[\s\S]*?-->|<[?!][^>]*>|<(\/?)[^\s<>/](?:"[^"]*"|'[^']*'|
 const NOT_BLANK = /[^\s\ufeff]/g;
 
 export function splitDocuments(text: string, name: string): Document[] {
-  if (!/^\s*</.test(text)) refuseIntricateJson(text, name, LIMITS.json);
-  refuseMany(text, name, '<', LIMITS.xmlTags, 'tags');
+  if (!/^\s*</.test(text)) refuseIntricateJson(text, name, CHANGE_LIMITS.json);
+  refuseMany(text, name, '<', CHANGE_LIMITS.xmlTags, 'tags');
   const documents: Document[] = [];
   let request: Request | undefined;
   let isResponse = false;

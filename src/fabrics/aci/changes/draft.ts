@@ -5,7 +5,7 @@ import type { Attributes } from '../managed-object.js';
 import { ownerOf } from '../owner.js';
 import type { AciChange, Edit } from './change.js';
 import { bearingOf, parentClassesOf, parseRn } from './known-classes.js';
-import { LIMITS } from './limits.js';
+import { CHANGE_LIMITS } from './limits.js';
 import { mistakeIn, settingsOf } from './settings.js';
 
 /** An object as a change writes it. `dn` is left out where nothing tells it. */
@@ -17,7 +17,7 @@ export interface Written {
 }
 
 /** A change while it is being read. Every reader's objects pass the same tests here. */
-export class Draft {
+export class ChangeDraft {
   readonly change: AciChange;
   private objects = 0;
 
@@ -27,7 +27,7 @@ export class Draft {
 
   /** Returns whether the object's children are worth reading. `place` says where the change has it. */
   add(written: Written, place: string): boolean {
-    if (++this.objects > LIMITS.objects) throw pastLimit(this.change.name, LIMITS.objects, 'objects');
+    if (++this.objects > CHANGE_LIMITS.objects) throw pastLimit(this.change.name, CHANGE_LIMITS.objects, 'objects');
     const { action, className, dn } = written;
     const bearing = bearingOf(className);
     // Out-of-band contracts have subjects like any other, but give no zoning rules.

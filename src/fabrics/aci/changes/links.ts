@@ -27,7 +27,7 @@ export function candidatesOf(relation: ManagedObject): string[] {
 }
 
 /** The DN that a relation leads to in `tree`. */
-export function follow(tree: Tree, relation: ManagedObject | undefined): string | undefined {
+export function followRelation(tree: Tree, relation: ManagedObject | undefined): string | undefined {
   if (!relation) return undefined;
   const { tDn, state } = relation.attributes;
   if (state && state !== 'formed') return undefined;
@@ -38,8 +38,8 @@ export function follow(tree: Tree, relation: ManagedObject | undefined): string 
 export function vrfOf(tree: Tree, group: ManagedObject): string | undefined {
   if (group.className === 'vzAny') return parentDn(group.dn);
   const holder = group.className.endsWith('InstP') ? parentDn(group.dn) : group.dn;
-  const bridgeDomain = follow(tree, tree.childrenOf(holder, 'fvRsBd', 'l2extRsEBd', 'mgmtRsMgmtBD')[0]);
-  return follow(tree, tree.childrenOf(bridgeDomain ?? holder, 'fvRsCtx', 'fvRsScope', 'l3extRsEctx')[0]);
+  const bridgeDomain = followRelation(tree, tree.childrenOf(holder, 'fvRsBd', 'l2extRsEBd', 'mgmtRsMgmtBD')[0]);
+  return followRelation(tree, tree.childrenOf(bridgeDomain ?? holder, 'fvRsCtx', 'fvRsScope', 'l3extRsEctx')[0]);
 }
 
 /** Resolves again each relation that the change has written, or whose target it has created or deleted. */

@@ -3,7 +3,7 @@ import { ScoutError } from '../../../model/errors.js';
 import { splitDn } from '../dn.js';
 import { type Attributes, isRecord, MAX_TREE_DEPTH, parseTree } from '../managed-object.js';
 import type { Edit } from './change.js';
-import { type Draft, placeUnder } from './draft.js';
+import { type ChangeDraft, placeUnder } from './draft.js';
 import { bearingOf, buildRn, classOfRn, parseRn } from './known-classes.js';
 
 const ACTIONS = new Map<string, Edit['action']>([
@@ -21,7 +21,7 @@ export function treesOf(data: unknown): unknown[] {
 }
 
 /** `target` is the DN in the URL that the payload is posted to: the root's own, or its parent's. */
-export function readPayload(draft: Draft, data: unknown, place: string, target?: string): void {
+export function readPayload(draft: ChangeDraft, data: unknown, place: string, target?: string): void {
   function visit(tree: unknown, parent: string | undefined, depth: number): void {
     if (depth > MAX_TREE_DEPTH) {
       throw new ScoutError('too-large', `${place}: objects are nested more than ${MAX_TREE_DEPTH} deep.`);
@@ -39,7 +39,7 @@ export function readPayload(draft: Draft, data: unknown, place: string, target?:
 }
 
 /** A DELETE request, which has only the DN. */
-export function readDeletion(draft: Draft, dn: string | undefined, place: string): void {
+export function readDeletion(draft: ChangeDraft, dn: string | undefined, place: string): void {
   const className = dn && classOfRn(splitDn(dn).at(-1)!);
   if (className) draft.add({ action: 'delete', className, dn, attributes: {} }, place);
   else draft.gap(`A deletion (${place})`, 'Scout does not know the class of the object in its URL');

@@ -5,7 +5,7 @@ import { listOf } from '../../../model/words.js';
 import type { Collection } from '../../fabric.js';
 import type { Preview, Proposal } from '../../preview.js';
 import { ENDPOINT_CLASSES, OPTIONAL_POLICY_CLASSES, POLICY_CLASSES, RESOLVED_CLASSES } from '../classes.js';
-import { type AciPolicy, compilePolicy } from '../compile/compile-policy.js';
+import { type AciPolicy, compileAci } from '../compile/compile-policy.js';
 import { GROUP_CLASSES } from '../compile/groups.js';
 import { nameOfDn, parentDn, tenantOf } from '../dn.js';
 import type { AciState } from '../fabric-state.js';
@@ -118,7 +118,7 @@ function differences(before: Tree, after: Tree): ManagedObject[] {
 /** A change can delete the last VRF, and a policy that is read without one is refused. */
 function compileCopy(inventory: Inventory, { aci }: AciState): Compiled {
   if (inventory.ofClass('fvCtx').length === 0) return { policy: new PolicyBuilder().build(), gaps: [] };
-  return compilePolicy(
+  return compileAci(
     inventory,
     aci.leaves.map(({ id }) => id),
   );

@@ -3,7 +3,7 @@ import { count } from '../../../model/words.js';
 import { isRecord, parseTree } from '../managed-object.js';
 import type { AciChange } from './change.js';
 import { type Document, splitDocuments } from './documents.js';
-import { Draft } from './draft.js';
+import { ChangeDraft } from './draft.js';
 import { dnOfUrl, readDeletion, readPayload, treesOf } from './payload.js';
 import { isTerraform, readPlan } from './terraform/read-plan.js';
 
@@ -12,7 +12,7 @@ import { isTerraform, readPlan } from './terraform/read-plan.js';
  * root object holds is all that it will hold.
  */
 export function readChange(text: string, name: string, replace = false): AciChange {
-  const draft = new Draft(name);
+  const draft = new ChangeDraft(name);
   const { change } = draft;
   const documents = splitDocuments(text, name);
   const isPlan = documents.some(({ data }) => isTerraform(data));

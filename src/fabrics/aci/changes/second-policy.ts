@@ -3,15 +3,15 @@ import { openSavedFiles, type SavedFiles } from '../../saved-files/list-files.js
 import { OPTIONAL_POLICY_CLASSES, POLICY_CLASSES } from '../classes.js';
 import { Inventory } from '../inventory.js';
 import type { ManagedObject } from '../managed-object.js';
-import { MANIFEST_FILE } from '../saved/collection.js';
-import { readFolder } from '../saved/read-folder.js';
+import { ACI_MANIFEST_FILE } from '../saved/collection.js';
+import { readAciFolder } from '../saved/read-folder.js';
 import type { AciChange, Edit } from './change.js';
 import { bearingOf } from './known-classes.js';
 import { settingsOf } from './settings.js';
 
 /** A folder of saved ACI output, as the change that would make the fabric's policy that one. */
 export async function readPolicyFolder(folder: string): Promise<AciChange> {
-  return readSecondPolicy(folder, await openSavedFiles(folder, MANIFEST_FILE));
+  return readSecondPolicy(folder, await openSavedFiles(folder, ACI_MANIFEST_FILE));
 }
 
 /** The same for a configuration export. */
@@ -20,7 +20,7 @@ export function readPolicyArchive(bytes: Buffer, name: string): Promise<AciChang
 }
 
 async function readSecondPolicy(name: string, files: Omit<SavedFiles, 'read'>): Promise<AciChange> {
-  const { objects, gaps } = await readFolder(name, files);
+  const { objects, gaps } = await readAciFolder(name, files);
   if (gaps[0]) throw new ScoutError('bad-input', `${gaps[0].reason}. A second policy must be whole.`);
   return replacement(new Inventory(objects).ofClass(...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES), name);
 }

@@ -8,7 +8,7 @@ import { bestMatch, partsOf } from '../graphs/service-graphs.js';
 import { lastName, readTemplate, SIDES } from '../graphs/template.js';
 import { type ManagedObject, targetOf } from '../managed-object.js';
 import { ownerOf } from '../owner.js';
-import { candidatesOf, follow } from './links.js';
+import { candidatesOf, followRelation } from './links.js';
 import type { FreeIds } from './stand-in-tags.js';
 import type { Tree } from './tree.js';
 
@@ -126,7 +126,10 @@ export class StandInGraphs {
 function usesIn(tree: Tree): Use[] {
   const instances = groupBy(tree.ofClass('vnsGraphInst'), (instance) => partsOf(instance).slice(0, 2).join());
   const uses = tree.ofClass(...GRAPH_RELATIONS).flatMap((relation) => {
-    const [contractDn, graphDn] = [ownerOf(relation.dn)?.id, follow(tree, relation) ?? candidatesOf(relation)[0]];
+    const [contractDn, graphDn] = [
+      ownerOf(relation.dn)?.id,
+      followRelation(tree, relation) ?? candidatesOf(relation)[0],
+    ];
     return contractDn && graphDn ? { contractDn, graphDn } : [];
   });
   return [...groupBy(uses, keyOf)].map(([key, [use]]) => ({ ...use!, instances: instances.get(key) ?? [] }));

@@ -7,7 +7,7 @@ import { parentDn, tenantOf } from '../dn.js';
 import type { Inventory } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { isGlobalTag, parseId } from '../tags.js';
-import { follow, vrfOf } from './links.js';
+import { followRelation, vrfOf } from './links.js';
 import type { Tree } from './tree.js';
 
 const [LAST_GLOBAL_TAG, LAST_TAG, LAST_SCOPE] = [16_385, 65_535, 16_000_000];
@@ -95,7 +95,7 @@ function freshTag(ids: FreeIds, { className }: ManagedObject): string {
 function selections(tree: Tree): Map<string, string> {
   return new Map(
     tree.ofClass('fvEPgSelector').flatMap((selector) => {
-      const epg = follow(tree, selector);
+      const epg = followRelation(tree, selector);
       return epg ? [[epg, parentDn(selector.dn)]] : [];
     }),
   );
@@ -105,12 +105,12 @@ function selections(tree: Tree): Map<string, string> {
 function sharedProviders(tree: Tree): Set<string> {
   const wide = new Set(tree.ofClass('vzBrCP').filter((it) => !['', 'context'].includes(wordOf(it, 'scope'))));
   if (wide.size === 0) return new Set();
-  const heirs = groupBy(tree.ofClass('fvRsSecInherited'), (link) => follow(tree, link));
+  const heirs = groupBy(tree.ofClass('fvRsSecInherited'), (link) => followRelation(tree, link));
   const partiesOf = (...classNames: string[]): { contract: ManagedObject; dn: string; vrf?: string }[] =>
     tree.ofClass(...classNames).flatMap((relation) => {
-      const target = follow(tree, relation);
+      const target = followRelation(tree, relation);
       const imported = relation.className.endsWith('If') && target;
-      const contract = tree.get(imported ? follow(tree, tree.childrenOf(imported, 'vzRsIf')[0]) : target);
+      const contract = tree.get(imported ? followRelation(tree, tree.childrenOf(imported, 'vzRsIf')[0]) : target);
       if (!contract || !wide.has(contract)) return [];
       const holders = [relation, ...(heirs.get(parentDn(relation.dn)) ?? [])].map(({ dn }) => parentDn(dn));
       return holders.map((dn) => ({

@@ -19,7 +19,7 @@ import { expectInsideContract, expectInsideRules } from './inside-group.js';
 import { expectInterVrfRules } from './inter-vrf.js';
 import { expectNonMemberDenies, expectWidePermit } from './open-vrf.js';
 import { expectPair } from './pair-rules.js';
-import { countPairs, type MembersOf, pairsOf } from './pairs.js';
+import { type MembersOf, mostPairsOf, pairsOf } from './pairs.js';
 import { type Party, readParties } from './parties.js';
 import { Relations } from './relations.js';
 import { expectTaboo } from './taboo.js';
@@ -45,7 +45,7 @@ export interface AciPolicy {
 }
 
 /** Turns the logical policy into the zoning rules expected on each leaf. `moreLeaves` are known to exist. */
-export function compilePolicy(inventory: Inventory, moreLeaves: readonly string[]): AciPolicy {
+export function compileAci(inventory: Inventory, moreLeaves: readonly string[]): AciPolicy {
   refuseWithoutTags(inventory);
   const expectations = new Expectations();
   const compilation: Compilation = { inventory, expectations, relations: new Relations(inventory), gaps: [] };
@@ -120,7 +120,7 @@ function expectContract(
 function refuseTooManyRules(partiesByContract: ReadonlyMap<Contract, readonly Party[]>): void {
   const rules = sumOf(
     partiesByContract,
-    ([contract, parties]) => countPairs(contract, parties) * sumOf(contract.terms, ({ matches }) => matches.length),
+    ([contract, parties]) => mostPairsOf(contract, parties) * sumOf(contract.terms, ({ matches }) => matches.length),
   );
   if (rules <= MAX_CONTRACT_RULES) return;
   const limit = formatNumber(MAX_CONTRACT_RULES);

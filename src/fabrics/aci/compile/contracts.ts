@@ -3,7 +3,7 @@ import { NONE, type ObjectIndex, type ObjectRef } from '../../../model/policy.js
 import { nameOfDn, parentDn, splitDn } from '../dn.js';
 import type { Chain } from '../graphs/chain.js';
 import type { ServiceGraphs } from '../graphs/service-graphs.js';
-import type { Side } from '../graphs/template.js';
+import type { ConnectorSide } from '../graphs/template.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { byOwner } from '../owner.js';
 import type { Level } from '../priorities.js';
@@ -11,7 +11,7 @@ import type { Compilation } from './compilation.js';
 import { type Filter, type Filters, unknownFilter } from './filters.js';
 import type { Group } from './group.js';
 import { type Narrowing, NO_LABELS, readLabels } from './labels.js';
-import { isInstalled, type Target } from './relations.js';
+import { isInstalled, type RelationTarget } from './relations.js';
 
 /** One filter of a contract, in one direction. */
 export interface Term {
@@ -23,7 +23,7 @@ export interface Term {
   level?: Level;
   narrowing?: Narrowing;
   /** Set when it goes through a service graph. A text says why that cannot be predicted. */
-  chainFor?(ends: Record<Side, Group>): Chain | string;
+  chainFor?(ends: Record<ConnectorSide, Group>): Chain | string;
   /** Why its rules cannot be predicted. */
   unmodelled?: string;
 }
@@ -76,7 +76,7 @@ export class Contracts {
   }
 
   /** Undefined for a contract that surely does not exist. */
-  at({ dn, state }: Target): Contract | undefined {
+  at({ dn, state }: RelationTarget): Contract | undefined {
     if (state === 'missing') return undefined;
     const known = this.byDn.get(dn);
     if (known) return known;

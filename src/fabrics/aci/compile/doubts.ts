@@ -6,7 +6,7 @@ import { TupleIndex } from '../../../model/tuple-index.js';
 type Reach = 'all' | 'outsiders';
 
 /** The keys at which a rule that the policy does not give is not checked, rather than extra. */
-export class Doubts {
+export class UncheckedKeys {
   private readonly keys = new TupleIndex();
   private readonly doubts = new Map<number, { gap: Gap; reach?: Reach }>();
   private readonly guarded = new TupleIndex();

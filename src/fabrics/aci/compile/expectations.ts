@@ -17,22 +17,22 @@ import { TupleIndex } from '../../../model/tuple-index.js';
 import { nameOfDn, tenantOf } from '../dn.js';
 import { Redirects } from '../graphs/precedence.js';
 import { append } from '../inventory.js';
-import { EVIDENCE, type Evidence, type Need, restate, STRONGEST_FIRST } from '../placement/evidence.js';
+import { EVIDENCE, type Need, type PlacementEvidence, restate, STRONGEST_FIRST } from '../placement/evidence.js';
 import type { Duty } from '../placement/sides.js';
-import { Doubts } from './doubts.js';
+import { UncheckedKeys } from './doubts.js';
 import type { Group, Vrf } from './group.js';
 
 /** The leaves on which one end of a pair has the same evidence. */
-export interface Site {
+export interface HostLeaves {
   id: SiteId;
   group: Group;
   duty: Duty;
-  evidence: Evidence;
+  evidence: PlacementEvidence;
   need: Need;
   /** The evidence in words. */
   reason: string;
   leaves: readonly string[];
-  demands: Demand[];
+  demands: RuleDemand[];
 }
 
 /**
@@ -42,11 +42,11 @@ export interface Site {
 export type DemandKind = 'contract' | 'pair' | 'group' | 'vrf' | 'optional' | 'built-in';
 
 /** Rules that a leaf holds all together or not at all. */
-export interface Demand {
+export interface RuleDemand {
   kind: DemandKind;
   pair: PairId;
   ends: readonly Group[];
-  sites: readonly Site[];
+  sites: readonly HostLeaves[];
   rules: RuleId[];
   /** Why its rules cannot be predicted. */
   doubt?: Gap;
@@ -72,7 +72,7 @@ export type EffectId = number;
 /** The expected rules, with what ACI adds to them: where a leaf may lack a rule, and which pairs are in doubt. */
 export class Expectations {
   readonly builder = new PolicyBuilder();
-  readonly doubts = new Doubts();
+  readonly doubts = new UncheckedKeys();
   readonly redirects = new Redirects();
   readonly servicePaths: ServicePath[] = [];
   /** Denies whose priority no capture confirms. */
@@ -84,11 +84,11 @@ export class Expectations {
   private readonly ruleOfEffect: RuleId[] = [];
   private readonly targets = new Map<string, string>();
   private readonly standIns = new Map<RuleId, readonly RuleId[]>();
-  private readonly sitesOfLeaf = new Map<string, Site[]>();
-  private readonly sitesOfGroup = new Map<Group, Partial<Record<Duty, Site[]>>>();
+  private readonly sitesOfLeaf = new Map<string, HostLeaves[]>();
+  private readonly sitesOfGroup = new Map<Group, Partial<Record<Duty, HostLeaves[]>>>();
   private readonly countedPairs = new Map<PairId, PairId>();
   private readonly countedByEnds = new Map<string, PairId>();
-  private readonly contractDemands = new Map<PairId, Demand[]>();
+  private readonly contractDemands = new Map<PairId, RuleDemand[]>();
 
   /** Adds the policy object that `dn` names, or finds it again. */
   object(kind: ObjectKind, dn: string, details?: Partial<PolicyObject>, hosts?: readonly string[]): ObjectIndex {
@@ -96,18 +96,18 @@ export class Expectations {
   }
 
   /** The leaves of `group`, with the evidence that is left under `duty`. */
-  sitesOf(group: Group, duty: Duty = 'holds'): readonly Site[] {
+  sitesOf(group: Group, duty: Duty = 'holds'): readonly HostLeaves[] {
     const byDuty = this.sitesOfGroup.get(group) ?? {};
     this.sitesOfGroup.set(group, byDuty);
     byDuty[duty] ??= Object.entries(restate(group.hosts, (evidence) => underDuty(evidence, duty))).map(
-      ([evidence, leaves]) => this.site(group, duty, evidence as Evidence, leaves),
+      ([evidence, leaves]) => this.site(group, duty, evidence as PlacementEvidence, leaves),
     );
     return byDuty[duty];
   }
 
   /** With no sites, its rules are intended but required nowhere. A rule of the policy is never extra on any leaf. */
-  demand(kind: DemandKind, pair: PairId, ends: readonly Group[], sites: readonly Site[]): Demand {
-    const demand: Demand = { kind, pair, ends, sites, rules: [] };
+  demand(kind: DemandKind, pair: PairId, ends: readonly Group[], sites: readonly HostLeaves[]): RuleDemand {
+    const demand: RuleDemand = { kind, pair, ends, sites, rules: [] };
     for (const site of sites) site.demands.push(demand);
     if (kind === 'contract') append(this.contractDemands, this.countedAs(pair), demand);
     return demand;
@@ -132,12 +132,12 @@ export class Expectations {
     return this.countedPairs.get(pair) ?? pair;
   }
 
-  contractDemandsOf(counted: PairId): readonly Demand[] {
+  contractDemandsOf(counted: PairId): readonly RuleDemand[] {
     return this.contractDemands.get(counted) ?? [];
   }
 
   /** A rule that is not `required` is only intended. */
-  expect(rule: Rule, origin: Origin, demand: Demand, required = true): RuleId {
+  expect(rule: Rule, origin: Origin, demand: RuleDemand, required = true): RuleId {
     const { priority, scope, src, dst } = rule;
     const match = this.matchOf(rule.header);
     const action = this.builder.matches.actions.intern(rule);
@@ -187,9 +187,9 @@ export class Expectations {
   }
 
   /** What is asked of a leaf, each with the sites that ask for it, strongest first. */
-  demandsOn(leaf: string): Map<Demand, Site[]> {
-    const strength = ({ evidence }: Site): number => STRONGEST_FIRST.indexOf(evidence);
-    const demands = new Map<Demand, Site[]>();
+  demandsOn(leaf: string): Map<RuleDemand, HostLeaves[]> {
+    const strength = ({ evidence }: HostLeaves): number => STRONGEST_FIRST.indexOf(evidence);
+    const demands = new Map<RuleDemand, HostLeaves[]>();
     for (const site of (this.sitesOfLeaf.get(leaf) ?? []).toSorted((a, b) => strength(a) - strength(b))) {
       for (const demand of site.demands) append(demands, demand, site);
     }
@@ -206,16 +206,25 @@ export class Expectations {
     return match;
   }
 
-  private site(group: Group, duty: Duty, evidence: Evidence, leaves: readonly string[]): Site {
+  private site(group: Group, duty: Duty, evidence: PlacementEvidence, leaves: readonly string[]): HostLeaves {
     const { need, text } = EVIDENCE[evidence];
     const reason = text(group.name);
-    const site: Site = { id: this.builder.site(leaves), group, duty, evidence, need, reason, leaves, demands: [] };
+    const site: HostLeaves = {
+      id: this.builder.site(leaves),
+      group,
+      duty,
+      evidence,
+      need,
+      reason,
+      leaves,
+      demands: [],
+    };
     for (const leaf of leaves) append(this.sitesOfLeaf, leaf, site);
     return site;
   }
 }
 
-function underDuty(evidence: Evidence, duty: Duty): Evidence {
+function underDuty(evidence: PlacementEvidence, duty: Duty): PlacementEvidence {
   if (duty === 'spare') return 'other-side';
   return duty !== 'holds' && EVIDENCE[evidence].need === 'due' ? duty : evidence;
 }

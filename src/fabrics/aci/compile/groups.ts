@@ -4,7 +4,15 @@ import { append } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import type { Bindings } from '../placement/bindings.js';
 import { hostsOfEsgs, selectedBy } from '../placement/esgs.js';
-import { EVIDENCE, type Evidence, type Hosts, joinHosts, leavesIn, NOWHERE, restate } from '../placement/evidence.js';
+import {
+  EVIDENCE,
+  type Hosts,
+  joinHosts,
+  leavesIn,
+  NO_HOSTS,
+  type PlacementEvidence,
+  restate,
+} from '../placement/evidence.js';
 import { DEFAULT_ROUTE_TAG, isGlobalTag, parseId } from '../tags.js';
 import type { Compilation } from './compilation.js';
 import { defaultRouteOf } from './default-route.js';
@@ -36,7 +44,7 @@ export function readGroups(
   // An ESG's hosts follow from those of the EPGs of its VRF.
   const hostsOf = ({ kind, dn }: Pick<Draft, 'kind' | 'dn'>): Hosts => {
     if (kind === 'external') return bindings.hostsOfExternal(dn, leaves);
-    return kind === 'esg' ? NOWHERE : bindings.hostsOfEpg(dn, leaves);
+    return kind === 'esg' ? NO_HOSTS : bindings.hostsOfEpg(dn, leaves);
   };
   const members = new Map<Vrf, Draft[]>();
   for (const object of inventory.ofClass(...GROUP_CLASSES)) {
@@ -83,7 +91,8 @@ function describe(
 function anyOf(vrf: Vrf, members: readonly Draft[]): Draft {
   const dn = `${vrf.dn}/any`;
   // No source says that a border leaf or a management EPG brings the VRF's own rules to a leaf.
-  const unsure = (evidence: Evidence): Evidence => (EVIDENCE[evidence].need === 'due' ? 'vrf-only' : evidence);
+  const unsure = (evidence: PlacementEvidence): PlacementEvidence =>
+    EVIDENCE[evidence].need === 'due' ? 'vrf-only' : evidence;
   const hosts = members
     .filter(({ shutDown }) => !shutDown)
     .map(({ kind, hosts }) => (kind === 'epg' || kind === 'esg' ? hosts : restate(hosts, unsure)));

@@ -2,7 +2,7 @@
 import { NONE } from '../../../model/policy.js';
 import { ANY } from '../../../model/rule.js';
 import { tagUses } from './default-route.js';
-import { type Demand, type Expectations, NO_ORIGIN } from './expectations.js';
+import { type Expectations, NO_ORIGIN, type RuleDemand } from './expectations.js';
 import type { Group } from './group.js';
 import { implicitRule } from './implicit-rule.js';
 
@@ -24,7 +24,8 @@ export function expectNonMemberDenies(expectations: Expectations, group: Group, 
   const atHome = group.kind === 'epg' && !group.shutDown ? expectations.sitesOf(group) : [];
   const ofOwnTag = expectations.demand('group', pair, [group], [...atHome, ...inVrf]);
   const ofOtherTags = expectations.demand('optional', pair, [group], inVrf);
-  const demandOf = (tag: number): Demand => (tag === group.tag && group.defaultRoute === 'no' ? ofOwnTag : ofOtherTags);
+  const demandOf = (tag: number): RuleDemand =>
+    tag === group.tag && group.defaultRoute === 'no' ? ofOwnTag : ofOtherTags;
   for (const { tag } of tagUses(group, 'src', false)) {
     expectations.expect(implicitRule(vrf, tag, ANY, 'deny', 'grp_src_any_any_deny'), NO_ORIGIN, demandOf(tag));
   }

@@ -8,7 +8,15 @@ import type { Contract, Term } from './contracts.js';
 import type { Expectations } from './expectations.js';
 import type { Vrf } from './group.js';
 import type { Pair } from './pairs.js';
-import { type Deployment, deploymentsOf, expectOnRoutes, isEnforced, isShared, routesOf, subjectOf } from './routes.js';
+import {
+  deploymentsOf,
+  expectOnRoutes,
+  isEnforced,
+  isShared,
+  routesOf,
+  subjectOf,
+  type VrfDeployment,
+} from './routes.js';
 import { selectTerms } from './selection.js';
 
 /** Expects the rules that `contract` gives to `pair`. Returns whether it gives any. */
@@ -56,7 +64,7 @@ function expectInVrf(
   expectations: Expectations,
   contract: Contract,
   pair: Pair,
-  deployment: Deployment,
+  deployment: VrfDeployment,
   unconfirmed?: string,
 ): void {
   const { consumer, provider } = pair;

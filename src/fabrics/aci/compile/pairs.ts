@@ -44,7 +44,7 @@ export function* pairsOf(contract: Contract, parties: readonly Party[], membersO
 }
 
 /** At most how many pairs the contract has, without listing them. */
-export function countPairs(contract: Contract, parties: readonly Party[]): number {
+export function mostPairsOf(contract: Contract, parties: readonly Party[]): number {
   return sumOf(candidatesOf(contract, parties), ([, providers]) => providers.length);
 }
 

@@ -8,7 +8,7 @@ import type { Compilation } from './compilation.js';
 import type { Contract, Contracts } from './contracts.js';
 import type { Group } from './group.js';
 import { type Labels, readLabels } from './labels.js';
-import { isInstalled, type Target } from './relations.js';
+import { isInstalled, type RelationTarget } from './relations.js';
 
 /** `inside`: the contract governs traffic within the group. `protected`: it is the group's taboo contract. */
 export type Role = 'consumer' | 'provider' | 'inside' | 'protected';
@@ -99,7 +99,7 @@ function contractOf(
 }
 
 /** An interface whose link to its contract was not read. */
-function withoutLink(target: Target): Target {
+function withoutLink(target: RelationTarget): RelationTarget {
   return target.state === 'found' ? { ...target, state: 'unread' } : target;
 }
 

@@ -16,7 +16,7 @@ const TARGETS = {
 
 export type TargetKind = keyof typeof TARGETS;
 
-export interface Target {
+export interface RelationTarget {
   dn: string;
   /**
    * `unread`: it exists, but not in the data. `missing`: it does not exist.
@@ -45,7 +45,7 @@ export class Relations {
   }
 
   /** With an `owner`, a relation that does not resolve is a problem of that object. */
-  follow(relation: ManagedObject, kind: TargetKind, owner?: ObjectRef): Target {
+  follow(relation: ManagedObject, kind: TargetKind, owner?: ObjectRef): RelationTarget {
     const { tDn, state, stateQual } = relation.attributes;
     if (tDn && state === 'formed' && stateQual === 'none' && this.inventory.get(tDn))
       return { dn: tDn, state: 'found' };
@@ -65,7 +65,7 @@ export class Relations {
     return target;
   }
 
-  private resolve(relation: ManagedObject, kind: TargetKind, name: string): Target {
+  private resolve(relation: ManagedObject, kind: TargetKind, name: string): RelationTarget {
     const { tDn } = relation.attributes;
     const state = wordOf(relation, 'state');
     const [own, common] = [tenantOf(relation.dn), 'common'].map(

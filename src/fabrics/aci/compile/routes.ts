@@ -4,19 +4,19 @@ import type { Rule, RuleKey } from '../../../model/rule.js';
 import { dutyOf } from '../placement/sides.js';
 import { isGlobalTag } from '../tags.js';
 import { type TagUse, tagUses } from './default-route.js';
-import type { Demand, Expectations, Site } from './expectations.js';
+import type { Expectations, HostLeaves, RuleDemand } from './expectations.js';
 import type { Group, Vrf } from './group.js';
 import { isInBothVrfs, isShutDown, type Pair } from './pairs.js';
 
 /** A VRF in which a pair has rules, and the leaves that hold them for each end. */
-export interface Deployment {
+export interface VrfDeployment {
   vrf: Vrf;
-  consumer: readonly Site[];
-  provider: readonly Site[];
+  consumer: readonly HostLeaves[];
+  provider: readonly HostLeaves[];
 }
 
 /** A source tag and a destination tag that traffic from one group to another can have. */
-export interface Route extends RuleKey {
+export interface TagRoute extends RuleKey {
   role: TagUse['role'];
 }
 
@@ -32,9 +32,9 @@ export function isDeployed(pair: Pair): boolean {
 }
 
 /** The consumer's VRF comes first. */
-export function deploymentsOf(expectations: Expectations, pair: Pair): Deployment[] {
+export function deploymentsOf(expectations: Expectations, pair: Pair): VrfDeployment[] {
   const { consumer, provider } = pair;
-  const sitesOf = (end: Group, peer: Group, role: 'consumer' | 'provider'): readonly Site[] => {
+  const sitesOf = (end: Group, peer: Group, role: 'consumer' | 'provider'): readonly HostLeaves[] => {
     if (!isDeployed(pair) || !end.vrf.enforced) return [];
     const duty = dutyOf(end, peer, role);
     return expectations.sitesOf(end, pair.unconfirmed && duty !== 'spare' ? 'unconfirmed' : duty);
@@ -49,10 +49,10 @@ export function deploymentsOf(expectations: Expectations, pair: Pair): Deploymen
   return [first, { vrf: provider.vrf, consumer: [], provider: sites }];
 }
 
-export function routesOf({ scope }: Vrf, from: Group, to: Group): Route[] {
+export function routesOf({ scope }: Vrf, from: Group, to: Group): TagRoute[] {
   const acrossVrfs = from.vrf !== to.vrf;
   return tagUses(from, 'src', acrossVrfs).flatMap((source) =>
-    tagUses(to, 'dst', acrossVrfs).map((destination): Route => {
+    tagUses(to, 'dst', acrossVrfs).map((destination): TagRoute => {
       const roles = [source.role, destination.role];
       const role = roles.includes('tolerated') ? 'tolerated' : roles.includes('stand-in') ? 'stand-in' : 'required';
       return { scope, src: source.tag, dst: destination.tag, role };
@@ -63,12 +63,12 @@ export function routesOf({ scope }: Vrf, from: Group, to: Group): Route[] {
 /** Returns the rules of the required routes. */
 export function expectOnRoutes(
   expectations: Expectations,
-  routes: readonly Route[],
+  routes: readonly TagRoute[],
   ruleFor: (key: RuleKey) => Rule,
   origin: Origin,
-  demand: Demand,
+  demand: RuleDemand,
 ): RuleId[] {
-  const ids: Record<Route['role'], RuleId[]> = { required: [], tolerated: [], 'stand-in': [] };
+  const ids: Record<TagRoute['role'], RuleId[]> = { required: [], tolerated: [], 'stand-in': [] };
   for (const route of routes) {
     ids[route.role].push(expectations.expect(ruleFor(route), origin, demand, route.role === 'required'));
   }

@@ -1,7 +1,7 @@
 // A service graph as it applies to one pair of one contract, and the hops that its traffic makes.
 import type { ObjectIndex } from '../../../model/policy.js';
 import type { Group } from '../compile/group.js';
-import type { Side } from './template.js';
+import type { ConnectorSide } from './template.js';
 
 export interface Connector {
   /** Its service EPG. Undefined while the graph is not rendered. */
@@ -11,7 +11,7 @@ export interface Connector {
   directConnect?: boolean;
 }
 
-export interface ChainNode extends Record<Side, Connector> {
+export interface ChainNode extends Record<ConnectorSide, Connector> {
   device: string;
 }
 
@@ -39,7 +39,7 @@ export interface Hop {
 }
 
 /** A redirected packet keeps its destination: the far EPG, or the next device that it is addressed to. */
-export function hopsOf(chain: Chain, ends: Record<Side, Group>, direction: Direction): Hop[] {
+export function hopsOf(chain: Chain, ends: Record<ConnectorSide, Group>, direction: Direction): Hop[] {
   const isForward = direction === 'to-provider';
   const [near, far] = isForward ? (['consumer', 'provider'] as const) : (['provider', 'consumer'] as const);
   const nodes = isForward ? chain.nodes : chain.nodes.toReversed();
@@ -61,7 +61,7 @@ export function hopsOf(chain: Chain, ends: Record<Side, Group>, direction: Direc
 }
 
 /** With direct connect, an end may also talk to the device that its traffic is redirected to. */
-export function directHopOf(chain: Chain, ends: Record<Side, Group>, side: Side): Hop | undefined {
+export function directHopOf(chain: Chain, ends: Record<ConnectorSide, Group>, side: ConnectorSide): Hop | undefined {
   const node = side === 'consumer' ? chain.nodes[0] : chain.nodes.at(-1);
   if (node?.[side].target === undefined || node[side].directConnect === false) return undefined;
   const usesContract = side === 'consumer' || chain.hasContractFilters;

@@ -5,7 +5,7 @@ import { NONE, type RuleId } from '../../../model/policy.js';
 import type { Rule, RuleKey } from '../../../model/rule.js';
 import type { ServiceHop } from '../../../model/service-path.js';
 import type { Contract, Term } from '../compile/contracts.js';
-import type { Demand, Expectations, Site, Unconfirmed } from '../compile/expectations.js';
+import type { Expectations, HostLeaves, RuleDemand, Unconfirmed } from '../compile/expectations.js';
 import type { Group, Vrf } from '../compile/group.js';
 import type { Pair } from '../compile/pairs.js';
 import { deploymentsOf, expectOnRoutes, isDeployed, isShared, routesOf, subjectOf } from '../compile/routes.js';
@@ -76,7 +76,7 @@ class ChainRules {
     if (!src || !dst) return [];
     const terms = hop.usesContract ? this.terms.filter((term) => term.direction === direction) : ALL_TRAFFIC;
     return this.placesOf(src, dst).flatMap(([vrf, sites]) => {
-      const expectAt = (own: readonly Site[], unconfirmed?: Unconfirmed): RuleId[] => {
+      const expectAt = (own: readonly HostLeaves[], unconfirmed?: Unconfirmed): RuleId[] => {
         const demand = this.demandIn(vrf, certainty === 'tolerated' ? [] : own, unconfirmed);
         return terms.flatMap(({ filter, matches }) =>
           matches.flatMap((header) => {
@@ -123,12 +123,12 @@ class ChainRules {
   }
 
   /** A rule is due where the consumer or the provider that it names is. */
-  private placesOf(src: Group, dst: Group): [Vrf, readonly Site[]][] {
+  private placesOf(src: Group, dst: Group): [Vrf, readonly HostLeaves[]][] {
     const { expectations, pair } = this;
     const { consumer, provider } = pair;
     const ends = [src, dst];
     const deployments = deploymentsOf(expectations, pair);
-    const whole = deployments.map((one): [Vrf, Site[]] => [one.vrf, [...one.consumer, ...one.provider]]);
+    const whole = deployments.map((one): [Vrf, HostLeaves[]] => [one.vrf, [...one.consumer, ...one.provider]]);
 
     if (ends.every(({ kind }) => kind !== 'service')) return whole;
     if (consumer.vrf === provider.vrf) {
@@ -145,7 +145,7 @@ class ChainRules {
   }
 
   /** The leaves of the devices among `ends`. Where a rule has no known leaf at all, any of the pair's may be the one. */
-  private possibleSites(vrf: Vrf, ends: readonly Group[], required: readonly Site[]): readonly Site[] {
+  private possibleSites(vrf: Vrf, ends: readonly Group[], required: readonly HostLeaves[]): readonly HostLeaves[] {
     const devices = [...new Set(ends)].filter((end) => end.kind === 'service' && end.vrf === vrf);
     const attached = devices.flatMap((device) => this.sitesOf(device, 'unsettled'));
     if (attached.length > 0 || devices.length === 0 || required.some(({ duty }) => duty !== 'spare')) return attached;
@@ -153,11 +153,11 @@ class ChainRules {
     return deployments.flatMap(({ consumer, provider }) => [...consumer, ...provider]);
   }
 
-  private sitesOf(group: Group, duty: 'holds' | 'unsettled'): readonly Site[] {
+  private sitesOf(group: Group, duty: 'holds' | 'unsettled'): readonly HostLeaves[] {
     return isDeployed(this.pair) && group.vrf.enforced ? this.expectations.sitesOf(group, duty) : [];
   }
 
-  private demandIn(vrf: Vrf, sites: readonly Site[], unconfirmed?: Unconfirmed): Demand {
+  private demandIn(vrf: Vrf, sites: readonly HostLeaves[], unconfirmed?: Unconfirmed): RuleDemand {
     const { expectations, pair, chain } = this;
     const { consumer, provider } = pair;
     const pairId = expectations.builder.pair(vrf.index, consumer.index, provider.index);

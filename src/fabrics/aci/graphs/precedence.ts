@@ -3,7 +3,7 @@ import type { HeaderMatch } from '../../../model/header.js';
 import type { RuleKey } from '../../../model/rule.js';
 import { overlap } from '../../overlap.js';
 import { append } from '../inventory.js';
-import type { Step } from '../priorities.js';
+import type { PriorityStep } from '../priorities.js';
 
 /** The policy's redirects, which are compiled before its other rules. */
 export class Redirects {
@@ -14,7 +14,7 @@ export class Redirects {
   }
 
   /** The step of a contract's permit or deny. A deny beats even the permits that beat a redirect. */
-  stepOf(key: RuleKey, header: HeaderMatch, action: string): Step {
+  stepOf(key: RuleKey, header: HeaderMatch, action: string): PriorityStep {
     const redirects = this.headers.size > 0 ? this.headers.get(textOf(key)) : undefined;
     if (!redirects || (action !== 'permit' && action !== 'deny')) return 'contract';
     const met = redirects.filter((other) => overlap({ ...key, header }, { ...key, header: other }));

@@ -14,7 +14,7 @@ import { hostsBy } from '../placement/evidence.js';
 import { isGlobalTag, parseId } from '../tags.js';
 import type { Chain, ChainNode, Connector } from './chain.js';
 import { deviceOf, type RedirectTarget, readRedirectTargets } from './redirect-policies.js';
-import { lastName, type NodeTemplate, readTemplate, SIDES, type Side } from './template.js';
+import { type ConnectorSide, lastName, type NodeTemplate, readTemplate, SIDES } from './template.js';
 
 const INSTANCE = /\/GraphInst_C-\[(.+?)\]-G-\[(.+?)\]-S-\[(.+?)\]/;
 
@@ -66,7 +66,7 @@ export class ServiceGraphs {
   }
 
   /** The chain, or why its rules cannot be predicted. */
-  chainFor(contractDn: string, graphDn: string, ends: Record<Side, Group>): Chain | string {
+  chainFor(contractDn: string, graphDn: string, ends: Record<ConnectorSide, Group>): Chain | string {
     const instance = instanceFor(this.instances.get([contractDn, graphDn].join()) ?? [], ends);
     const key = [contractDn, graphDn, instance?.dn, ends.provider.vrf.dn].join();
     if (!this.chains.has(key))
@@ -184,7 +184,7 @@ export function partsOf({ dn, attributes }: ManagedObject): [contract?: string, 
 /** A contract has an instance for each VRF, profile or tenant that its scope keeps apart. */
 function instanceFor(
   instances: readonly ManagedObject[],
-  { consumer, provider }: Record<Side, Group>,
+  { consumer, provider }: Record<ConnectorSide, Group>,
 ): ManagedObject | undefined {
   const ofEnd = ({ dn, vrf }: Group): string[] => [parentDn(dn), vrf.dn, `uni/tn-${tenantOf(dn)}`];
   const scopes = [...ofEnd(provider), ...ofEnd(consumer), 'uni'];

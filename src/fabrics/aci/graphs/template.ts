@@ -4,7 +4,7 @@ import type { Inventory } from '../inventory.js';
 import { type ManagedObject, targetOf, wordOf } from '../managed-object.js';
 
 export const SIDES = ['consumer', 'provider'] as const;
-export type Side = (typeof SIDES)[number];
+export type ConnectorSide = (typeof SIDES)[number];
 
 export interface ConnectorTemplate {
   name: string;
@@ -12,7 +12,7 @@ export interface ConnectorTemplate {
   directConnect?: boolean;
 }
 
-export interface NodeTemplate extends Record<Side, ConnectorTemplate> {
+export interface NodeTemplate extends Record<ConnectorSide, ConnectorTemplate> {
   name: string;
   /** Its vnsAbsNode, or else its vnsNodeInst. */
   object: ManagedObject;

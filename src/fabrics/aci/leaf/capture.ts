@@ -4,7 +4,7 @@ import type { ManagedObject } from '../managed-object.js';
 import { RuleList } from './rule-list.js';
 
 /** The rules that a command asked for. A field that is left out takes all. */
-export interface Selection extends Partial<RuleKey> {
+export interface RuleSelection extends Partial<RuleKey> {
   /** Each of these is the source or the destination, as `grep` finds it. */
   tags?: number[];
 }
@@ -12,7 +12,7 @@ export interface Selection extends Partial<RuleKey> {
 /** How much of a leaf's table saved output holds, when that is not all of it. */
 export interface Coverage {
   /** Every rule that one of these selects is there. */
-  selections: readonly Selection[];
+  selections: readonly RuleSelection[];
   /** Someone picked rules out of these: all those of a contract between two EPGs, or none. */
   excerptScopes: readonly number[];
   /** What is known to be lost, such as the end of a file. */
@@ -37,7 +37,7 @@ export function contentOf(objects: readonly ManagedObject[], rules?: RuleList): 
   };
 }
 
-export function selects(selections: readonly Selection[], key: RuleKey): boolean {
+export function selects(selections: readonly RuleSelection[], key: RuleKey): boolean {
   return selections.some(
     ({ scope = key.scope, src = key.src, dst = key.dst, tags = [] }) =>
       scope === key.scope && src === key.src && dst === key.dst && tags.every((tag) => tag === src || tag === dst),

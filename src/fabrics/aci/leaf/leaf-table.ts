@@ -7,7 +7,7 @@ import { RuleTable } from '../../../model/rule-table.js';
 import { TupleIndex } from '../../../model/tuple-index.js';
 import { count } from '../../../model/words.js';
 import type { AciPolicy } from '../compile/compile-policy.js';
-import type { Demand, EffectId, Site } from '../compile/expectations.js';
+import type { EffectId, HostLeaves, RuleDemand } from '../compile/expectations.js';
 import type { RedirectGroups } from './redirect-groups.js';
 
 const MAX_GAPS = 200;
@@ -16,7 +16,7 @@ const MAX_GAPS = 200;
 export class LeafTable {
   readonly rules: RuleTable;
   /** What is expected here, each with the sites that ask for it, strongest first. */
-  readonly demands: ReadonlyMap<Demand, readonly Site[]>;
+  readonly demands: ReadonlyMap<RuleDemand, readonly HostLeaves[]>;
   /** What the leaf lists of the policy's rules, whether its hardware took them or not. */
   private readonly listed: Uint8Array;
   /** Numbers what the rules of `demands` do. One of the policy's size would not fit the processor's cache. */
@@ -27,7 +27,7 @@ export class LeafTable {
   private readonly labels: (string | number)[] = [];
   /** By key, why a listed rule could not be judged. */
   private readonly unreadable = new Map<string, string>();
-  private readonly strays = new TupleIndex();
+  private readonly keysOfExtra = new TupleIndex();
   private readonly gapsByText = new Map<string, Gap>();
 
   constructor(
@@ -89,12 +89,12 @@ export class LeafTable {
   }
 
   /** For a rule that lets packets pass in a way that the policy does not. */
-  markStray({ scope, src, dst }: RuleKey): void {
-    this.strays.intern(scope, src, dst);
+  markExtra({ scope, src, dst }: RuleKey): void {
+    this.keysOfExtra.intern(scope, src, dst);
   }
 
-  hasStrayAt({ scope, src, dst }: RuleKey): boolean {
-    return this.strays.find(scope, src, dst) >= 0;
+  hasExtraAt({ scope, src, dst }: RuleKey): boolean {
+    return this.keysOfExtra.find(scope, src, dst) >= 0;
   }
 
   markUnreadable({ scope, src, dst }: RuleKey, reason: string): void {

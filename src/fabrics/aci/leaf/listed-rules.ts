@@ -6,7 +6,7 @@ import type { EffectId } from '../compile/expectations.js';
 import type { Vrf } from '../compile/group.js';
 import { UNREAD_TENANT } from '../compile/unread.js';
 import { nameOfDn } from '../dn.js';
-import { contractLevel, type Level, priorityOf, stepOf } from '../priorities.js';
+import { contractLevel, type Level, priorityOf, priorityStepOf } from '../priorities.js';
 import { BUILT_IN_SCOPES, DEFAULT_ROUTE_TAG, isReservedTag } from '../tags.js';
 import type { LeafFilters } from './leaf-filters.js';
 import type { LeafTable } from './leaf-table.js';
@@ -57,10 +57,10 @@ function list(table: LeafTable, rule: ZoningRule, match: MatchId): Entry {
 function addInForce(table: LeafTable, entry: Entry): void {
   const { rule, match, target, effect, isExpected } = entry;
   // A rule that the policy intends for other leaves does no harm here.
-  const judged = effect === undefined ? isMisdirected(table, entry) || isStray(table, rule) : isExpected;
+  const judged = effect === undefined ? isMisdirected(table, entry) || isExtra(table, rule) : isExpected;
   if (judged) {
     const outcome = target === undefined ? rule : table.groups.outcomeOf(rule, target);
-    if (effect === undefined && rule.action !== 'deny') table.markStray(rule);
+    if (effect === undefined && rule.action !== 'deny') table.markExtra(rule);
     table.add(priorityOn(table, entry), rule, match, table.rules.matches.actions.intern(outcome), labelOf(rule));
   } else if (rule.action !== 'deny') {
     // A deny is left out: unjudged, it would hide the loss of the permits above it.
@@ -82,7 +82,7 @@ function priorityOn(table: LeafTable, { rule, match, effect }: Entry): number {
   }
   const expected = policy.rules.priority[expectations.ruleWith(effect)]!;
   if (!rule.level) return expected;
-  const step = stepOf(expected) === 'overriding' ? 'overriding' : 'contract';
+  const step = priorityStepOf(expected) === 'overriding' ? 'overriding' : 'contract';
   const own = priorityOf(rule.level, rule.implicit ? 'implicit' : step);
   if (own === expected || !expectations.guessedPriorities.has(effect)) return own;
   table.addPairGap(
@@ -104,7 +104,7 @@ function addUnreadable(table: LeafTable, rule: ZoningRule, matches: readonly Mat
   const priority = priorityOf(levelOf(rule), rule.action === 'deny' ? 'overriding' : 'doubtful');
   for (const match of matches) table.add(priority, rule, match, UNJUDGED, labelOf(rule));
   table.markUnreadable(rule, reason);
-  if (isStray(table, rule)) table.addPairGap(rule, reason);
+  if (isExtra(table, rule)) table.addPairGap(rule, reason);
 }
 
 function unknownFilter({ filterId }: ZoningRule): string {
@@ -121,7 +121,7 @@ function noteUnreadVrf(table: LeafTable, scope: number): void {
 }
 
 /** Whether a rule that the policy does not give counts against the leaf. Records a gap where nobody can say. */
-function isStray(table: LeafTable, rule: ZoningRule): boolean {
+function isExtra(table: LeafTable, rule: ZoningRule): boolean {
   const { tags, expectations } = table.aci;
   const vrf = tags.vrfOf(rule.scope);
   if (rule.system || !vrf || tags.isUnread(vrf.dn)) return false;

@@ -1,11 +1,11 @@
 // Whether a leaf must hold what is asked of it, once its own table is taken as evidence too.
 import type { DuePairs } from '../../../model/pair-status.js';
 import type { PairId, RuleId } from '../../../model/policy.js';
-import type { Demand, Site } from '../compile/expectations.js';
+import type { HostLeaves, RuleDemand } from '../compile/expectations.js';
 import type { Group, Vrf } from '../compile/group.js';
-import { EVIDENCE, type Evidence, isHost, type Need } from '../placement/evidence.js';
+import { EVIDENCE, isHost, type Need, type PlacementEvidence } from '../placement/evidence.js';
 import type { LeafTable } from './leaf-table.js';
-import type { Sightings } from './sightings.js';
+import type { ListedKeys } from './listed-keys.js';
 
 export interface Conclusion {
   need: Need;
@@ -19,7 +19,7 @@ export class Needs {
 
   constructor(
     private readonly table: LeafTable,
-    private readonly sightings: Sightings,
+    private readonly sightings: ListedKeys,
     private readonly inferred: DuePairs | undefined,
   ) {
     for (const { kind, pair, rules } of table.demands.keys()) {
@@ -29,15 +29,15 @@ export class Needs {
     }
   }
 
-  isHeld({ kind, pair, rules }: Demand): boolean {
+  isHeld({ kind, pair, rules }: RuleDemand): boolean {
     // Many pairs share the deny that comes with a provider, so it shows nothing of any one.
     return this.heldPairs.has(pair) || (kind !== 'pair' && rules.some((rule) => this.table.lists(rule)));
   }
 
-  of(demand: Demand, sites: readonly Site[]): Conclusion {
+  of(demand: RuleDemand, sites: readonly HostLeaves[]): Conclusion {
     const site = sites[0]!;
     if (site.need === 'due') return site;
-    const found = (evidence: Evidence, { name }: Group): Conclusion => ({
+    const found = (evidence: PlacementEvidence, { name }: Group): Conclusion => ({
       need: 'due',
       reason: EVIDENCE[evidence].text(name),
     });
@@ -54,7 +54,7 @@ export class Needs {
   }
 
   /** Of the `absent` rules of a demand whose form is unconfirmed, those that the leaf may be right to lack. */
-  mayLack({ unconfirmed }: Demand, absent: readonly RuleId[]): RuleId[] {
+  mayLack({ unconfirmed }: RuleDemand, absent: readonly RuleId[]): RuleId[] {
     const { table, sightings } = this;
     if (!unconfirmed || absent.length === 0) return [];
     const { anyOf, anyRedirectOf = [], hasSureKeys } = unconfirmed;
@@ -63,12 +63,12 @@ export class Needs {
     if (anyOf && !hasSome) return [];
     return absent.filter((rule) => {
       const key = table.keyOf(rule);
-      return !table.listsInstead(rule) && !table.hasStrayAt(key) && (!hasSureKeys || sightings.passesAt(key));
+      return !table.listsInstead(rule) && !table.hasExtraAt(key) && (!hasSureKeys || sightings.passesAt(key));
     });
   }
 
   /** The site that alone can account for the rules of `demand` on this leaf. */
-  soleSite({ ends }: Demand, [site, ...others]: readonly Site[]): Site | undefined {
+  soleSite({ ends }: RuleDemand, [site, ...others]: readonly HostLeaves[]): HostLeaves | undefined {
     const isAlone =
       others.length === 0 && ends.every((end) => end === site!.group || !isHost(end.hosts, this.table.leaf));
     return isAlone ? site : undefined;

@@ -6,7 +6,7 @@ import { type ObjectIndex, originsOf, type PairId, type RuleId } from '../../../
 import { hashOfRule } from '../../../model/rule-hash.js';
 import { DENY, PERMIT, UNJUDGED } from '../../../model/rule-table.js';
 import type { AciPolicy } from '../compile/compile-policy.js';
-import type { Demand, Site } from '../compile/expectations.js';
+import type { HostLeaves, RuleDemand } from '../compile/expectations.js';
 import { nameOfDn } from '../dn.js';
 import type { Need } from '../placement/evidence.js';
 import { type Coverage, selects } from './capture.js';
@@ -52,8 +52,8 @@ export class PairsOnLeaf {
 
   /** Returns the excuse of its `absent` rules, if they have one. */
   private judge(
-    demand: Demand,
-    sites: readonly Site[],
+    demand: RuleDemand,
+    sites: readonly HostLeaves[],
     absent: readonly RuleId[],
     isUnsure: boolean,
   ): Excuse | undefined {
@@ -82,20 +82,20 @@ export class PairsOnLeaf {
   }
 
   /** The rules that ACI adds by itself can make a pair fail, but only a contract's verify it. */
-  private verify(demand: Demand, reason: string): PairOnSwitch {
+  private verify(demand: RuleDemand, reason: string): PairOnSwitch {
     const { aci } = this.table;
     if (demand.kind === 'contract' && demand.rules.length > 0)
       return record(this.byPair, aci, demand, 'verified', reason);
     return record(this.byPair, aci, demand, 'idle', `${reason}, but no rule of their contracts belongs there`);
   }
 
-  private stateOf(demand: Demand, need: Need): OptionalPair['state'] {
+  private stateOf(demand: RuleDemand, need: Need): OptionalPair['state'] {
     if (this.needs.isHeld(demand)) return 'held';
     return need === 'due' ? 'due' : 'absent';
   }
 
   /** Why the table cannot show whether the leaf has the `absent` rules. Those that it may have are filled in. */
-  private doubtAbout(demand: Demand, absent: readonly RuleId[]): Gap | undefined {
+  private doubtAbout(demand: RuleDemand, absent: readonly RuleId[]): Gap | undefined {
     const { table } = this;
     const unseen = absent.filter((rule) => !table.listsInstead(rule) && !this.wouldShow(demand, rule));
     // A deny is taken as present: unjudged, it would hide the loss of the permits above it.
@@ -109,7 +109,7 @@ export class PairsOnLeaf {
   }
 
   /** Whether the output would show the rule if the leaf had it. An excerpt does for the contracts in it. */
-  private wouldShow({ kind, pair }: Demand, rule: RuleId): boolean {
+  private wouldShow({ kind, pair }: RuleDemand, rule: RuleId): boolean {
     const { table, coverage } = this;
     const key = table.keyOf(rule);
     if (!coverage || selects(coverage.selections, key)) return true;
@@ -124,7 +124,7 @@ export class PairsOnLeaf {
     );
   }
 
-  private noteOptional(demand: Demand, sites: readonly Site[], state: OptionalPair['state']): void {
+  private noteOptional(demand: RuleDemand, sites: readonly HostLeaves[], state: OptionalPair['state']): void {
     const { need, evidence } = sites[0]!;
     if (need === 'due') return;
     const known = this.optionalByPair.get(demand.pair);
@@ -133,7 +133,7 @@ export class PairsOnLeaf {
     this.optionalByPair.set(demand.pair, { pair: demand.pair, state, site, ...known, basis });
   }
 
-  private basisOf({ ends, rules }: Demand, evidence: string): string {
+  private basisOf({ ends, rules }: RuleDemand, evidence: string): string {
     const hashes = rules.map((rule) => hashOfRule(this.table.aci.policy.rules, rule));
     return digestOf(
       evidence,
@@ -166,7 +166,7 @@ export function pairsOnUnreadLeaf(aci: AciPolicy, leaf: string, reason: string):
 function record(
   byPair: Map<PairId, PairOnSwitch>,
   { expectations }: AciPolicy,
-  demand: Demand,
+  demand: RuleDemand,
   status: PairOnSwitch['status'],
   evidence: string,
 ): PairOnSwitch {
@@ -181,7 +181,7 @@ function contractsOf({ aci }: LeafTable, rule: RuleId): ObjectIndex[] {
   return [...new Set(originsOf(aci.policy, rule).map(({ contract }) => contract))];
 }
 
-function subjectOf({ kind, ends }: Demand): string {
+function subjectOf({ kind, ends }: RuleDemand): string {
   if (kind === 'vrf') return `VRF ${nameOfDn(ends[0]!.vrf.dn)}`;
   return [...new Set(ends.map(({ name }) => name))].sort().join(' and ');
 }

@@ -1,5 +1,5 @@
 // Where a leaf's redirects lead. No policy object holds a destination group's number, so its addresses tell.
-import type { Outcome } from '../../../model/action-pool.js';
+import type { PacketAction } from '../../../model/action-pool.js';
 import type { Fault, Instant } from '../../../model/events.js';
 import { groupBy } from '../../../model/lists.js';
 import { listOf } from '../../../model/words.js';
@@ -58,7 +58,7 @@ export class RedirectGroups {
   }
 
   /** What the rule really does. A leaf keeps a redirect enabled while its group is down. */
-  outcomeOf(rule: ZoningRule, target: string): Outcome {
+  outcomeOf(rule: ZoningRule, target: string): PacketAction {
     if (rule.action !== 'redirect') return { action: rule.action, target };
     const group = this.groupOf(rule);
     const state = this.states.get(group);

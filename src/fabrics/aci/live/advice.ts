@@ -1,9 +1,9 @@
-import { ApicError, type Failure } from './apic-error.js';
+import { ApicError, type ApicFailure } from './apic-error.js';
 
 export const READ_RIGHTS = 'Give the account the role admin with read privilege in the security domain "all".';
 const APIC_HEALTH = 'Check the health of the APIC cluster. If it is only slow, raise timeout or lower concurrency.';
 
-const ADVICE: Partial<Record<Failure, string>> = {
+const ADVICE: Partial<Record<ApicFailure, string>> = {
   unreachable: 'Check urls, and that this machine can reach the APIC on that port. It may need the setting proxy.',
   redirected: "Put the APIC's own address in urls.",
   certificate:

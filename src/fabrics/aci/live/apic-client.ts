@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import pLimit from 'p-limit';
 import type { FabricContext, Gate } from '../../fabric.js';
-import { ApicError, type Failure, failedWith, UNCERTAIN } from './apic-error.js';
+import { ApicError, type ApicFailure, failedWith, UNCERTAIN } from './apic-error.js';
 import type { Authenticator } from './authenticator.js';
 import { type ApicRequest, Controller } from './controller.js';
 import { PasswordLogin } from './password-login.js';
@@ -16,16 +16,16 @@ const MAX_RENEWALS = 3;
 
 interface Handling {
   /** The failures after which the request is not sent again. */
-  final: readonly Failure[];
+  final: readonly ApicFailure[];
   /** The failures after which the next controller takes over. */
-  failOver: readonly Failure[];
+  failOver: readonly ApicFailure[];
 }
 
 const READ: Handling = { final: [], failOver: [...CONTROLLER_GONE, ...UNCERTAIN] };
 const LEAF_READ: Handling = { final: ['timeout'], failOver: CONTROLLER_GONE };
 const WRITE: Handling = { ...READ, final: UNCERTAIN };
 
-export interface ReadOptions extends Pick<ApicRequest, 'signal' | 'mayScan'> {
+export interface ApicReadOptions extends Pick<ApicRequest, 'signal' | 'mayScan'> {
   /** The APIC passes this query on to a leaf, so its silence or an error is not held against the controller. */
   viaLeaf?: boolean;
 }
@@ -64,7 +64,7 @@ export class ApicClient {
     return new ApicClient(this.controllers, this.authenticator, pLimit(1), this.current);
   }
 
-  get(path: string, { viaLeaf, ...options }: ReadOptions = {}): Promise<ApicReply> {
+  get(path: string, { viaLeaf, ...options }: ApicReadOptions = {}): Promise<ApicReply> {
     return this.request({ method: 'GET', path, ...options }, viaLeaf ? LEAF_READ : READ);
   }
 

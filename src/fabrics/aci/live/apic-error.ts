@@ -29,18 +29,18 @@ const CODES = {
   rejected: 'refused',
 } as const satisfies Record<string, ErrorCode>;
 
-export type Failure = keyof typeof CODES;
+export type ApicFailure = keyof typeof CODES;
 
 /** Failures that have nothing to do with what was asked: the next request would fail too. */
-export const NO_ACCESS: readonly Failure[] = ['unreachable', 'certificate', 'login', 'signature'];
+export const NO_ACCESS: readonly ApicFailure[] = ['unreachable', 'certificate', 'login', 'signature'];
 
 /** After these, nobody knows whether a write took effect. */
-export const UNCERTAIN: readonly Failure[] = ['timeout', 'garbled', 'busy'];
+export const UNCERTAIN: readonly ApicFailure[] = ['timeout', 'garbled', 'busy'];
 
 /** A failed request. It keeps no `cause`, which could carry a header or a body into a log. */
 export class ApicError extends ScoutError {
   constructor(
-    readonly failure: Failure,
+    readonly failure: ApicFailure,
     message: string,
     /** How long the APIC asked us to wait. */
     readonly retryAfterMs = 0,
@@ -49,7 +49,7 @@ export class ApicError extends ScoutError {
   }
 }
 
-export function failedWith(error: unknown, ...failures: readonly Failure[]): error is ApicError {
+export function failedWith(error: unknown, ...failures: readonly ApicFailure[]): error is ApicError {
   return error instanceof ApicError && failures.includes(error.failure);
 }
 

@@ -5,8 +5,8 @@ import { contentOf } from '../leaf/capture.js';
 import { RuleList } from '../leaf/rule-list.js';
 import { flattenTrees, type ManagedObject } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
-import type { ApicClient, ReadOptions } from './apic-client.js';
-import { ApicError, type Failure, failedWith } from './apic-error.js';
+import type { ApicClient, ApicReadOptions } from './apic-client.js';
+import { ApicError, type ApicFailure, failedWith } from './apic-error.js';
 import { backOff } from './retries.js';
 
 const MAX_REREADS = 3;
@@ -17,7 +17,7 @@ const DRIFTING = [...ENDPOINT_CLASSES, 'fvLocale'];
 const MAX_OBJECTS = 2_000_000;
 
 /** How an APIC turns down a query that it would answer in a plainer form. It can sign a filter in another spelling. */
-const NOT_SO: readonly Failure[] = ['rejected', 'unknown-class', 'signature', 'too-big', 'oversized', 'incomplete'];
+const NOT_SO: readonly ApicFailure[] = ['rejected', 'unknown-class', 'signature', 'too-big', 'oversized', 'incomplete'];
 
 export interface ClassQuery {
   className: string;
@@ -128,7 +128,7 @@ export class ClassReader {
     });
   }
 
-  private async get(path: string, options: ReadOptions): Promise<Page> {
+  private async get(path: string, options: ApicReadOptions): Promise<Page> {
     const { imdata, scanned, totalCount } = await this.client.get(path, options);
     if (totalCount === undefined) throw new ApicError('incomplete', "the APIC's reply has no totalCount");
     if (scanned) return { ...scanned, totalCount };

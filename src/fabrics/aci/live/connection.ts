@@ -8,7 +8,7 @@ export interface Apic {
   reader: ClassReader;
 }
 
-export async function connect(source: AciSource, context: FabricContext, urls = source.urls): Promise<Apic> {
+export async function connectToApic(source: AciSource, context: FabricContext, urls = source.urls): Promise<Apic> {
   const client = await ApicClient.open(source, context, urls);
   return { client, reader: new ClassReader(client, source.pageSize) };
 }
@@ -23,7 +23,7 @@ export class Connection {
   ) {}
 
   open(): Promise<Apic> {
-    this.apic ??= connect(this.source, this.context).catch((error: unknown) => {
+    this.apic ??= connectToApic(this.source, this.context).catch((error: unknown) => {
       this.apic = undefined;
       throw error;
     });

@@ -8,7 +8,7 @@ import { type Leaf, registeredLeaves } from '../nodes.js';
 import { adviceOn, READ_RIGHTS } from './advice.js';
 import { failedWith, reasonOf } from './apic-error.js';
 import type { ClassReader } from './class-query.js';
-import { type Apic, connect } from './connection.js';
+import { type Apic, connectToApic } from './connection.js';
 import { readHistory } from './history.js';
 import { hiddenDomains, readPolicy, unseenTargets } from './read-policy.js';
 import type { AciSource } from './settings.js';
@@ -26,7 +26,7 @@ export async function diagnose(source: AciSource, context: FabricContext): Promi
     const { host } = new URL(url);
     let apic: Apic | undefined;
     try {
-      apic = await connect(source, context, [url]);
+      apic = await connectToApic(source, context, [url]);
       await apic.reader.probe();
       diagnoses.push(connected(url, source), { test: `Login to ${host}`, ok: true, detail: `as ${source.username}` });
       rights ??= await testRights(apic, context.now() - context.recentMs);

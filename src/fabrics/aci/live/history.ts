@@ -10,7 +10,7 @@ const MAX_PAGE_SIZE = 2000;
 /** The APIC reads the filter's time in its own zone, which can be this far behind UTC. */
 const ZONE_MARGIN_MS = 12 * 3_600_000;
 
-export interface History {
+export interface LogRecords {
   records: ManagedObject[];
   /** The window holds more than was read. */
   cutShort: boolean;
@@ -25,9 +25,9 @@ export async function readHistory(
   query: ClassQuery,
   since: Instant,
   limit = MAX_RECORDS,
-): Promise<History> {
+): Promise<LogRecords> {
   const from = new Date(since - ZONE_MARGIN_MS).toISOString().slice(0, 19);
-  const read = (parameters: readonly string[]): Promise<History> =>
+  const read = (parameters: readonly string[]): Promise<LogRecords> =>
     reader.readWhole(query, (pageSize) =>
       readPages(reader, query, parameters, { since, limit, pageSize: Math.min(pageSize, MAX_PAGE_SIZE, limit) }),
     );
@@ -50,10 +50,10 @@ async function readPages(
   query: ClassQuery,
   parameters: readonly string[],
   { since, limit, pageSize }: { since: Instant; limit: number; pageSize: number },
-): Promise<History> {
+): Promise<LogRecords> {
   // A log grows while it is read, which repeats records on later pages.
   const byDn = new Map<string, ManagedObject>();
-  const history = (cutShort: boolean): History => ({
+  const history = (cutShort: boolean): LogRecords => ({
     records: [...byDn.values()].filter((record) => !(createdAt(record) < since)),
     cutShort,
   });

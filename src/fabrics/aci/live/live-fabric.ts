@@ -2,7 +2,7 @@ import { ScoutError } from '../../../model/errors.js';
 import type { Collection, Fabric, FabricContext } from '../../fabric.js';
 import { withPreview } from '../changes/preview.js';
 import { leavesInPolicy } from '../compile/compile-policy.js';
-import { type AciState, fabricState, type Reading } from '../fabric-state.js';
+import { type AciState, fabricState, type ReadingDetails } from '../fabric-state.js';
 import { Inventory, tenantsIn, type Unread } from '../inventory.js';
 import { leafReading } from '../leaf-rules.js';
 import { leavesOf, registeredLeaves } from '../nodes.js';
@@ -15,7 +15,7 @@ import { diagnose } from './diagnose.js';
 import { followLogs } from './follow-logs.js';
 import { LeafReader } from './leaf-reader.js';
 import { PolicyReader } from './policy-reader.js';
-import { type ApicRead, joinParts, readFaults } from './read-fabric.js';
+import { type ApicRead, fetchFaults, joinParts } from './read-fabric.js';
 import { hiddenDomains } from './read-policy.js';
 import type { AciSource } from './settings.js';
 
@@ -47,7 +47,7 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
     read: ApicRead,
     { client }: Apic,
     same = latest,
-  ): Compiled & { inventory: Inventory; reading: Reading } {
+  ): Compiled & { inventory: Inventory; reading: ReadingDetails } {
     const hidden = hiddenDomains(client.securityDomains);
     const unread: Unread = {
       classes: read.unreadClasses,
@@ -77,7 +77,7 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
     const leaves = new LeafReader(apic, registeredLeaves(inventory), read.tenants && state.aci.tags.scopes);
     const withFaults = (): Promise<Collection> =>
       ask(async (now) =>
-        collectionOf({ ...read, faults: await readFaults(now.reader, policies.clock.since) }, now, compiled),
+        collectionOf({ ...read, faults: await fetchFaults(now.reader, policies.clock.since) }, now, compiled),
       );
     return {
       ...withPreview(inventory, state),

@@ -8,7 +8,7 @@ import type { ManagedObject } from '../managed-object.js';
 import { reasonOf } from './apic-error.js';
 import type { ClassReader } from './class-query.js';
 import { followAuditLog, type LogPosition } from './follow-logs.js';
-import { type History, MAX_RECORDS, readHistory } from './history.js';
+import { type LogRecords, MAX_RECORDS, readHistory } from './history.js';
 import { readClasses } from './read-classes.js';
 import { readPolicy, unseenTargets } from './read-policy.js';
 
@@ -18,7 +18,7 @@ const MAX_POLICY_READS = 3;
 const LATEST_RECORDS = 100;
 
 /** What one part of a reading has found, and what it could not. */
-export interface Part {
+export interface ReadPart {
   objects: ManagedObject[];
   gaps?: Gap[];
   notes?: string[];
@@ -32,11 +32,11 @@ export interface ApicRead {
   /** The same in two readings only if they compile to the same. */
   revision: string;
   /** The audit log within the window. */
-  audit: Part;
+  audit: ReadPart;
   /** Faults and health; left out until they are wanted. Those that stand are always read where there are graphs. */
-  faults?: Part;
+  faults?: ReadPart;
   /** CAM usage, and perhaps the faults that stand. */
-  usage: Part;
+  usage: ReadPart;
   gaps: Gap[];
   unreadClasses: string[];
   /** Set where `policy` is only these tenants. */
@@ -62,7 +62,7 @@ export async function readFabric(reader: ClassReader, { now, since }: Clock): Pr
   const [{ policy, audit, position }, endpoints, faults, usage] = await Promise.all([
     readSteadyPolicy(reader, since),
     readEndpoints(reader),
-    readFaults(reader, since),
+    fetchFaults(reader, since),
     readHealth(reader, CAPACITY_CLASS),
   ]);
   const { objects, gaps, unreadClasses } = joinParts([policy, endpoints]);
@@ -81,7 +81,7 @@ export async function readFabric(reader: ClassReader, { now, since }: Clock): Pr
   };
 }
 
-export async function readFaults(reader: ClassReader, since: Instant): Promise<Part> {
+export async function fetchFaults(reader: ClassReader, since: Instant): Promise<ReadPart> {
   const { objects, notes } = joinParts(
     await Promise.all([
       readLog(reader, 'faultRecord', 'fault history', since),
@@ -94,7 +94,7 @@ export async function readFaults(reader: ClassReader, since: Instant): Promise<P
   return { objects: areStuck ? objects : objects.filter((object) => !isPending(object)), notes };
 }
 
-export function joinParts(parts: readonly Part[]): Required<Part> {
+export function joinParts(parts: readonly ReadPart[]): Required<ReadPart> {
   return {
     objects: ([] as ManagedObject[]).concat(...parts.map(({ objects }) => objects)),
     gaps: parts.flatMap(({ gaps = [] }) => gaps),
@@ -103,7 +103,11 @@ export function joinParts(parts: readonly Part[]): Required<Part> {
   };
 }
 
-export function readAuditLog(reader: ClassReader, since: Instant, limit?: number): Promise<Part & { failed?: true }> {
+export function readAuditLog(
+  reader: ClassReader,
+  since: Instant,
+  limit?: number,
+): Promise<ReadPart & { failed?: true }> {
   return readLog(reader, 'aaaModLR', 'audit log', since, limit);
 }
 
@@ -114,7 +118,7 @@ export function readAuditLog(reader: ClassReader, since: Instant, limit?: number
 async function readSteadyPolicy(
   reader: ClassReader,
   since: Instant,
-): Promise<{ policy: Part; audit: Part; position?: LogPosition }> {
+): Promise<{ policy: ReadPart; audit: ReadPart; position?: LogPosition }> {
   const position = (await followAuditLog(reader))?.position;
   const log = await readAuditLog(reader, since);
   const records = new Map(log.objects.map((record) => [record.dn, record]));
@@ -142,8 +146,8 @@ async function readLog(
   name: string,
   since: Instant,
   limit?: number,
-): Promise<Part & { failed?: true }> {
-  let history: History;
+): Promise<ReadPart & { failed?: true }> {
+  let history: LogRecords;
   try {
     history = await readHistory(reader, { className }, since, limit);
   } catch (error) {
@@ -153,7 +157,7 @@ async function readLog(
   return { objects: history.records, notes };
 }
 
-export async function readHealth(reader: ClassReader, className: string): Promise<Part> {
+export async function readHealth(reader: ClassReader, className: string): Promise<ReadPart> {
   try {
     return { objects: await readClasses(reader, [className]) };
   } catch (error) {
@@ -162,7 +166,7 @@ export async function readHealth(reader: ClassReader, className: string): Promis
 }
 
 /** Without them, nothing shows whether a leaf that lacks the rules of an on-demand EPG should have them. */
-async function readEndpoints(reader: ClassReader): Promise<Part> {
+async function readEndpoints(reader: ClassReader): Promise<ReadPart> {
   try {
     return { objects: await readClasses(reader, ENDPOINT_CLASSES) };
   } catch (error) {

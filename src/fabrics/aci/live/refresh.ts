@@ -10,7 +10,7 @@ import { ApicError, failedWith, NO_ACCESS } from './apic-error.js';
 import type { ClassReader } from './class-query.js';
 import { followAuditLog } from './follow-logs.js';
 import { readClasses } from './read-classes.js';
-import { type ApicRead, type Clock, joinParts, type Part, readHealth } from './read-fabric.js';
+import { type ApicRead, type Clock, joinParts, type ReadPart, readHealth } from './read-fabric.js';
 import { ACCESS_CLASS, anyOf, borrowedBy, readTenant } from './read-tenant.js';
 
 /** Against a change that leaves no record. */
@@ -82,7 +82,7 @@ export async function refresh(
 }
 
 /** A graph with a fault compiles differently, so where there are graphs the faults that stand cannot wait. */
-export async function readUsage(reader: ClassReader, hasGraphs: boolean): Promise<Part> {
+export async function readUsage(reader: ClassReader, hasGraphs: boolean): Promise<ReadPart> {
   const classNames = [CAPACITY_CLASS, ...(hasGraphs ? ['faultInst'] : [])];
   return joinParts(await Promise.all(classNames.map((className) => readHealth(reader, className))));
 }

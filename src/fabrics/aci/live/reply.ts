@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { integer } from '../../../io/forgiving.js';
 import { shorten } from '../../../model/words.js';
 import type { ScannedReply } from '../scan/scan-reply.js';
-import { ApicError, type Failure } from './apic-error.js';
+import { ApicError, type ApicFailure } from './apic-error.js';
 import type { Secrets } from './secrets.js';
 
 export interface HttpReply {
@@ -47,7 +47,7 @@ export function parseReply({ status, headers, text }: HttpReply, sender: string,
 }
 
 /** The text counts before the status, because releases differ in the status that they send with it. */
-function failureOf(status: number, error: { code: string; text: string } | undefined): Failure {
+function failureOf(status: number, error: { code: string; text: string } | undefined): ApicFailure {
   const { code = '', text = '' } = error ?? {};
   if (/dataset is too big/i.test(text)) return 'too-big';
   if (code === '122' || /un(resolved|known)( managed object)? class/i.test(text)) return 'unknown-class';

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ApicError, type Failure } from './apic-error.js';
+import { ApicError, type ApicFailure } from './apic-error.js';
 import type { Controller } from './controller.js';
 
 const MAX_RETRIES = 3;
@@ -7,10 +7,10 @@ const FIRST_BACKOFF_MS = 200;
 const MAX_BACKOFF_MS = 5000;
 
 /** Failures that can only be the controller's own. */
-export const CONTROLLER_GONE: readonly Failure[] = ['unreachable', 'certificate', 'redirected'];
+export const CONTROLLER_GONE: readonly ApicFailure[] = ['unreachable', 'certificate', 'redirected'];
 /** Failures that a short wait will not mend, and those that it may. */
-const LASTING: readonly Failure[] = [...CONTROLLER_GONE, 'timeout'];
-const PASSING: readonly Failure[] = ['garbled', 'busy', 'throttled'];
+const LASTING: readonly ApicFailure[] = [...CONTROLLER_GONE, 'timeout'];
+const PASSING: readonly ApicFailure[] = ['garbled', 'busy', 'throttled'];
 
 /** Waits before retry number `retry`, counted from 0. The jitter keeps workers from coming back together. */
 export function backOff(retry: number, signal?: AbortSignal, atLeastMs = 0): Promise<void> {

@@ -3,9 +3,9 @@ import { groupBy } from '../../../model/lists.js';
 import type { DuePairs, OptionalPair } from '../../../model/pair-status.js';
 import type { PairId } from '../../../model/policy.js';
 import type { AciPolicy } from '../compile/compile-policy.js';
-import type { Demand, Site } from '../compile/expectations.js';
+import type { HostLeaves, RuleDemand } from '../compile/expectations.js';
 import type { Group } from '../compile/group.js';
-import { EVIDENCE, type Evidence, leavesIn } from './evidence.js';
+import { EVIDENCE, leavesIn, type PlacementEvidence } from './evidence.js';
 
 /** What one leaf shows of a pair. */
 type Sighting = OptionalPair & { leaf: string };
@@ -39,11 +39,11 @@ export function inferDue(
 /** `alike` are the leaves that hold the pair for no other reason than `site`. */
 function evidenceFor(
   { bindings }: AciPolicy,
-  { evidence, group }: Site,
+  { evidence, group }: HostLeaves,
   leaf: string,
   alike: readonly string[],
   isOnNoLeaf: boolean,
-): Evidence | undefined {
+): PlacementEvidence | undefined {
   if (alike.some((other) => bindings.vpcPeersOf(group.dn, other).includes(leaf))) return 'vpc-peer';
   if (evidence !== 'unsettled' && evidence !== 'vrf-only') return undefined;
   if (alike.length > 0) return 'like-leaf';
@@ -55,7 +55,11 @@ function isAbsent({ state }: Sighting): boolean {
 }
 
 /** Whether both ends are deployed, no leaf is sure to hold the rules, and every leaf that might was read. */
-function isNeededSomewhere(aci: AciPolicy, demands: readonly Demand[], read: ReadonlyMap<string, unknown>): boolean {
+function isNeededSomewhere(
+  aci: AciPolicy,
+  demands: readonly RuleDemand[],
+  read: ReadonlyMap<string, unknown>,
+): boolean {
   const sites = [...new Set(demands.flatMap((demand) => demand.sites))];
   return (
     demands.length > 0 &&

@@ -2,7 +2,7 @@ import { bracketed, nodeOf, nodesOfPath, parentDn, tenantOf } from '../dn.js';
 import { append, type Inventory } from '../inventory.js';
 import { type ManagedObject, targetOf, wordOf } from '../managed-object.js';
 import { LearntEndpoints } from './endpoints.js';
-import { type Evidence, type Hosts, hostsBy } from './evidence.js';
+import { type Hosts, hostsBy, type PlacementEvidence } from './evidence.js';
 
 /** An EPG on a leaf, by a static binding or as the APIC has resolved it. */
 interface Attachment {
@@ -88,7 +88,7 @@ export class Bindings {
     const lazyLocales = new Set(leavesOf(this.resolved.get(dn)?.filter(({ immediacy }) => immediacy === 'lazy')));
     const onDemand = this.endpoints.areKnown(dn) ? 'no-endpoint' : 'endpoints-unread';
 
-    const evidenceOn = (leaf: string): Evidence => {
+    const evidenceOn = (leaf: string): PlacementEvidence => {
       if (immediate.has(leaf) || (allImmediate && resolved.has(leaf) && !bound.has(leaf))) return 'immediate';
       if (learnt.has(leaf)) return 'learnt';
       // Only the APIC's own word on a leaf tells which of several bindings lead there.
@@ -111,7 +111,7 @@ export class Bindings {
   }
 
   /** For a leaf that the EPG is resolved to, although none of the bindings read leads there. */
-  private withoutBinding(dn: string, onDemand: Evidence): Evidence {
+  private withoutBinding(dn: string, onDemand: PlacementEvidence): PlacementEvidence {
     if (!this.inPhysicalDomain.has(dn) && !this.inventory.lacks('fvRsDomAtt')) return 'immediate';
     return BINDING_CLASSES.some((className) => this.inventory.lacks(className)) ? 'bindings-unread' : onDemand;
   }

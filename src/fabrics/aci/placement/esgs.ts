@@ -4,7 +4,7 @@ import { bracketed } from '../dn.js';
 import { append, type Inventory } from '../inventory.js';
 import type { ManagedObject } from '../managed-object.js';
 import type { Bindings } from './bindings.js';
-import { type Evidence, type Hosts, hostsBy, leavesIn } from './evidence.js';
+import { type Hosts, hostsBy, leavesIn, type PlacementEvidence } from './evidence.js';
 
 interface Member {
   dn: string;
@@ -46,7 +46,7 @@ export function hostsOfEsgs(
     const sources = unread.filter(({ dn }) => selectors.maySelectFrom(esg, dn));
     const unseen = new Set(sources.flatMap(({ hosts }) => leavesIn(hosts)));
     if (!bindings.endpoints.areKnown(esg)) for (const leaf of resolved) unseen.add(leaf);
-    return hostsBy(known, (leaf): Evidence => {
+    return hostsBy(known, (leaf): PlacementEvidence => {
       if (own.has(leaf)) return 'learnt';
       if (unseen.has(leaf)) return 'endpoints-unread';
       return unclassified.has(leaf) && selectors.needsApic(esg) ? 'members-unread' : 'no-endpoint';

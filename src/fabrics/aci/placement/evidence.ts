@@ -65,17 +65,17 @@ export const EVIDENCE = {
   'other-side': { need: 'idle', text: (epg) => `the leaves of the other end enforce it, not those of ${epg}` },
 } as const satisfies Record<string, Meaning>;
 
-export type Evidence = keyof typeof EVIDENCE;
+export type PlacementEvidence = keyof typeof EVIDENCE;
 
-export const STRONGEST_FIRST = Object.keys(EVIDENCE) as readonly Evidence[];
+export const STRONGEST_FIRST = Object.keys(EVIDENCE) as readonly PlacementEvidence[];
 
 /** The leaves that an EPG is on or may be on, each under its strongest evidence. */
-export type Hosts = Readonly<Partial<Record<Evidence, readonly string[]>>>;
+export type Hosts = Readonly<Partial<Record<PlacementEvidence, readonly string[]>>>;
 
-export const NOWHERE: Hosts = {};
+export const NO_HOSTS: Hosts = {};
 
-export function hostsBy(leaves: Iterable<string>, evidenceOf: (leaf: string) => Evidence): Hosts {
-  const hosts: Partial<Record<Evidence, string[]>> = {};
+export function hostsBy(leaves: Iterable<string>, evidenceOf: (leaf: string) => PlacementEvidence): Hosts {
+  const hosts: Partial<Record<PlacementEvidence, string[]>> = {};
   for (const leaf of [...new Set(leaves)].sort()) {
     const evidence = evidenceOf(leaf);
     if (!hosts[evidence]?.push(leaf)) hosts[evidence] = [leaf];
@@ -85,7 +85,7 @@ export function hostsBy(leaves: Iterable<string>, evidenceOf: (leaf: string) => 
 
 /** The hosts of several EPGs together. */
 export function joinHosts(all: readonly Hosts[]): Hosts {
-  const strongest = new Map<string, Evidence>();
+  const strongest = new Map<string, PlacementEvidence>();
   for (const evidence of STRONGEST_FIRST.toReversed()) {
     for (const hosts of all) for (const leaf of hosts[evidence] ?? []) strongest.set(leaf, evidence);
   }
@@ -93,14 +93,14 @@ export function joinHosts(all: readonly Hosts[]): Hosts {
 }
 
 /** The same leaves, with other evidence for some. */
-export function restate(hosts: Hosts, change: (evidence: Evidence) => Evidence): Hosts {
-  const kinds = Object.keys(hosts) as Evidence[];
+export function restate(hosts: Hosts, change: (evidence: PlacementEvidence) => PlacementEvidence): Hosts {
+  const kinds = Object.keys(hosts) as PlacementEvidence[];
   if (kinds.every((evidence) => change(evidence) === evidence)) return hosts;
   return joinHosts(kinds.map((evidence) => ({ [change(evidence)]: hosts[evidence] })));
 }
 
 export function leavesIn(hosts: Hosts, need?: Need): string[] {
-  return (Object.keys(hosts) as Evidence[]).flatMap((evidence) =>
+  return (Object.keys(hosts) as PlacementEvidence[]).flatMap((evidence) =>
     need === undefined || EVIDENCE[evidence].need === need ? hosts[evidence]! : [],
   );
 }

@@ -1,14 +1,28 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ScoutError } from '../../../model/errors.js';
 import { count } from '../../../model/words.js';
-import type { Method, MissingRules, Proposal, Repairer, RepairRequest, Step, StepState } from '../../repairer.js';
+import type {
+  Method,
+  MissingRules,
+  Repairer,
+  RepairProposal,
+  RepairRequest,
+  RepairStep,
+  StepState,
+} from '../../repairer.js';
 import { Inventory } from '../inventory.js';
 import type { ApicClient } from '../live/apic-client.js';
 import { failedWith, UNCERTAIN } from '../live/apic-error.js';
 import type { Connection } from '../live/connection.js';
 import { readClasses } from '../live/read-classes.js';
 import type { AciSource } from '../live/settings.js';
-import { LINK_CLASSES, type Link, Links } from './links.js';
+import { LINK_CLASSES, Links, type PolicyLink } from './links.js';
+import { planPostAgain } from './post-again.js';
+import { planRemoveAndRestore } from './remove-and-restore.js';
+import { holdsAllOf, readRelation, type SavedRelation } from './saved-relation.js';
+import { countMissing } from './situation.js';
+import { takeSnapshot } from './snapshot.js';
+import { WRITE_OF, workOf } from './steps.js';
 import {
   clusterBlocker,
   graphBlockers,
@@ -16,13 +30,7 @@ import {
   leafBlockers,
   mendableRules,
   mixedReleases,
-} from './obstacles.js';
-import { planPostAgain } from './post-again.js';
-import { planRemoveAndRestore } from './remove-and-restore.js';
-import { holdsAllOf, readRelation, type SavedRelation } from './saved-relation.js';
-import { countMissing } from './situation.js';
-import { takeSnapshot } from './snapshot.js';
-import { WRITE_OF, workOf } from './steps.js';
+} from './write-refusals.js';
 
 const POST_AGAIN: Method = { id: 'post-again', title: 'Post the objects again' };
 const REMOVE_AND_RESTORE: Method = { id: 'remove-and-restore', title: 'Remove and restore a contract relation' };
@@ -52,7 +60,7 @@ export class AciRepairer implements Repairer {
     this.methods = source.allowRemoveAndRestore ? [POST_AGAIN, REMOVE_AND_RESTORE] : [POST_AGAIN];
   }
 
-  async planReinstall(request: RepairRequest<MissingRules>, method: Method): Promise<Proposal> {
+  async planReinstall(request: RepairRequest<MissingRules>, method: Method): Promise<RepairProposal> {
     const disruptive = method.id === REMOVE_AND_RESTORE.id;
     if (disruptive) this.requireOptIn();
     const { client, reader } = await this.connection.open();
@@ -85,7 +93,7 @@ export class AciRepairer implements Repairer {
     return { ...proposal, warnings, blockers: [...blockers, ...proposal.blockers] };
   }
 
-  async inspect(step: Step): Promise<StepState> {
+  async inspect(step: RepairStep): Promise<StepState> {
     const work = workOf(step);
     if (work.action === 'snapshot') return 'traceless';
     const client = await this.clientFor(work.action);
@@ -94,7 +102,7 @@ export class AciRepairer implements Repairer {
     return states.every((state) => state === states[0]) ? states[0]! : 'changed';
   }
 
-  async apply(step: Step): Promise<string | undefined> {
+  async apply(step: RepairStep): Promise<string | undefined> {
     const work = workOf(step);
     if (work.action === 'snapshot') {
       const { client, reader } = await this.connection.open();
@@ -148,7 +156,7 @@ async function presenceOf(client: ApicClient, saved: SavedRelation): Promise<Pre
   return holdsAllOf(saved.tree, found.tree) ? 'same' : 'extended';
 }
 
-function save(client: ApicClient, { relations }: Link): Promise<SavedRelation[]> {
+function save(client: ApicClient, { relations }: PolicyLink): Promise<SavedRelation[]> {
   return Promise.all(
     relations.map(async ({ dn }) => {
       const saved = await readRelation(client, dn);

@@ -25,7 +25,7 @@ export const LINK_CLASSES = [
  * What ties one EPG, or one filter, to one contract. That is usually one relation. Where it is more, as for an EPG
  * that both consumes and provides, they go together, because any one of them can keep a rule in place.
  */
-export interface Link {
+export interface PolicyLink {
   /** Such as "shop/app/web and contract shop/web-app". */
   name: string;
   contractDn: string;
@@ -37,7 +37,7 @@ export interface Link {
 /** Finds the links that expected rules hang on. */
 export class Links {
   /** By contract and EPG or filter. An EPG also hangs on the links of the EPG that it inherits from. */
-  private readonly byEnds = new Map<string, Link[]>();
+  private readonly byEnds = new Map<string, PolicyLink[]>();
   private readonly contractParts: ReadonlyMap<string, ManagedObject[]>;
 
   constructor(
@@ -63,7 +63,7 @@ export class Links {
   }
 
   /** Every link that has a part in the rule. */
-  behind(rule: RuleId): Link[] {
+  behind(rule: RuleId): PolicyLink[] {
     const ends = this.epgsOf(rule);
     const origins = originsOf(this.policy, rule);
     return [
@@ -77,7 +77,7 @@ export class Links {
    * The links whose removal takes the rule off the leaves. There is none when two contracts share its filter, because
    * a leaf keeps one rule for both.
    */
-  soleCarriers(rule: RuleId): Link[] {
+  soleCarriers(rule: RuleId): PolicyLink[] {
     const origins = originsOf(this.policy, rule);
     const unshared = origins.filter(({ filter }) => origins.filter((other) => other.filter === filter).length === 1);
     const lists = unshared.flatMap(({ contract, filter }) =>
@@ -91,11 +91,11 @@ export class Links {
     return pair === NONE ? [] : [this.policy.pair(pair).a, this.policy.pair(pair).b];
   }
 
-  private between(contract: ObjectIndex, end: ObjectIndex): readonly Link[] {
+  private between(contract: ObjectIndex, end: ObjectIndex): readonly PolicyLink[] {
     return this.byEnds.get(`${contract} ${end}`) ?? [];
   }
 
-  private add(link: Link, end: ObjectIndex): void {
+  private add(link: PolicyLink, end: ObjectIndex): void {
     const contract = this.policy.indexOf('contract', link.contractDn);
     if (contract !== NONE && end !== NONE) append(this.byEnds, `${contract} ${end}`, link);
   }
@@ -105,7 +105,12 @@ export class Links {
   }
 
   /** `carried` are the filter relations whose rules go when the link does. */
-  private link(end: string, contractDn: string, relations: ManagedObject[], carried: readonly ManagedObject[]): Link {
+  private link(
+    end: string,
+    contractDn: string,
+    relations: ManagedObject[],
+    carried: readonly ManagedObject[],
+  ): PolicyLink {
     const name = `${end} and contract ${nameOfDn(contractDn)}`;
     const link = { name, contractDn, relations };
     if (carried.some((relation) => wordOf(relation, 'action') === 'deny')) {

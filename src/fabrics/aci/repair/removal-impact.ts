@@ -2,7 +2,7 @@ import { type CompiledPolicy, originsOf, type RuleId } from '../../../model/poli
 import { ANY } from '../../../model/rule.js';
 import type { SwitchResult } from '../../../model/switch-result.js';
 import { describeMatch } from '../../../model/traffic.js';
-import type { Link, Links } from './links.js';
+import type { Links, PolicyLink } from './links.js';
 
 /** What removing a link touches. */
 export interface RemovalImpact {
@@ -13,11 +13,11 @@ export interface RemovalImpact {
 }
 
 export function impactsOf(
-  candidates: Iterable<Link>,
+  candidates: Iterable<PolicyLink>,
   links: Links,
   policy: CompiledPolicy,
   results: readonly SwitchResult[],
-): Map<Link, RemovalImpact> {
+): Map<PolicyLink, RemovalImpact> {
   const impacts = new Map([...candidates].map((link) => [link, noImpact()]));
   const contracts = new Set([...impacts.keys()].map(({ contractDn }) => policy.indexOf('contract', contractDn)));
   const missingOn = new Map(results.map((result) => [result.id, result.status === 'checked' ? result.missing : []]));
@@ -39,7 +39,7 @@ function noImpact(): RemovalImpact {
 }
 
 /** Such as "shop/app/web to shop/app/db, tcp/443". Replies come last, because a list may be cut short. */
-export function describeTraffic(
+export function describeInterrupted(
   policy: CompiledPolicy,
   rules: Iterable<RuleId>,
   broken: { has(rule: RuleId): boolean },

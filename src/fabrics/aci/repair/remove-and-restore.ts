@@ -1,11 +1,11 @@
 import { groupBy } from '../../../model/lists.js';
 import type { RuleId } from '../../../model/policy.js';
 import { count, formatNumber } from '../../../model/words.js';
-import type { Blocker, Proposal, Step } from '../../repairer.js';
+import type { Blocker, RepairProposal, RepairStep } from '../../repairer.js';
 import { tenantOf } from '../dn.js';
 import { append } from '../inventory.js';
-import type { Link } from './links.js';
-import { describeTraffic, impactsOf, type RemovalImpact } from './removal-impact.js';
+import type { PolicyLink } from './links.js';
+import { describeInterrupted, impactsOf, type RemovalImpact } from './removal-impact.js';
 import { countMissing, leftForLater, type Situation } from './situation.js';
 import { stepFor } from './steps.js';
 
@@ -20,7 +20,7 @@ const WARNINGS = [
 ];
 
 interface Candidate extends RemovalImpact {
-  link: Link;
+  link: PolicyLink;
   /** The missing rules that restoring it sends again. */
   rules: RuleId[];
   /** Why it may not be removed. */
@@ -28,7 +28,7 @@ interface Candidate extends RemovalImpact {
 }
 
 /** Has the APIC send the rules again, by taking away the narrowest relations that yield them and putting them back. */
-export async function planRemoveAndRestore(situation: Situation): Promise<Proposal> {
+export async function planRemoveAndRestore(situation: Situation): Promise<RepairProposal> {
   const candidates = candidatesOf(situation);
   const allowed = candidates.filter(({ refusal }) => !refusal);
   const open = new Set(situation.missing.keys());
@@ -49,7 +49,7 @@ export async function planRemoveAndRestore(situation: Situation): Promise<Propos
 /** Narrowest first: by the working rules that it interrupts for each missing rule that it mends. */
 function candidatesOf(situation: Situation): Candidate[] {
   const { links, missing, policy, results } = situation;
-  const carried = new Map<Link, RuleId[]>();
+  const carried = new Map<PolicyLink, RuleId[]>();
   for (const rule of missing.keys()) for (const link of links.soleCarriers(rule)) append(carried, link, rule);
   const cost = ({ working, rules }: Candidate): number => working.size / rules.length;
   return [...impactsOf(carried.keys(), links, policy, results)]
@@ -62,7 +62,11 @@ function candidatesOf(situation: Situation): Candidate[] {
     .sort((a, b) => cost(a) - cost(b) || b.rules.length - a.rules.length || (a.link.name < b.link.name ? -1 : 1));
 }
 
-function refusalOf({ troubled }: Situation, link: Link, { switches, working }: RemovalImpact): Blocker | undefined {
+function refusalOf(
+  { troubled }: Situation,
+  link: PolicyLink,
+  { switches, working }: RemovalImpact,
+): Blocker | undefined {
   const refused = `The relation between ${link.name} is not removed`;
   if (link.protection) {
     return {
@@ -91,18 +95,21 @@ function refusalsOf(situation: Situation, candidates: readonly Candidate[], open
   );
 }
 
-function snapshotStep(chosen: readonly Candidate[]): Step {
+function snapshotStep(chosen: readonly Candidate[]): RepairStep {
   const [tenant, ...others] = new Set(chosen.flatMap(({ link }) => link.relations.map(({ dn }) => tenantOf(dn))));
   const ofFabric = others.length > 0;
   const title = `Take a configuration snapshot of ${ofFabric ? 'the fabric' : `tenant ${tenant}`}`;
   return stepFor(title, { action: 'snapshot', targetDn: ofFabric ? '' : `uni/tn-${tenant}` });
 }
 
-async function stepsFor(situation: Situation, { link, rules, working, switches: leaves }: Candidate): Promise<Step[]> {
+async function stepsFor(
+  situation: Situation,
+  { link, rules, working, switches: leaves }: Candidate,
+): Promise<RepairStep[]> {
   const relations = await situation.save(link);
   const what = `the relation between ${link.name}`;
   const switches = [...leaves];
-  const interrupts = describeTraffic(situation.policy, working, situation.missing);
+  const interrupts = describeInterrupted(situation.policy, working, situation.missing);
   const mends = countMissing(situation, rules);
   return [
     // A rehearsal: if the APIC would refuse the restore, it refuses this first, while nothing has been removed.

@@ -3,7 +3,7 @@ import type { CompiledPolicy, RuleId } from '../../../model/policy.js';
 import type { SwitchResult } from '../../../model/switch-result.js';
 import { count } from '../../../model/words.js';
 import type { Blocker } from '../../repairer.js';
-import type { Link, Links } from './links.js';
+import type { Links, PolicyLink } from './links.js';
 import type { SavedRelation } from './saved-relation.js';
 
 /** What both methods plan from. */
@@ -16,7 +16,7 @@ export interface Situation {
   /** The leaves on which a rule may not be programmed. */
   troubled: ReadonlyMap<string, Blocker>;
   /** Reads a link's relations as they are now. */
-  save(link: Link): Promise<SavedRelation[]>;
+  save(link: PolicyLink): Promise<SavedRelation[]>;
 }
 
 /** Counts a rule once for each leaf that lacks it, as the report does. */

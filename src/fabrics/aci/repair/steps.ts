@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { validate } from '../../../io/validate.js';
-import type { Step } from '../../repairer.js';
+import type { RepairStep } from '../../repairer.js';
 import { postingAgain, removing, restoring, savedRelation, type Write } from './saved-relation.js';
 import { takingSnapshot } from './snapshot.js';
 
@@ -14,11 +14,11 @@ const work = z.discriminatedUnion('action', [
 const stored = z.object({ format: z.literal(FORMAT), work });
 
 /** What a step does. It holds the relations whole, so that any process can restore them from the journal alone. */
-export type Work = z.infer<typeof work>;
+export type StepAction = z.infer<typeof work>;
 
 export const WRITE_OF = { post: postingAgain, remove: removing, restore: restoring };
 
-export function stepFor(title: string, work: Work, details: Partial<Step> = {}): Step {
+export function stepFor(title: string, work: StepAction, details: Partial<RepairStep> = {}): RepairStep {
   const writes: Write[] =
     work.action === 'snapshot' ? [takingSnapshot(work.targetDn)] : work.relations.map(WRITE_OF[work.action]);
   return {
@@ -32,6 +32,6 @@ export function stepFor(title: string, work: Work, details: Partial<Step> = {}):
   };
 }
 
-export function workOf({ title, data }: Step): Work {
+export function workOf({ title, data }: RepairStep): StepAction {
   return validate(stored, data, `The stored step "${title}"`).work;
 }

@@ -8,14 +8,14 @@ import { parseJson } from '../../../io/json.js';
 import { decodeText } from '../../../io/text.js';
 import { ScoutError } from '../../../model/errors.js';
 import { LEAF_CLASSES, USED_CLASSES } from '../classes.js';
-import type { Reading } from '../fabric-state.js';
+import type { ReadingDetails } from '../fabric-state.js';
 import type { Inventory } from '../inventory.js';
 import type { LeafCapture } from '../leaf/capture.js';
 import { bearsOnRules } from '../logs/changes.js';
 import { type ManagedObject, toReply } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
 
-export const MANIFEST_FILE = 'scout-collection.json';
+export const ACI_MANIFEST_FILE = 'scout-collection.json';
 const FORMAT = 1;
 /** Keeps each file well below the limit on a file's size. */
 const OBJECTS_PER_FILE = 100_000;
@@ -96,7 +96,7 @@ export interface LeafSource {
 export async function saveCollection(
   folder: string,
   inventory: Inventory,
-  reading: Reading,
+  reading: ReadingDetails,
   source: LeafSource,
 ): Promise<void> {
   await Promise.all(['objects', 'leaves'].map((name) => mkdir(join(folder, name), { recursive: true })));
@@ -126,7 +126,7 @@ export async function saveCollection(
     files,
     leaves,
   };
-  await writeFile(join(folder, MANIFEST_FILE), `${JSON.stringify(content, null, 2)}\n`);
+  await writeFile(join(folder, ACI_MANIFEST_FILE), `${JSON.stringify(content, null, 2)}\n`);
 }
 
 /** An object a line, so that grep and diff work on it. */

@@ -5,7 +5,7 @@ import type { Inventory } from '../inventory.js';
 import type { Attributes, ManagedObject } from '../managed-object.js';
 import { BLACK_HOLE_SCOPE } from '../tags.js';
 import type { Dump } from './dump.js';
-import { dumpOf, type Line, type Section } from './terminal.js';
+import { dumpOf, type Section, type TerminalLine } from './terminal.js';
 
 const KEY = /^(?:\[node:nodeId\] )?\[prio:RuleId\]/;
 const START = /^(?:\[node:\d+\] ?)?\[\d+:/;
@@ -47,7 +47,7 @@ export function readContractParser(section: Section): Dump | undefined {
   return dump;
 }
 
-function readRule([first, ...rest]: readonly Line[]): ManagedObject[] | undefined {
+function readRule([first, ...rest]: readonly TerminalLine[]): ManagedObject[] | undefined {
   const [, node, priority, id, scopeId, operSt = 'enabled', action = '', body] = HEAD.exec(first!.text) ?? [];
   const text = [first!, ...rest].map((line) => line.text).join(' ');
   // Every rule ends with its counter, so one without is cut off.

@@ -1,33 +1,33 @@
 import { ANY } from '../../../model/rule.js';
-import type { Selection } from '../leaf/capture.js';
+import type { RuleSelection } from '../leaf/capture.js';
 import type { RuleList } from '../leaf/rule-list.js';
 import { BLACK_HOLE_SCOPE } from '../tags.js';
 import { grepPatterns, pipelineOf } from './command.js';
 import type { Dump } from './dump.js';
 
 /** Of which rules a dump shows every one that the leaf has. */
-export interface Extent {
-  whole: 'all' | readonly Selection[];
+export interface DumpExtent {
+  whole: 'all' | readonly RuleSelection[];
   /** Scopes from which someone picked rules by hand, or by contract. */
   excerpts: ReadonlySet<number>;
 }
 
 /** What one part of a command lets through: any of some selections, whole contracts, or who knows what. */
-type Narrowing = Selection[] | 'contracts' | 'unknown';
+type Narrowing = RuleSelection[] | 'contracts' | 'unknown';
 
-const ALL: Selection[] = [{}];
+const ALL: RuleSelection[] = [{}];
 const NONE: ReadonlySet<number> = new Set();
 const LAST_TAG = 65_535;
 
 /** The options of `show zoning-rule`, `contract_parser.py` and `moquery -f`, by what they select. */
-const FIELDS = new Map<string, keyof Selection>([
+const FIELDS = new Map<string, keyof RuleSelection>([
   ...['scope', '--vrf', 'scopeid'].map((name) => [name, 'scope'] as const),
   ...['src-epg', '--sepg', 'spctag'].map((name) => [name, 'src'] as const),
   ...['dst-epg', '--depg', 'dpctag'].map((name) => [name, 'dst'] as const),
   ['--epg', 'tags'],
 ]);
 
-export function extentOf(dump: Dump, rules: RuleList): Extent {
+export function extentOf(dump: Dump, rules: RuleList): DumpExtent {
   if (dump.damage) return { whole: [], excerpts: NONE };
   const narrowings = narrowingsOf(dump.command ?? '');
   const scopes = rules.scopes();
@@ -98,8 +98,8 @@ function ofGrep(words: readonly string[]): Narrowing {
   return numbers.map((number) => (number > LAST_TAG ? { scope: number } : { tags: [number] }));
 }
 
-function both(these: readonly Selection[], those: readonly Selection[]): Selection[] {
-  const agree = (a: Selection, b: Selection): boolean =>
+function both(these: readonly RuleSelection[], those: readonly RuleSelection[]): RuleSelection[] {
+  const agree = (a: RuleSelection, b: RuleSelection): boolean =>
     (['scope', 'src', 'dst'] as const).every((field) => (a[field] ?? b[field]) === (b[field] ?? a[field]));
   return these.flatMap((a) =>
     those

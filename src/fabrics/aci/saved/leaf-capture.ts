@@ -8,7 +8,7 @@ import type { ZoningRule } from '../leaf/zoning-rule.js';
 import type { ManagedObject } from '../managed-object.js';
 import { pipelineOf } from './command.js';
 import { type Dump, holdsRules } from './dump.js';
-import { type Extent, extentOf } from './extent.js';
+import { type DumpExtent, extentOf } from './extent.js';
 
 const IMPLICIT_ENTRY: ManagedObject = {
   className: 'actrlEntry',
@@ -16,7 +16,7 @@ const IMPLICIT_ENTRY: ManagedObject = {
   attributes: {},
 };
 
-interface Listing extends Extent {
+interface Listing extends DumpExtent {
   dump: Dump;
   rules: RuleList;
 }

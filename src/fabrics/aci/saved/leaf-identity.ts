@@ -31,7 +31,7 @@ export function identifyLeaves(all: readonly Dump[], known: readonly Leaf[]): Id
   }
   const { doubts, contested } = reconcilePrompts(all, ids, known);
   const dumps = all.filter((dump) => !contested.has(dump));
-  const notes = doubts.size > 0 ? [] : adoptStrays(dumps, ids, known);
+  const notes = doubts.size > 0 ? [] : adoptUnplaced(dumps, ids, known);
   for (const dump of dumps) if (holdsRules(dump) && !ids.has(dump)) ids.set(dump, lastResortId(dump));
   return { ids, doubts, notes };
 }
@@ -78,17 +78,17 @@ function ownerOfPrompt(
 }
 
 /** A lab's `leaf3` is rarely node 3. When one leaf is left over on each side, they are the same. Returns the notes. */
-function adoptStrays(dumps: readonly Dump[], ids: Map<Dump, string>, known: readonly Leaf[]): string[] {
+function adoptUnplaced(dumps: readonly Dump[], ids: Map<Dump, string>, known: readonly Leaf[]): string[] {
   const withRules = dumps.filter(holdsRules);
-  const strays = withRules.filter((dump) => !dump.node && !isNodeId(ids.get(dump)) && !isKnown(ids.get(dump), known));
-  const strayIds = new Set(strays.flatMap((dump) => ids.get(dump) ?? []));
+  const unplaced = withRules.filter((dump) => !dump.node && !isNodeId(ids.get(dump)) && !isKnown(ids.get(dump), known));
+  const unplacedIds = new Set(unplaced.flatMap((dump) => ids.get(dump) ?? []));
   const taken = new Set(withRules.map((dump) => ids.get(dump)));
   // Output that names no leaf at all can be a second file of the only one.
   const [only, ...others] =
-    known.length === 1 && strayIds.size === 0 ? known : known.filter(({ id }) => !taken.has(id));
-  if (strays.length === 0 || strayIds.size > 1 || !only || others.length > 0) return [];
-  for (const dump of dumps) if (strays.includes(dump) || strayIds.has(ids.get(dump)!)) ids.set(dump, only.id);
-  return [`${strays[0]!.file} names no leaf of the policy, and was taken to be from leaf ${only.id}.`];
+    known.length === 1 && unplacedIds.size === 0 ? known : known.filter(({ id }) => !taken.has(id));
+  if (unplaced.length === 0 || unplacedIds.size > 1 || !only || others.length > 0) return [];
+  for (const dump of dumps) if (unplaced.includes(dump) || unplacedIds.has(ids.get(dump)!)) ids.set(dump, only.id);
+  return [`${unplaced[0]!.file} names no leaf of the policy, and was taken to be from leaf ${only.id}.`];
 }
 
 /** The first clue that fits a known leaf, or else the first that can be a node id. */

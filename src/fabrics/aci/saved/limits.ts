@@ -1,7 +1,7 @@
 import { FILE_LIMITS } from '../../saved-files/limits.js';
 
 /** Above what the largest fabrics need. Input past one of them is refused. */
-export const LIMITS = {
+export const SAVED_ACI_LIMITS = {
   ...FILE_LIMITS,
   /** Held in memory at once. The leaves of a collected folder are read one at a time, and do not count. */
   objects: 5_000_000,

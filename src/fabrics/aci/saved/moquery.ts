@@ -2,7 +2,7 @@ import { USED_CLASSES } from '../classes.js';
 import { classesIn, flattenTrees } from '../managed-object.js';
 import { grepPatterns, pipelineOf } from './command.js';
 import type { Dump } from './dump.js';
-import { dumpOf, type Line, type Section } from './terminal.js';
+import { dumpOf, type Section, type TerminalLine } from './terminal.js';
 
 const TOTAL = /^Total Objects shown: *(\d+)$/i;
 /** `# fv.AEPg`, or `# aaaModLR` as some scripts write it. */
@@ -69,7 +69,7 @@ function cutBlockOf(blocks: readonly Block[]): Block | undefined {
   return names.length < usual.length && names.every((name, place) => name === usual[place]) ? last : undefined;
 }
 
-function blocksOf(lines: readonly Line[]): Block[] {
+function blocksOf(lines: readonly TerminalLine[]): Block[] {
   const blocks: Block[] = [];
   let last: { name: string; line: number } | undefined;
   for (const { number, text } of lines) {

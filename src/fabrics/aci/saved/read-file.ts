@@ -4,12 +4,12 @@ import { refuseMany } from '../../../io/limits.js';
 import { decodeText } from '../../../io/text.js';
 import { readContractParser } from './contract-parser.js';
 import type { Dump } from './dump.js';
-import { LIMITS } from './limits.js';
+import { SAVED_ACI_LIMITS } from './limits.js';
 import { readMoquery } from './moquery.js';
 import { readRedirectInfo } from './redirect-info.js';
 import { readReply, scanSavedReply } from './reply.js';
-import { readTables } from './tables.js';
-import { type Line, type Section, splitSections } from './terminal.js';
+import { readZoningTables } from './tables.js';
+import { type Section, splitSections, type TerminalLine } from './terminal.js';
 import { xmlToJson } from './xml.js';
 
 interface FileContent {
@@ -46,7 +46,7 @@ function textOf(bytes: Buffer, file: string): { text: string; isLegacy: boolean 
 function readDumps(text: string, file: string): Dump[] {
   const document = readDocument(text, file, /\.json$/i.test(file));
   if (document) return document;
-  refuseMany(text, file, '\n', LIMITS.lines, 'lines');
+  refuseMany(text, file, '\n', SAVED_ACI_LIMITS.lines, 'lines');
   const dumps = splitSections(text, file).flatMap(readSection);
   if (dumps.length > 0 || !(ACI_TEXT.test(text) || /\.json$/i.test(file))) return dumps;
   return [
@@ -59,9 +59,9 @@ function readDocument(text: string, file: string, namedJson: boolean): Dump[] | 
   const first = /\S/.exec(text)?.[0];
   let data: unknown;
   if (/^\s*(\{|\[(?!\w+:))/.test(text) && (namedJson || APIC_JSON.test(text))) {
-    data = parseJson(text, file, z.unknown(), LIMITS.json);
+    data = parseJson(text, file, z.unknown(), SAVED_ACI_LIMITS.json);
   } else if (first === '<' && APIC_XML.test(text)) {
-    refuseMany(text, file, '<', LIMITS.xmlTags, 'tags');
+    refuseMany(text, file, '<', SAVED_ACI_LIMITS.xmlTags, 'tags');
     data = xmlToJson(text, file);
   } else return undefined;
   const dump = readReply(data, file);
@@ -81,11 +81,11 @@ function readSection(section: Section): Dump[] {
     readMoquery(section) ?? [],
     readContractParser(section) ?? [],
     readRedirectInfo(section) ?? [],
-    readTables(section),
+    readZoningTables(section),
   ].flat();
 }
 
-function readEmbedded(lines: readonly Line[], file: string): Dump[] | undefined {
+function readEmbedded(lines: readonly TerminalLine[], file: string): Dump[] | undefined {
   // The reply ends with no line break, so the next prompt can be on its last line.
   const body = lines.map(({ text }) => text).join('\n');
   const end = body.lastIndexOf({ '{': '}', '[': ']' }[body[0]!] ?? '>');

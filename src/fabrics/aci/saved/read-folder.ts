@@ -6,7 +6,7 @@ import { ScoutError } from '../../../model/errors.js';
 import type { Instant } from '../../../model/events.js';
 import type { Gap } from '../../../model/fabric-state.js';
 import { listOf } from '../../../model/words.js';
-import { isArchive, type Member, unpack } from '../../saved-files/archive.js';
+import { type ArchivedFile, isArchive, unpackArchive } from '../../saved-files/archive.js';
 import { isShown, type SavedFiles } from '../../saved-files/list-files.js';
 import {
   CAPACITY_CLASS,
@@ -21,7 +21,7 @@ import { parentDn } from '../dn.js';
 import { classesIn, type ManagedObject } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
 import { type Dump, holdsRules } from './dump.js';
-import { LIMITS } from './limits.js';
+import { SAVED_ACI_LIMITS } from './limits.js';
 import { joinPages } from './pages.js';
 import { readSavedFile } from './read-file.js';
 import { namedClasses } from './unread.js';
@@ -43,7 +43,7 @@ const LOGS = new Set([...HISTORY_CLASSES, ...HEALTH_CLASSES, CAPACITY_CLASS]);
 const ROOTS = ['fvTenant', 'infraInfra'];
 
 /** Reads `files` of the folder at `path`. */
-export async function readFolder(
+export async function readAciFolder(
   path: string,
   { files, others, borrow }: Omit<SavedFiles, 'read'>,
 ): Promise<FolderContent> {
@@ -56,12 +56,12 @@ export async function readFolder(
     held.latest = Math.max(held.latest, latestTimeIn(used), dump.rules?.latest ?? 0);
     held.objects += used.length;
     held.rules += dump.rules?.size ?? 0;
-    if (held.objects > LIMITS.objects) throw pastLimit(path, LIMITS.objects, 'objects');
-    if (held.rules > LIMITS.rules) throw pastLimit(path, LIMITS.rules, 'zoning rules');
+    if (held.objects > SAVED_ACI_LIMITS.objects) throw pastLimit(path, SAVED_ACI_LIMITS.objects, 'objects');
+    if (held.rules > SAVED_ACI_LIMITS.rules) throw pastLimit(path, SAVED_ACI_LIMITS.rules, 'zoning rules');
     pages.push(dump.isTrimmed ? dump : { ...dump, objects: used.map(usedPart) });
   };
   for (const name of files) {
-    for await (const { file, bytes } of membersOf({ file: name, bytes: borrow(name) }, LIMITS.archiveDepth)) {
+    for await (const { file, bytes } of membersOf({ file: name, bytes: borrow(name) }, SAVED_ACI_LIMITS.archiveDepth)) {
       // A README can quote output that is no part of the capture.
       const isSkipped = /^readme/i.test(basename(file)) || isArchive(bytes);
       const { dumps, isLegacy } = isSkipped ? { dumps: [], isLegacy: false } : readSavedFile(bytes, file);
@@ -93,10 +93,11 @@ export async function readFolder(
 }
 
 /** The file itself, or the files in it, down to `depth` archives. */
-async function* membersOf(member: Member, depth: number): AsyncGenerator<Member> {
+async function* membersOf(member: ArchivedFile, depth: number): AsyncGenerator<ArchivedFile> {
   if (depth === 0 || !isArchive(member.bytes) || /\.(docx|xlsx|pptx|vsdx|od[tsp])$/i.test(member.file)) yield member;
   else
-    for (const inner of (await unpack(member.bytes, member.file)).filter(isShown)) yield* membersOf(inner, depth - 1);
+    for (const inner of (await unpackArchive(member.bytes, member.file)).filter(isShown))
+      yield* membersOf(inner, depth - 1);
 }
 
 /** Each node's topSystem says what its fabricNode does. */

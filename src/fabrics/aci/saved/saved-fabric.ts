@@ -5,17 +5,24 @@ import type { Collection, Fabric, FabricContext } from '../../fabric.js';
 import { openSavedFiles, type SavedFiles } from '../../saved-files/list-files.js';
 import { withPreview } from '../changes/preview.js';
 import { leavesInPolicy } from '../compile/compile-policy.js';
-import { fabricState, type Reading } from '../fabric-state.js';
+import { fabricState, type ReadingDetails } from '../fabric-state.js';
 import { Inventory } from '../inventory.js';
 import { contentOf, type LeafCapture } from '../leaf/capture.js';
 import { leafReading } from '../leaf-rules.js';
 import { type Leaf, leavesOf } from '../nodes.js';
-import { type LeafSource, leafFile, MANIFEST_FILE, type Manifest, readManifest, saveCollection } from './collection.js';
+import {
+  ACI_MANIFEST_FILE,
+  type LeafSource,
+  leafFile,
+  type Manifest,
+  readManifest,
+  saveCollection,
+} from './collection.js';
 import { withScopes } from './contract-parser.js';
 import { readSavedLeaves } from './leaf-dumps.js';
 import { joinPages } from './pages.js';
 import { readSavedFile } from './read-file.js';
-import { type FolderContent, readFolder } from './read-folder.js';
+import { type FolderContent, readAciFolder } from './read-folder.js';
 import { unreadIn, unreadInOlderCollection } from './unread.js';
 
 /** One file is read while the last is compared. */
@@ -30,7 +37,7 @@ const RELATION_CLASSES = [
 
 interface Saved {
   inventory: Inventory;
-  reading: Reading;
+  reading: ReadingDetails;
   leaves: LeafSource;
 }
 
@@ -51,16 +58,16 @@ export function openSavedAci(folder: string, context: FabricContext): Fabric {
 }
 
 async function load(folder: string, context: FabricContext): Promise<Saved> {
-  const saved = await openSavedFiles(folder, MANIFEST_FILE);
+  const saved = await openSavedFiles(folder, ACI_MANIFEST_FILE);
   const { files } = saved;
-  const manifest = files.includes(MANIFEST_FILE)
-    ? readManifest(await saved.read(MANIFEST_FILE), join(folder, MANIFEST_FILE))
+  const manifest = files.includes(ACI_MANIFEST_FILE)
+    ? readManifest(await saved.read(ACI_MANIFEST_FILE), join(folder, ACI_MANIFEST_FILE))
     : undefined;
   const lost = manifest?.files.find((file) => !files.includes(file));
   if (lost) throw new ScoutError('bad-input', `${join(folder, lost)} was collected, but is not there any more.`);
   const collected = new Map(manifest?.leaves.map((leaf) => [leaf.id, leaf]));
-  const readLater = new Set([MANIFEST_FILE, ...[...collected.keys()].map(leafFile)]);
-  const content = await readFolder(folder, { ...saved, files: files.filter((file) => !readLater.has(file)) });
+  const readLater = new Set([ACI_MANIFEST_FILE, ...[...collected.keys()].map(leafFile)]);
+  const content = await readAciFolder(folder, { ...saved, files: files.filter((file) => !readLater.has(file)) });
   const unread = manifest ? (manifest.unread ?? unreadInOlderCollection(content.objects)) : unreadIn(content.dumps);
   const inventory = new Inventory(content.objects, unread);
   refuseWithoutPolicy(folder, inventory, content);
@@ -76,7 +83,7 @@ async function load(folder: string, context: FabricContext): Promise<Saved> {
   );
   const noLeaves =
     leaves.size === 0 && !manifest ? [{ subject: 'Every leaf', reason: 'no zoning rules were saved' }] : [];
-  const reading: Reading = {
+  const reading: ReadingDetails = {
     name: context.name ?? manifest?.fabric ?? basename(folder),
     takenAt: manifest?.takenAt ?? content.latest ?? context.now(),
     gaps: [...(manifest?.gaps ?? []), ...content.gaps, ...noLeaves],

@@ -4,7 +4,7 @@ import { parseRuleName, parseTraits } from '../leaf/zoning-rule.js';
 import type { Attributes, ManagedObject } from '../managed-object.js';
 import { parseLevel } from '../priorities.js';
 
-export interface Layout {
+export interface TableLayout {
   /** By heading in lower case and without spaces, the attribute under it. */
   columns: ReadonlyMap<string, string>;
   /** Two headings that only this table has. */
@@ -19,7 +19,7 @@ export interface Layout {
 const RULE_ROW =
   /^(?<id>\d+) (?<sPcTag>\w+) (?<dPcTag>\w+) (?<fltId>\w+) (?:\S+-dir\S* )?(?<operSt>enabled|disabled) (?<scopeId>\d+) (?<rest>.+)$/i;
 
-export const RULE_LAYOUT: Layout = {
+export const RULE_LAYOUT: TableLayout = {
   columns: new Map(
     Object.entries({
       ruleid: 'id',
@@ -59,7 +59,7 @@ const FILTER_COLUMNS =
     ' ',
   );
 
-export const FILTER_LAYOUT: Layout = {
+export const FILTER_LAYOUT: TableLayout = {
   columns: new Map([
     ...FILTER_COLUMNS.map((name) => [name.toLowerCase(), name] as const),
     ['matchonlyfrag', 'applyToFrag'],

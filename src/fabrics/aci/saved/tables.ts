@@ -4,8 +4,8 @@ import type { Attributes } from '../managed-object.js';
 import { usedPart } from '../used-attributes.js';
 import { entryRows, type RowReader, ruleRows } from './boxed-rows.js';
 import type { Dump } from './dump.js';
-import { FILTER_LAYOUT, type Layout, RULE_LAYOUT } from './table-layouts.js';
-import { cleanRow, dumpOf, endOfLine, type Line, type Section } from './terminal.js';
+import { FILTER_LAYOUT, RULE_LAYOUT, type TableLayout } from './table-layouts.js';
+import { cleanRow, dumpOf, endOfLine, type Section, type TerminalLine } from './terminal.js';
 
 const LAYOUTS = [RULE_LAYOUT, FILTER_LAYOUT];
 const BORDER = /^\+-[-+]*\+$/;
@@ -15,7 +15,7 @@ const ROW_LIKE =
   /^[|\d]|\b(enabled|disabled|unspecified|permit|deny)\b.*\d|\d.*\b(enabled|disabled|unspecified|permit|deny)\b/i;
 
 interface Table {
-  layout: Layout;
+  layout: TableLayout;
   headings: readonly string[];
   /** A boxed table is open from its header or its last row until the next border. */
   box: 'none' | 'header' | 'open' | 'closed';
@@ -23,7 +23,7 @@ interface Table {
 }
 
 /** Reads `show zoning-rule` and `show zoning-filter` in all their layouts: at most one dump for each of the two. */
-export function readTables(section: Section): Dump[] {
+export function readZoningTables(section: Section): Dump[] {
   const reader = new TableReader(section);
   for (const line of section.lines) {
     reader.read(line);
@@ -33,13 +33,13 @@ export function readTables(section: Section): Dump[] {
 }
 
 class TableReader {
-  private readonly dumps = new Map<Layout, Dump>();
+  private readonly dumps = new Map<TableLayout, Dump>();
   private table?: Table;
   private lastLine = 0;
 
   constructor(private readonly section: Section) {}
 
-  read(line: Line): void {
+  read(line: TerminalLine): void {
     const { table } = this;
     const header = headerOf(line.text);
     if (header) {
@@ -87,7 +87,7 @@ class TableReader {
     return table.usualRows(rows, start, end);
   }
 
-  private readRow(table: Table, { number, text }: Line): void {
+  private readRow(table: Table, { number, text }: TerminalLine): void {
     const { layout, headings } = table;
     if (table.box === 'header') table.box = 'open';
     const row = text.startsWith('|') ? readCells(table, text) : layout.readWords(wordsOf(text));
@@ -97,7 +97,7 @@ class TableReader {
   }
 
   /** A row with no header above it, as grep leaves it. */
-  private readLooseRow({ number, text }: Line): void {
+  private readLooseRow({ number, text }: TerminalLine): void {
     for (const layout of LAYOUTS) {
       const row = layout.readWords(wordsOf(text));
       if (row) this.add(layout, row, number);
@@ -110,7 +110,7 @@ class TableReader {
       this.damage(table.layout, this.lastLine, 'the table is cut off');
   }
 
-  private add(layout: Layout, row: Attributes, line: number): void {
+  private add(layout: TableLayout, row: Attributes, line: number): void {
     const dump = this.dumpFor(layout);
     const object = layout.objectOf(row);
     try {
@@ -128,11 +128,11 @@ class TableReader {
     }
   }
 
-  private damage(layout: Layout, line: number, cause: string): void {
+  private damage(layout: TableLayout, line: number, cause: string): void {
     this.dumpFor(layout).damage ??= `${this.section.file}, line ${line}: ${cause}`;
   }
 
-  private dumpFor(layout: Layout): Dump {
+  private dumpFor(layout: TableLayout): Dump {
     const dump = this.dumps.get(layout) ?? { ...dumpOf(this.section, 'rows'), isTrimmed: true, rules: new RuleList() };
     this.dumps.set(layout, dump);
     return dump;

@@ -3,9 +3,9 @@ import { stripVTControlCharacters } from 'node:util';
 import { ScoutError } from '../../../model/errors.js';
 import { formatNumber } from '../../../model/words.js';
 import type { Dump } from './dump.js';
-import { LIMITS } from './limits.js';
+import { SAVED_ACI_LIMITS } from './limits.js';
 
-export interface Line {
+export interface TerminalLine {
   number: number;
   /** Trimmed, and never empty. */
   text: string;
@@ -15,7 +15,7 @@ export interface Line {
 
 /** What one command printed for one switch. */
 export interface Section extends Pick<Dump, 'file' | 'place' | 'node' | 'host' | 'command'> {
-  lines: Line[];
+  lines: TerminalLine[];
   /** The line at which someone left the pager, or marked that lines are left out. */
   cutAt?: number;
 }
@@ -34,8 +34,11 @@ export function splitSections(text: string, file: string): Section[] {
     const raw = text.slice(at, endOfLine(text, at));
     at += raw.length + 1;
     const place = (): string => `${file}, line ${number}`;
-    if (raw.length > LIMITS.lineLength && !/^\s*[[{<]/.test(raw)) {
-      throw new ScoutError('too-large', `${place()}: longer than ${formatNumber(LIMITS.lineLength)} characters.`);
+    if (raw.length > SAVED_ACI_LIMITS.lineLength && !/^\s*[[{<]/.test(raw)) {
+      throw new ScoutError(
+        'too-large',
+        `${place()}: longer than ${formatNumber(SAVED_ACI_LIMITS.lineLength)} characters.`,
+      );
     }
     const line = cleanLine(raw);
     const current = sections.at(-1)!;

@@ -3,7 +3,7 @@ import { validate } from '../../../io/validate.js';
 import { ScoutError } from '../../../model/errors.js';
 import { ACL_STAGE_NAMES } from '../flows/layout.js';
 import { type Credentials, RpcConnection } from './json-rpc.js';
-import { columnsOf, type DatabaseKind, plainRow, type Row, readTables, type Tables } from './rows.js';
+import { columnsOf, type DatabaseKind, plainRow, type Row, readDatabaseTables, type Tables } from './rows.js';
 
 export interface Access {
   timeout: number;
@@ -38,7 +38,7 @@ export async function readDatabase<Content>(
 ): Promise<Content> {
   const member = await connectTo(kind, targets, access);
   try {
-    return readTables(kind, await selectAll(kind, member), member.target);
+    return readDatabaseTables(kind, await selectAll(kind, member), member.target);
   } finally {
     member.connection.close();
   }

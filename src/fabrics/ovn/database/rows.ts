@@ -93,7 +93,7 @@ export function columnsOf({ schema }: DatabaseKind<unknown>): Map<string, string
 }
 
 /** Rows come out in the order of their ids, so that equal databases give equal policies. */
-export function readTables<Content>({ schema }: DatabaseKind<Content>, tables: Tables, place: string): Content {
+export function readDatabaseTables<Content>({ schema }: DatabaseKind<Content>, tables: Tables, place: string): Content {
   const sorted = Object.entries(tables).map(([name, rows]) => [
     name,
     [...new Map(rows.map((row) => [row._uuid, row])).values()].sort((a, b) => (`${a._uuid}` < `${b._uuid}` ? -1 : 1)),

@@ -10,7 +10,7 @@ export interface FlowLine {
   actions: string;
 }
 
-export interface FlowDump {
+export interface ChassisDump {
   size: number;
   tables: ReadonlyMap<number, FlowLine[]>;
   tableOfCookie: ReadonlyMap<number, number>;
@@ -21,7 +21,7 @@ const FLOW =
 const SUSPECT_LINE = /\b(cookie|actions|priority|n_packets)=/;
 
 /** Throws `bad-input` on what is left of a flow, since one flow could turn the verdict. Other lines are passed over. */
-export function readDump(text: string): FlowDump {
+export function readDump(text: string): ChassisDump {
   const tables = new Map<number, FlowLine[]>();
   const tableOfCookie = new Map<number, number>();
   let size = 0;

@@ -1,8 +1,8 @@
 import { allBits, type Masked } from '../../../bdd/bit-fields.js';
-import { CT_STATES, joined, NO_BITS, placeOf, readBits } from './registers.js';
+import { CT_STATES, joinMasked, NO_BITS, placeOf, readBits } from './registers.js';
 
 /** What a flow's actions do. With none of `next`, `leaves` and `unknown`, they drop the packet. */
-export interface Effect {
+export interface OvnFlowEffect {
   writes: Masked;
   /** The bits that get a value which Scout cannot know. */
   spoils: bigint;
@@ -20,8 +20,8 @@ export interface Effect {
 const WITHOUT_BEARING = /^(drop$|controller\b|sample\(|note:|meter:|push:|ct\(|$)/i;
 const OUTPUT = /^(output\b|normal$|flood$|all$|local$|in_port$|\d+$)/i;
 
-export function readEffect(actions: string): Effect {
-  const effect: Effect = { writes: NO_BITS, spoils: 0n };
+export function readEffect(actions: string): OvnFlowEffect {
+  const effect: OvnFlowEffect = { writes: NO_BITS, spoils: 0n };
   for (const action of splitActions(actions)) {
     const [, table] = /^(?:resubmit\(,|goto_table:|ct\((?:[^(]*,)?table=)(\d+)/.exec(action) ?? [];
     const write = action === 'ct_clear' ? CT_STATES.untracked : readWrite(action);
@@ -29,7 +29,7 @@ export function readEffect(actions: string): Effect {
     // OVN goes on once, as a flow's last action. What precedes that would be a call, whose results are not known.
     if (effect.next !== undefined) effect.unknown ??= `a call of table ${effect.next}`;
     if (table !== undefined) Object.assign(effect, { next: Number(table), tracks: action.startsWith('ct(') });
-    else if (write) effect.writes = joined(effect.writes, write);
+    else if (write) effect.writes = joinMasked(effect.writes, write);
     else if (spoilt) effect.spoils |= spoilt.mask;
     else if (OUTPUT.test(action)) effect.leaves = true;
     else if (!WITHOUT_BEARING.test(action)) effect.unknown ??= `the action ${/^[^(]{0,60}/.exec(action)![0]}`;

@@ -4,10 +4,10 @@ import { memoized } from '../../../bdd/memoized.js';
 import { ETHER_TYPE, type HeaderField } from '../../../model/header.js';
 import { readConstant } from '../constants.js';
 import type { OvnField, OvnPackets } from '../packets.js';
-import { joined, NO_BITS, readBits } from './registers.js';
+import { joinMasked, NO_BITS, readBits } from './registers.js';
 
 /** A flow's match, less its datapath, its logical ports and its conjunction. Equal texts give the same object. */
-export interface FlowMatch {
+export interface OvnFlowMatch {
   headers: Bdd;
   /** What it asks of the registers. Equal conditions are the same object. */
   condition: Masked;
@@ -56,7 +56,7 @@ const FIELDS = new Map(
 const UNKNOWN_REGISTERS = /^reg1[1-5]$/;
 
 /** Reads matches such as `tcp,reg0=0x80/0x80,tp_dst=22`. A chassis has the same terms in many flows. */
-export function matchReader(packets: OvnPackets): (text: string) => FlowMatch {
+export function matchReader(packets: OvnPackets): (text: string) => OvnFlowMatch {
   const conditions = new Map<string, Masked>();
   const readTerm = memoized((term: string): Bdd | Masked | string => {
     const [name = '', text = ''] = term.split('=');
@@ -69,8 +69,8 @@ export function matchReader(packets: OvnPackets): (text: string) => FlowMatch {
     return (UNKNOWN_REGISTERS.test(name) ? undefined : readBits(name, text)) ?? name;
   });
 
-  return memoized((text: string): FlowMatch => {
-    const match: FlowMatch = { headers: FULL, condition: NO_BITS };
+  return memoized((text: string): OvnFlowMatch => {
+    const match: OvnFlowMatch = { headers: FULL, condition: NO_BITS };
     let tests = '';
     for (const term of text.split(',').reverse()) {
       const read = term === '' ? FULL : readTerm(term);
@@ -80,7 +80,7 @@ export function matchReader(packets: OvnPackets): (text: string) => FlowMatch {
     }
     if (!conditions.has(tests)) {
       const parts = tests.split(',').slice(0, -1);
-      conditions.set(tests, parts.map((term) => readTerm(term) as Masked).reduce(joined, NO_BITS));
+      conditions.set(tests, parts.map((term) => readTerm(term) as Masked).reduce(joinMasked, NO_BITS));
     }
     match.condition = conditions.get(tests)!;
     return match;

@@ -5,15 +5,15 @@ import { memoized } from '../../../bdd/memoized.js';
 import { groupBy } from '../../../model/lists.js';
 import type { OvnPackets } from '../packets.js';
 import type { FlowLine } from './dump.js';
-import { type Effect, readEffect } from './effect.js';
-import { type FlowMatch, matchReader } from './flow-match.js';
+import { type OvnFlowEffect, readEffect } from './effect.js';
+import { matchReader, type OvnFlowMatch } from './flow-match.js';
 
 /** Flows of one priority, cookie, condition and effect, as they apply to one port. */
-export interface FlowGroup extends FlowMatch {
+export interface FlowGroup extends OvnFlowMatch {
   table: number;
   priority: number;
   cookie: number;
-  effect: Effect;
+  effect: OvnFlowEffect;
   /** `clauses` are a conjunction that has lost the flow with its actions. */
   form: 'plain' | 'conjunction' | 'clauses';
 }
@@ -44,8 +44,8 @@ interface Conjunction {
 
 /** What is shared by all tables of a chassis. */
 export class FlowReader {
-  readonly matchOf: (text: string) => FlowMatch;
-  readonly effectOf: (actions: string) => Effect = memoized(readEffect);
+  readonly matchOf: (text: string) => OvnFlowMatch;
+  readonly effectOf: (actions: string) => OvnFlowEffect = memoized(readEffect);
   readonly clausesOf: (actions: string) => number[][] = memoized((actions: string) =>
     [...actions.matchAll(CLAUSE)].map((found) => found.slice(1).map(Number)),
   );
@@ -91,7 +91,7 @@ interface Flow {
   port: number;
   conjunction?: number;
   /** Without its IP addresses. */
-  match: FlowMatch;
+  match: OvnFlowMatch;
   addresses: Bdd;
 }
 
@@ -212,7 +212,7 @@ function addClauses(conjunctions: Map<number, Conjunction[]>, flow: Flow, clause
   }
 }
 
-function addToDraft(drafts: Map<number, Draft[]>, flow: Flow, table: number, effect: Effect): void {
+function addToDraft(drafts: Map<number, Draft[]>, flow: Flow, table: number, effect: OvnFlowEffect): void {
   const {
     line: { cookie },
     priority,

@@ -2,10 +2,10 @@
 // cookie is the start of its logical flow's UUID, and the logical flow names its stage.
 import { groupBy } from '../../../model/lists.js';
 import type { LogicalFlow } from '../database/rows.js';
-import { STAGES, type Stage } from '../packets.js';
+import { type AclStage, STAGES } from '../packets.js';
 
 /** For each stage, its name before OVN 23.06 and since. */
-const ACL_STAGES: Record<Stage, readonly [string, string]> = {
+const ACL_STAGES: Record<AclStage, readonly [string, string]> = {
   'from-lport': ['ls_in_acl', 'ls_in_acl_eval'],
   'after-lb': ['ls_in_acl_after_lb', 'ls_in_acl_after_lb_eval'],
   'to-lport': ['ls_out_acl', 'ls_out_acl_eval'],
@@ -31,7 +31,7 @@ export interface StageTables {
 }
 
 /** `after-lb` is absent before OVN 22.03. */
-export type Layout = Partial<Record<Stage, StageTables>>;
+export type PipelineLayout = Partial<Record<AclStage, StageTables>>;
 
 export function cookieOf(uuid: string): number {
   return Number.parseInt(uuid.slice(0, 8), 16);
@@ -42,7 +42,7 @@ function stageNameOf(flow: LogicalFlow): string {
 }
 
 /** Undefined for a flow of another stage than an ACL's. */
-export function stageOf(flow: LogicalFlow): Stage | undefined {
+export function stageOf(flow: LogicalFlow): AclStage | undefined {
   return STAGES.find((stage) => ACL_STAGES[stage].includes(stageNameOf(flow)));
 }
 
@@ -50,8 +50,8 @@ export function stageOf(flow: LogicalFlow): Stage | undefined {
 export function findLayout(
   flows: readonly LogicalFlow[],
   tableOf: (cookie: number) => number | undefined,
-): Layout | string {
-  const layout: Layout = {};
+): PipelineLayout | string {
+  const layout: PipelineLayout = {};
   for (const [prefix, stages] of [
     ['ls_in_', ['from-lport', 'after-lb']],
     ['ls_out_', ['to-lport']],

@@ -3,17 +3,17 @@ import { EMPTY } from '../../../bdd/bdd.js';
 import { memoized } from '../../../bdd/memoized.js';
 import { ScoutError } from '../../../model/errors.js';
 import type { LogicalFlow } from '../database/rows.js';
-import type { OvnPackets, Stage } from '../packets.js';
+import type { AclStage, OvnPackets } from '../packets.js';
 import type { Checkpoint } from '../policy/checkpoints.js';
-import type { FlowDump } from './dump.js';
+import type { ChassisDump } from './dump.js';
 import { type DatapathTable, FlowReader, readTable } from './flow-table.js';
-import { findLayout, type Layout, type Pipeline } from './layout.js';
+import { findLayout, type Pipeline, type PipelineLayout } from './layout.js';
 import { type ActualRule, StageReader } from './stage-reader.js';
 
 export class ChassisFlows {
   /** Tables that drop a logical switch's packets for want of their default flow. */
   readonly brokenTables = new Set<number>();
-  readonly layout: Layout;
+  readonly layout: PipelineLayout;
   private readonly reader: FlowReader;
   private readonly tables = new Map<number, (datapath: number) => DatapathTable>();
   private readonly stages = new Map<string, StageReader>();
@@ -21,7 +21,7 @@ export class ChassisFlows {
   /** Throws `bad-input` for a layout that it does not recognise. */
   constructor(
     private readonly packets: OvnPackets,
-    private readonly dump: FlowDump,
+    private readonly dump: ChassisDump,
     logicalFlows: readonly LogicalFlow[],
   ) {
     // A bridge without any flow needs no layout: it drops everything.
@@ -52,7 +52,7 @@ export class ChassisFlows {
     return [...own.rulesFor(key, marked, replies), ...rules];
   }
 
-  private stageAt(stage: Stage, datapath: number, port: number): StageReader {
+  private stageAt(stage: AclStage, datapath: number, port: number): StageReader {
     const tables = this.layout[stage]!;
     const tableAt = (table: number): DatapathTable => {
       if (!this.tables.has(table)) {

@@ -58,6 +58,6 @@ export function written(registers: Registers, { value, mask }: Masked): Register
   return (registers & ~mask) | value;
 }
 
-export function joined(first: Masked, second: Masked): Masked {
+export function joinMasked(first: Masked, second: Masked): Masked {
   return { value: written(first.value, second), mask: first.mask | second.mask };
 }

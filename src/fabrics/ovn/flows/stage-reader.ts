@@ -3,8 +3,8 @@
 import { type Bdd, EMPTY, FULL } from '../../../bdd/bdd.js';
 import type { Masked } from '../../../bdd/bit-fields.js';
 import { groupBy } from '../../../model/lists.js';
-import { type OvnPackets, priorityIn, STATE, TIERS, type Verdict } from '../packets.js';
-import type { Effect } from './effect.js';
+import { type AclAction, type OvnPackets, priorityIn, STATE, TIERS } from '../packets.js';
+import type { OvnFlowEffect } from './effect.js';
 import type { DatapathTable, FlowGroup } from './flow-table.js';
 import type { StageTables } from './layout.js';
 import { CT_STATES, type Registers, written } from './registers.js';
@@ -12,7 +12,7 @@ import { CT_STATES, type Registers, written } from './registers.js';
 export interface ActualRule {
   priority: number;
   headers: Bdd;
-  verdict: Verdict;
+  verdict: AclAction;
   /** The flows that decide. */
   by?: FlowGroup;
   /** As some packet that it decides has them afterwards. */
@@ -24,7 +24,7 @@ export interface ActualRule {
 /** Some packets, and where they have got to: a verdict, or the table of the ACLs. */
 export interface Branch {
   headers: Bdd;
-  end: Verdict | 'acls';
+  end: AclAction | 'acls';
   registers: Registers;
   by?: FlowGroup;
   unknown?: string;
@@ -38,7 +38,7 @@ const DEFAULT_PRIORITY = 1;
 /** For one logical switch, and the ports that the tables around the ACLs treat alike. */
 export class StageReader {
   private readonly entered = new Map<string, Branch[]>();
-  private readonly fates = new Map<string, Map<Masked, Map<Effect, Branch[]>>>();
+  private readonly fates = new Map<string, Map<Masked, Map<OvnFlowEffect, Branch[]>>>();
   private readonly tested: bigint;
 
   constructor(
@@ -180,7 +180,7 @@ export class StageReader {
   private follow(by: FlowGroup, before: Registers): Branch[] {
     const { writes, spoils, next, tracks, leaves } = by.effect;
     const registers = written(before, writes) & this.tested;
-    const end = (verdict: Verdict, unknown?: string): Branch[] => [
+    const end = (verdict: AclAction, unknown?: string): Branch[] => [
       { headers: FULL, end: verdict, registers, by, unknown },
     ];
     const unknown = by.unknown ?? by.effect.unknown ?? (spoils & this.tested ? 'a move between registers' : undefined);
@@ -241,7 +241,7 @@ function ruleOf(priority: number, headers: Bdd, branch: Branch, by = branch.by):
   return {
     priority,
     headers,
-    verdict: branch.end as Verdict,
+    verdict: branch.end as AclAction,
     by,
     unknown: branch.unknown,
     registers: branch.registers,

@@ -10,10 +10,10 @@ import {
   type ExtraRules,
   joinProposals,
   type MissingRules,
-  type Proposal,
   type Repairer,
+  type RepairProposal,
   type RepairRequest,
-  type Step,
+  type RepairStep,
   type StepState,
 } from '../../repairer.js';
 import { isCalled } from '../capture.js';
@@ -39,7 +39,7 @@ export class OvnRepairer implements Repairer {
     private readonly timeoutMs: number,
   ) {}
 
-  planReinstall({ collection: { policy, faults }, targets }: RepairRequest<MissingRules>): Promise<Proposal> {
+  planReinstall({ collection: { policy, faults }, targets }: RepairRequest<MissingRules>): Promise<RepairProposal> {
     const invalid = new Set(faults.flatMap(({ object }) => (object ? policy.indexOf(object.kind, object.id) : [])));
     const canReturn = (rule: number): boolean => !originsOf(policy, rule).some(({ contract }) => invalid.has(contract));
     return this.plan(
@@ -48,7 +48,7 @@ export class OvnRepairer implements Repairer {
     );
   }
 
-  planRemoval({ collection, targets }: RepairRequest<ExtraRules>): Promise<Proposal> {
+  planRemoval({ collection, targets }: RepairRequest<ExtraRules>): Promise<RepairProposal> {
     return this.plan(
       collection.policy.switches,
       targets.map((target) => [target.switch, target.rules.length]),
@@ -59,7 +59,7 @@ export class OvnRepairer implements Repairer {
     return 'traceless';
   }
 
-  async apply(step: Step): Promise<string> {
+  async apply(step: RepairStep): Promise<string> {
     const { chassis: name } = validate(stepData, step.data, `The step "${step.title}"`);
     const chassis = this.chassis.get(name);
     const socket = await chassis?.switchSocket();
@@ -83,7 +83,7 @@ export class OvnRepairer implements Repairer {
   private async plan(
     hosts: readonly PolicyObject[],
     targets: readonly [id: string, mends: number][],
-  ): Promise<Proposal> {
+  ): Promise<RepairProposal> {
     const proposals = await Promise.all(
       targets.map(([id, mends]) => this.planOne(hosts.find((host) => host.id === id)!, mends)),
     );
@@ -91,8 +91,8 @@ export class OvnRepairer implements Repairer {
     return { ...rest, warnings: [...new Set(warnings)] };
   }
 
-  private async planOne({ id, name }: PolicyObject, mends: number): Promise<Proposal> {
-    const blocked = (reason: string, mend: string): Proposal => ({
+  private async planOne({ id, name }: PolicyObject, mends: number): Promise<RepairProposal> {
+    const blocked = (reason: string, mend: string): RepairProposal => ({
       steps: [],
       blockers: [{ switch: id, reason, mend }],
       warnings: [],
@@ -122,7 +122,7 @@ export class OvnRepairer implements Repairer {
     const swap = version
       ? `OVN ${version} ${isAtomic ? 'replaces them in one step, so traffic and tracked connections carry on' : 'clears them first'}.`
       : 'Scout cannot ask for its release: from OVN 22.06 on that is one step, and before it traffic stops for some seconds.';
-    const step: Step = {
+    const step: RepairStep = {
       title: `Have ovn-controller on ${name} install its flows again, for ${count(mends, 'rule')}`,
       switches: [id],
       mends,

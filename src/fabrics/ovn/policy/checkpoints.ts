@@ -4,12 +4,12 @@ import { memoized } from '../../../bdd/memoized.js';
 import { groupBy } from '../../../model/lists.js';
 import {
   ACL_PRIORITY_OFFSET,
+  type AclAction,
+  type AclStage,
   type OvnPackets,
   priorityIn,
   STAGES,
   STATE,
-  type Stage,
-  type Verdict,
 } from '../packets.js';
 import { type Matched, MatchSets } from './match-sets.js';
 import type { Acl, ChassisRow, LogicalSwitch, Network, Port } from './network.js';
@@ -18,7 +18,7 @@ import { ILL_FORMED_MULTICAST } from './symbols.js';
 /** One stage of ACLs at one port. */
 export interface Checkpoint {
   port: Port;
-  stage: Stage;
+  stage: AclStage;
   /** Left out while the port is on no chassis. A router's port has a checkpoint on each chassis of its switch. */
   chassis?: ChassisRow;
   /** The packets that are judged by the ACLs, and the replies that must pass whatever those say. */
@@ -30,7 +30,7 @@ export interface Checkpoint {
 export interface ExpectedRule {
   priority: number;
   headers: Bdd;
-  verdict: Verdict;
+  verdict: AclAction;
   /** Left out for the default, and for replies. */
   acl?: Acl;
   /** For an invalid ACL, whose `headers` are no real packets: the real ones that it may be meant for. */
@@ -49,7 +49,7 @@ export class Checkpoints {
   /** ACLs of equal priority that disagree on some packets. OVN leaves those undefined, so they are not judged. */
   readonly ties = new Map<Acl, Acl>();
   private readonly matches: MatchSets;
-  private readonly spaces = memoized((stage: Stage) => this.spaceOf(stage));
+  private readonly spaces = memoized((stage: AclStage) => this.spaceOf(stage));
 
   constructor(
     private readonly packets: OvnPackets,
@@ -80,7 +80,7 @@ export class Checkpoints {
     place: Pick<Checkpoint, 'port' | 'chassis'>,
     applied: readonly Applied[],
     isStateful: boolean,
-    fallback: Verdict,
+    fallback: AclAction,
   ): void {
     const isVif = place.port.role === 'vif';
     for (const stage of isVif ? STAGES : (['to-lport'] as const)) {
@@ -101,7 +101,7 @@ export class Checkpoints {
     }
   }
 
-  private spaceOf(stage: Stage): Pick<Checkpoint, 'requests' | 'replies'> {
+  private spaceOf(stage: AclStage): Pick<Checkpoint, 'requests' | 'replies'> {
     const { packets, matches } = this;
     const { sets } = packets;
     const all = sets.and(packets.equal('afterLb', stage === 'after-lb' ? 1 : 0), packets.judgeable);
@@ -111,7 +111,7 @@ export class Checkpoints {
   }
 
   /** A stateless ACL keeps its packets from being tracked, in both stages of its direction. */
-  private repliesAt(stage: Stage, applied: readonly Applied[]): Bdd {
+  private repliesAt(stage: AclStage, applied: readonly Applied[]): Bdd {
     const stateless = applied.filter(
       ({ acl }) => acl.row.action === 'allow-stateless' && (acl.stage === 'to-lport') === (stage === 'to-lport'),
     );
@@ -121,7 +121,7 @@ export class Checkpoints {
     );
   }
 
-  private requestsAt(stage: Stage, applied: readonly Applied[]): Bdd {
+  private requestsAt(stage: AclStage, applied: readonly Applied[]): Bdd {
     const { packets } = this;
     const open = applied.some(({ acl }) => acl.match.testsMulticast) ? [this.matches.ofText(ILL_FORMED_MULTICAST)] : [];
     const valid = applied.filter(({ acl }) => !acl.invalid);
@@ -153,17 +153,17 @@ export class Checkpoints {
   }
 
   /** From the lowest ACL up, since a `pass` means whatever the later tiers say. */
-  private rulesOf(applied: readonly Applied[], requests: Bdd, fallback: Verdict): ExpectedRule[] {
+  private rulesOf(applied: readonly Applied[], requests: Bdd, fallback: AclAction): ExpectedRule[] {
     const { sets } = this.packets;
     const rules: ExpectedRule[] = [];
-    const outcomeOf = (some: readonly ExpectedRule[], wanted: Verdict): Bdd =>
+    const outcomeOf = (some: readonly ExpectedRule[], wanted: AclAction): Bdd =>
       some.reduce(
         (set, { headers, verdict }) => (verdict === wanted ? sets.or(set, headers) : sets.minus(set, headers)),
         fallback === wanted ? FULL : EMPTY,
       );
 
     for (const { acl, sure, possible } of applied.toReversed()) {
-      const add = (verdict: Verdict, headers: Bdd): unknown =>
+      const add = (verdict: AclAction, headers: Bdd): unknown =>
         rules.push({ priority: priorityOf(acl), verdict, headers, acl });
       const verdict = verdictOf(acl);
       const matched = sets.and(sure, requests);
@@ -184,7 +184,7 @@ function priorityOf({ row }: Acl): number {
   return priorityIn(row.tier, row.priority + ACL_PRIORITY_OFFSET);
 }
 
-export function verdictOf({ row: { action } }: Acl): Verdict | 'pass' {
+export function verdictOf({ row: { action } }: Acl): AclAction | 'pass' {
   if (/^allow(-related|-stateless)?$/.test(action)) return 'permit';
   if (action === 'drop' || action === 'reject') return 'deny';
   return action === 'pass' ? action : 'unjudged';

@@ -8,18 +8,18 @@ import type { OvnPolicy } from './compile.js';
 import type { Port } from './network.js';
 
 /** A port, or an address that no port has. */
-export interface End extends Member {
+export interface PacketEnd extends Member {
   port?: Port;
 }
 
-export interface Leg {
+export interface CheckpointVisit {
   checkpoint: Checkpoint;
   /** The key of the port by which the packet entered this logical switch. */
   inport: bigint;
   macs: [source?: bigint, destination?: bigint];
 }
 
-export class Ends {
+export class PacketEnds {
   private readonly ports: ReadonlyMap<string, Port>;
   private readonly checkpoints: ReadonlyMap<Port, Checkpoint[]>;
   private readonly byAddress: ReadonlyMap<bigint, { port: Port }[]>;
@@ -50,19 +50,19 @@ export class Ends {
     return [...new Set(sets.flatMap(({ addresses }) => addresses))].flatMap((address) => this.at(address));
   }
 
-  find(member: Member): End {
+  find(member: Member): PacketEnd {
     return { ...member, port: this.ports.get(member.id) };
   }
 
   /** `isWhole` is false where the ends have no family of address in common, or a port has no binding. */
-  legsBetween(from: End, to: End): { legs: Leg[]; isWhole: boolean } {
+  legsBetween(from: PacketEnd, to: PacketEnd): { legs: CheckpointVisit[]; isWhole: boolean } {
     const [sender, receiver] = [from.port, to.port];
     const isLocal = sender?.switch === receiver?.switch;
     const legsAt = (
       port: Port | undefined,
       isOwn: (checkpoint: Checkpoint) => boolean,
       entry: Port | undefined,
-    ): Leg[] =>
+    ): CheckpointVisit[] =>
       (this.checkpoints.get(port!) ?? []).filter(isOwn).map((checkpoint) => ({
         checkpoint,
         inport: BigInt(entry?.key ?? 0),

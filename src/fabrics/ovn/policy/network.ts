@@ -2,7 +2,7 @@
 import { memoized } from '../../../bdd/memoized.js';
 import { addressBits, type Constant, isMac, readConstant } from '../constants.js';
 import type { AclRow, Databases, Northbound, Southbound } from '../database/rows.js';
-import type { Stage } from '../packets.js';
+import type { AclStage } from '../packets.js';
 import { fits, MatchError, type ParsedMatch, parseMatch } from './parse-match.js';
 
 export type ChassisRow = Southbound['Chassis'][number];
@@ -44,7 +44,7 @@ export interface AddressSet {
 
 export interface Acl {
   row: AclRow;
-  stage: Stage;
+  stage: AclStage;
   /** For an invalid ACL, those terms of its match that are valid. */
   match: ParsedMatch;
   /** Why OVN cannot use it. */

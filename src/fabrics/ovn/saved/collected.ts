@@ -8,7 +8,7 @@ import { parseJson } from '../../../io/json.js';
 import { OBJECT_KINDS } from '../../../model/policy.js';
 import { type Capture, chassisState } from '../capture.js';
 import { NORTHBOUND, SOUTHBOUND } from '../database/rows.js';
-import { MANIFEST_FILE } from './recognise.js';
+import { OVN_MANIFEST_FILE } from './recognise.js';
 
 const FORMAT = 1;
 const READ_AHEAD = 4;
@@ -62,7 +62,7 @@ export async function writeCollected(folder: string, { name, takenAt, zones, ...
     }),
   );
   const content = { format: FORMAT, fabric: name, takenAt: new Date(takenAt).toISOString(), ...rest, zones: written };
-  await writeFile(join(folder, MANIFEST_FILE), `${JSON.stringify(content)}\n`);
+  await writeFile(join(folder, OVN_MANIFEST_FILE), `${JSON.stringify(content)}\n`);
 }
 
 export function readCollected(text: string, path: string, readFile: (file: string) => Promise<string>): Capture {

@@ -8,7 +8,7 @@ import {
   type Databases,
   NORTHBOUND,
   type Row,
-  readTables,
+  readDatabaseTables,
   SOUTHBOUND,
   type Tables,
 } from '../database/rows.js';
@@ -90,8 +90,8 @@ export function joinDatabases(parts: readonly SavedTables[], place: string): Dat
   if (needed) refuse('southbound', needed);
 
   const databases = {
-    north: readTables(NORTHBOUND, { ACL: [], Port_Group: [], Address_Set: [], ...north }, place),
-    south: readTables(SOUTHBOUND, south, place),
+    north: readDatabaseTables(NORTHBOUND, { ACL: [], Port_Group: [], Address_Set: [], ...north }, place),
+    south: readDatabaseTables(SOUTHBOUND, south, place),
   };
   const { ACL, Port_Group, Logical_Switch, Logical_Switch_Port } = databases.north;
   const owners = [...Logical_Switch, ...Port_Group];

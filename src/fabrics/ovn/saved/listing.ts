@@ -5,7 +5,7 @@ import { shorten } from '../../../model/words.js';
 import { plainValue, type Row } from '../database/rows.js';
 
 /** The rows of one table. Only `ovsdb-client` says which. */
-export interface Listing {
+export interface TableListing {
   caption?: string;
   rows: Row[];
 }
@@ -23,7 +23,7 @@ const CSV_CELL = /(?:^|,)(?:"((?:[^"]|"")*)"|([^,]*))/g;
 const UUID = /^[\da-f]{8}-[\da-f-]{27}\b/;
 
 /** Prompts and other lines between the listings are passed over. */
-export function readListings(text: string, path: string): Listing[] {
+export function readListings(text: string, path: string): TableListing[] {
   const reader = new ListingReader();
   // With --pretty, JSON spans lines.
   const lines = text
@@ -40,7 +40,7 @@ export function readListings(text: string, path: string): Listing[] {
 }
 
 class ListingReader {
-  readonly listings: Listing[] = [];
+  readonly listings: TableListing[] = [];
   private caption?: string;
   /** Of a table or CSV. */
   private columns?: { names: string[]; split(line: string): string[] };
@@ -77,7 +77,7 @@ class ListingReader {
   }
 }
 
-function readJson(text: string): Listing | undefined {
+function readJson(text: string): TableListing | undefined {
   try {
     const { caption = '', headings, data } = jsonListing.parse(JSON.parse(text));
     const rows = data.map((cells) =>

@@ -5,7 +5,7 @@ import { decodeText } from '../../../io/text.js';
 import { ScoutError } from '../../../model/errors.js';
 import { groupBy } from '../../../model/lists.js';
 import { listOf } from '../../../model/words.js';
-import { isArchive, unpack } from '../../saved-files/archive.js';
+import { isArchive, unpackArchive } from '../../saved-files/archive.js';
 import { isShown, type SavedFiles } from '../../saved-files/list-files.js';
 import { type Capture, type ChassisCapture, type ChassisState, readLimits, type Zone } from '../capture.js';
 import type { Databases } from '../database/rows.js';
@@ -24,7 +24,7 @@ interface Output extends ChassisState {
 const COMMAND = /^(?=.*\b(?:ovs-ofctl|ov[sn]-appctl)\b)/m;
 const AGENT_STATES = { 'not connected': 'disconnected', paused: 'paused', connected: 'running' } as const;
 
-export async function readFolder(saved: SavedFiles, place: string): Promise<Pick<Capture, 'zones' | 'notes'>> {
+export async function readOvnFolder(saved: SavedFiles, place: string): Promise<Pick<Capture, 'zones' | 'notes'>> {
   const [tables, outputs, unused]: [SavedTables[], Output[], string[]] = [[], [], []];
   for await (const { file, read } of textsIn(saved)) {
     const text = await read().catch((error: unknown) =>
@@ -71,7 +71,7 @@ async function* textsIn(saved: SavedFiles): AsyncGenerator<{ file: string; read(
     const bytes = await saved.read(file);
     if (!isArchive(bytes)) yield { file, read: async () => decode(await saved.read(file), file) };
     else
-      for (const member of (await unpack(bytes, file)).filter(isShown))
+      for (const member of (await unpackArchive(bytes, file)).filter(isShown))
         yield { file: member.file, read: async () => decode(member.bytes, member.file) };
   }
 }

@@ -2,7 +2,7 @@ import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { openSavedFiles } from '../../saved-files/list-files.js';
 
-export const MANIFEST_FILE = 'ovn.json';
+export const OVN_MANIFEST_FILE = 'ovn.json';
 
 const START_BYTES = 8192;
 const OF_OVN = /^OVSDB (JSON|CLUSTER) |(^|["\s])_uuid\b|\b(NXST|OFPST)_FLOW reply|\bcookie=0x\w+, /m;
@@ -11,7 +11,7 @@ const PACKED_DATABASE = /(ovn|[ns]b[_-]?db)[^/]*\.(gz|tgz|zip)$/i;
 
 /** Goes by the first file whose start says whose it is, so that a large folder of another kind costs little. */
 export async function holdsOvn(path: string): Promise<boolean> {
-  const { files, read } = await openSavedFiles(path, MANIFEST_FILE);
+  const { files, read } = await openSavedFiles(path, OVN_MANIFEST_FILE);
   const isFolder = statSync(path).isDirectory();
   for (const file of files) {
     const bytes = isFolder ? startOf(join(path, file)) : (await read(file)).subarray(0, START_BYTES);

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { packageFile } from '../../../../src/io/package-file.js';
 import { confirm } from '../../../../src/repair/approvals.js';
-import { Workshop } from '../../../../src/repair/workshop.js';
+import { RepairService } from '../../../../src/repair/repair-service.js';
 import { parseSettings } from '../../../../src/settings/settings.js';
 import { Store } from '../../../../src/store/store.js';
 import { accessTo, startApic } from '../../../support/apic.js';
@@ -78,16 +78,23 @@ test.skipIf(!redisServer)(
     const shared = { store: new Store(redis, settings), settings, now: Date.now, durable: true, redact: String };
     const approvals = fabrics.map(async ({ name, apic }) => {
       const rights = settings.fabrics[name];
-      const workshop = new Workshop({ ...shared, fabric: name, rights, checker: await checkerFor(apic, SOURCE) });
-      const { plan } = await workshop.plan(name, 'U1', {
+      const repairService = new RepairService({
+        ...shared,
+        fabric: name,
+        rights,
+        checker: await checkerFor(apic, SOURCE),
+      });
+      const { plan } = await repairService.plan(name, 'U1', {
         action: 'reinstall',
         scope: {},
         method: 'remove-and-restore',
       });
-      await workshop.ledger.add(plan);
-      await workshop.ledger.update(plan, (run) => confirm(plan, run, { user: 'U1', fabric: rights, now: Date.now() }));
+      await repairService.ledger.add(plan);
+      await repairService.ledger.update(plan, (run) =>
+        confirm(plan, run, { user: 'U1', fabric: rights, now: Date.now() }),
+      );
       await queues.work.add('apply-repair', { type: 'apply-repair', id: name, fabric: name });
-      return () => workshop.ledger.run(name);
+      return () => repairService.ledger.run(name);
     });
     const runs = await Promise.all(approvals);
     const ofRuns = async (pick) => (await Promise.all(runs.map((run) => run()))).map(pick);

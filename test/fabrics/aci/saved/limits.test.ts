@@ -2,7 +2,7 @@ import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { LIMITS } from '../../../../src/fabrics/aci/saved/limits.js';
+import { SAVED_ACI_LIMITS } from '../../../../src/fabrics/aci/saved/limits.js';
 import { scratchFolder } from '../../../support/files.js';
 import { scout } from '../../../support/processes.js';
 import { check, checkFolder, type Files } from '../checking.js';
@@ -13,7 +13,7 @@ import { archiveOf } from './forms.js';
 describe('saved output past a limit is refused', async () => {
   const megabyte = gzipSync(Buffer.alloc(2 ** 20));
   const nested = (open: string, close: string) => open.repeat(5000) + close.repeat(5000);
-  const empty = Object.fromEntries(Array.from({ length: LIMITS.files + 1 }, (_, name) => [`f${name}`, '']));
+  const empty = Object.fromEntries(Array.from({ length: SAVED_ACI_LIMITS.files + 1 }, (_, name) => [`f${name}`, '']));
 
   const crowd = Array.from({ length: 2500 }, (_, n) =>
     epg(`g${n}`, 20_000 + n, 'prod', consumes('sql'), provides('sql')),
@@ -54,7 +54,7 @@ describe('saved output past a limit is refused', async () => {
 
   it('a large file, before it is read', async () => {
     const folder = scratchFolder({ 'a.json': '' });
-    truncateSync(join(folder, 'a.json'), LIMITS.fileBytes + 1);
+    truncateSync(join(folder, 'a.json'), SAVED_ACI_LIMITS.fileBytes + 1);
     await expect(checkFolder(folder)).rejects.toThrow('larger than the limit of 256 MiB');
   });
 });

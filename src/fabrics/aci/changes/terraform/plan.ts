@@ -48,5 +48,5 @@ export const plan = z.object({
   configuration: z.object({ root_module: module.optional() }).optional(),
 });
 
-export type Plan = z.output<typeof plan>;
+export type TerraformPlan = z.output<typeof plan>;
 export type ResourceChange = z.output<typeof resourceChange>;

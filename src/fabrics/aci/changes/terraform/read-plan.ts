@@ -3,13 +3,13 @@ import { ScoutError } from '../../../../model/errors.js';
 import { shorten } from '../../../../model/words.js';
 import { parentDn, splitDn } from '../../dn.js';
 import { isRecord } from '../../managed-object.js';
-import type { Draft, Written } from '../draft.js';
+import type { ChangeDraft, Written } from '../draft.js';
 import { plan as planShape, type ResourceChange } from './plan.js';
 import { References } from './references.js';
 import { bearingOfType, resourceType } from './resource-types.js';
 import { dnOfManaged, objectsOfManaged, postOfRest } from './rest-resource.js';
 import { dnOfTyped, type Objects, objectsOfTyped } from './typed-resource.js';
-import { Untold, Values } from './values.js';
+import { UnknownUntilApply, Values } from './values.js';
 
 const QUIET_ACTIONS = ['no-op', 'read', 'forget'];
 const SHOW_PLAN = 'Run "terraform plan -out PLAN", and give the output of "terraform show -json PLAN".';
@@ -21,7 +21,7 @@ export function isTerraform(data: unknown): boolean {
 }
 
 /** Adds what applying the plan would post to the APIC. */
-export function readPlan(draft: Draft, data: unknown, name: string): void {
+export function readPlan(draft: ChangeDraft, data: unknown, name: string): void {
   if (isRecord(data) && '@module' in data)
     throw new ScoutError('bad-input', `${name} is Terraform's log. ${SHOW_PLAN}`);
   if (isRecord(data) && !['resource_changes', 'planned_values', 'configuration'].some((key) => key in data)) {
@@ -34,7 +34,7 @@ export function readPlan(draft: Draft, data: unknown, name: string): void {
     try {
       return reader.read(resource, place).map((written) => ({ written, place }));
     } catch (error) {
-      if (!(error instanceof Untold)) throw error;
+      if (!(error instanceof UnknownUntilApply)) throw error;
       draft.gap(place, error.message);
       return [];
     }
@@ -53,7 +53,7 @@ class ResourceReader {
   private readonly open = new Set<ResourceChange>();
 
   constructor(
-    private readonly draft: Draft,
+    private readonly draft: ChangeDraft,
     private readonly references: References,
   ) {}
 
@@ -62,7 +62,7 @@ class ResourceReader {
     const actions = change.actions.filter((action) => !QUIET_ACTIONS.includes(action));
     if (mode !== 'managed' || actions.length === 0 || !this.bearsOnRules(type, place)) return [];
     if (!actions.every((action) => ['create', 'update', 'delete'].includes(action))) {
-      throw new Untold('Scout does not know its action');
+      throw new UnknownUntilApply('Scout does not know its action');
     }
     const before = new Values({ values: change.before, sensitive: change.before_sensitive, expressions: {} });
     const destroyed = actions.includes('delete') ? this.destroy(type, before, place) : [];
@@ -89,8 +89,8 @@ class ResourceReader {
     if (type === 'aci_rest' || type === 'aci_rest_managed' || resourceType(type)) return true;
     const bearing = bearingOfType(type);
     if (bearing === 'membership') this.draft.noteMembership(place);
-    if (bearing === 'unknown') throw new Untold('Scout does not know this type of resource');
-    if (bearing === 'unmodelled') throw new Untold('Scout does not model this type of resource');
+    if (bearing === 'unknown') throw new UnknownUntilApply('Scout does not know this type of resource');
+    if (bearing === 'unmodelled') throw new UnknownUntilApply('Scout does not model this type of resource');
     return false;
   }
 
@@ -135,7 +135,7 @@ class ResourceReader {
       if (resource.type === 'aci_rest_managed') return dnOfManaged(values);
       return type ? dnOfTyped(type, values) : values.name('id');
     } catch (error) {
-      if (error instanceof Untold) return undefined;
+      if (error instanceof UnknownUntilApply) return undefined;
       throw error;
     } finally {
       this.open.delete(resource);

@@ -2,7 +2,7 @@
 // only where those references leave no doubt.
 import { groupBy } from '../../../../model/lists.js';
 import { isRecord } from '../../managed-object.js';
-import type { Module, Plan, ResourceChange } from './plan.js';
+import type { Module, ResourceChange, TerraformPlan } from './plan.js';
 
 const KEY = String.raw`\[(?:"(?:[^"\\]|\\.)*"|\d+)\]`;
 const MODULE_STEP = new RegExp(String.raw`module\.([\w-]+)(?:${KEY})?`, 'g');
@@ -18,7 +18,7 @@ export class References {
   private readonly byAddress: ReadonlyMap<string, ResourceChange>;
   private readonly instances: ReadonlyMap<string, ResourceChange[]>;
 
-  constructor(private readonly plan: Plan) {
+  constructor(private readonly plan: TerraformPlan) {
     this.byAddress = new Map(plan.resource_changes.map((resource) => [resource.address, resource]));
     this.instances = groupBy(
       plan.resource_changes.filter(({ change }) => change.after),

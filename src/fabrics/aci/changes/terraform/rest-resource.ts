@@ -2,12 +2,12 @@
 import { parse as parseYaml } from 'yaml';
 
 import { ScoutError } from '../../../../model/errors.js';
-import { Draft } from '../draft.js';
+import { ChangeDraft } from '../draft.js';
 import { bearingOf, buildRn, namingOf, parentClassesOf } from '../known-classes.js';
 import { dnOfUrl, readPayload } from '../payload.js';
 import { isSetting } from '../settings.js';
 import { fitsUnder, type Objects } from './typed-resource.js';
-import { Untold, type Values } from './values.js';
+import { UnknownUntilApply, type Values } from './values.js';
 
 /** `content` is the attribute that holds the object's own attributes. */
 export function objectsOfManaged(values: Values, content = 'content'): Objects {
@@ -29,14 +29,15 @@ export function dnOfManaged(values: Values): string {
   const className = values.text('class_name') ?? '';
   try {
     const dn = values.name('dn', (parent) => parentClassesOf(className) !== undefined && fitsUnder(className)(parent));
-    if (dn === undefined) throw new Untold('the plan does not give its dn');
+    if (dn === undefined) throw new UnknownUntilApply('the plan does not give its dn');
     if (!values.isUnknown('dn')) return dn;
     const rn = buildRn(className, contentOf(className, values, 'content'));
-    if (rn === undefined) throw new Untold('its dn is unknown until apply, and its content does not name it');
+    if (rn === undefined)
+      throw new UnknownUntilApply('its dn is unknown until apply, and its content does not name it');
     return `${dn}/${rn}`;
   } catch (error) {
     // Where such an object lies makes no difference to the rules.
-    if (error instanceof Untold && !isRead(className)) return '';
+    if (error instanceof UnknownUntilApply && !isRead(className)) return '';
     throw error;
   }
 }
@@ -59,11 +60,11 @@ function contentOf(className: string, values: Values, name: string): Record<stri
 }
 
 /** What an aci_rest posts. `place` is for errors. */
-export function postOfRest(values: Values, place: string): Draft {
+export function postOfRest(values: Values, place: string): ChangeDraft {
   const target = dnOfUrl(values.name('path'));
   const payload = values.text('payload');
   const className = payload ? '' : (values.text('class_name') ?? '');
-  const draft = new Draft(place);
+  const draft = new ChangeDraft(place);
   const data = payload
     ? parsePayload(payload)
     : { [className]: { attributes: contentOf(className, values, 'content') } };
@@ -71,7 +72,7 @@ export function postOfRest(values: Values, place: string): Draft {
     readPayload(draft, data, place, target);
   } catch (error) {
     // Its message quotes the payload.
-    throw error instanceof ScoutError ? new Untold('its payload is not made of APIC objects') : error;
+    throw error instanceof ScoutError ? new UnknownUntilApply('its payload is not made of APIC objects') : error;
   }
   return draft;
 }
@@ -80,6 +81,6 @@ function parsePayload(text: string): unknown {
   try {
     return /^[{[]/.test(text) ? JSON.parse(text) : parseYaml(text, { logLevel: 'error', schema: 'failsafe' });
   } catch {
-    throw new Untold('its payload is neither JSON nor YAML');
+    throw new UnknownUntilApply('its payload is neither JSON nor YAML');
   }
 }

@@ -3,7 +3,7 @@ import type { Written } from '../draft.js';
 import { buildRn, namingOf, parentClassesOf, parseRn } from '../known-classes.js';
 import { isSetting, TARGETS, targetAttributeOf } from '../settings.js';
 import type { ResourceType, Shape } from './resource-types.js';
-import { type Fit, Untold, type Values } from './values.js';
+import { type Fit, UnknownUntilApply, type Values } from './values.js';
 
 /** What one side of a resource's change says of the APIC's tree. */
 export interface Objects {
@@ -35,16 +35,16 @@ export function fitsUnder(className: string): Fit {
 function placeOf(type: ResourceType, values: Values): { shape: Shape; parent: string } {
   const [picker, classes = {}] = type.classBy ?? [];
   const className = picker ? classes[values.text(picker) ?? ''] : type.className;
-  if (!className) throw new Untold(`its ${picker} is none of ${Object.keys(classes).join(', ')}`);
+  if (!className) throw new UnknownUntilApply(`its ${picker} is none of ${Object.keys(classes).join(', ')}`);
   const spelling = values.spelling(['parent_dn', ...(type.parent ?? [])]);
   const parent = FIXED_PARENTS[className] ?? values.name(spelling, fitsUnder(className));
-  if (!parent) throw new Untold('the plan does not name its parent');
+  if (!parent) throw new UnknownUntilApply('the plan does not name its parent');
   return { shape: { ...type, className }, parent };
 }
 
 function dnOf({ className }: Shape, parent: string, attributes: Record<string, string>): string {
   const rn = buildRn(className, attributes);
-  if (rn === undefined) throw new Untold(`the plan does not name its ${className}`);
+  if (rn === undefined) throw new UnknownUntilApply(`the plan does not name its ${className}`);
   return `${parent}/${rn}`;
 }
 

@@ -1,10 +1,10 @@
 import { isRecord } from '../../managed-object.js';
 
 /** Part of a resource that bears on rules cannot be told from the plan. */
-export class Untold extends Error {}
+export class UnknownUntilApply extends Error {}
 
 /** The values of a resource, or of a block in it, on one side of a change. */
-export interface Side {
+export interface ResourceState {
   values: unknown;
   /** In the shape of `values`, `true` where one is unknown until apply. */
   unknown?: unknown;
@@ -20,7 +20,7 @@ export type Fit = (dn: string) => boolean;
 
 /** Reads attributes as the provider will send them. Each method throws Untold for what only `apply` will show. */
 export class Values {
-  constructor(private readonly side: Side) {}
+  constructor(private readonly side: ResourceState) {}
 
   /** Of an attribute's spellings, the one that counts: the one in the configuration, else the first with a value. */
   spelling(names: readonly string[]): string | undefined {
@@ -64,7 +64,7 @@ export class Values {
 
   refuseSensitive(name: string): void {
     if ([at(this.side.sensitive, name)].flat().includes(true))
-      throw new Untold(`its ${name} is marked sensitive, and a prediction would show it`);
+      throw new UnknownUntilApply(`its ${name} is marked sensitive, and a prediction would show it`);
   }
 
   list(name: string, fit?: Fit): string[] {
@@ -99,8 +99,8 @@ export class Values {
     });
   }
 
-  private untold(name: string): Untold {
-    return new Untold(`its ${name} is unknown until apply, and the plan does not show what it will be`);
+  private untold(name: string): UnknownUntilApply {
+    return new UnknownUntilApply(`its ${name} is unknown until apply, and the plan does not show what it will be`);
   }
 }
 

@@ -6,8 +6,8 @@ import { ScoutError } from '../../src/model/errors.js';
 import { approve, cancel, confirm } from '../../src/repair/approvals.js';
 import { causeReminder, planTitle } from '../../src/repair/wording.js';
 import { scratchFolder } from '../support/files.js';
+import { EXTRA_RULES, openRepairService } from '../support/repair-service.js';
 import { threeTierFiles, threeTierPolicy } from '../support/three-tier.js';
-import { EXTRA_RULES, openWorkshop } from '../support/workshop.js';
 
 const HOUR_MS = 3_600_000;
 const fault = (fields: object) => ({
@@ -30,7 +30,7 @@ async function simulated(files = {}, setup = {}, type: 'simulated' | 'snapshot' 
     write: repairer?.apply.bind(repairer),
     apply: repairer && vi.spyOn(repairer, 'apply'),
     addRule: (id: string, rule: object) => appendFileSync(rulesOf(id), `${JSON.stringify(rule)}\n`),
-    ...(await openWorkshop(checker, setup)),
+    ...(await openRepairService(checker, setup)),
   };
 }
 
@@ -120,13 +120,13 @@ describe('approval', () => {
   const by = (user: string) => ({ user, fabric, now: Date.now() });
 
   it('takes a second person where the fabric asks for one', async () => {
-    const { plan, confirmed, ledger, workshop, apply } = await simulated({}, { rights: fabric });
+    const { plan, confirmed, ledger, repairService, apply } = await simulated({}, { rights: fabric });
     const made = await confirmed(await plan());
-    expect((await workshop.apply(made.id)).status).toBe('awaiting-approval');
+    expect((await repairService.apply(made.id)).status).toBe('awaiting-approval');
     await expect(ledger.update(made, (run) => approve(made, run, by('U0ONCALL')))).rejects.toThrow('another operator');
     expect(apply).not.toHaveBeenCalled();
     await ledger.update(made, (run) => approve(made, run, by('U0SECOND')));
-    expect((await workshop.apply(made.id)).outcome!.result).toBe('fixed');
+    expect((await repairService.apply(made.id)).outcome!.result).toBe('fixed');
   });
 
   it("cannot stand in for the asker's own confirmation", async () => {
@@ -147,9 +147,9 @@ describe('approval', () => {
 
 describe('applying', () => {
   it('writes once, however often and however many at a time ask', async () => {
-    const { plan, confirmed, workshop, apply, checker } = await simulated();
+    const { plan, confirmed, repairService, apply, checker } = await simulated();
     const [first, rival] = [await confirmed(await plan()), await confirmed(await plan())];
-    const runs = await Promise.all([first, first, rival, first].map(({ id }) => workshop.apply(id)));
+    const runs = await Promise.all([first, first, rival, first].map(({ id }) => repairService.apply(id)));
     expect(runs.map(({ outcome }) => outcome!.result)).toEqual(['fixed', 'fixed', 'refused', 'fixed']);
     expect(apply).toHaveBeenCalledTimes(2);
     expect((await checker.check()).report.verdict).toBe('consistent');
@@ -158,7 +158,7 @@ describe('applying', () => {
   it.each(['policy', 'rules', 'time', 'settings'])('refuses a plan once the %s moved on', async (what) => {
     let lateMs = 0;
     const rights = { allowReinstall: true, secondApprover: false };
-    const { plan, confirmed, workshop, apply, path, addRule } = await simulated(
+    const { plan, confirmed, repairService, apply, path, addRule } = await simulated(
       {},
       { rights, now: () => Date.now() + lateMs },
     );
@@ -168,7 +168,7 @@ describe('applying', () => {
     if (what === 'rules') addRule('S3', { priority: 1, action: 'deny' });
     if (what === 'time') lateMs = HOUR_MS;
     if (what === 'settings') rights.allowReinstall = false;
-    expect((await workshop.apply(id)).outcome!.result).toBe('refused');
+    expect((await repairService.apply(id)).outcome!.result).toBe('refused');
     expect(apply).not.toHaveBeenCalled();
   });
 

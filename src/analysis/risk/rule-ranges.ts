@@ -3,13 +3,13 @@ import { NOWHERE, type Placement } from '../../model/placements.js';
 import { type CompiledPolicy, NONE } from '../../model/policy.js';
 
 /** A switch's position in the list of switches that a risk model covers. */
-export type Place = number;
+export type SwitchIndex = number;
 
 /**
  * The policy's rules in runs: stretches of RuleIds that share their pair, origins and switches, and so are alike to a
  * risk model. There are several times fewer runs than distinct rules, and many times fewer than rules on switches.
  */
-export class Runs {
+export class RuleRanges {
   /** By PairId plus one, so that the rules of no pair have their turn too. */
   private readonly lastOfPair: Int32Array;
   private readonly earlier: IntList;

@@ -6,21 +6,21 @@ import type { RedisAddress } from '../../store/redis-address.js';
 import { answer } from './answer-task.js';
 import { check, compareBatch, joinBatches, outline } from './check-tasks.js';
 import { exportFindings } from './export-task.js';
-import { applyRepair, planRepair, recoverRepair } from './repair-tasks.js';
-import { follow, locate } from './watch-tasks.js';
+import { applyRepairTask, planRepairTask, recoverRepair } from './repair-tasks.js';
+import { followFabric, locate } from './watch-tasks.js';
 
-/** What an analysis thread can do. Each takes the thread's Desk, plain data, and a progress callback. */
+/** What an analysis thread can do. Each takes the thread's state, plain data, and a progress callback. */
 export const TASKS = {
   check,
   compareBatch,
   joinBatches,
   outline,
-  follow,
+  follow: followFabric,
   locate,
   answer,
   exportFindings,
-  planRepair,
-  applyRepair,
+  planRepair: planRepairTask,
+  applyRepair: applyRepairTask,
   recoverRepair,
 };
 

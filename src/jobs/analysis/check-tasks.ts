@@ -7,43 +7,43 @@ import { count } from '../../model/words.js';
 import type { Records } from '../../store/records.js';
 import { IN_TRANSIT_MS } from '../../store/store.js';
 import { BATCH, type Batch, packResult, unpackResult } from './batches.js';
-import type { About, Desk } from './desk.js';
+import type { TaskSubject, ThreadState } from './thread-state.js';
 
 /** Checks a fabric and stores the result. With `mayShare`, a large fabric's batches are returned for others to do. */
 export async function check(
-  desk: Desk,
-  input: About & { onlySwitch?: string; scope?: string[]; mayShare: boolean },
+  thread: ThreadState,
+  input: TaskSubject & { onlySwitch?: string; scope?: string[]; mayShare: boolean },
   onProgress: OnProgress,
 ): Promise<string[][] | undefined> {
   const { id, fabric, onlySwitch, scope, mayShare } = input;
   const startedAt = Date.now();
-  const checker = await desk.checker(fabric);
-  const collection = desk.readings.take(id) ?? (await checker.fabric.collect(focusOf({ onlySwitch, scope })));
+  const checker = await thread.checker(fabric);
+  const collection = thread.readings.take(id) ?? (await checker.fabric.collect(focusOf({ onlySwitch, scope })));
   const switchIds = switchesToCheck(collection, { onlySwitch, scope });
   const ordered = likelyFirst(collection, switchIds, checker.knowledge.signatures, await checker.recall());
-  const { batchSize } = desk.settings.workers;
+  const { batchSize } = thread.settings.workers;
   if (mayShare && ordered.length > batchSize) {
-    await desk.readings.share(id, collection);
+    await thread.readings.share(id, collection);
     const batches = Math.ceil(ordered.length / batchSize);
     return Array.from({ length: batches }, (_, batch) => ordered.slice(batch * batchSize, (batch + 1) * batchSize));
   }
   const found = new Map((await compareAndTell(collection, ordered, onProgress)).map((result) => [result.id, result]));
   const results = switchIds.map((switchId) => found.get(switchId)!);
   const concluded = await checker.conclude({ collection, results }, { onlySwitch, scope });
-  await desk.saveCheck(id, fabric, concluded, startedAt, scope);
+  await thread.saveCheck(id, fabric, concluded, startedAt, scope);
   return undefined;
 }
 
 export async function compareBatch(
-  desk: Desk,
-  input: About & { batch: number; switchIds: string[] },
+  thread: ThreadState,
+  input: TaskSubject & { batch: number; switchIds: string[] },
   onProgress: OnProgress,
 ): Promise<Progress> {
-  const collection = await desk.readings.open(input.id, (await desk.checker(input.fabric)).fabric);
+  const collection = await thread.readings.open(input.id, (await thread.checker(input.fabric)).fabric);
   const known = new Set(switchesToCheck(collection));
   const switchIds = input.switchIds.filter((id) => known.has(id));
   const results = await compareAndTell(collection, switchIds, onProgress);
-  await batchesOf(desk).set(`${input.id}:${input.batch}`, {
+  await batchesOf(thread).set(`${input.id}:${input.batch}`, {
     policyVersion: collection.policyVersion,
     results: results.map(packResult),
   });
@@ -52,18 +52,18 @@ export async function compareBatch(
 
 /** Joins the batches and goes on from there as a check on one machine does. */
 export async function joinBatches(
-  desk: Desk,
-  input: About & { startedAt: number; batches: number; scope?: string[] },
+  thread: ThreadState,
+  input: TaskSubject & { startedAt: number; batches: number; scope?: string[] },
 ): Promise<void> {
   const { id, fabric, startedAt, scope } = input;
-  const checker = await desk.checker(fabric);
-  const collection = await desk.readings.open(id, checker.fabric);
+  const checker = await thread.checker(fabric);
+  const collection = await thread.readings.open(id, checker.fabric);
   const batchIds = Array.from({ length: input.batches }, (_, batch) => `${id}:${batch}`);
   const found = new Map<string, SwitchResult>();
   const outdated = new Set<string>();
   let failed = false;
   for (const batchId of batchIds) {
-    const batch = await batchesOf(desk).get(batchId);
+    const batch = await batchesOf(thread).get(batchId);
     failed ||= !batch;
     for (const result of batch?.results ?? []) {
       if (batch?.policyVersion !== collection.policyVersion) outdated.add(result.id);
@@ -80,13 +80,13 @@ export async function joinBatches(
     (switchId): SwitchResult => found.get(switchId) ?? { id: switchId, status: 'not-checked', reason, faults: [] },
   );
 
-  await desk.saveCheck(id, fabric, await checker.conclude({ collection, results }, { scope }), startedAt, scope);
-  await Promise.all([desk.readings.close(id), ...batchIds.map((batchId) => batchesOf(desk).delete(batchId))]);
+  await thread.saveCheck(id, fabric, await checker.conclude({ collection, results }, { scope }), startedAt, scope);
+  await Promise.all([thread.readings.close(id), ...batchIds.map((batchId) => batchesOf(thread).delete(batchId))]);
 }
 
-export async function outline(desk: Desk, { fabric }: About): Promise<void> {
-  const { policy } = await (await desk.checker(fabric)).fabric.collect();
-  await desk.saveOutline(fabric, policy);
+export async function outline(thread: ThreadState, { fabric }: TaskSubject): Promise<void> {
+  const { policy } = await (await thread.checker(fabric)).fabric.collect();
+  await thread.saveOutline(fabric, policy);
 }
 
 function compareAndTell(collection: Collection, switchIds: string[], onProgress: OnProgress): Promise<SwitchResult[]> {
@@ -110,6 +110,6 @@ function describeDifference({ policy }: Collection, result: SwitchResult): strin
   return [`${name} (${parts.filter(Boolean).join(', ')})`];
 }
 
-function batchesOf({ store }: Desk): Records<Batch> {
+function batchesOf({ store }: ThreadState): Records<Batch> {
   return store.records(BATCH, IN_TRANSIT_MS);
 }

@@ -8,7 +8,7 @@ import { timelineMarkdown } from '../../incidents/timeline.js';
 import type { Finding, Report } from '../../model/report.js';
 import { count } from '../../model/words.js';
 import type { Files } from '../../store/checks.js';
-import type { Desk } from './desk.js';
+import type { ThreadState } from './thread-state.js';
 
 /** More findings than this are sent gzipped. */
 const MAX_PLAIN_FINDINGS = 20_000;
@@ -21,16 +21,16 @@ interface Export {
 
 /** Stores all findings as CSV and JSON, and the timeline as Markdown, for the bot to upload. */
 export async function exportFindings(
-  desk: Desk,
+  thread: ThreadState,
   input: { id: string; fabric: string; checkId: string; incidentId?: string },
 ): Promise<void> {
-  const { store } = desk;
+  const { store } = thread;
   const { report: stored } = await store.requireCheck(input.checkId);
   const incidents = new Incidents(store);
   const named = input.incidentId === undefined ? undefined : await incidents.get(input.incidentId);
   // The asker was authorized for the check's fabric only.
   const incident = named?.fabric === input.fabric ? named : undefined;
-  const { report, findings, remark } = await allFindings(desk, stored, incident?.ended !== undefined);
+  const { report, findings, remark } = await allFindings(thread, stored, incident?.ended !== undefined);
   const compress = remark !== '' && sizeOf(report) > MAX_PLAIN_FINDINGS;
   const stem = `scout-${input.fabric}-${report.takenAt.slice(0, 16).replace(/[-:]/g, '')}`;
   await store.files.set(input.id, {
@@ -44,12 +44,12 @@ export async function exportFindings(
 }
 
 /** A stored report is bounded, so the findings of a large one must be worked out again, if they still exist. */
-async function allFindings(desk: Desk, stored: Report, isOver: boolean): Promise<Export> {
+async function allFindings(thread: ThreadState, stored: Report, isOver: boolean): Promise<Export> {
   const sample = { report: stored, findings: () => stored.findings, remark: '' };
   if (stored.findings.length === sizeOf(stored)) return sample;
   const kept = ` Scout kept ${count(stored.findings.length, 'finding')} of that report`;
   if (isOver) return { ...sample, remark: `${kept}, and the rest went with the incident.` };
-  const checker = await desk.checker(stored.fabric);
+  const checker = await thread.checker(stored.fabric);
   const { report, collection, results, culprits } = await checker.check({ onlySwitch: stored.onlySwitch });
   const findings = new Findings(collection.policy, results, culprits);
   return {

@@ -20,7 +20,7 @@ export const UNFINISHED: RecordKind<string> = { name: 'unfinished-plan', format:
 /** What a change to a run adds to the audit trail. `nothing new` stores the change without an entry. */
 export type Recorded = AuditEvent | 'nothing new';
 
-export interface LedgerSetup {
+export interface RepairRecordsSetup {
   store: Store;
   settings: Pick<Settings, 'reinstall'>;
   now(): number;
@@ -28,7 +28,7 @@ export interface LedgerSetup {
 }
 
 /** Plans, their runs and the audit trail, in Redis. */
-export class Ledger {
+export class RepairRecords {
   readonly audit: AuditTrail;
   private readonly newPlans: Records<Plan>;
   private readonly newRuns: Records<Run>;
@@ -36,7 +36,7 @@ export class Ledger {
   private readonly runs: Records<Run>;
   private readonly unfinishedPlans: Records<string>;
 
-  constructor(private readonly setup: LedgerSetup) {
+  constructor(private readonly setup: RepairRecordsSetup) {
     const { store } = setup;
     const { planLifetime, auditRetention } = setup.settings.reinstall;
     this.audit = new AuditTrail(store.redis, auditRetention);

@@ -4,11 +4,11 @@ import type { OnProgress, Progress } from '../../check/compare-switches.js';
 import { ScoutError } from '../../model/errors.js';
 import { connectRedis } from '../../store/redis.js';
 import { Store } from '../../store/store.js';
-import { Desk } from './desk.js';
 import { TASKS, type TaskReply, type TaskRequest, type ThreadSetup } from './tasks.js';
+import { ThreadState } from './thread-state.js';
 
 const { settings, env, redis } = workerData as ThreadSetup;
-const desk = new Desk(settings, env, new Store(connectRedis(redis, 'wait'), settings));
+const thread = new ThreadState(settings, env, new Store(connectRedis(redis, 'wait'), settings));
 
 export default async function runTask({ name, input, progress, progressEveryMs }: TaskRequest): Promise<TaskReply> {
   let untold: Progress | undefined;
@@ -25,7 +25,7 @@ export default async function runTask({ name, input, progress, progressEveryMs }
   // A switch that hangs must not hold back what was found before it.
   const timer = setInterval(tell, progressEveryMs / 10);
   try {
-    return { output: await TASKS[name](desk, input as never, onProgress) };
+    return { output: await TASKS[name](thread, input as never, onProgress) };
   } catch (error) {
     if (error instanceof ScoutError) return { code: error.code, message: error.message };
     throw error;

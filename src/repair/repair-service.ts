@@ -3,15 +3,15 @@ import type { Repairer } from '../fabrics/repairer.js';
 import { messageOf, ScoutError } from '../model/errors.js';
 import type { FabricSettings } from '../settings/schema.js';
 import { end, requireApplicable } from './approvals.js';
-import { carryOut, type Work } from './carry-out.js';
+import { carryOut, type RepairContext } from './carry-out.js';
 import { Journal } from './journal.js';
-import { Ledger, type LedgerSetup } from './ledger.js';
 import { judge, standings } from './outcome.js';
 import type { Intent, Plan } from './plan.js';
-import { type Draft, propose } from './propose.js';
+import { type PlanDraft, propose } from './propose.js';
 import { proposeUndo, reversals } from './propose-undo.js';
 import { Recurrence } from './recurrence.js';
-import type { Outcome, Run } from './run.js';
+import { RepairRecords, type RepairRecordsSetup } from './repair-records.js';
+import type { RepairOutcome, Run } from './run.js';
 import { NOT_ALLOWED } from './wording.js';
 
 const SNAPSHOT = 'A snapshot cannot be written to. Carry the plan out on the fabric itself.';
@@ -19,7 +19,7 @@ const NOT_DURABLE =
   'This plan removes something and restores it. Should Scout stop in between, only a journal in a real Redis can finish it, so set REDIS_URL.';
 const STALE = 'The policy or the rules have changed since the plan was made. Make a new one.';
 
-export interface WorkshopSetup extends LedgerSetup {
+export interface RepairServiceSetup extends RepairRecordsSetup {
   fabric: string;
   rights: Pick<FabricSettings, 'allowReinstall' | 'secondApprover'>;
   checker: Checker;
@@ -35,12 +35,12 @@ export interface Watcher {
 }
 
 /** Makes and applies the plans of one fabric. */
-export class Workshop {
-  readonly ledger: Ledger;
+export class RepairService {
+  readonly ledger: RepairRecords;
   private readonly recurrence: Recurrence;
 
-  constructor(private readonly setup: WorkshopSetup) {
-    this.ledger = new Ledger(setup);
+  constructor(private readonly setup: RepairServiceSetup) {
+    this.ledger = new RepairRecords(setup);
     this.recurrence = new Recurrence(setup.store, setup.fabric);
   }
 
@@ -122,7 +122,7 @@ export class Workshop {
     return collection?.policyVersion === plan.policyVersion;
   }
 
-  private async work(plan: Plan, watcher: Watcher, objection: Work['objection']): Promise<void> {
+  private async work(plan: Plan, watcher: Watcher, objection: RepairContext['objection']): Promise<void> {
     const repairer = this.repairer();
     const journal = await Journal.open(this.ledger, plan);
     if (!journal) return;
@@ -132,7 +132,7 @@ export class Workshop {
     await journal.close(outcome, reversals(repairer, plan, { journal: journal.marks }).length > 0);
   }
 
-  private async checkAgain(plan: Plan, stopped: string | undefined, watcher: Watcher): Promise<Outcome> {
+  private async checkAgain(plan: Plan, stopped: string | undefined, watcher: Watcher): Promise<RepairOutcome> {
     const { checker, now, redact } = this.setup;
     if (plan.intent.action === 'undo') await this.recurrence.forget(plan.intent.planId);
     const startedAt = now();
@@ -149,12 +149,12 @@ export class Workshop {
     return judge(plan, check, found, stopped);
   }
 
-  private async draft(check: Check, intent: Intent): Promise<Draft> {
+  private async draft(check: Check, intent: Intent): Promise<PlanDraft> {
     if (intent.action !== 'undo') return propose(this.setup.checker, check, intent);
     return proposeUndo(this.repairer(), check, await this.ownPlan(intent.planId), await this.ledger.run(intent.planId));
   }
 
-  private readOnly({ steps }: Draft): string | undefined {
+  private readOnly({ steps }: PlanDraft): string | undefined {
     const { checker, rights, durable } = this.setup;
     if (!checker.fabric.repairer) return SNAPSHOT;
     if (!rights.allowReinstall) return NOT_ALLOWED;
@@ -175,7 +175,7 @@ export class Workshop {
 }
 
 /** Ends a plan that has not started. One that has is left to its writer. */
-export function refuse(ledger: Ledger, plan: Plan, reason: string): Promise<Run> {
+export function refuse(ledger: RepairRecords, plan: Plan, reason: string): Promise<Run> {
   return ledger.update(plan, (run) =>
     run.status === 'approved' ? end(plan, run, { result: 'refused', reason }) : undefined,
   );

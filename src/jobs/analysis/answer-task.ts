@@ -10,16 +10,19 @@ import { digestOf } from '../../io/digest.js';
 import { ScoutError } from '../../model/errors.js';
 import { formatNumber } from '../../model/words.js';
 import type { Asked, Differing } from '../job-data.js';
-import type { Desk } from './desk.js';
 import { answerPrediction } from './predict-task.js';
+import type { ThreadState } from './thread-state.js';
 
 const MAX_LINES = 8;
 
 type Answer = AnswerText & { differing?: Differing };
 
 /** Answers a question in a size fit for a message. */
-export async function answer(desk: Desk, { fabric, question }: { fabric: string; question: Asked }): Promise<Answer> {
-  const text = await fullAnswer(desk, fabric, question);
+export async function answer(
+  thread: ThreadState,
+  { fabric, question }: { fabric: string; question: Asked },
+): Promise<Answer> {
+  const text = await fullAnswer(thread, fabric, question);
   const parts = text.parts.map(({ heading, lines }) => {
     const rest = lines.length - MAX_LINES;
     return {
@@ -30,10 +33,10 @@ export async function answer(desk: Desk, { fabric, question }: { fabric: string;
   return { ...text, parts };
 }
 
-async function fullAnswer(desk: Desk, fabric: string, asked: Asked): Promise<Answer> {
-  const checker = await desk.checker(fabric);
-  if (asked.type === 'predict') return answerPrediction(desk.store, checker, asked.proposalsId);
-  if (asked.type === 'diff') return diffText(await diffWithHistory(desk, checker, fabric, asked.agoMs));
+async function fullAnswer(thread: ThreadState, fabric: string, asked: Asked): Promise<Answer> {
+  const checker = await thread.checker(fabric);
+  if (asked.type === 'predict') return answerPrediction(thread.store, checker, asked.proposalsId);
+  if (asked.type === 'diff') return diffText(await diffWithHistory(thread, checker, fabric, asked.agoMs));
   const question: Question = QUESTIONS.find(({ name }) => name === asked.type)!;
   const found = await question.answer(checker, asked);
   const traces = question.differing?.(found).slice(0, MAX_LINES) ?? [];
@@ -41,7 +44,12 @@ async function fullAnswer(desk: Desk, fabric: string, asked: Asked): Promise<Ans
 }
 
 /** Compares with the fabric as it was `agoMs` ago, or else with the last check that showed something else. */
-async function diffWithHistory({ store }: Desk, checker: Checker, fabric: string, agoMs?: number): Promise<Diff> {
+async function diffWithHistory(
+  { store }: ThreadState,
+  checker: Checker,
+  fabric: string,
+  agoMs?: number,
+): Promise<Diff> {
   const { record } = await new Incidents(store).view(fabric);
   const history = record.history.filter(({ isScoped }) => !isScoped);
   if (history.length === 0) {

@@ -12,13 +12,13 @@ import { BASELINE } from '../../store/checks.js';
 import type { Store } from '../../store/store.js';
 import { Readings } from './readings.js';
 
-export interface About {
+export interface TaskSubject {
   id: string;
   fabric: string;
 }
 
 /** What one analysis thread keeps between tasks: open fabrics, with their sessions and compiled policies. */
-export class Desk {
+export class ThreadState {
   readonly readings: Readings;
   private readonly checkers = new Map<string, Checker>();
   private readonly outlineIds = new WeakMap<CompiledPolicy, string>();

@@ -3,7 +3,7 @@ import { onTestFinished } from 'vitest';
 import type { Checker } from '../../src/check/checker.js';
 import { confirm } from '../../src/repair/approvals.js';
 import type { Intent, Plan } from '../../src/repair/plan.js';
-import { Workshop, type WorkshopSetup } from '../../src/repair/workshop.js';
+import { RepairService, type RepairServiceSetup } from '../../src/repair/repair-service.js';
 import { parseSettings } from '../../src/settings/settings.js';
 import { startEmbeddedRedis } from '../../src/store/embedded-redis.js';
 import { connectRedis } from '../../src/store/redis.js';
@@ -12,10 +12,10 @@ import { Store } from '../../src/store/store.js';
 export const EVERYTHING: Intent = { action: 'reinstall', scope: {} };
 export const EXTRA_RULES: Intent = { action: 'remove-extra', scope: {} };
 
-/** A workshop for the fabric `dc1`, on `redisUrl` or else on an embedded Redis. */
-export async function openWorkshop(
+/** A repair service for the fabric `dc1`, on `redisUrl` or else on an embedded Redis. */
+export async function openRepairService(
   checker: Checker,
-  { redisUrl, ...overrides }: Partial<WorkshopSetup> & { redisUrl?: string } = {},
+  { redisUrl, ...overrides }: Partial<RepairServiceSetup> & { redisUrl?: string } = {},
 ) {
   const embedded = redisUrl ? undefined : await startEmbeddedRedis();
   const redis = connectRedis(redisUrl ?? embedded!.url, 'wait');
@@ -24,7 +24,7 @@ export async function openWorkshop(
     await embedded?.close();
   });
   const settings = parseSettings({ fabrics: { dc1: { source: { type: 'snapshot', path: '.' } } } }, '.');
-  const setup: WorkshopSetup = {
+  const setup: RepairServiceSetup = {
     store: new Store(redis, settings),
     settings,
     now: Date.now,
@@ -35,10 +35,10 @@ export async function openWorkshop(
     redact: (text) => text,
     ...overrides,
   };
-  const workshop = new Workshop(setup);
-  const { ledger } = workshop;
+  const repairService = new RepairService(setup);
+  const { ledger } = repairService;
 
-  const plan = async (intent = EVERYTHING) => (await workshop.plan(randomUUID(), 'U0ONCALL', intent)).plan;
+  const plan = async (intent = EVERYTHING) => (await repairService.plan(randomUUID(), 'U0ONCALL', intent)).plan;
   async function confirmed(made: Plan) {
     await ledger.add(made);
     await ledger.update(made, (run) =>
@@ -49,7 +49,7 @@ export async function openWorkshop(
   /** Plans, confirms and applies. */
   async function repair(intent = EVERYTHING) {
     const made = await confirmed(await plan(intent));
-    return { plan: made, ...(await workshop.apply(made.id)) };
+    return { plan: made, ...(await repairService.apply(made.id)) };
   }
-  return { workshop, ledger, redis, plan, confirmed, repair };
+  return { repairService, ledger, redis, plan, confirmed, repair };
 }

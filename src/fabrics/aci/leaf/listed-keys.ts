@@ -6,7 +6,7 @@ import type { RuleList } from './rule-list.js';
 import type { ZoningRule } from './zoning-rule.js';
 
 /** The VRFs and the pairs of tags that a leaf lists rules for, whatever those rules match. */
-export class Sightings {
+export class ListedKeys {
   private scopes?: Set<number>;
   private pairs?: TupleIndex;
   private listed?: ZoningRule[];

@@ -2,15 +2,15 @@ import { SRC_PORTS, takesAll } from '../../model/box.js';
 import { DENY, PERMIT, UNJUDGED } from '../../model/rule-table.js';
 import type { Difference, Effect, Example } from '../../model/switch-result.js';
 import type { Cells } from './cells.js';
-import { ALL_ACTIONS, type MergedRules, NO_RANK, POLICY, type Side, SWITCH } from './merged-rules.js';
-import type { Question } from './question.js';
+import { ALL_ACTIONS, type MergedRules, NO_RANK, POLICY, type PolicyOrSwitch, SWITCH } from './merged-rules.js';
 import type { WitnessFinder } from './witness-finder.js';
+import type { WitnessQuery } from './witness-query.js';
 
 const EXAMPLES_OF_EACH_TYPE = 3;
 const JUDGED = (1 << PERMIT) | (1 << DENY);
 
 /** Sorts one switch's rules into the lists of a Difference, by asking for witnesses. */
-export class Comparison {
+export class DifferenceFinder {
   private readonly missing: number[] = [];
   private readonly shadowed: number[] = [];
   private readonly covered: number[] = [];
@@ -66,7 +66,7 @@ export class Comparison {
   }
 
   /** Whether the rule decides some packet which the other side treats otherwise. */
-  private isContradicted(row: number, side: Side): boolean {
+  private isContradicted(row: number, side: PolicyOrSwitch): boolean {
     const { rules } = this;
     if (rules.isShared(row) && !rules.hasRival(row, side, this.oppositeOf(row))) return false;
     return this.witnesses.exists(this.contradiction(row, side));
@@ -86,7 +86,7 @@ export class Comparison {
     return !decides(JUDGED) && decides(ALL_ACTIONS);
   }
 
-  private contradiction(row: number, side: Side): Question {
+  private contradiction(row: number, side: PolicyOrSwitch): WitnessQuery {
     // Where both sides hold the rule, only a higher one can contradict it.
     const floor = this.rules.isShared(row) ? this.rules.ranks[row]! : NO_RANK;
     return { row, side, actions: 1 << this.oppositeOf(row), floor };
@@ -97,7 +97,7 @@ export class Comparison {
   }
 
   /** Requests say more than replies, and different pairs more than different ports of one pair. */
-  private examples(type: Effect, rows: Int32Array, side: Side): Example[] {
+  private examples(type: Effect, rows: Int32Array, side: PolicyOrSwitch): Example[] {
     const { src, dst, matches } = this.rules.table;
     const isRequest = (row: number): boolean => takesAll(SRC_PORTS, matches.boxes, this.rules.boxAt(row));
     const samePair = (a: number, b: number): boolean =>

@@ -1,18 +1,18 @@
 import { IntList } from '../../model/int-list.js';
 import { type CompiledPolicy, NONE, type PairId, type RuleId } from '../../model/policy.js';
 import type { CheckedSwitch } from '../../model/switch-result.js';
-import type { Place } from './runs.js';
+import type { SwitchIndex } from './rule-ranges.js';
 
 /** An expected rule that is not simply present on one switch, by number. */
-export type Mark = number;
+export type RuleObservation = number;
 /** A mark for a missing rule. Losses have the lowest numbers. */
-export type Loss = Mark;
+export type Loss = RuleObservation;
 
 /**
  * What the equivalence check found, by EPG pair. Besides the losses, it marks the rules that are no evidence either
  * way: those that are unjudged, and those whose work other rules do.
  */
-export class Marks {
+export class Observations {
   readonly lossCount: number;
   /** By Place. A switch's losses follow each other, in the order of its `missing`. */
   readonly firstLoss: Loss[] = [];
@@ -24,7 +24,7 @@ export class Marks {
 
   constructor(policy: CompiledPolicy, switches: readonly CheckedSwitch[]) {
     this.lastOfPair = new Int32Array(policy.pairCount + 1).fill(NONE);
-    const add = (rules: Int32Array, place: Place): void => {
+    const add = (rules: Int32Array, place: SwitchIndex): void => {
       for (let index = 0; index < rules.length; index++) {
         const slot = policy.pairOfRule[rules[index]!]! + 1;
         this.earlier.push(this.lastOfPair[slot]!);
@@ -46,21 +46,21 @@ export class Marks {
     return this.lastOfPair[pair + 1] !== NONE;
   }
 
-  of(pair: PairId): Mark[] {
-    const marks: Mark[] = [];
+  of(pair: PairId): RuleObservation[] {
+    const marks: RuleObservation[] = [];
     for (let mark = this.lastOfPair[pair + 1]!; mark !== NONE; mark = this.earlier.at(mark)) marks.push(mark);
     return marks;
   }
 
-  isLoss(mark: Mark): boolean {
+  isLoss(mark: RuleObservation): boolean {
     return mark < this.lossCount;
   }
 
-  ruleOf(mark: Mark): RuleId {
+  ruleOf(mark: RuleObservation): RuleId {
     return this.rules.at(mark);
   }
 
-  placeOf(mark: Mark): Place {
+  placeOf(mark: RuleObservation): SwitchIndex {
     return this.places.at(mark);
   }
 }

@@ -6,7 +6,7 @@ import { openIncidentOf } from '../../incidents/record-check.js';
 import { ScoutError } from '../../model/errors.js';
 import { distinct } from '../../model/lists.js';
 import type { Digests, Pending } from '../watch/watch-record.js';
-import type { About, Desk } from './desk.js';
+import type { TaskSubject, ThreadState } from './thread-state.js';
 
 export interface Located {
   digests: Digests;
@@ -19,8 +19,11 @@ export interface Located {
 }
 
 /** What the logs have gained, without the faults that no signature knows: a port that flaps starts no check. */
-export async function follow(desk: Desk, input: { fabric: string; position?: string }): Promise<Activity> {
-  const { fabric, knowledge } = await desk.checker(input.fabric);
+export async function followFabric(
+  thread: ThreadState,
+  input: { fabric: string; position?: string },
+): Promise<Activity> {
+  const { fabric, knowledge } = await thread.checker(input.fabric);
   if (!fabric.follow) throw new ScoutError('bad-input', `${input.fabric} has no logs to follow.`);
   const activity = await fabric.follow(input.position);
   const faults = activity.faults.filter((fault) => knowledge.signatures.some((known) => known.matches(fault)));
@@ -28,13 +31,16 @@ export async function follow(desk: Desk, input: { fabric: string; position?: str
 }
 
 /** Finds the switches on which `pending` can show. The check `id`, if it follows on this thread, gets the same reading. */
-export async function locate(desk: Desk, input: About & { pending: Pending; digests?: Digests }): Promise<Located> {
+export async function locate(
+  thread: ThreadState,
+  input: TaskSubject & { pending: Pending; digests?: Digests },
+): Promise<Located> {
   const { id, fabric, pending } = input;
-  const checker = await desk.checker(fabric);
+  const checker = await thread.checker(fabric);
   const collection = await checker.fabric.collect({});
-  desk.readings.keep(id, collection);
+  thread.readings.keep(id, collection);
   const { policy } = collection;
-  const [baseline, view] = await Promise.all([checker.recall(), new Incidents(desk.store).view(fabric)]);
+  const [baseline, view] = await Promise.all([checker.recall(), new Incidents(thread.store).view(fabric)]);
 
   const digests = [...expectedDigests(policy)];
   const before = new Map(input.digests ?? digests);

@@ -10,7 +10,7 @@ import type { TaskInput, TaskName, TaskOutput, TaskReply, TaskRequest, ThreadSet
 export const PROGRESS_EVERY_MS = 3000;
 
 /** Runs the analysis on threads, so that the event loop stays free for Slack's three seconds and the job locks. */
-export class Analyst {
+export class AnalysisPool {
   private readonly pool: Piscina<TaskRequest, TaskReply>;
   private readonly timeoutMs: number;
 
@@ -18,7 +18,7 @@ export class Analyst {
     this.timeoutMs = setup.settings.workers.timeout;
     this.pool = new Piscina({
       // Always the compiled file: a thread cannot load TypeScript.
-      filename: packageFile('dist/jobs/analyst/thread.js'),
+      filename: packageFile('dist/jobs/analysis/thread.js'),
       // Makes Piscina `import` it: Node 20 aborts the process if a thread is ended while it `require`s an ES module.
       execArgv: ['--no-experimental-require-module'],
       workerData: setup,

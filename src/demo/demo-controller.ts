@@ -1,11 +1,11 @@
 import { EventEmitter } from 'node:events';
 import { ScoutError } from '../model/errors.js';
-import { CHANNEL, FABRIC, PEOPLE } from './cast.js';
+import { CHANNEL, DEMO_FABRIC, PEOPLE } from './cast.js';
 import type { DemoFabric, FailureStory } from './demo-fabric.js';
 import type { Monitor } from './monitor.js';
 import { OVERFLOWING_CHANGE } from './overflowing-change.js';
-import type { Act, Outcome, PageState } from './protocol.js';
-import type { Driver, Surface } from './slack/driver.js';
+import type { Act, PageOutcome, PageState } from './protocol.js';
+import type { StandInUser, Surface } from './slack/driver.js';
 import { type Ack, BOT, directChannelOf } from './slack/records.js';
 import type { SlackStandIn } from './slack/stand-in.js';
 
@@ -14,7 +14,7 @@ const NAMES = Object.fromEntries(
 );
 
 /** What the page shows and does. It knows the stand-in, the fabric and the monitor, and never the bot. */
-export class Stage {
+export class DemoController {
   private readonly events = new EventEmitter<{ change: [] }>().setMaxListeners(0);
   /** The last one injected. */
   private failure?: FailureStory;
@@ -51,7 +51,7 @@ export class Stage {
       home: views.homeOf(user),
       files: files.map(({ bytes: _bytes, ...file }) => file),
       fabric: {
-        name: FABRIC,
+        name: DEMO_FABRIC,
         summary,
         standIns,
         canPredict,
@@ -65,7 +65,7 @@ export class Stage {
     };
   }
 
-  async perform(user: string, act: Act): Promise<Outcome> {
+  async perform(user: string, act: Act): Promise<PageOutcome> {
     const driver = this.slack.as({ user, channel: CHANNEL.id });
     switch (act.type) {
       case 'say':
@@ -89,7 +89,7 @@ export class Stage {
       case 'predict':
         return {
           notice: 'A change that adds five filters to contract app-db went to /scout predict.',
-          ...outcomeOf(await driver.command(`/scout predict ${FABRIC} ${OVERFLOWING_CHANGE}`)),
+          ...outcomeOf(await driver.command(`/scout predict ${DEMO_FABRIC} ${OVERFLOWING_CHANGE}`)),
         };
       case 'heal':
         return this.heal();
@@ -99,14 +99,14 @@ export class Stage {
     }
   }
 
-  private async inject(id: string): Promise<Outcome> {
+  private async inject(id: string): Promise<PageOutcome> {
     const failure = this.fabric.failures.find((known) => known.id === id);
     if (!failure) throw new ScoutError('not-found', 'There is no such failure.');
     await this.suffer(failure);
     return { notice: `${failure.title} injected. Now type /scout check, or fire an alert.` };
   }
 
-  private async heal(): Promise<Outcome> {
+  private async heal(): Promise<PageOutcome> {
     await this.suffer(undefined);
     const told = await this.monitor.resolve();
     return {
@@ -131,7 +131,7 @@ export class Stage {
 }
 
 /** Does with a typed line what Slack's client would. */
-async function say(driver: Driver, typed: string, threadTs?: string): Promise<Outcome> {
+async function say(driver: StandInUser, typed: string, threadTs?: string): Promise<PageOutcome> {
   const escaped = typed.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
   if (typed.startsWith('/')) {
     if (!/^\/scout(\s|$)/i.test(typed)) return { notice: 'The only command here is /scout. Try /scout help.' };
@@ -144,7 +144,7 @@ async function say(driver: Driver, typed: string, threadTs?: string): Promise<Ou
   return {};
 }
 
-function outcomeOf({ ok, body }: Ack): Outcome {
+function outcomeOf({ ok, body }: Ack): PageOutcome {
   // A form that is incomplete says so itself.
   return ok || body?.errors ? {} : { notice: 'Scout did not answer in time.' };
 }
