@@ -1,8 +1,23 @@
 import { defineConfig } from 'vitest/config';
 
+/** These wait on many real processes. `npm test` leaves them to `.ci/run`. */
+const LONG = [
+  'cli/eval',
+  'demo/{demo,failures}',
+  'evaluation/ovn',
+  'fabrics/aci/repair/killed-worker',
+  'fabrics/ovn/agrees-with-trace',
+  'jobs/{progress,shared-check,watch}',
+  'repair/crash',
+  'service/{faults,redis,secrets}',
+  'slack/{delivery,drill-down,incidents,repair/reinstall}',
+];
+const isQuick = process.env.npm_lifecycle_event === 'test' && !process.env.SCOUT_TEST_NO_SKIP;
+
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    exclude: isQuick ? LONG.map((name) => `test/${name}.test.ts`) : [],
     // Generous, because many tests start real servers; no test asserts on elapsed time.
     testTimeout: 60_000,
     hookTimeout: 60_000,

@@ -39,12 +39,18 @@ export async function runBatch(services: WorkerServices, job: Job, data: WorkOf<
     try {
       const { done, differences } = await addUp(services, data, progress);
       const isLong = now() - parent!.timestamp >= PROGRESS_EVERY_MS;
-      if (isLong && (await isTurn(services, data.id))) progressOf(services, asked)(done, data.total, differences);
+      if (isLong && done > 0 && (await isTurn(services, data.id))) progressOf(services, asked)(done, data.total, differences);
     } catch (err) {
       log.debug({ err }, 'progress was not counted');
     }
   };
-  await tell(...(await pool.run('compareBatch', data, tell)));
+  let latest: Progress = [0, data.switchIds.length];
+  // A batch that hangs must not hold back what another found when it was not its turn to tell.
+  const timer = setInterval(() => void tell(...latest), PROGRESS_EVERY_MS);
+  const last = await pool
+    .run('compareBatch', data, (...progress) => (latest = progress))
+    .finally(() => clearInterval(timer));
+  await tell(...last);
 }
 
 async function addUp(
