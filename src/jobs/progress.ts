@@ -39,7 +39,8 @@ export async function runBatch(services: WorkerServices, job: Job, data: WorkOf<
     try {
       const { done, differences } = await addUp(services, data, progress);
       const isLong = now() - parent!.timestamp >= PROGRESS_EVERY_MS;
-      if (isLong && done > 0 && (await isTurn(services, data.id))) progressOf(services, asked)(done, data.total, differences);
+      if (isLong && done > 0 && (await isTurn(services, data.id)))
+        progressOf(services, asked)(done, data.total, differences);
     } catch (err) {
       log.debug({ err }, 'progress was not counted');
     }

@@ -6,6 +6,7 @@ import { MIB } from '../../../io/text.js';
 import { messageOf } from '../../../model/errors.js';
 import { scanReply } from '../scan/scan-reply.js';
 import { ApicError } from './apic-error.js';
+import { BodyBuffer } from './body-buffer.js';
 import { type ApicReply, parseReply } from './reply.js';
 import type { Secrets } from './secrets.js';
 
@@ -42,10 +43,11 @@ export class Controller {
     const deadline = AbortSignal.timeout(this.timeoutMs);
     const stop = signal ? AbortSignal.any([signal, deadline]) : deadline;
     const headers = { 'accept-encoding': 'gzip', 'content-type': body && 'application/json', cookie };
+    const buffer = new BodyBuffer();
     try {
       const sent = this.route.request({ origin: this.origin, method, path, body, headers, signal: stop });
       const reply = await unlessAborted(sent, stop);
-      const bytes = await this.readBody(reply);
+      const bytes = await this.readBody(reply, buffer);
       const scanned = mayScan && reply.statusCode === 200 ? scanReply(bytes) : undefined;
       if (scanned) return { imdata: [], scanned, totalCount: scanned.totalCount };
       // Decoding ASCII as UTF-8 costs nearly as much as parsing it.
@@ -56,6 +58,8 @@ export class Controller {
       if (error instanceof ApicError) throw error;
       if (!deadline.aborted) throw this.explain(error);
       throw new ApicError('timeout', `${this.name} timed out after ${this.timeoutMs / 1000} s`);
+    } finally {
+      buffer.release();
     }
   }
 
@@ -63,15 +67,12 @@ export class Controller {
     return this.route.destroy();
   }
 
-  private async readBody({ body, headers }: Dispatcher.ResponseData): Promise<Buffer> {
-    const chunks: Buffer[] = [];
-    let size = 0;
+  private async readBody({ body, headers }: Dispatcher.ResponseData, buffer: BodyBuffer): Promise<Buffer> {
     for await (const chunk of body as AsyncIterable<Buffer>) {
-      size += chunk.length;
-      if (size > MAX_REPLY_BYTES) throw this.oversized();
-      chunks.push(chunk);
+      if (buffer.length + chunk.length > MAX_REPLY_BYTES) throw this.oversized();
+      buffer.append(chunk);
     }
-    const bytes = Buffer.concat(chunks);
+    const { bytes } = buffer;
     if (headers['content-encoding'] !== 'gzip') return bytes;
     return promisify(gunzip)(bytes, { maxOutputLength: MAX_REPLY_BYTES, chunkSize: MIB / 4 });
   }
