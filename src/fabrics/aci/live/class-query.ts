@@ -110,22 +110,16 @@ export class ClassReader {
   async readSubtree(dn: string, classNames: readonly string[], filter?: string): Promise<Listing | undefined> {
     const known = classNames.filter((className) => !this.unknownClasses.has(className));
     const query = `query-target=subtree&target-subtree-class=${known}${filter ? `&query-target-filter=${filter}` : ''}`;
-    try {
-      const options = { viaLeaf: dn.startsWith('topology/'), mayScan: true };
-      const { objects, rules, totalCount } = await this.get(`/api/mo/${encodeURI(dn)}.json?${query}`, options);
-      return objects.length + rules.size === totalCount ? { objects, rules } : undefined;
-    } catch (error) {
-      if (failedWith(error, ...NOT_SO)) return undefined;
-      throw error;
-    }
+    const options = { viaLeaf: dn.startsWith('topology/'), mayScan: true };
+    const page = await this.get(`/api/mo/${encodeURI(dn)}.json?${query}`, options).catch(noneIfTurnedDown);
+    if (!page) return undefined;
+    const { objects, rules, totalCount } = page;
+    return objects.length + rules.size === totalCount ? { objects, rules } : undefined;
   }
 
   /** `readAll`, but undefined when the APIC refuses the query's filter or children. */
   tryAll(query: ClassQuery): Promise<ManagedObject[] | undefined> {
-    return this.readAll(query).catch((error: unknown) => {
-      if (failedWith(error, ...NOT_SO)) return undefined;
-      throw error;
-    });
+    return this.readAll(query).catch(noneIfTurnedDown);
   }
 
   private async get(path: string, options: ApicReadOptions): Promise<Page> {
@@ -190,6 +184,11 @@ export class ClassReader {
     }
     return [...byDn.values()];
   }
+}
+
+function noneIfTurnedDown(error: unknown): undefined {
+  if (failedWith(error, ...NOT_SO)) return undefined;
+  throw error;
 }
 
 /** Gives each page once, in turn, and meanwhile asks for those after it. */

@@ -27,7 +27,10 @@ export function outlineOf(objects: readonly ManagedObject[], { audit, position, 
       .filter(({ className }) => NAMED_CLASSES.includes(className))
       .map(({ dn }) => ({ id: dn, name: nameOfDn(dn) })),
     access: objects.filter(({ className }) => className === ACCESS_CLASS),
-    ...{ audit, position, readAt, checkedAt },
+    audit,
+    position,
+    readAt,
+    checkedAt,
   };
 }
 

@@ -59,15 +59,15 @@ export async function refresh(
 ): Promise<ApicRead | undefined> {
   const log = await updateLog(reader, kept, clock);
   if (!log) return undefined;
+  const hadGraphs = kept.policy.some(isGraph);
   const [changed, unlogged, early] = await Promise.all([
     readChanged(reader, kept.policy, log.affected),
     readUnlogged(reader, kept.policy, leavesNamed(kept.policy, switches ?? [])),
-    readUsage(reader, kept.policy.some(isGraph)),
+    readUsage(reader, hadGraphs),
   ]);
   if (!changed || !unlogged) return undefined;
-  const hasNewGraphs = changed.some(({ now }) => now.some(isGraph)) && !kept.policy.some(isGraph);
-  const hasGraphs = hasNewGraphs || kept.policy.some(isGraph);
-  const usage = hasNewGraphs ? await readUsage(reader, true) : early;
+  const hasGraphs = hadGraphs || changed.some(({ now }) => now.some(isGraph));
+  const usage = hasGraphs === hadGraphs ? early : await readUsage(reader, true);
 
   const stale = [...changed, ...unlogged].filter(({ before, now }) => !areSame(before, now));
   const dropped = new Set(stale.flatMap(({ before }) => before));
@@ -82,7 +82,7 @@ export async function refresh(
 }
 
 /** A graph with a fault compiles differently, so where there are graphs the faults that stand cannot wait. */
-export async function readUsage(reader: ClassReader, hasGraphs: boolean): Promise<ReadPart> {
+async function readUsage(reader: ClassReader, hasGraphs: boolean): Promise<ReadPart> {
   const classNames = [CAPACITY_CLASS, ...(hasGraphs ? ['faultInst'] : [])];
   return joinParts(await Promise.all(classNames.map((className) => readHealth(reader, className))));
 }
