@@ -50,6 +50,12 @@ export function decodeChange(bytes: Buffer, name: string): string {
 }
 
 export function parseProposal(text: string, name: string, { replace }: ProposalOptions = {}): Proposal {
+  // A command that failed leaves such a file too, so it is no evidence that nothing changes.
+  if (text.trim() === '') {
+    const causes =
+      'The command that wrote it may have failed. After an Ansible run without changes, skip the prediction.';
+    throw new ScoutError('bad-input', `${name} is empty. ${causes}`);
+  }
   if (isSnapshotPolicy(text)) return { type: 'snapshot', name, policy: parsePolicyFile(text, name) };
   return readChange(text, name, replace);
 }

@@ -39,6 +39,17 @@ describe('scout predict', () => {
     });
   });
 
+  it('fails a pipeline on an empty file, and passes a plan without changes', async () => {
+    const plan = { format_version: '1.2', terraform_version: '1.9.0', planned_values: {}, configuration: {} };
+    const folder = scratchFolder({ 'failed.json': '', 'idle.json': plan });
+    expect(await predict(`${folder}/idle.json`, `${folder}/failed.json`)).toMatchObject({
+      status: 2,
+      stdout: '',
+      stderr: expect.stringContaining('failed.json is empty'),
+    });
+    expect(await predict(`${folder}/idle.json`)).toMatchObject({ status: 0, stdout: expect.stringContaining('safe') });
+  });
+
   it('writes nothing to a live fabric', async () => {
     const apic = await startApic();
     const { folder, env } = await accessTo(apic);

@@ -40,8 +40,18 @@ describe('a payload', () => {
     expect(steps(text)).toEqual(['put uni/tn-shop/flt-f', 'put uni/tn-shop/flt-f', 'delete uni/tn-shop/flt-f']);
   });
 
-  it('that is empty is a run without changes, and says so', () => {
-    expect(readChange('', 'out.json')).toMatchObject({ edits: [], notes: ['out.json holds no change.'] });
+  it.each([
+    ['no bytes', Buffer.alloc(0)],
+    ['only blanks', Buffer.from(' \t\r\n\n')],
+    ['only a UTF-8 mark', Buffer.from('\ufeff')],
+    ['what PowerShell writes for no output', Buffer.from('\ufeff\r\n', 'utf16le')],
+  ])('that has %s is refused', async (_, bytes) => {
+    await expect(readProposal(bytes, 'out.json')).rejects.toThrow('out.json is empty. The command that wrote it');
+  });
+
+  it('that is all commented out holds no change, and says so', () => {
+    const change = readChange('<!-- <fvTenant name="shop"/> -->', 'out.xml');
+    expect(change).toMatchObject({ edits: [], notes: ['out.xml holds no change.'] });
   });
 
   it.each([
