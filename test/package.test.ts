@@ -30,6 +30,15 @@ beforeAll(async () => {
 });
 afterAll(() => rmSync(cwd, { recursive: true }));
 
+async function compileAndRun(program: string) {
+  writeFileSync(join(cwd, 'use.mts'), program);
+  const flags = '--strict --skipLibCheck --module nodenext --target es2023 --types node use.mts'.split(' ');
+  const compiled = await run(process.execPath, [packageFile('node_modules/typescript/bin/tsc'), ...flags], { cwd });
+  expect(compiled).toMatchObject({ stdout: '', status: 0 });
+  const { stdout, stderr } = await run(process.execPath, ['use.mjs'], { cwd });
+  return stdout + stderr;
+}
+
 describe('installed from npm pack', () => {
   it('checks a fabric with the shipped signatures', async () => {
     expect((await run(main, ['check', 'example'], { cwd })).stdout).toContain('Root cause: TCAM full');
@@ -61,22 +70,12 @@ describe('installed from npm pack', () => {
     const program = `import { checkFolder, type Verdict } from 'scout-bot';
       const verdict: Verdict = (await checkFolder('example')).verdict;
       console.log(verdict);`;
-    writeFileSync(join(cwd, 'use.mts'), program);
-    const flags = [
-      '--strict',
-      '--skipLibCheck',
-      '--module',
-      'nodenext',
-      '--target',
-      'es2023',
-      '--types',
-      'node',
-      'use.mts',
-    ];
-    expect(
-      await run(process.execPath, [packageFile('node_modules/typescript/bin/tsc'), ...flags], { cwd }),
-    ).toMatchObject({ stdout: '', status: 0 });
-    expect((await run(process.execPath, ['use.mjs'], { cwd })).stdout).toBe('inconsistent\n');
+    expect(await compileAndRun(program)).toBe('inconsistent\n');
+  });
+
+  it('compiles and runs a program that was written against the first release', async () => {
+    const read = (name: string) => readFileSync(packageFile(`test/fixtures/release-1/${name}`), 'utf8');
+    expect(await compileAndRun(read('program.mts'))).toBe(read('program-output.txt'));
   });
 });
 

@@ -37,10 +37,10 @@ export interface Check extends Comparison {
   /** In the order of the report's hypothesis. */
   culprits: Culprit[];
   report: Report;
-  /** What the next check should remember. */
-  baseline: Baseline;
+  /** What the next check should remember. This and `recoveries` are optional for programs that build a Check. */
+  baseline?: Baseline;
   /** By switch. */
-  recoveries: ReadonlyMap<string, Recovery>;
+  recoveries?: ReadonlyMap<string, Recovery>;
 }
 
 export type Recall = () => Promise<Baseline | undefined>;

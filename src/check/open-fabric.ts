@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import pLimit from 'p-limit';
 import type { FabricContext } from '../fabrics/fabric.js';
 import { openFabric, type Source } from '../fabrics/kinds.js';
-import { loadSignatures } from '../io/signatures.js';
+import { loadFabricSignatures } from '../io/signatures.js';
 import type { Environment } from '../settings/environment.js';
 import type { Settings } from '../settings/schema.js';
 import { type Check, Checker, type Recall } from './checker.js';
@@ -27,7 +27,7 @@ export async function openChecker(
   const { baseFolder, recent: recentMs } = settings;
   const fabric = await openFabric(source, { name, baseFolder, env, now: Date.now, recentMs, gate });
   const own = settings.signatures === undefined ? [] : [resolve(baseFolder, settings.signatures)];
-  const signatures = await loadSignatures(own, fabric.signatures);
+  const signatures = await loadFabricSignatures(own, fabric.signatures);
   const requirements = surroundings.requirements && resolve(baseFolder, surroundings.requirements);
   return new Checker(fabric, { signatures, recentMs, requirements }, surroundings.recall);
 }

@@ -66,7 +66,12 @@ function definition(pattern: z.ZodType<string>): z.ZodType<Definition> {
 }
 
 /** The shipped signatures and those in the user's folders. A later folder's signature replaces one of the same id. */
-export async function loadSignatures(
+export function loadSignatures(userFolders: readonly string[]): Promise<Signature[]> {
+  return loadFabricSignatures(userFolders);
+}
+
+/** The same for a fabric that may ship signatures of its own, in place of the usual ones. */
+export async function loadFabricSignatures(
   userFolders: readonly string[],
   shippedFolder = 'signatures',
 ): Promise<Signature[]> {

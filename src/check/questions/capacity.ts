@@ -42,8 +42,14 @@ export interface Cost extends ObjectRef {
   rules: number;
 }
 
-/** TCAM use by switch, what costs the most, and how to make room: on all switches, or on those given. */
-export async function capacity(collection: Collection, switchIds?: readonly string[]): Promise<CapacityReport> {
+/** TCAM use by switch, what costs the most, and how to make room. */
+export function capacity(collection: Collection): Promise<CapacityReport> {
+  // The library's own takes one argument, so that `collections.map(capacity)` works.
+  return capacityOn(collection);
+}
+
+/** That of all switches, or of those given. */
+export async function capacityOn(collection: Collection, switchIds?: readonly string[]): Promise<CapacityReport> {
   const { policy } = collection;
   const copiesBySet = new Float64Array(policy.originSets.length);
   const hosts = policy.switches.filter(({ id }) => switchIds?.includes(id) ?? true);

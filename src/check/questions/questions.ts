@@ -3,7 +3,7 @@ import { describeMatch } from '../../model/traffic.js';
 import { findObject, focusOn } from '../find-object.js';
 import { capacityText, explanationText } from './answer-text.js';
 import { answerTrace, type TraceAnswer } from './answer-trace.js';
-import { type CapacityReport, capacity } from './capacity.js';
+import { type CapacityReport, capacityOn } from './capacity.js';
 import { type Explanation, explainDeployed } from './explain.js';
 import type { Question } from './question.js';
 import { readTraffic } from './read-traffic.js';
@@ -57,7 +57,7 @@ export const CAPACITY_QUESTION: Question<{ type: 'capacity'; switchIds?: string[
   progress: (_, fabric) => `Reading the TCAM use of ${fabric}…`,
   async answer({ fabric }, { switchIds }) {
     const collection = await fabric.collect();
-    return capacity(
+    return capacityOn(
       collection,
       switchIds?.map((text) => findObject(collection.policy.switches, text, 'switch').id),
     );

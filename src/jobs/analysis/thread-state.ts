@@ -50,19 +50,18 @@ export class ThreadState {
 
   /** Stores a check under `id`, where the bot can read it. */
   async saveCheck(id: string, fabric: string, check: Check, startedAt: number, scope?: string[]): Promise<void> {
-    const { report, collection } = check;
+    const { report, collection, baseline, recoveries = [] } = check;
     const elapsedMs = Date.now() - startedAt;
     const outlineId = await this.saveOutline(fabric, collection.policy);
     const relapse = await new Recurrence(this.store, fabric).notice(check, Date.now());
-    await this.store.records(BASELINE).set(fabric, [...check.baseline]);
+    if (baseline) await this.store.records(BASELINE).set(fabric, [...baseline]);
     const timing = { id, startedAt, elapsedMs };
-    const recoveries = [...check.recoveries];
     await this.store.checks.set(id, {
       ...timing,
       scope,
       outlineId,
       relapse,
-      recoveries,
+      recoveries: [...recoveries],
       report: { ...report, fabric },
     });
   }

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { compareSwitches } from '../../../src/check/compare-switches.js';
 import { predict } from '../../../src/check/predict/predict.js';
 import { predictionText } from '../../../src/check/predict/prediction-text.js';
-import { capacity } from '../../../src/check/questions/capacity.js';
+import { capacityOn } from '../../../src/check/questions/capacity.js';
 import { holdFabric } from '../../../src/check/requirements/hold-fabric.js';
 import { collect } from '../../fabrics/aci/checking.js';
 import { type Graph, serviceGraph, through } from '../../fabrics/aci/graph-builders.js';
@@ -159,6 +159,6 @@ describe('requirements', () => {
 
 it('making room offers the permit that a redirect overrides, and never the redirect', async () => {
   const collection = await collect(folderOf(policyOf({}, uses('http')), { 101: oneArm() }));
-  const [{ savings }] = (await capacity(collection, ['101'])).switches;
+  const [{ savings }] = (await capacityOn(collection, ['101'])).switches;
   expect(savings).toMatchObject([{ step: { do: 'remove-contract', contract: { name: 'shop/open' } }, entries: 2 }]);
 });

@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { predict } from '../../../src/check/predict/predict.js';
 import { capacityText } from '../../../src/check/questions/answer-text.js';
-import { capacity } from '../../../src/check/questions/capacity.js';
+import { capacityOn } from '../../../src/check/questions/capacity.js';
 import type { SavingStep } from '../../../src/check/savings/saving.js';
 import type { Collection } from '../../../src/fabrics/fabric.js';
 import { openFolder } from '../../../src/index.js';
@@ -133,7 +133,8 @@ function make(model: Model, step: SavingStep) {
 }
 
 const collectAt = async (folder: string) => (await openFolder(folder)).fabric.collect();
-const savingsOn = async (collection: Collection, id: string) => (await capacity(collection, [id])).switches[0].savings!;
+const savingsOn = async (collection: Collection, id: string) =>
+  (await capacityOn(collection, [id])).switches[0].savings!;
 
 describe.each([
   ['ACI', asAci, 8],
@@ -164,7 +165,7 @@ describe.each([
 
 describe('making room', () => {
   it("tells how the paper's overflow can be undone", async () => {
-    const { parts } = capacityText(await capacity(await collectAt(packageFile('examples/tcam-overflow')), ['S2']));
+    const { parts } = capacityText(await capacityOn(await collectAt(packageFile('examples/tcam-overflow')), ['S2']));
     expect(parts.find(({ heading }) => heading.startsWith('Make room'))).toMatchObject({
       heading: 'Make room on S2: 10 entries, and the same traffic passes',
       lines: [

@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { capacityText } from '../../../src/check/questions/answer-text.js';
-import { capacity } from '../../../src/check/questions/capacity.js';
+import { capacityOn } from '../../../src/check/questions/capacity.js';
 import { listing } from '../../../src/demo/apic/api.js';
 import { checkerFor } from '../../fabrics/aci/live/support.js';
 import { startApic } from '../../support/apic.js';
@@ -20,7 +20,7 @@ describe.skipIf(!vswitchd)('rules without hits on real Open vSwitch', () => {
     onTestFinished(() => ovs.stop());
     const [s2, s3] = ['S2', 'S3'].map((id) => ovs.addBridge(flowsOf(id)));
     const { checker } = await openLab(ovs, { S2: s2.target, S3: s3.target }, threeTierPolicy());
-    const report = async () => capacity(await checker.fabric.collect(), ['S2']);
+    const report = async () => capacityOn(await checker.fabric.collect(), ['S2']);
     const others = ['App DB tcp/80', 'DB App tcp from port 80', 'DB App tcp from port 700'];
     expect(trafficOf(await report()).sort()).toEqual([...others, 'App DB tcp/700'].sort());
 
@@ -44,7 +44,7 @@ it('rules without hits on ACI are those that no leaf has counted, for a period t
     });
     apic.misbehave(new RegExp(`node-${leaf}/actrlRuleHit5min`), listing(counters));
   }
-  const report = await capacity(await (await checkerFor(apic)).fabric.collect(), ['103']);
+  const report = await capacityOn(await (await checkerFor(apic)).fabric.collect(), ['103']);
   expect(trafficOf(report)).toEqual(['shop/app/app shop/app/db tcp/700', 'shop/app/db shop/app/app tcp from port 700']);
   expect(report.switches[0].unused).not.toHaveProperty('periodMs');
 });
