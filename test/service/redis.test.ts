@@ -212,7 +212,11 @@ describe.skipIf(!redisServer)('a full Redis', () => {
 describe.skipIf(!redisServer)('a cluster', () => {
   it.each([true, false])('is refused by doctor and at start (slots assigned: %s)', async (assigned) => {
     const redis = await startRedis('--cluster-enabled', 'yes', '--cluster-port', `${await freePort()}`);
-    if (assigned) await redis.call('CLUSTER', 'ADDSLOTSRANGE', 0, 16383);
+    if (assigned) {
+      await redis.call('CLUSTER', 'ADDSLOTSRANGE', 0, 16383);
+      // Until then it refuses every write, as one without slots does.
+      await until(async () => /cluster_state:ok/.test(String(await redis.call('CLUSTER', 'INFO'))), 'the cluster');
+    }
     const env = { REDIS_URL: redis.url };
     expect(await doctor(env)).toEqual(fails(/is a cluster/));
     const settings = parseSettings({ fabrics: { dc1: { source: exampleFabric().source } } }, '.');
