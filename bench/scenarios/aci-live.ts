@@ -4,7 +4,7 @@ import { focusOn } from '../../dist/check/find-object.js';
 import { answerTrace } from '../../dist/check/questions/answer-trace.js';
 import { explainDeployed } from '../../dist/check/questions/explain.js';
 import type { Trace } from '../../dist/check/questions/trace.js';
-import { expectedDigests } from '../../dist/check/touched-switches.js';
+import { advanceDigests, expectedDigests } from '../../dist/check/touched-switches.js';
 import type { StandInFabric } from '../../dist/demo/apic/fabric.js';
 import { Tenant } from '../../dist/demo/apic/tenant.js';
 import type { Report } from '../../dist/model/report.js';
@@ -162,11 +162,9 @@ async function changeToVerdict(apic: BenchApic, checker: Checker, tenant: Tenant
   apic.server.fabric.holdBack('121');
   apic.server.fabric.logChange(tenant.addToContract('web-db', 1001), 'creation');
   const change = await apic.costOf(async () => {
-    await fabric.follow!(position);
-    const collection = await fabric.collect({});
-    const scope = [...expectedDigests(collection.policy)].flatMap(([id, digest]) =>
-      before.get(id) === digest ? [] : id,
-    );
+    const { changes } = await fabric.follow!(position);
+    const collection = await fabric.collect({ tenants: changes.map(({ tenant }) => tenant!) });
+    const scope = advanceDigests(before, collection).rewritten;
     return (await checker.conclude({ collection, results: await compareSwitches(collection, scope) }, { scope }))
       .report;
   });

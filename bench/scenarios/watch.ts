@@ -41,8 +41,7 @@ export async function watch({ runs }: Workbench): Promise<Row[]> {
 
     const idle: number[] = [];
     for (let run = 0; run < runs; run++) idle.push(await failToDeploy(apic, site, run));
-    // A record outside the tenants has the whole policy read again, as it is once it has been kept for half an hour.
-    const cold = await failToDeploy(apic, site, runs, 'uni/fabric/time-default');
+    const shared = await failToDeploy(apic, site, runs, 'global');
     const leavesRead = apic.seen(/actrlRule/).length;
     await queues.work.resume();
     while (apic.seen(/actrlRule/).length === leavesRead) await sleep(100);
@@ -53,7 +52,7 @@ export async function watch({ runs }: Workbench): Promise<Row[]> {
         `the slowest of ${count(runs, 'change')}; the quickest took ${seconds(Math.min(...idle))}`,
         Math.max(...idle),
       ),
-      row(', with the whole policy to read', 'one change', cold),
+      row(', in a tenant that shares a contract', 'one change', shared),
       row(', while a whole check runs', 'one change', busy),
     ];
   } finally {
@@ -72,7 +71,7 @@ function row(circumstance: string, measured: string, ms: number): Row {
 }
 
 /** Adds a filter to one contract, which the last of its leaves misses. Returns the time to the message, and then mends it. */
-async function failToDeploy(apic: ApicServer, { slack }: Site, number: number, alsoChanged?: string): Promise<number> {
+async function failToDeploy(apic: ApicServer, { slack }: Site, number: number, scope = 'context'): Promise<number> {
   const { fabric } = apic;
   const tenant = `uni/tn-t${number}`;
   const contract = `${tenant}/brc-c0`;
@@ -80,6 +79,7 @@ async function failToDeploy(apic: ApicServer, { slack }: Site, number: number, a
     fabric.childrenOf(`uni/epp/fv-[${tenant}/ap-app/epg-g${epg}]`).map(({ attributes }) => attributes.id!);
   const leaves = [0, 1, 2, 3, 4, 5].flatMap(hostsOf);
   const leaf = leaves.at(-1)!;
+  fabric.put('vzBrCP', contract, { scope });
   const arrive = fabric.holdBack(leaf);
   const relation = `${contract}/subj-main/rssubjFiltAtt-tcp-1001`;
   relate(fabric, 'vzRsSubjFiltAtt', relation, { tnVzFilterName: 'tcp-1001' });
@@ -89,7 +89,6 @@ async function failToDeploy(apic: ApicServer, { slack }: Site, number: number, a
   const looks = apic.seen(LOOK).length;
   while (apic.seen(LOOK).length === looks) await sleep(10);
   fabric.logChange(relation, 'creation');
-  if (alsoChanged) fabric.logChange(alsoChanged, 'modification', Date.now() - 600_000);
   const changedAt = performance.now();
 
   const message = await slack.waitForMessage(/🔴.*2 rules missing on 1 of/, PATIENCE_MS);

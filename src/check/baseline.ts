@@ -3,6 +3,7 @@
 
 import type { Instant } from '../model/events.js';
 import type { FabricState } from '../model/fabric-state.js';
+import { distinct } from '../model/lists.js';
 import type { CompiledPolicy, RuleId } from '../model/policy.js';
 import { hashOfRule } from '../model/rule-hash.js';
 import type { RuleTable } from '../model/rule-table.js';
@@ -51,10 +52,11 @@ type Fate = 'seen' | 'withdrawn' | 'idle' | 'undecided' | 'missing';
 /** The baseline after a check, and the recovery of each switch that differed before and does not now. */
 export function advanceBaseline(
   before: Baseline | undefined,
-  state: Pick<FabricState, 'policy' | 'changes' | 'takenAt'>,
+  state: Pick<FabricState, 'policy' | 'tenants' | 'changes' | 'takenAt'>,
   results: readonly SwitchResult[],
 ): { baseline: Map<string, SwitchBaseline>; recoveries: Map<string, Recovery> } {
-  const { policy } = state;
+  const { policy, tenants } = state;
+  const unlisted: Fate = tenants ? 'undecided' : 'withdrawn';
   const lastChange = lastSettledChange(state);
   const find = ruleFinder(
     policy.rules,
@@ -64,9 +66,9 @@ export function advanceBaseline(
   const recoveries = new Map<string, Recovery>();
   for (const result of results.filter((entry) => entry.status === 'checked')) {
     const { held = [], lost = [], hadExtra = false, soundUpTo: earlier } = before?.get(result.id) ?? {};
-    const fates = fatesOf(policy, result, lost.map(find));
+    const fates = fatesOf(policy, result, lost.map(find), unlisted);
     const soundUpTo = isSound(result) ? lastChange : earlier;
-    const next = { held: stillHeld(result, new Set(held)), lost, hadExtra, soundUpTo };
+    const next = { held: stillHeld(result, new Set(held), tenants !== undefined), lost, hadExtra, soundUpTo };
     if (result.missing.length + result.extra.length > 0) {
       const now = Array.from(result.missing.subarray(0, MAX_LOST), (rule) => markOf(policy.rules, rule));
       next.lost = [...lost.filter((_, at) => fates[at] === 'undecided'), ...now].slice(0, MAX_LOST);
@@ -103,18 +105,25 @@ function isSound({ missing, extra, unjudged, idle, isExcerpt }: CheckedSwitch): 
 }
 
 /** A pair stays remembered while it is lost, or the second check after the loss would forget it. */
-function stillHeld({ optional = [] }: CheckedSwitch, before: ReadonlySet<string>): string[] {
-  return optional.flatMap(({ state, basis }) =>
+function stillHeld({ optional = [] }: CheckedSwitch, before: ReadonlySet<string>, isOfTenants: boolean): string[] {
+  const seen = optional.flatMap(({ state, basis }) =>
     basis !== undefined && (state === 'held' || before.has(basis)) ? [basis] : [],
   );
+  return isOfTenants ? distinct([...before, ...seen]) : seen;
 }
 
-function fatesOf(policy: CompiledPolicy, result: CheckedSwitch, rules: readonly (RuleId | undefined)[]): Fate[] {
+/** `unlisted` is the fate of a rule that the policy does not have. */
+function fatesOf(
+  policy: CompiledPolicy,
+  result: CheckedSwitch,
+  rules: readonly (RuleId | undefined)[],
+  unlisted: Fate,
+): Fate[] {
   if (rules.length === 0) return [];
   const here = new Set(policy.rulesOn(result.id));
   const [missing, idle, unjudged] = [new Set(result.missing), new Set(result.idle), new Set(result.unjudged)];
   return rules.map((rule) => {
-    if (rule === undefined) return 'withdrawn';
+    if (rule === undefined) return unlisted;
     if (!here.has(rule) || idle.has(rule)) return 'idle';
     if (missing.has(rule)) return 'missing';
     return unjudged.has(rule) ? 'undecided' : 'seen';

@@ -89,7 +89,8 @@ export class Checker {
     const onlySwitch = options.onlySwitch === undefined ? undefined : results[0]?.id;
     const report = buildReport({ state: collection, results, culprits, correlation, algorithm, onlySwitch });
     if (!collection.preview) report.cannotPredict = true;
-    const requirements = await this.requirements();
+    // They can be about any tenant.
+    const requirements = collection.tenants ? [] : await this.requirements();
     if (requirements.length > 0) Object.assign(report, await holdFabric(collection, results, requirements));
     return { collection, results, culprits, report, ...advanceBaseline(before, collection, results) };
   }

@@ -31,15 +31,14 @@ export async function settle(
   if (fabric.settleMs === undefined || !first.results.some(differs)) return first;
   await sleep(fabric.settleMs);
   const differing = first.results.filter(differs).map(({ id }) => id);
-  const focused = await fabric.collect({ switches: differing });
+  const { tenants } = first.collection;
+  const focused = await fabric.collect({ switches: differing, tenants });
   const before = new Map(first.results.map((result) => [result.id, result]));
 
   // Rule ids belong to one version of the policy, so under a new one no earlier result stands.
   const isSame = ({ policyVersion }: Collection): boolean => policyVersion === first.collection.policyVersion;
-  const collection =
-    isSame(focused) || differing.length === before.size
-      ? focused
-      : await fabric.collect({ switches: [...before.keys()] });
+  const serves = isSame(focused) || !focused.isFocused || differing.length === before.size;
+  const collection = serves ? focused : await fabric.collect({ switches: [...before.keys()] });
   const ids = scope(collection);
   const doubtful = isSame(collection) ? differing : ids;
   const again = new Map((await compareSwitches(collection, doubtful)).map((result) => [result.id, result]));

@@ -10,24 +10,45 @@ import type { Baseline } from './baseline.js';
 /** Older ones would put every switch first. */
 const LATEST_CHANGES = 20;
 
-/**
- * By switch, a number that changes with the rules that it should hold. Comparing two shows the switches that a
- * deletion touches, of which the later policy has no trace.
- */
-export function expectedDigests(policy: CompiledPolicy): Map<string, number> {
+/** A number that changes with the rules that a switch should hold in the VRFs of one tenant, or of none. */
+export type Digest = [switchId: string, tenant: string, digest: number];
+
+/** Comparing two lists shows the switches that a deletion touches, of which the later policy has no trace. */
+export function expectedDigests(policy: CompiledPolicy): Digest[] {
   const { rules, placementOfRule, placements } = policy;
-  const ofPlacement = new Map<Placement, number>();
+  const vrfs = policy.objects.filter(({ kind }) => kind === 'vrf');
+  const tenantOfScope = new Map(vrfs.map(({ scope, tenant }) => [scope, tenant]));
+  const groups = new TupleIndex();
+  const sums: number[] = [];
   for (let rule = 0; rule < rules.length; rule++) {
-    const placement = placementOfRule[rule]!;
-    ofPlacement.set(placement, ((ofPlacement.get(placement) ?? 0) + scramble(hashOfRule(rules, rule))) | 0);
+    const group = groups.intern(placementOfRule[rule]!, rules.scope[rule]!, 0);
+    sums[group] = ((sums[group] ?? 0) + scramble(hashOfRule(rules, rule))) | 0;
   }
-  const digests = new Map(policy.switches.map(({ id }) => [id, 0]));
-  for (const [placement, sum] of ofPlacement) {
+  const byTenant = new Map<string, Map<string, number>>();
+  for (const [group, sum] of sums.entries()) {
+    const tenant = tenantOfScope.get(groups.part(group, 1)) ?? '';
+    const digests = byTenant.get(tenant) ?? new Map<string, number>();
+    byTenant.set(tenant, digests);
     // A switch in two of the sites holds the rules once.
-    const ids = new Set([...sitesOf(policy, placement)].flatMap((site) => placements.sites[site]!));
-    for (const id of ids) if (digests.has(id)) digests.set(id, (digests.get(id)! + sum) | 0);
+    const ids = new Set([...sitesOf(policy, groups.part(group, 0))].flatMap((site) => placements.sites[site]!));
+    for (const id of ids) digests.set(id, ((digests.get(id) ?? 0) + sum) | 0);
   }
-  return digests;
+  return [...byTenant].flatMap(([tenant, digests]) => [...digests].map(([id, digest]): Digest => [id, tenant, digest]));
+}
+
+/** The digests `before`, with those of `state` in place of the ones that it covers, and the switches that differ. */
+export function advanceDigests(
+  before: readonly Digest[] | undefined,
+  { policy, tenants }: Pick<FabricState, 'policy' | 'tenants'>,
+): { digests: Digest[]; rewritten: string[] } {
+  const others = (before ?? []).filter(([, tenant]) => tenants?.includes(tenant) === false);
+  const digests = [...others, ...expectedDigests(policy)];
+  const onlyIn = (these: readonly Digest[], those: readonly Digest[]): string[] => {
+    const known = new Set(those.map(String));
+    return these.filter((digest) => !known.has(String(digest))).map(([id]) => id);
+  };
+  const differing = new Set(before ? [...onlyIn(before, digests), ...onlyIn(digests, before)] : []);
+  return { digests, rewritten: policy.switches.map(({ id }) => id).filter((id) => differing.has(id)) };
 }
 
 /** So that two like changes to two rules do not cancel out in a sum. */

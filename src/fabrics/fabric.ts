@@ -34,6 +34,8 @@ export interface Fabric {
 export interface Focus {
   /** The ids or names of the only switches that will be read. */
   switches?: readonly string[];
+  /** Only these tenants' rules will be looked at. Heeded where a change to them can have moved no other rule. */
+  tenants?: readonly string[];
   /** For each word of a question, whether it can mean an object. Only those objects and their rules will be looked at. */
   objects?: readonly ((object: Pick<ObjectRef, 'id' | 'name'>) => boolean)[];
 }
@@ -48,6 +50,8 @@ export interface Collection extends FabricState {
   pack?(): unknown;
   /** Set where a focus left the faults unread. Gives the same collection with them. */
   withFaults?(): Promise<Collection>;
+  /** Set where only the switches of the focus may be read, since it is not known to be current for others. */
+  isFocused?: boolean;
   /** How many switches are worth reading at once. */
   readAhead: number;
   /** Equal in two collections only if their `policy` is the same, ids and order included. */
@@ -88,8 +92,8 @@ export interface RuleCounter {
 /** What a fabric has logged between two positions. */
 export interface Activity {
   position: string;
-  /** One without an object can still change rules, as a deleted tenant does. */
-  changes: { object?: ObjectRef; user?: string }[];
+  /** One without an object can still change rules, as a deleted tenant does. `tenant` is the one that it was made in. */
+  changes: { object?: ObjectRef; tenant?: string; user?: string }[];
   /** Those that were raised or have cleared. */
   faults: Fault[];
   /** Why something may have been missed. */

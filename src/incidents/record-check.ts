@@ -33,7 +33,8 @@ export type Occasion =
 
 export function recordCheck(view: FabricView, check: StoredCheck, occasion: Occasion, now: number): void {
   const { record } = view;
-  if (isRecorded(view, check)) return;
+  // A check of some tenants has not seen all of an incident.
+  if (isRecorded(view, check) || (check.report.onlyTenants && openIncidentOf(view))) return;
   record.recordedRuns = [runOf(check), ...record.recordedRuns].slice(0, MAX_HISTORY);
 
   if (check.startedAt >= record.newestStart) {

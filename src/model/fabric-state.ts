@@ -29,6 +29,8 @@ export interface FabricState {
   /** The analysis's "now". */
   takenAt: Instant;
   policy: CompiledPolicy;
+  /** Set where the policy, and what is read of each switch, is only of these tenants. */
+  tenants?: readonly string[];
   /** The pairs that a report counts, where those are not all of the policy's. */
   contractPairs?: readonly PairId[];
   servicePaths?: readonly ServicePath[];

@@ -31,6 +31,8 @@ export interface Report {
   pairs?: PairCounts;
   /** How many the fabric has. Set when the check covered only `switches`, and says nothing of the others. */
   totalSwitches?: number;
+  /** Set when the check covered only the rules of these tenants. */
+  onlyTenants?: string[];
   switches: SwitchReport[];
   /** Most likely first. */
   hypothesis: Suspect[];

@@ -1,7 +1,13 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { Checker } from '../../src/check/checker.js';
 import { headline } from '../../src/check/report/wording.js';
-import { expectedDigests, likelyFirst, switchesOfObjects, witnessesOf } from '../../src/check/touched-switches.js';
+import {
+  advanceDigests,
+  expectedDigests,
+  likelyFirst,
+  switchesOfObjects,
+  witnessesOf,
+} from '../../src/check/touched-switches.js';
 import { openLiveAci } from '../../src/fabrics/aci/live/live-fabric.js';
 import { loadSignatures } from '../../src/io/signatures.js';
 import { accessTo, startApic } from '../support/apic.js';
@@ -20,8 +26,7 @@ test('the digests differ on just the switches whose rules a change adds or delet
   const touchedBy = async (change) => {
     const before = expectedDigests((await fabric.collect()).policy);
     apic.fabric.logChange(change(), 'modification');
-    const after = expectedDigests((await fabric.collect()).policy);
-    return [...after.keys()].filter((id) => after.get(id) !== before.get(id));
+    return advanceDigests(before, await fabric.collect()).rewritten;
   };
   expect(await touchedBy(() => apic.fabric.addFilter(22))).toEqual([]);
   expect(await touchedBy(() => apic.fabric.addToContract('app-db', 9000))).toEqual(['102', '103']);

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { apicError } from '../../src/demo/apic/api.js';
 import { StandInFabric, shopFabric } from '../../src/demo/apic/fabric.js';
+import { Tenant } from '../../src/demo/apic/tenant.js';
 import { accessTo, startApic } from '../support/apic.js';
 import { CHANNEL, startBot, textOf, watchQueues } from '../support/bot.js';
 import { deploy } from '../support/deployment.js';
@@ -77,6 +78,32 @@ describe.skipIf(!redisServer)('the watch', () => {
     arrive();
     fabric.logPastFault('topology/pod-1/node-103', 'F1543', 'inactive', Date.now() - 1000, Date.now());
     expect(textOf(await slack.waitForMessage('dc1: resolved after'))).toContain('On leaf103, 2 missing rules are back');
+  });
+
+  it('checks a small tenant by itself, and whole leaves only once there is an incident', async () => {
+    const tenants = shopFabric();
+    const bank = new Tenant(tenants, 'bank');
+    bank.addEpg('web', ['101']);
+    bank.addEpg('db', ['102']);
+    tenants.logChange(bank.addContract('web-db', ['web'], ['db'], [1521]), 'creation', Date.now() - 60_000);
+    const { apic, fabric, slack, idle } = await watching(tenants, { announce: true });
+    const wholeLeaves = () => apic.seen(/actrlRule\.json/).length;
+    fabric.loseRules('102', 8080);
+    fabric.logChange(bank.addToContract('web-db', 9000), 'creation');
+    await slack.waitForMessage("deploy-bot's change to bank/web-db is on both switches.");
+    await idle();
+    expect(wholeLeaves()).toBe(0);
+
+    const arrive = fabric.holdBack('101');
+    fabric.logChange(bank.addToContract('web-db', 9001), 'creation');
+    const { ts, text } = await slack.waitForMessage(/rules missing on 2 of 2 switches/);
+    expect(text).not.toContain('tenant bank only');
+    expect(slack.posts.filter((post) => post.text.includes('missing') && !post.thread_ts)).toHaveLength(1);
+
+    // What bank has back does not end what shop lacks.
+    arrive();
+    fabric.logChange('uni/tn-bank/brc-web-db', 'modification');
+    await slack.waitFor(() => slack.messages.some((it) => it.ts === ts && /2 rules missing on 1 of/.test(it.text)));
   });
 
   it('looks once more at a leaf that was only slow', async () => {

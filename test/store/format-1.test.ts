@@ -8,7 +8,7 @@ import { packageFile } from '../../src/io/package-file.js';
 import { BATCH } from '../../src/jobs/analysis/batches.js';
 import { READING } from '../../src/jobs/analysis/readings.js';
 import { delivery, work } from '../../src/jobs/job-data.js';
-import { WATCH } from '../../src/jobs/watch/watch-record.js';
+import { DIGESTS, WATCH } from '../../src/jobs/watch/watch-record.js';
 import { PLAN } from '../../src/repair/plan.js';
 import { REINSTALLS } from '../../src/repair/recurrence.js';
 import { UNFINISHED } from '../../src/repair/repair-records.js';
@@ -26,6 +26,7 @@ const KINDS: RecordKind<unknown>[] = [
   PROPOSALS,
   READING,
   WATCH,
+  DIGESTS,
   CHANNEL_REFUSAL,
   CHECK,
   FABRIC_RECORD,

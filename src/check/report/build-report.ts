@@ -87,6 +87,7 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
     },
     pairs,
     ...(isScoped && { totalSwitches: policy.switches.length }),
+    ...(state.tenants && { onlyTenants: [...state.tenants] }),
     switches,
     hypothesis: culprits.map((culprit, place) => {
       const working = place < DETAILED_SUSPECTS ? workingPairs.get(watched[place]!) : undefined;

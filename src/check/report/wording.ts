@@ -67,10 +67,18 @@ export function describeDamage({ missing, extra }: { missing: number; extra: num
 /** The verdict in one line, without the fabric's name. */
 export function headline(report: Report): string {
   const broken = countBroken(report);
-  const { switches, totalSwitches } = report;
-  const scope = totalSwitches === undefined ? '' : ` (${switches.length} of ${formatNumber(totalSwitches)} checked)`;
+  const scope = describeScope(report);
   if (!broken) return `${describeVerdict(report)}${scope}`;
   return `${broken}${report.verdict === 'consistent' ? ', although the' : ';'} ${describeVerdict(report)}${scope}`;
+}
+
+/** Such as " (8 of 500 checked, for tenant shop only)". Empty for a check of everything. */
+function describeScope({ switches, totalSwitches, onlyTenants }: Report): string {
+  const parts = [
+    totalSwitches !== undefined && `${switches.length} of ${formatNumber(totalSwitches)} checked`,
+    onlyTenants && `for tenant${onlyTenants.length > 1 ? 's' : ''} ${listOf(onlyTenants)} only`,
+  ].filter(Boolean);
+  return parts.length > 0 ? ` (${parts.join(', ')})` : '';
 }
 
 /** These are told first, because nobody will complain of them. */

@@ -85,8 +85,7 @@ export async function joinBatches(
 }
 
 export async function outline(thread: ThreadState, { fabric }: TaskSubject): Promise<void> {
-  const { policy } = await (await thread.checker(fabric)).fabric.collect();
-  await thread.saveOutline(fabric, policy);
+  await thread.saveOutline(fabric, await (await thread.checker(fabric)).fabric.collect());
 }
 
 function compareAndTell(collection: Collection, switchIds: string[], onProgress: OnProgress): Promise<SwitchResult[]> {

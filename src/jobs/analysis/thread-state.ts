@@ -4,6 +4,7 @@ import { openChecker } from '../../check/open-fabric.js';
 import { outlinePolicy } from '../../check/questions/outline.js';
 import { digestOf } from '../../io/digest.js';
 import { ScoutError } from '../../model/errors.js';
+import type { FabricState } from '../../model/fabric-state.js';
 import type { CompiledPolicy } from '../../model/policy.js';
 import { Recurrence } from '../../repair/recurrence.js';
 import type { Environment } from '../../settings/environment.js';
@@ -52,7 +53,7 @@ export class ThreadState {
   async saveCheck(id: string, fabric: string, check: Check, startedAt: number, scope?: string[]): Promise<void> {
     const { report, collection, baseline, recoveries = [] } = check;
     const elapsedMs = Date.now() - startedAt;
-    const outlineId = await this.saveOutline(fabric, collection.policy);
+    const outlineId = await this.saveOutline(fabric, collection);
     const relapse = await new Recurrence(this.store, fabric).notice(check, Date.now());
     if (baseline) await this.store.records(BASELINE).set(fabric, [...baseline]);
     const timing = { id, startedAt, elapsedMs };
@@ -66,7 +67,7 @@ export class ThreadState {
     });
   }
 
-  async saveOutline(fabric: string, policy: CompiledPolicy): Promise<string> {
+  async saveOutline(fabric: string, { policy, tenants }: FabricState): Promise<string> {
     let id = this.outlineIds.get(policy);
     if (id === undefined || !(await this.store.outlines.keep(id))) {
       const outline = outlinePolicy(policy);
@@ -74,7 +75,7 @@ export class ThreadState {
       await this.store.outlines.set(id, outline);
       this.outlineIds.set(policy, id);
     }
-    await this.store.latestOutlines.set(fabric, id);
+    if (!tenants) await this.store.latestOutlines.set(fabric, id);
     return id;
   }
 }

@@ -1,15 +1,23 @@
 import { switchesToCheck } from '../../check/checker.js';
-import { expectedDigests, likelyFirst, switchesOfObjects, witnessesOf } from '../../check/touched-switches.js';
+import {
+  advanceDigests,
+  type Digest,
+  likelyFirst,
+  switchesOfObjects,
+  witnessesOf,
+} from '../../check/touched-switches.js';
 import type { Activity } from '../../fabrics/fabric.js';
 import { Incidents } from '../../incidents/incidents.js';
 import { openIncidentOf } from '../../incidents/record-check.js';
 import { ScoutError } from '../../model/errors.js';
 import { distinct } from '../../model/lists.js';
-import type { Digests, Pending } from '../watch/watch-record.js';
+import { DIGESTS, type Pending } from '../watch/watch-record.js';
 import type { TaskSubject, ThreadState } from './thread-state.js';
 
 export interface Located {
-  digests: Digests;
+  digests: Digest[];
+  /** The reading is only of the tenants that changed. */
+  isOfTenants: boolean;
   /** The switches that the changes touch. */
   changed: string[];
   /** Those, and the switches that the faults touch. The likeliest to differ come first. */
@@ -31,34 +39,34 @@ export async function followFabric(
 }
 
 /** Finds the switches on which `pending` can show. The check `id`, if it follows on this thread, gets the same reading. */
-export async function locate(
-  thread: ThreadState,
-  input: TaskSubject & { pending: Pending; digests?: Digests },
-): Promise<Located> {
+export async function locate(thread: ThreadState, input: TaskSubject & { pending: Pending }): Promise<Located> {
   const { id, fabric, pending } = input;
   const checker = await thread.checker(fabric);
-  const collection = await checker.fabric.collect({});
+  const [baseline, view, before] = await Promise.all([
+    checker.recall(),
+    new Incidents(thread.store).view(fabric),
+    thread.store.records(DIGESTS).get(fabric),
+  ]);
+  const open = openIncidentOf(view);
+  // An incident can be about any tenant.
+  const collection = await checker.fabric.collect({ tenants: before && !open ? pending.tenants : undefined });
   thread.readings.keep(id, collection);
   const { policy } = collection;
-  const [baseline, view] = await Promise.all([checker.recall(), new Incidents(thread.store).view(fabric)]);
 
-  const digests = [...expectedDigests(policy)];
-  const before = new Map(input.digests ?? digests);
+  const { digests, rewritten } = advanceDigests(before, collection);
   const listed = new Set(switchesToCheck(collection));
   const inFabric = (ids: string[]): string[] => distinct(ids).filter((switchId) => listed.has(switchId));
-  const rewritten = digests
-    .filter(([switchId, digest]) => before.get(switchId) !== digest)
-    .map(([switchId]) => switchId);
   const changed = inFabric([...rewritten, ...switchesOfObjects(policy, pending.changedObjects)]);
   const touched = inFabric([
     ...pending.faultySwitches,
     ...changed,
     ...switchesOfObjects(policy, pending.faultyObjects),
   ]);
-  const differing = openIncidentOf(view)?.switches.map((entry) => entry.id) ?? [];
+  const differing = open?.switches.map((entry) => entry.id) ?? [];
   const likely = likelyFirst({ ...collection, changes: [] }, touched, checker.knowledge.signatures, baseline);
   return {
     digests,
+    isOfTenants: collection.tenants !== undefined,
     changed,
     touched: likely,
     ofIncident:

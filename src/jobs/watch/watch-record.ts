@@ -1,5 +1,6 @@
 // What Redis remembers of a fabric's watch, so that any worker can go on where another stopped.
 import * as z from 'zod';
+import type { Digest } from '../../check/touched-switches.js';
 import type { Activity } from '../../fabrics/fabric.js';
 import { distinct } from '../../model/lists.js';
 import { OBJECT_KINDS, objectKey } from '../../model/policy.js';
@@ -14,6 +15,8 @@ const pending = z.object({
   since: z.number(),
   /** Whether there is any change: one can lack both an object and a user. */
   hasChanges: z.boolean(),
+  /** Those that the changes were made in. Left out once the whole policy is needed. */
+  tenants: ids.optional(),
   users: ids,
   changedObjects: z.array(object.extend({ name: z.string() })),
   faultyObjects: z.array(object),
@@ -23,12 +26,8 @@ const pending = z.object({
 /** A check that is left to the work queue. Without a scope it is of the whole fabric. */
 const wideCheck = z.object({ scope: ids.optional(), rollout: rollout.optional() });
 
-const digests = z.array(z.tuple([z.string(), z.int()]));
-
 const watchRecord = z.object({
   position: z.string().optional(),
-  /** By switch, of the rules that it should have held at the last check. */
-  digests: digests.optional(),
   pending: pending.optional(),
   /** At most one is in the queue, and one waits for it. */
   queued: wideCheck.extend({ jobId: z.string() }).optional(),
@@ -39,11 +38,17 @@ const watchRecord = z.object({
 });
 
 export type Pending = z.output<typeof pending>;
-export type Digests = z.output<typeof digests>;
 export type WideCheck = z.output<typeof wideCheck>;
 export type WatchRecord = z.output<typeof watchRecord>;
 
 export const WATCH: RecordKind<WatchRecord> = { name: 'watch', format: 1, schema: watchRecord };
+
+/** By fabric, of the rules that its switches should have held at the watch's last check. */
+export const DIGESTS: RecordKind<Digest[]> = {
+  name: 'watch-digests',
+  format: 1,
+  schema: z.array(z.tuple([z.string(), z.string(), z.int()])),
+};
 
 export function addActivity(
   before: Pending | undefined,
@@ -51,8 +56,10 @@ export function addActivity(
   now: number,
 ): Pending {
   const { since = now, users = [], changedObjects = [], faultyObjects = [], faultySwitches = [] } = before ?? {};
+  const tenants = [...(before ? (before.tenants ?? [undefined]) : []), ...changes.map(({ tenant }) => tenant)];
   return {
     since,
+    tenants: tenants.length > 0 && tenants.every((tenant) => tenant !== undefined) ? distinct(tenants) : undefined,
     hasChanges: before?.hasChanges === true || changes.length > 0,
     users: distinct([...users, ...changes.flatMap(({ user }) => user ?? [])]),
     changedObjects: distinctObjects([...changedObjects, ...changes.flatMap((change) => change.object ?? [])]),

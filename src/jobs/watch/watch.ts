@@ -9,7 +9,15 @@ import type { WorkerServices } from '../context.js';
 import { explainFailure } from '../explain-failure.js';
 import { type Content, FINAL_STAGE, type WorkOf } from '../job-data.js';
 import { PRIORITY } from '../queues.js';
-import { addActivity, joinChecks, type Pending, WATCH, type WatchRecord, type WideCheck } from './watch-record.js';
+import {
+  addActivity,
+  DIGESTS,
+  joinChecks,
+  type Pending,
+  WATCH,
+  type WatchRecord,
+  type WideCheck,
+} from './watch-record.js';
 
 /** No log tells when a slow switch has caught up with a change. */
 const INTERVALS_TO_RECHECK = 12;
@@ -41,6 +49,7 @@ export class Watch {
     try {
       const isSettling = await this.follow(record);
       if (record.pending && !isSettling) await this.checkPending(record, record.pending);
+      await this.services.store.records(DIGESTS).keep(this.fabric);
       await this.feedQueue(record);
       await this.endFailure(record);
       return isSettling ? this.settings.quiet : Math.max(0, startedAt + this.settings.interval - this.services.now());
@@ -69,6 +78,7 @@ export class Watch {
     // The first change should not have to wait for a reading of the whole policy.
     if (hasNews || gap !== undefined || needsCheck || !this.hasReadPolicy)
       record.pending = addActivity(record.pending, activity, now());
+    if (gap !== undefined) record.pending!.tenants = undefined;
     record.position = position;
     if (open?.needsCheck) {
       await this.records.set(fabric, record);
@@ -80,7 +90,7 @@ export class Watch {
   private async checkPending(record: WatchRecord, pending: Pending): Promise<void> {
     const { fabric, services } = this;
     const id = randomUUID();
-    const located = await services.pool.run('locate', { id, fabric, pending, digests: record.digests });
+    const located = await services.pool.run('locate', { id, fabric, pending });
     this.hasReadPolicy = true;
     const { changed, touched, ofIncident } = located;
     const scope = distinct([...ofIncident, ...touched]);
@@ -92,13 +102,23 @@ export class Watch {
       automaticCheck({ ...services, log: services.log.child({ id }) }, undefined, id, this.workFor(check));
     // The logs are not followed while the watch itself checks, so it leaves more than a batch to the queue.
     const { batchSize } = services.settings.workers;
-    if (scope.length > batchSize) {
-      // A change that fails on every switch, or with a fault, shows on the first batch.
-      if (ofIncident.length < batchSize) await checkHere({ scope: scope.slice(0, batchSize) });
-      record.waiting = joinChecks(record.waiting, { scope, rollout });
-    } else if (scope.length > 0) await checkHere({ scope, rollout });
+    const isWide = scope.length > batchSize;
+    const hasFaults = pending.faultySwitches.length + pending.faultyObjects.length > 0;
+    const hasRequirements = services.settings.fabrics[fabric]!.requirements !== undefined;
+    // Those need the whole policy. The tenants are checked all the same, since that tells of a failure sooner.
+    const isFirstStep = located.isOfTenants && (isWide || hasFaults || hasRequirements);
+    // A change that fails on every switch, or with a fault, shows on the first batch.
+    if (scope.length > 0 && !(isWide && ofIncident.length >= batchSize))
+      await checkHere({ scope: scope.slice(0, batchSize), rollout: isWide || isFirstStep ? undefined : rollout });
+    // An incident is to be about whole switches.
+    if (isFirstStep || (located.isOfTenants && openIncidentOf(await services.incidents.view(fabric)))) {
+      pending.tenants = undefined;
+      return;
+    }
+    if (isWide) record.waiting = joinChecks(record.waiting, { scope, rollout });
     if (pending.hasChanges) record.recheckAt = services.now() + INTERVALS_TO_RECHECK * this.settings.interval;
-    Object.assign(record, { digests: located.digests, pending: undefined });
+    await services.store.records(DIGESTS).set(fabric, located.digests);
+    record.pending = undefined;
   }
 
   /** Queues the check that waits, once the one before it has ended. One that failed is done again, later. */

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import type { Instant } from '../../../model/events.js';
 import { formatNumber } from '../../../model/words.js';
 import type { Activity } from '../../fabric.js';
-import { bracketed } from '../dn.js';
+import { bracketed, tenantOf } from '../dn.js';
 import { Inventory } from '../inventory.js';
 import { readChanges } from '../logs/changes.js';
 import { readFaults, timeOf } from '../logs/faults.js';
@@ -100,7 +100,7 @@ function changesOf(record: ManagedObject): Activity['changes'] {
   if (!POLICY_TREE.test(affected)) return [];
   const [change] = readChanges(new Inventory([record]));
   const object = change && { kind: change.kind, id: change.id, name: change.name ?? change.id };
-  return [{ object, user: user || undefined }];
+  return [{ object, tenant: tenantOf(affected), user: user || undefined }];
 }
 
 function descends(records: readonly ManagedObject[]): boolean {

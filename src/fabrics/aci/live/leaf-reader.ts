@@ -55,7 +55,7 @@ export class LeafReader {
         for (const className of LEAF_REDIRECT_CLASSES)
           lists.push(await reader.readAll({ className, node }).catch(noneIfUnknown));
       }
-      return { ...content, rules, objects: lists.flat().filter(({ dn }) => (nodeOf(dn) ?? id) === id) };
+      return this.inScopes({ rules, objects: lists.flat().filter(({ dn }) => (nodeOf(dn) ?? id) === id) });
     } catch (error) {
       const reason = reasonOf(error);
       // A refused login is not tried again, because that could lock the account.
@@ -78,8 +78,16 @@ export class LeafReader {
     const found = await this.apic.reader.readSubtree(`${node}/sys/actrl`, ['actrlRule', 'actrlEntry'], filter);
     const isSound =
       found?.rules.scopes().has(BLACK_HOLE_SCOPE) && found.objects.some((one) => filterIdOf(one) === 'implicit');
+    return isSound ? found : undefined;
+  }
+
+  /** The same whether or not the APIC heeded the filter. A table that is empty or makes no sense is left whole, to be told as such. */
+  private inScopes(content: LeafContent): LeafContent {
+    const { scopes } = this;
+    if (!scopes || content.rules.length === 0 || content.rules.flawed.length > 0) return content;
+    const rules = content.rules.where(({ scope }) => scopes.includes(scope) || scope === BLACK_HOLE_SCOPE);
     const coverage = { selections: scopes.map((scope) => ({ scope })), excerptScopes: [], gaps: [] };
-    return isSound ? { ...found!, coverage } : undefined;
+    return { ...content, rules, coverage };
   }
 }
 

@@ -81,6 +81,7 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
       );
     return {
       ...withPreview(inventory, state),
+      ...(read.tenants && { tenants: read.tenants }),
       readAhead,
       pack: (): ApicRead => read,
       ...(!read.faults && { withFaults }),
@@ -90,7 +91,11 @@ export function openLiveAci(source: AciSource, context: FabricContext): Fabric {
   }
 
   return {
-    collect: (focus) => ask(async (apic) => collectionOf(await policies.read(apic.reader, focus), apic)),
+    collect: (focus) =>
+      ask(async (apic) => {
+        const read = await policies.read(apic.reader, focus);
+        return { ...collectionOf(read, apic), isFocused: focus?.switches !== undefined && !read.tenants };
+      }),
     unpack: (packed) => ask(async (apic) => collectionOf(policies.keep(packed as ApicRead), apic)),
     follow: (position) => ask(({ reader }) => followLogs(reader, position, policies.clock)),
     async save(folder: string): Promise<void> {

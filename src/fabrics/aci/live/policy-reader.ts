@@ -1,5 +1,6 @@
 import type { FabricContext, Focus } from '../../fabric.js';
 import type { ClassReader } from './class-query.js';
+import { readChangedAlone } from './read-alone.js';
 import { type ApicRead, type Clock, readFabric } from './read-fabric.js';
 import { currentOutline, type Outline, outlineOf, readNamed } from './read-named.js';
 import { refresh } from './refresh.js';
@@ -22,6 +23,9 @@ export class PolicyReader {
   async read(reader: ClassReader, focus?: Focus): Promise<ApicRead> {
     const named = focus?.objects && (await this.readNamed(reader, focus.objects));
     if (named) return named;
+    const changed =
+      focus?.tenants && this.whole && (await readChangedAlone(reader, focus.tenants, this.whole, this.clock));
+    if (changed) return changed;
     const refreshed = focus && this.whole && (await refresh(reader, this.whole, focus.switches, this.clock));
     return this.keep(refreshed ?? (await readFabric(reader, this.clock)));
   }

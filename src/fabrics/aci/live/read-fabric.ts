@@ -40,7 +40,7 @@ export interface ApicRead {
   gaps: Gap[];
   unreadClasses: string[];
   /** Set where `policy` is only these tenants. */
-  tenants?: string[];
+  tenants?: readonly string[];
   /** Of the audit log, before the policy was read. Left out where the policy must not be reused. */
   position?: LogPosition;
   /** When all of the policy was last read. */

@@ -1,24 +1,21 @@
 // Reads only the tenants that a question is about.
-import { randomUUID } from 'node:crypto';
 import type { Focus } from '../../fabric.js';
 import { GROUP_CLASSES } from '../compile/groups.js';
 import { nameOfDn, tenantOf } from '../dn.js';
-import { type ManagedObject, targetOf } from '../managed-object.js';
+import type { ManagedObject } from '../managed-object.js';
 import type { ClassReader } from './class-query.js';
 import { followAuditLog } from './follow-logs.js';
+import { readAlone, type Surroundings } from './read-alone.js';
 import { readClasses } from './read-classes.js';
-import { type ApicRead, type Clock, readAuditLog, readHealth } from './read-fabric.js';
-import { ACCESS_CLASS, borrowedBy, readLocalesOf, readTenant } from './read-tenant.js';
-import { isGraph, type KeptLog, updateLog } from './refresh.js';
+import { type ApicRead, type Clock, readAuditLog } from './read-fabric.js';
+import { ACCESS_CLASS } from './read-tenant.js';
+import { type KeptLog, updateLog } from './refresh.js';
 
-/** A word that fits more tenants than this is ambiguous, and the whole policy says how. */
-const MAX_TENANTS = 4;
 const NAMED_CLASSES = [...GROUP_CLASSES, 'fvCtx', 'vzAny', 'vzBrCP', 'vzTaboo', 'vzFilter', 'vnsAbsGraph'];
 
-/** The names of all that a question can name, and the bindings that no tenant holds. */
-export interface Outline extends KeptLog {
+/** The names of all that a question can name. */
+export interface Outline extends KeptLog, Surroundings {
   named: { id: string; name: string }[];
-  access: ManagedObject[];
 }
 
 export function outlineOf(objects: readonly ManagedObject[], { audit, position, readAt, checkedAt }: KeptLog): Outline {
@@ -54,25 +51,6 @@ export async function readNamed(
 ): Promise<ApicRead | undefined> {
   const meant = words.map((canMean) => outline.named.filter(canMean));
   const tenants = [...new Set(meant.flat().map(({ id }) => tenantOf(id) ?? 'common'))];
-  const isNarrow = tenants.length > 0 && tenants.length <= MAX_TENANTS && !tenants.includes('common');
-  if (!isNarrow || meant.some(({ length }) => length === 0)) return undefined;
-
-  const own = await Promise.all(tenants.map((tenant) => readTenant(reader, tenant, true)));
-  if (!own.every((objects) => objects !== undefined)) return undefined;
-  const all = own.flat();
-  const usesCommon = all.some(({ attributes }) => attributes.tDn?.startsWith('uni/tn-common/'));
-  const [common, locales, nodes, usage] = await Promise.all([
-    usesCommon ? readTenant(reader, 'common') : [],
-    readLocalesOf(reader, tenants),
-    readClasses(reader, ['fabricNode']),
-    all.some(isGraph) ? readHealth(reader, 'faultInst') : { objects: [] },
-  ]);
-  const borrowed = tenants.map((tenant, place) => borrowedBy(tenant, own[place]!, common ?? []));
-  // Without any fvLocale, the compiler would take it that none were read.
-  if (locales.length === 0 || !borrowed.every((objects) => objects !== undefined)) return undefined;
-
-  const access = outline.access.filter((binding) => tenants.includes(tenantOf(targetOf(binding)) ?? ''));
-  const { audit, readAt, checkedAt } = outline;
-  const policy = all.concat(locales, nodes, access, ...borrowed);
-  return { policy, revision: randomUUID(), audit, usage, gaps: [], unreadClasses: [], tenants, readAt, checkedAt };
+  if (meant.some(({ length }) => length === 0)) return undefined;
+  return readAlone(reader, tenants, outline);
 }

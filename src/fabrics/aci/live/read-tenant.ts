@@ -29,6 +29,12 @@ export async function readTenant(
   return own.length > 0 ? own : undefined;
 }
 
+/** What `readTenant` would have given when `policy` was read. */
+export function configuredIn(policy: readonly ManagedObject[], tenant: string): ManagedObject[] {
+  const prefix = `uni/tn-${tenant}/`;
+  return policy.filter(({ className, dn }) => dn.startsWith(prefix) && !ENDPOINT_CLASSES.includes(className));
+}
+
 /** Where the APIC wants the EPGs of these tenants. */
 export async function readLocalesOf(reader: ClassReader, tenants: readonly string[]): Promise<ManagedObject[]> {
   const filter = anyOf(tenants.map((tenant) => `wcard(fvLocale.dn,"/tn-${tenant}/")`));

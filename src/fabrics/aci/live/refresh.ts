@@ -11,7 +11,7 @@ import type { ClassReader } from './class-query.js';
 import { followAuditLog } from './follow-logs.js';
 import { readClasses } from './read-classes.js';
 import { type ApicRead, type Clock, joinParts, type ReadPart, readHealth } from './read-fabric.js';
-import { ACCESS_CLASS, anyOf, borrowedBy, readTenant } from './read-tenant.js';
+import { ACCESS_CLASS, anyOf, borrowedBy, configuredIn, readTenant } from './read-tenant.js';
 
 /** Against a change that leaves no record. */
 const MAX_AGE_MS = 30 * 60_000;
@@ -24,7 +24,6 @@ const MAX_LEAVES = 10;
 const ACCESS_TREE = /^uni\/(infra\/|vmmp-)/;
 /** Of a change to backups, such as Scout's own snapshot before a reinstall. */
 const NO_BEARING = /^uni\/(fabric\/configexp-|backupst\/)/;
-const UNLOGGED = ['fabricNode', 'fvLocale', ...ENDPOINT_CLASSES];
 
 export type KeptLog = Pick<ApicRead, 'audit' | 'position' | 'readAt' | 'checkedAt'>;
 
@@ -108,14 +107,10 @@ async function readChanged(
   ];
   const tenants = [...new Set(others.map(tenantOf))];
   if (tenants.length > MAX_TENANTS || !tenants.every((tenant) => tenant !== undefined)) return undefined;
-  const configured = (tenant: string): ManagedObject[] => {
-    const prefix = `uni/tn-${tenant}/`;
-    return policy.filter(({ className, dn }) => dn.startsWith(prefix) && !UNLOGGED.includes(className));
-  };
-  const common = tenants.length > 0 ? configured('common') : [];
+  const common = tenants.length > 0 ? configuredIn(policy, 'common') : [];
   const parts = await Promise.all(
     tenants.map(async (tenant) => {
-      const before = configured(tenant);
+      const before = configuredIn(policy, tenant);
       // A shared service changes tags in other tenants, and no record says so.
       const now = borrowedBy(tenant, before, common) && (await readTenant(reader, tenant));
       return now && borrowedBy(tenant, now, common) && { before, now };
@@ -187,5 +182,11 @@ function ofClasses(objects: readonly ManagedObject[], classNames: readonly strin
 function areSame(these: readonly ManagedObject[], those: readonly ManagedObject[]): boolean {
   if (these.length !== those.length) return false;
   const known = new Map(these.map(({ dn, attributes }) => [dn, attributes]));
-  return those.every(({ dn, attributes }) => JSON.stringify(known.get(dn)) === JSON.stringify(attributes));
+  return those.every(({ dn, attributes }) => known.has(dn) && haveSameValues(known.get(dn)!, attributes));
+}
+
+function haveSameValues(these: ManagedObject['attributes'], those: ManagedObject['attributes']): boolean {
+  for (const name in these) if (these[name] !== those[name]) return false;
+  for (const name in those) if (these[name] === undefined) return false;
+  return true;
 }

@@ -37,7 +37,10 @@ test.each([0, 3, 50])('each change after %i records is told once, in a burst of 
   for (const size of [1, 19, 20, 21, 300, 1]) {
     for (let record = 0; record < size; record++) apic.fabric.logChange(`${CONTRACT}/subj-main`, 'modification', at++);
     const object = { kind: 'contract', id: CONTRACT, name: 'shop/app-db' };
-    expect(await next()).toEqual({ changes: Array(size).fill({ object, user: 'deploy-bot' }), faults: [] });
+    expect(await next()).toEqual({
+      changes: Array(size).fill({ object, tenant: 'shop', user: 'deploy-bot' }),
+      faults: [],
+    });
     expect((await next()).changes).toEqual([]);
   }
 });
@@ -48,7 +51,7 @@ test('a record that a slower controller writes behind a later one is not missed'
   await next();
   apic.fabric.logChange('uni/tn-old', 'deletion', Date.now() - 5000, 'ann');
   apic.fabric.logChange('uni/userext/user-bob', 'creation');
-  expect((await next()).changes).toEqual([{ user: 'ann' }]);
+  expect((await next()).changes).toEqual([{ tenant: 'old', user: 'ann' }]);
 });
 
 test('a fault is told with its leaf', async () => {

@@ -1,8 +1,11 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { Checker } from '../../../../src/check/checker.js';
+import { type Check, Checker } from '../../../../src/check/checker.js';
+import { compareSwitches } from '../../../../src/check/compare-switches.js';
 import { focusOn } from '../../../../src/check/find-object.js';
 import { answerTrace } from '../../../../src/check/questions/answer-trace.js';
 import { explainDeployed } from '../../../../src/check/questions/explain.js';
+import { headline } from '../../../../src/check/report/wording.js';
+import { advanceDigests, expectedDigests } from '../../../../src/check/touched-switches.js';
 import { apicError, listing } from '../../../../src/demo/apic/api.js';
 import { StandInFabric } from '../../../../src/demo/apic/fabric.js';
 import { Tenant } from '../../../../src/demo/apic/tenant.js';
@@ -59,6 +62,24 @@ const explainOn = async ({ fabric }: Checker, object: string, isFocused = true) 
 /** As a worker that has just started would, with no focus at any step. */
 function checkCold({ fabric, knowledge }: Checker, options: object) {
   return new Checker({ ...fabric, collect: () => fabric.collect() }, knowledge).check(options);
+}
+
+async function checkTenant(checker: Checker, tenant: string) {
+  const collection = await checker.fabric.collect({ tenants: [tenant] });
+  return checker.conclude({ collection, results: await compareSwitches(collection, LEAVES) });
+}
+
+/** What a check has found and expected in one tenant. */
+function partOf({ report, collection }: Check, tenant: string) {
+  return {
+    findings: report.findings
+      .filter(({ vrf }) => vrf.startsWith(`${tenant}/`))
+      .map(({ switch: id, type, from, to, traffic }) => `${id} ${type} ${from} ${to} ${traffic}`)
+      .sort(),
+    digests: expectedDigests(collection.policy)
+      .filter(([, owner]) => owner === tenant)
+      .sort(),
+  };
 }
 
 test.each([1, 2, 3])(
@@ -132,6 +153,10 @@ test.each([1, 2, 3])(
         random.pick([name('db'), 'lab/web-app']),
       ];
       const options = random.pick([{ onlySwitch: random.pick(LEAVES) }, { scope: random.sample(LEAVES, 2) }]);
+      const tenant = ['shop', 'bank', 'lab'][step % 3];
+      const [ofTenant, whole] = [await checkTenant(worker, tenant), await checkCold(reference, {})];
+      expect(partOf(ofTenant, tenant)).toEqual(partOf(whole, tenant));
+      if (whole.report.verdict === 'consistent') expect(ofTenant.report.verdict).toBe('consistent');
       expect((await worker.check(options)).report).toEqual((await checkCold(reference, options)).report);
       if (step % 2 === 0) expect(await traceOn(worker, from, to)).toEqual(await traceOn(reference, from, to, false));
       else expect(await explainOn(worker, object)).toEqual(await explainOn(reference, object, false));
@@ -184,6 +209,53 @@ describe('a warm worker', () => {
     await worker.check();
     fabric.remove('uni/tn-shop/brc-web-app/subj-main/rssubjFiltAtt-tcp-443');
     expect((await worker.check({ onlySwitch: '102' })).report.verdict).toBe('consistent');
+  });
+});
+
+describe('a check of a tenant that has changed', () => {
+  test('reads that tenant and its rules alone, however old the kept policy is, and says so', async () => {
+    const { fabric, tenants, start, log, clock, requestsOf } = await arrange();
+    const worker = start();
+    const before = expectedDigests((await worker.check()).collection.policy);
+    clock.now += 300 * MINUTE;
+    fabric.holdBack('104');
+    log(tenants[1].addToContract('app-db', 9000));
+    let check: Check;
+    const urls = await requestsOf(async () => (check = await checkTenant(worker, 'bank')));
+    expect(urls.filter((url) => /class\/.*(vzBrCP|fvCEp|actrlRule)\.json/.test(url))).toEqual([]);
+    expect(headline(check.report)).toBe(
+      '2 rules missing on 1 of 4 switches, 1 EPG pair affected (for tenant bank only)',
+    );
+    expect(check.collection.changes.at(-1)).toMatchObject({ name: 'bank/app-db', user: 'deploy-bot' });
+
+    const { digests, rewritten } = advanceDigests(before, check.collection);
+    expect(rewritten).toEqual(['103', '104']);
+    expect(advanceDigests(digests, await worker.fabric.collect()).rewritten).toEqual([]);
+  });
+
+  test('leaves the memory of other tenants as it was', async () => {
+    const { fabric, start } = await arrange();
+    const worker = start();
+    fabric.loseRules('102', 8080);
+    const lost = (await worker.check()).baseline.get('102').lost;
+    const before = new Map([['102', { held: ['a pair of shop'], lost, hadExtra: true }]]);
+    const { baseline } = await checkTenant(new Checker(worker.fabric, worker.knowledge, async () => before), 'bank');
+    expect(baseline.get('102')).toMatchObject({ held: ['a pair of shop'], hadExtra: true });
+    expect(baseline.get('102').lost.toSorted()).toEqual(lost.toSorted());
+  });
+
+  test.each([
+    ['shares a contract now', 'vzBrCP', 'brc-app-db', 'context', 'global'],
+    ['shared one before', 'vzBrCP', 'brc-app-db', 'global', 'context'],
+    ['has a VRF with a new scope', 'fvCtx', 'ctx-prod', '2900001', '2900002'],
+  ])('is of the whole policy when it %s', async (_, className, name, before, after) => {
+    const { fabric, start, log } = await arrange();
+    const worker = start();
+    fabric.put(className, `uni/tn-bank/${name}`, { scope: before });
+    await worker.fabric.collect();
+    expect((await worker.fabric.collect({ tenants: ['lab'] })).tenants).toEqual(['lab']);
+    log(fabric.put(className, `uni/tn-bank/${name}`, { scope: after }));
+    expect((await worker.fabric.collect({ tenants: ['bank'] })).tenants).toBeUndefined();
   });
 });
 

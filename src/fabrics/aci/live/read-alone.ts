@@ -1,0 +1,87 @@
+// A reading of some tenants and nothing else, where they stand alone.
+import { randomUUID } from 'node:crypto';
+import { CAPACITY_CLASS } from '../classes.js';
+import { tenantOf } from '../dn.js';
+import { type ManagedObject, targetOf } from '../managed-object.js';
+import type { ClassReader } from './class-query.js';
+import { readClasses } from './read-classes.js';
+import { type ApicRead, type Clock, joinParts, readHealth } from './read-fabric.js';
+import { ACCESS_CLASS, borrowedBy, configuredIn, readLocalesOf, readTenant } from './read-tenant.js';
+import { isGraph, updateLog } from './refresh.js';
+
+/** Past this, their leaves are most of the fabric's; and a word that fits so many is ambiguous. */
+const MAX_TENANTS = 4;
+
+/** What such a reading needs from outside the tenants. */
+export interface Surroundings extends Pick<ApicRead, 'audit' | 'readAt' | 'checkedAt'> {
+  /** The bindings that no tenant holds. */
+  access: ManagedObject[];
+}
+
+/** Undefined unless each of them stands alone. */
+export async function readAlone(
+  reader: ClassReader,
+  tenants: readonly string[],
+  { access, audit, readAt, checkedAt }: Surroundings,
+): Promise<ApicRead | undefined> {
+  if (!areFew(tenants)) return undefined;
+  const own = await Promise.all(tenants.map((tenant) => readTenant(reader, tenant, true)));
+  if (!own.every((objects) => objects !== undefined)) return undefined;
+  const all = own.flat();
+  const usesCommon = all.some(({ attributes }) => attributes.tDn?.startsWith('uni/tn-common/'));
+  const [common, locales, nodes, usage] = await Promise.all([
+    usesCommon ? readTenant(reader, 'common') : [],
+    readLocalesOf(reader, tenants),
+    readClasses(reader, ['fabricNode']),
+    all.some(isGraph) ? readHealth(reader, 'faultInst') : { objects: [] },
+  ]);
+  const borrowed = tenants.map((tenant, place) => borrowedBy(tenant, own[place]!, common ?? []));
+  // Without any fvLocale, the compiler would take it that none were read.
+  if (locales.length === 0 || !borrowed.every((objects) => objects !== undefined)) return undefined;
+
+  const bindings = access.filter((binding) => tenants.includes(tenantOf(targetOf(binding)) ?? ''));
+  const policy = all.concat(locales, nodes, bindings, ...borrowed);
+  return { policy, revision: randomUUID(), audit, usage, gaps: [], unreadClasses: [], tenants, readAt, checkedAt };
+}
+
+/**
+ * Tenants that have changed since the `whole` policy was read. Undefined when the change can have moved other rules
+ * than they now have: they did not stand alone before, or a VRF has lost its scope. Also when little would be saved.
+ */
+export async function readChangedAlone(
+  reader: ClassReader,
+  tenants: readonly string[],
+  whole: ApicRead,
+  clock: Clock,
+): Promise<ApicRead | undefined> {
+  if (!areFew(tenants)) return undefined;
+  const common = configuredIn(whole.policy, 'common');
+  const before = tenants.map((tenant) => configuredIn(whole.policy, tenant));
+  const stoodAlone = tenants.every((tenant, place) => borrowedBy(tenant, before[place]!, common) !== undefined);
+  if (!stoodAlone || !isSmallPart(before.flat(), whole.policy)) return undefined;
+
+  const [log, access, capacity] = await Promise.all([
+    // The age of `whole` does not matter: only its audit log is used again.
+    updateLog(reader, { ...whole, readAt: clock.now }, clock),
+    readClasses(reader, [ACCESS_CLASS]),
+    readHealth(reader, CAPACITY_CLASS),
+  ]);
+  const read = log && (await readAlone(reader, tenants, { ...log, access }));
+  if (!read || scopesIn(read.policy) !== scopesIn(before.flat())) return undefined;
+  return { ...read, usage: joinParts([read.usage, capacity]) };
+}
+
+function areFew(tenants: readonly string[]): boolean {
+  return tenants.length > 0 && tenants.length <= MAX_TENANTS && !tenants.includes('common');
+}
+
+function isSmallPart(part: readonly ManagedObject[], policy: readonly ManagedObject[]): boolean {
+  const epgsIn = (objects: readonly ManagedObject[]): number =>
+    objects.filter(({ className }) => className === 'fvAEPg').length;
+  return 2 * epgsIn(part) < epgsIn(policy);
+}
+
+function scopesIn(objects: readonly ManagedObject[]): string {
+  const vrfs = objects.filter(({ className }) => className === 'fvCtx');
+  return String(vrfs.map(({ attributes }) => attributes.scope).sort());
+}
