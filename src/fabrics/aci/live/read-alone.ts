@@ -13,7 +13,7 @@ import { isGraph, updateLog } from './refresh.js';
 const MAX_TENANTS = 4;
 
 /** What such a reading needs from outside the tenants. */
-export interface Surroundings extends Pick<ApicRead, 'audit' | 'readAt' | 'checkedAt'> {
+export interface OutsideTenants extends Pick<ApicRead, 'audit' | 'readAt' | 'checkedAt'> {
   /** The bindings that no tenant holds. */
   access: ManagedObject[];
 }
@@ -22,7 +22,7 @@ export interface Surroundings extends Pick<ApicRead, 'audit' | 'readAt' | 'check
 export async function readAlone(
   reader: ClassReader,
   tenants: readonly string[],
-  { access, audit, readAt, checkedAt }: Surroundings,
+  { access, audit, readAt, checkedAt }: OutsideTenants,
 ): Promise<ApicRead | undefined> {
   if (!areFew(tenants)) return undefined;
   const own = await Promise.all(tenants.map((tenant) => readTenant(reader, tenant, true)));

@@ -5,7 +5,7 @@ import { nameOfDn, tenantOf } from '../dn.js';
 import type { ManagedObject } from '../managed-object.js';
 import type { ClassReader } from './class-query.js';
 import { followAuditLog } from './follow-logs.js';
-import { readAlone, type Surroundings } from './read-alone.js';
+import { type OutsideTenants, readAlone } from './read-alone.js';
 import { readClasses } from './read-classes.js';
 import { type ApicRead, type Clock, readAuditLog } from './read-fabric.js';
 import { ACCESS_CLASS } from './read-tenant.js';
@@ -14,7 +14,7 @@ import { type KeptLog, updateLog } from './refresh.js';
 const NAMED_CLASSES = [...GROUP_CLASSES, 'fvCtx', 'vzAny', 'vzBrCP', 'vzTaboo', 'vzFilter', 'vnsAbsGraph'];
 
 /** The names of all that a question can name. */
-export interface Outline extends KeptLog, Surroundings {
+export interface Outline extends KeptLog, OutsideTenants {
   named: { id: string; name: string }[];
 }
 
