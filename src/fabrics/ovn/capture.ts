@@ -13,7 +13,8 @@ export const chassisState = z.object({
 });
 export type ChassisState = z.output<typeof chassisState>;
 
-export type ChassisCapture = ChassisState & ({ flows: string } | { reason: string; isDown?: boolean });
+/** With a `reason`, its flows could not be read, or not all of them. */
+export type ChassisCapture = ChassisState & { reason?: string; isDown?: boolean };
 
 /** One pair of databases and their chassis. */
 export interface Zone extends Databases {
@@ -21,7 +22,8 @@ export interface Zone extends Databases {
   names: readonly string[];
   /** Only a database's own file has a log. */
   changes?: readonly Change[];
-  read(name: string): Promise<ChassisCapture>;
+  /** `onFlows` gets the text of the flows, in pieces as it comes. */
+  read(name: string, onFlows: (piece: string) => void): Promise<ChassisCapture>;
 }
 
 export interface Capture {

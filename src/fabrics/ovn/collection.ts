@@ -11,10 +11,10 @@ import { ACTIONS } from '../../model/rule.js';
 import { RuleTable } from '../../model/rule-table.js';
 import { count, formatNumber, listOf } from '../../model/words.js';
 import type { Collection } from '../fabric.js';
-import { type Capture, type ChassisCapture, type Host, hostsOf } from './capture.js';
+import { type Capture, type ChassisState, type Host, hostsOf } from './capture.js';
 import { agentSymptom, type Symptom, symptomBehind } from './chassis-faults.js';
 import { FlowSources } from './flow-sources.js';
-import { type ChassisDump, readDump } from './flows/dump.js';
+import type { ChassisDump } from './flows/dump.js';
 import { cookieOf } from './flows/layout.js';
 import { ChassisFlows } from './flows/read-chassis.js';
 import { type ActualRule, describeFlows } from './flows/stage-reader.js';
@@ -125,14 +125,15 @@ class OvnCollection {
     if (!host) return { status: 'not-checked', reason: this.capture.unread.find(({ name }) => name === id)!.reason };
     if (host.known === undefined)
       return { status: 'not-checked', reason: 'no bridge or dump of flows is given for it' };
-    const captured = await host.zone.read(host.known);
-    if (!('flows' in captured)) {
+    const flows = new ChassisFlows(this.compiled.packets, host.zone.south.Logical_Flow);
+    const captured = await host.zone.read(host.known, (piece) => flows.add(piece));
+    if (captured.reason !== undefined) {
       const faults = captured.isDown ? [this.fault(['OVS-NO-ANSWER', captured.reason], id)] : [];
       return { status: 'not-checked', reason: captured.reason, faults };
     }
     if (!host.row) return this.unregistered(host);
     try {
-      return withinLimits('its flows', () => this.interpret(host, captured));
+      return withinLimits('its flows', () => this.interpret(host, flows, captured));
     } catch (error) {
       if (!(error instanceof ScoutError)) throw error;
       return { status: 'not-checked', reason: error.message };
@@ -155,12 +156,12 @@ class OvnCollection {
     };
   }
 
-  private interpret(host: Host, captured: Extract<ChassisCapture, { flows: string }>): Reading {
+  private interpret(host: Host, flows: ChassisFlows, captured: ChassisState): Reading {
     const { packets, policy } = this.compiled;
     const { Logical_Flow: logicalFlows } = host.zone.south;
     packets.sets.renewSteps();
-    const dump = readDump(captured.flows);
-    const flows = new ChassisFlows(packets, dump, logicalFlows);
+    flows.finish();
+    const { dump } = flows;
     const checkpoints = this.checkpoints.get(host.name) ?? [];
     const rules = new Map(checkpoints.map((checkpoint) => [checkpoint, flows.rulesAt(checkpoint)]));
     const gaps = [...this.policyGaps(checkpoints), ...flowGaps(rules)];

@@ -10,6 +10,8 @@ export interface ToolCall {
   program: 'ovs-ofctl' | 'ovs-vsctl';
   args: readonly string[];
   input?: string;
+  /** Takes the output as it comes, which is then not in the result. */
+  onOutput?(piece: string): void;
   /** The program is ended when it has printed nothing for this long. */
   silenceMs: number;
   env: FabricContext['env'];
@@ -19,12 +21,13 @@ export type ToolResult =
   { ended: 'well'; output: string } | { ended: 'badly'; complaint: string } | { ended: 'silent' };
 
 /** Runs one of Open vSwitch's tools, without a shell and without Scout's secrets in its environment. */
-export function runTool({ program, args, input, silenceMs, env }: ToolCall): Promise<ToolResult> {
+export function runTool({ program, args, input, onOutput, silenceMs, env }: ToolCall): Promise<ToolResult> {
   const ownVariables = Object.entries(env).filter(([name]) => name.startsWith('OVS_'));
   const child = spawn(program, args, {
     env: { PATH: env.PATH ?? process.env.PATH, ...Object.fromEntries(ownVariables) },
   });
-  const chunks: Buffer[] = [];
+  const pieces: string[] = [];
+  const take = onOutput ?? ((piece: string) => pieces.push(piece));
   let bytes = 0;
   let complaint = '';
 
@@ -39,10 +42,10 @@ export function runTool({ program, args, input, silenceMs, env }: ToolCall): Pro
       setImmediate(() => bytes === heard && child.exitCode === null && giveUp({ ended: 'silent' }));
     }, silenceMs);
 
-    child.stdout.on('data', (chunk: Buffer) => {
+    child.stdout.setEncoding('utf8').on('data', (piece: string) => {
       watchdog.refresh();
-      bytes += chunk.length;
-      if (bytes <= MAX_OUTPUT_BYTES) chunks.push(chunk);
+      bytes += piece.length;
+      if (bytes <= MAX_OUTPUT_BYTES) take(piece);
       else giveUp({ ended: 'badly', complaint: `its reply is larger than the limit of ${MAX_OUTPUT_BYTES / MIB} MiB` });
     });
     child.stderr.on('data', (chunk: Buffer) => {
@@ -55,7 +58,7 @@ export function runTool({ program, args, input, silenceMs, env }: ToolCall): Pro
     });
     child.on('close', (code, signal) => {
       clearTimeout(watchdog);
-      if (code === 0) resolve({ ended: 'well', output: Buffer.concat(chunks).toString() });
+      if (code === 0) resolve({ ended: 'well', output: pieces.join('') });
       else if (signal === 'SIGALRM') resolve({ ended: 'silent' });
       else resolve({ ended: 'badly', complaint: complaint.trim() || `${program} ended with ${signal ?? code}` });
     });

@@ -26,6 +26,7 @@ const CLAUSE = /conjunction\((\d+),(\d+)\/(\d+)\)/g;
 /** OVN's own exceptions to every ACL: DHCP and DNS answers that it makes itself, and its service monitor. */
 const OWN_TRAFFIC = /dl_(src|dst)=[\w:]{17}(,|$)|tp_src=53(,|$)/;
 const OWN_PRIORITIES = [110, 34000];
+const DROP = readEffect('drop');
 
 /** Some flows, by port. */
 type Parts = Map<number, Flow[]>;
@@ -45,9 +46,10 @@ interface Conjunction {
 /** What is shared by all tables of a chassis. */
 export class FlowReader {
   readonly matchOf: (text: string) => OvnFlowMatch;
-  readonly effectOf: (actions: string) => OvnFlowEffect = memoized(readEffect);
-  readonly clausesOf: (actions: string) => number[][] = memoized((actions: string) =>
-    [...actions.matchAll(CLAUSE)].map((found) => found.slice(1).map(Number)),
+  readonly actionsOf: (actions: string) => Flow['does'] = memoized((actions: string) =>
+    actions.startsWith('conjunction(')
+      ? [...actions.matchAll(CLAUSE)].map((found) => found.slice(1).map(Number))
+      : readEffect(actions),
   );
 
   constructor(readonly packets: OvnPackets) {
@@ -66,26 +68,37 @@ export class FlowReader {
   }
 }
 
-/** By datapath key. `guarded` is the register that holds the port which the pipeline guards. */
-export function readTable(
-  reader: FlowReader,
-  table: number,
-  lines: readonly FlowLine[],
-  guarded: 'reg14' | 'reg15',
-): (datapath: number) => DatapathTable {
-  const byDatapath = new Map<number, Flow[]>();
-  for (const line of lines) {
-    const flow = readFlow(reader, line, guarded);
-    if (flow && !byDatapath.get(flow.datapath)?.push(flow)) byDatapath.set(flow.datapath, [flow]);
+/** The register that holds the port which a pipeline guards. */
+export type Guarded = 'reg14' | 'reg15';
+
+/** Sorts the flows of one table by logical switch. */
+export class TableReader {
+  private readonly byDatapath = new Map<number, Flow[]>();
+  private taken = 0;
+
+  constructor(
+    private readonly reader: FlowReader,
+    private readonly table: number,
+    private readonly guarded: Guarded,
+  ) {}
+
+  /** Reads those of the table's lines that have come since the last call. */
+  catchUp(lines: readonly FlowLine[] = []): void {
+    for (; this.taken < lines.length; this.taken++) {
+      const flow = readFlow(this.reader, lines[this.taken]!, this.guarded);
+      if (flow && !this.byDatapath.get(flow.datapath)?.push(flow)) this.byDatapath.set(flow.datapath, [flow]);
+    }
   }
-  const general = byDatapath.get(EVERY_DATAPATH) ?? [];
-  return memoized(
-    (datapath: number) => new DatapathTable(reader, table, general.concat(byDatapath.get(datapath) ?? [])),
-  );
+
+  /** For when it has all lines. */
+  readonly of: (datapath: number) => DatapathTable = memoized((datapath: number) => {
+    const flows = (this.byDatapath.get(EVERY_DATAPATH) ?? []).concat(this.byDatapath.get(datapath) ?? []);
+    return new DatapathTable(this.reader, this.table, flows);
+  });
 }
 
 interface Flow {
-  line: FlowLine;
+  cookie: number;
   priority: number;
   datapath: number;
   port: number;
@@ -93,10 +106,11 @@ interface Flow {
   /** Without its IP addresses. */
   match: OvnFlowMatch;
   addresses: Bdd;
+  /** What its actions do, or the clauses of conjunctions that it is part of. */
+  does: OvnFlowEffect | number[][];
 }
 
-function readFlow(reader: FlowReader, line: FlowLine, guarded: string): Flow | undefined {
-  const { selector } = line;
+function readFlow(reader: FlowReader, { cookie, selector, actions }: FlowLine, guarded: Guarded): Flow | undefined {
   let [priority, datapath, port, other] = [DEFAULT_PRIORITY, EVERY_DATAPATH, EVERY_PORT, EVERY_PORT];
   let conjunction: number | undefined;
   let [rest, from, addresses] = ['', 0, FULL];
@@ -116,14 +130,13 @@ function readFlow(reader: FlowReader, line: FlowLine, guarded: string): Flow | u
     from = KEY_TERM.lastIndex;
   }
   rest += selector.slice(from);
-  if (OWN_PRIORITIES.includes(priority) && OWN_TRAFFIC.test(rest) && line.actions.includes('resubmit'))
-    return undefined;
+  if (OWN_PRIORITIES.includes(priority) && OWN_TRAFFIC.test(rest) && actions.includes('resubmit')) return undefined;
   // A packet has no outport yet when it meets the ACLs of `from-lport`.
   if (other !== EVERY_PORT && guarded === 'reg14') return undefined;
   let match = reader.matchOf(rest);
   if (other !== EVERY_PORT)
     match = { ...match, headers: reader.packets.all(match.headers, reader.packets.equal('inport', other)) };
-  return { line, priority, datapath, port, conjunction, match, addresses };
+  return { cookie, priority, datapath, port, conjunction, match, addresses, does: reader.actionsOf(actions) };
 }
 
 /** The flows of one table that apply to one logical switch. */
@@ -142,9 +155,8 @@ export class DatapathTable {
     const conditions = new Set<Masked>();
     for (const flow of flows) {
       conditions.add(flow.match.condition);
-      if (flow.line.actions.startsWith('conjunction('))
-        addClauses(conjunctions, flow, reader.clausesOf(flow.line.actions));
-      else addToDraft(drafts, flow, table, reader.effectOf(flow.line.actions));
+      if (Array.isArray(flow.does)) addClauses(conjunctions, flow, flow.does);
+      else addToDraft(drafts, flow, table, flow.does);
     }
     for (const { mask } of conditions) this.tested |= mask;
     const unused = new Map(conjunctions);
@@ -154,7 +166,7 @@ export class DatapathTable {
       unused.delete(draft.conjunction!);
     }
     for (const { clauses, ...rest } of [...unused.values()].flat())
-      this.add({ ...rest, table, cookie: 0, effect: reader.effectOf('drop'), form: 'clauses' }, clauses);
+      this.add({ ...rest, table, cookie: 0, effect: DROP, form: 'clauses' }, clauses);
   }
 
   /** Highest priority first. */
@@ -214,7 +226,7 @@ function addClauses(conjunctions: Map<number, Conjunction[]>, flow: Flow, clause
 
 function addToDraft(drafts: Map<number, Draft[]>, flow: Flow, table: number, effect: OvnFlowEffect): void {
   const {
-    line: { cookie },
+    cookie,
     priority,
     conjunction,
     match: { condition, unknown },

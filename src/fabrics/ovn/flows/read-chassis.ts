@@ -1,34 +1,59 @@
 // A chassis's flows as rules, checkpoint by checkpoint. Of the policy it takes only which ports and packets to judge.
-import { EMPTY } from '../../../bdd/bdd.js';
+import { BddLimitError, EMPTY } from '../../../bdd/bdd.js';
 import { memoized } from '../../../bdd/memoized.js';
 import { ScoutError } from '../../../model/errors.js';
 import type { LogicalFlow } from '../database/rows.js';
 import type { AclStage, OvnPackets } from '../packets.js';
 import type { Checkpoint } from '../policy/checkpoints.js';
-import type { ChassisDump } from './dump.js';
-import { type DatapathTable, FlowReader, readTable } from './flow-table.js';
-import { findLayout, type Pipeline, type PipelineLayout } from './layout.js';
+import { DumpReader } from './dump.js';
+import { type DatapathTable, FlowReader, type Guarded, TableReader } from './flow-table.js';
+import { cookieOf, findLayout, type Pipeline, type PipelineLayout, stageOf } from './layout.js';
 import { type ActualRule, StageReader } from './stage-reader.js';
 
 export class ChassisFlows {
   /** Tables that drop a logical switch's packets for want of their default flow. */
   readonly brokenTables = new Set<number>();
-  readonly layout: PipelineLayout;
+  readonly dump = new DumpReader();
+  layout: PipelineLayout = {};
   private readonly reader: FlowReader;
-  private readonly tables = new Map<number, (datapath: number) => DatapathTable>();
+  private readonly tables = new Map<string, TableReader>();
   private readonly stages = new Map<string, StageReader>();
+  /** By cookie. These show the ACLs' tables before the whole layout is known. */
+  private readonly aclStages = new Map<number, AclStage>();
 
-  /** Throws `bad-input` for a layout that it does not recognise. */
   constructor(
     private readonly packets: OvnPackets,
-    private readonly dump: ChassisDump,
-    logicalFlows: readonly LogicalFlow[],
+    private readonly logicalFlows: readonly LogicalFlow[],
   ) {
+    this.reader = new FlowReader(packets);
+    for (const flow of logicalFlows) {
+      const stage = stageOf(flow);
+      if (stage) this.aclStages.set(cookieOf(flow._uuid), stage);
+    }
+  }
+
+  /** Takes the next piece of the dump. The ACLs' tables hold most flows, so they are read as they come. */
+  add(piece: string): void {
+    this.dump.add(piece);
+    try {
+      for (const [table, cookie] of this.dump.lastCookies) {
+        const stage = this.aclStages.get(cookie);
+        if (stage) this.tableOf(table, stage);
+      }
+    } catch (error) {
+      // `rulesAt` meets the limit again, and its caller can report that.
+      if (!(error instanceof BddLimitError)) throw error;
+    }
+  }
+
+  /** Throws `bad-input` for a damaged dump, or a layout that it does not recognise. */
+  finish(): void {
+    const { dump } = this;
+    dump.finish();
     // A bridge without any flow needs no layout: it drops everything.
-    const layout = dump.size === 0 ? {} : findLayout(logicalFlows, (cookie) => dump.tableOfCookie.get(cookie));
+    const layout = dump.size === 0 ? {} : findLayout(this.logicalFlows, (cookie) => dump.tableOfCookie.get(cookie));
     if (typeof layout === 'string') throw new ScoutError('bad-input', layout);
     this.layout = layout;
-    this.reader = new FlowReader(packets);
   }
 
   /** Highest priority first. What no rule matches is dropped. */
@@ -54,19 +79,21 @@ export class ChassisFlows {
 
   private stageAt(stage: AclStage, datapath: number, port: number): StageReader {
     const tables = this.layout[stage]!;
-    const tableAt = (table: number): DatapathTable => {
-      if (!this.tables.has(table)) {
-        const lines = this.dump.tables.get(table) ?? [];
-        this.tables.set(table, readTable(this.reader, table, lines, stage === 'to-lport' ? 'reg15' : 'reg14'));
-      }
-      return this.tables.get(table)!(datapath);
-    };
+    const tableAt = (table: number): DatapathTable => this.tableOf(table, stage).of(datapath);
     const isAround = (table: number): boolean => Object.values(this.layout).every(({ acls }) => acls !== table);
     const isSpecial = [...tables.pipeline.followed].some((table) => tableAt(table).names(port) && isAround(table));
     const key = `${stage} ${datapath} ${isSpecial && port}`;
     if (!this.stages.has(key))
       this.stages.set(key, new StageReader(this.packets, tables, tableAt, isSpecial ? port : 0));
     return this.stages.get(key)!;
+  }
+
+  private tableOf(table: number, stage: AclStage): TableReader {
+    const guarded: Guarded = stage === 'to-lport' ? 'reg15' : 'reg14';
+    const key = `${table} ${guarded}`;
+    const own = this.tables.get(key) ?? this.tables.set(key, new TableReader(this.reader, table, guarded)).get(key)!;
+    own.catchUp(this.dump.tables.get(table));
+    return own;
   }
 
   private isBroken({ passed }: Pipeline, datapath: number): boolean {

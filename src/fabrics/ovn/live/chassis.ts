@@ -29,13 +29,14 @@ export class LiveChassis {
     return /\.mgmt$/.test(this.target) && !this.settings.switchControl ? basename(this.target, '.mgmt') : 'br-int';
   }
 
-  async capture(): Promise<ChassisCapture> {
+  async capture(onFlows: (piece: string) => void): Promise<ChassisCapture> {
     // Its failure costs only the evidence of a full table.
-    const limits = this.ofctl('dump-table-features').then(readLimits, () => undefined);
+    const limits = this.ofctl(['dump-table-features']).then(readLimits, () => undefined);
     const agent = this.agent();
     try {
       // With --no-stats, ovs-ofctl waits for the last flow before it prints the first, and takes a third longer.
-      return { flows: await this.ofctl('dump-flows'), limits: await limits, agent: await agent };
+      await this.ofctl(['dump-flows'], onFlows);
+      return { limits: await limits, agent: await agent };
     } catch (error) {
       // Without the tools no chassis can be read, which is a mistake in the set-up and not in the fabric.
       if (!(error instanceof ScoutError) || error.code === 'not-found') throw error;
@@ -45,7 +46,7 @@ export class LiveChassis {
 
   /** The seconds for which the oldest flow of table 0 has been there. Undefined while there is none. */
   async age(): Promise<number | undefined> {
-    const ages = [...(await this.ofctl('dump-flows', 'table=0')).matchAll(/\bduration=([\d.]+)s/g)].map(([, age]) =>
+    const ages = [...(await this.ofctl(['dump-flows', 'table=0'])).matchAll(/\bduration=([\d.]+)s/g)].map(([, age]) =>
       Number(age),
     );
     return ages.length > 0 ? ages.reduce((a, b) => Math.max(a, b)) : undefined;
@@ -89,14 +90,14 @@ export class LiveChassis {
     return path;
   }
 
-  private ofctl(command: string, ...more: string[]): Promise<string> {
+  private ofctl([command, ...more]: [string, ...string[]], onOutput?: (piece: string) => void): Promise<string> {
     const { keyFile = '', certFile = '', caFile = '', timeout } = this.source;
     const files = Object.entries({ 'private-key': keyFile, certificate: certFile, 'ca-cert': caFile });
     const tls = this.target.startsWith('ssl:')
       ? files.map(([flag, path]) => `--${flag}=${resolve(this.context.baseFolder, path)}`)
       : [];
     const args = [VERSIONS, '--no-names', ...tls, command, this.target, ...more];
-    return ofctl(this.target, { args, silenceMs: timeout, env: this.context.env });
+    return ofctl(this.target, { args, onOutput, silenceMs: timeout, env: this.context.env });
   }
 }
 

@@ -161,7 +161,7 @@ class LiveOvn implements Fabric {
       readDatabase(NORTHBOUND, northbound, access),
       readDatabase(SOUTHBOUND, southbound, access),
     ]);
-    return { north, south, names, read: (name) => this.chassis.get(name)!.capture() };
+    return { north, south, names, read: (name, onFlows) => this.chassis.get(name)!.capture(onFlows) };
   }
 
   /** Read for each check, so that a renewed certificate needs no restart. */

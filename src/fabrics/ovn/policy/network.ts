@@ -159,7 +159,7 @@ function addressesOf({ addresses, dynamic_addresses }: Port['row']): Pick<Port, 
   return { mac: entries[0]?.[0], addresses: all.filter((text) => addressBits(text)) };
 }
 
-export function isTrue(option: string | undefined): boolean {
+function isTrue(option: string | undefined): boolean {
   return option?.toLowerCase() === 'true';
 }
 

@@ -51,9 +51,9 @@ export async function writeCollected(folder: string, { name, takenAt, zones, ...
   const written = await Promise.all(
     zones.map(async ({ north, south, changes, names, read }, zone) => {
       const entries = await limit.map(names, async (known, place) => {
-        const captured = await read(known);
-        if (!('flows' in captured)) return [known, captured];
-        const { flows, ...state } = captured;
+        const flows: string[] = [];
+        const state = await read(known, (piece) => flows.push(piece));
+        if (state.reason !== undefined) return [known, state];
         const file = `flows/${zone}-${place}-${known.replace(/[^\w.-]/g, '_').slice(0, 100)}.txt`;
         await writeFile(join(folder, file), flows);
         return [known, { ...state, file }];
@@ -73,11 +73,10 @@ export function readCollected(text: string, path: string, readFile: (file: strin
     zones: zones.map(({ chassis: all, ...databases }) => ({
       ...databases,
       names: Object.keys(all),
-      read: async (name) => {
+      read: async (name, onFlows) => {
         const entry = all[name]!;
-        return 'file' in entry
-          ? { agent: entry.agent, limits: entry.limits, flows: await readFile(entry.file) }
-          : entry;
+        if ('file' in entry) onFlows(await readFile(entry.file));
+        return 'file' in entry ? { agent: entry.agent, limits: entry.limits } : entry;
       },
     })),
   };

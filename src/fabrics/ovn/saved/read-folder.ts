@@ -51,7 +51,7 @@ export async function readOvnFolder(saved: SavedFiles, place: string): Promise<P
     return {
       ...databases,
       names: own.map(({ name }) => name),
-      read: (name) => captureOf(owners.get(own.find((row) => row.name === name))!),
+      read: (name, onFlows) => captureOf(owners.get(own.find((row) => row.name === name))!, onFlows),
     };
   });
   const notes = [
@@ -135,7 +135,7 @@ function ownerOf({ label, flows }: Output, zones: readonly Databases[]): Chassis
 }
 
 /** Of several dumps of one chassis, the last by name. */
-async function captureOf(outputs: readonly Output[]): Promise<ChassisCapture> {
+async function captureOf(outputs: readonly Output[], onFlows: (piece: string) => void): Promise<ChassisCapture> {
   const dump = outputs.findLast(({ flows }) => flows?.isWhole)?.flows;
   if (!dump)
     return {
@@ -143,5 +143,6 @@ async function captureOf(outputs: readonly Output[]): Promise<ChassisCapture> {
     };
   const agents = outputs.flatMap(({ agent }) => agent ?? []);
   const agent = agents.find((state) => state !== 'running') ?? agents[0];
-  return { flows: await dump.read(), agent, limits: outputs.findLast(({ limits }) => limits)?.limits };
+  onFlows(await dump.read());
+  return { agent, limits: outputs.findLast(({ limits }) => limits)?.limits };
 }
