@@ -22,5 +22,8 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     maxWorkers: 3,
+    // Loading and warming up the code anew took more than a second a file. So a test must leave no global state behind.
+    isolate: false,
+    restoreMocks: true,
   },
 });

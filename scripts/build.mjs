@@ -1,4 +1,4 @@
-// Compiles src/ into dist/, copies the files that the compiler leaves out, and bundles the command line.
+// Compiles src/ into dist/, copies the files that the compiler leaves out, and bundles the command line and its threads.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
@@ -23,7 +23,10 @@ for (const file of ['ttf/DejaVuSansCondensed.ttf', 'ttf/DejaVuSansCondensed-Bold
 
 const { bin, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 await build({
-  entryPoints: { scout: 'dist/cli/main.js' },
+  entryPoints: {
+    scout: 'dist/cli/main.js',
+    'analysis-thread': 'dist/jobs/analysis/thread.js',
+  },
   // As deep as io/package-file.js, which finds the package's files from its own place.
   outdir: 'dist/bin',
   bundle: true,

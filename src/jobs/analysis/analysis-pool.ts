@@ -18,7 +18,7 @@ export class AnalysisPool {
     this.timeoutMs = setup.settings.workers.timeout;
     this.pool = new Piscina({
       // Always the compiled file: a thread cannot load TypeScript.
-      filename: packageFile('dist/jobs/analysis/thread.js'),
+      filename: packageFile('dist/bin/analysis-thread.js'),
       // Makes Piscina `import` it: Node 20 aborts the process if a thread is ended while it `require`s an ES module.
       execArgv: ['--no-experimental-require-module'],
       workerData: setup,
