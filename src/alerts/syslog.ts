@@ -1,7 +1,8 @@
 import { createSocket, type Socket as UdpSocket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
-import { type AddressInfo, BlockList, createServer, isIP, type Server, type Socket } from 'node:net';
+import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
+import { addressTest, readPrefix } from '../io/prefix.js';
 import { messageOf, ScoutError } from '../model/errors.js';
 import type { AcceptAlerts } from './alert.js';
 import { MAX_LINE_BYTES, syslogFrames } from './syslog-frames.js';
@@ -65,26 +66,17 @@ export async function listenForSyslog(options: SyslogOptions): Promise<SyslogLis
 }
 
 function senderLookup(senders: SyslogOptions['senders']): (address: string) => string | undefined {
-  const ranges = Object.entries(senders).map(([sender, fabric]) => ({ range: parseRange(sender), fabric }));
-  return (address) => ranges.find(({ range }) => range.check(address, familyOf(address)))?.fabric;
+  const ranges = Object.entries(senders).map(([sender, fabric]) => ({ holds: senderTest(sender), fabric }));
+  return (address) => ranges.find(({ holds }) => holds(address))?.fabric;
 }
 
-function parseRange(sender: string): BlockList {
-  const [, address = '', bits] = /^([^/]+)(?:\/(\d+))?$/.exec(sender.trim()) ?? [];
-  const allBits = isIP(address) === 6 ? 128 : 32;
-  if (!isIP(address) || Number(bits) > allBits) {
-    throw new ScoutError(
-      'bad-input',
-      `The syslog sender "${sender}" is not an IP address or a prefix such as 10.0.0.0/24.`,
-    );
-  }
-  const range = new BlockList();
-  range.addSubnet(address, Number(bits ?? allBits), familyOf(address));
-  return range;
-}
-
-function familyOf(address: string): 'ipv4' | 'ipv6' {
-  return isIP(address) === 6 ? 'ipv6' : 'ipv4';
+function senderTest(sender: string): (address: string) => boolean {
+  const prefix = readPrefix(sender.trim());
+  if (prefix) return addressTest(prefix);
+  throw new ScoutError(
+    'bad-input',
+    `The syslog sender "${sender}" is not an IP address or a prefix such as 10.0.0.0/24.`,
+  );
 }
 
 async function bindBoth(host: string, port: number): Promise<{ tcp: Server; udp: UdpSocket }> {

@@ -1,6 +1,7 @@
 // Which packets two rules share, worked out field by field.
 import { HEADER_FIELDS, type HeaderMatch, maxValue, type Range, type ValueSet } from '../model/header.js';
-import { ANY, type Rule } from '../model/rule.js';
+import { groupBy } from '../model/lists.js';
+import { ANY, keyText, type Rule } from '../model/rule.js';
 
 /** The packets that a rule matches. */
 export type Region = Pick<Rule, 'scope' | 'src' | 'dst' | 'header'>;
@@ -45,26 +46,20 @@ export function contains(outer: Region, inner: Region): boolean {
 
 /** Finds the regions that overlap another. Most name one scope and two tags, and those are found without a search. */
 export class RegionIndex<Item extends Region> {
-  private readonly byKey = new Map<string, Item[]>();
-  private readonly wide: Item[] = [];
+  private readonly byKey: ReadonlyMap<string, Item[]>;
+  private readonly wide: Item[];
 
   constructor(private readonly items: readonly Item[]) {
-    for (const item of items) {
-      if (isWide(item)) this.wide.push(item);
-      else if (!this.byKey.get(keyOf(item))?.push(item)) this.byKey.set(keyOf(item), [item]);
-    }
+    this.byKey = groupBy(items, keyText);
+    this.wide = items.filter(isWide);
   }
 
   overlapping(region: Region): Item[] {
-    const candidates = isWide(region) ? this.items : [...(this.byKey.get(keyOf(region)) ?? []), ...this.wide];
+    const candidates = isWide(region) ? this.items : [...(this.byKey.get(keyText(region)) ?? []), ...this.wide];
     return candidates.filter((item) => overlap(item, region));
   }
 }
 
 function isWide({ scope, src, dst }: Region): boolean {
   return scope === ANY || src === ANY || dst === ANY;
-}
-
-function keyOf({ scope, src, dst }: Region): string {
-  return `${scope} ${src} ${dst}`;
 }

@@ -1,7 +1,7 @@
 import type { Capacity, ConfigProblem, Gap } from '../model/fabric-state.js';
 import type { HeaderMatch } from '../model/header.js';
 import type { CompiledPolicy, ObjectRef } from '../model/policy.js';
-import type { Rule } from '../model/rule.js';
+import type { RuleKey } from '../model/rule.js';
 import type { ServicePath } from '../model/service-path.js';
 import type { AciChange } from './aci/changes/change.js';
 import type { SnapshotPolicy } from './snapshot/policy-schema.js';
@@ -27,7 +27,7 @@ export interface Preview {
   /** Objects whose own content changes. Where their rules are unjudged, equal rules do not show equal meaning. */
   reworded: readonly Pick<ObjectRef, 'kind' | 'id'>[];
   /** Why the rules at a key are unjudged. */
-  doubtAbout?(key: Pick<Rule, 'scope' | 'src' | 'dst'>): string | undefined;
+  doubtAbout?(key: RuleKey): string | undefined;
   /** Relations that the changes leave without a target. */
   dangling: readonly ConfigProblem[];
   /** The parts of the changes that are not understood or not modelled. */

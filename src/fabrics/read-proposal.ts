@@ -1,6 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { decodeText, MIB, readBytes } from '../io/text.js';
+import { decodeText, readBytes, refuseLarge } from '../io/text.js';
 import { ScoutError } from '../model/errors.js';
 import { CHANGE_LIMITS } from './aci/changes/limits.js';
 import { readChange } from './aci/changes/read-change.js';
@@ -28,9 +28,7 @@ export async function readProposalAt(path: string, options: ProposalOptions = {}
 
 /** Recognises a change by its content. `name` is for messages. */
 export async function readProposal(bytes: Buffer, name: string, options: ProposalOptions = {}): Promise<Proposal> {
-  if (bytes.length > CHANGE_LIMITS.bytes) {
-    throw new ScoutError('too-large', `${name} is larger than the limit of ${CHANGE_LIMITS.bytes / MIB} MiB.`);
-  }
+  refuseLarge(name, bytes.length, CHANGE_LIMITS.bytes);
   if (bytes.toString('latin1', 0, 2) === 'PK' && bytes.includes('tfplan')) {
     const advice = `Give the output of "terraform show -json ${name}".`;
     throw new ScoutError('bad-input', `${name} is a plan in Terraform's own form. ${advice}`);

@@ -1,5 +1,5 @@
 // Decides who hears of a check, and how. Pure: the caller loads, locks and saves.
-import { headline } from '../check/report/wording.js';
+import { headline, unreadSwitches } from '../check/report/wording.js';
 import { standingOf } from '../check/requirements/standing.js';
 import { digestOf } from '../io/digest.js';
 import { groupBy } from '../model/lists.js';
@@ -116,7 +116,7 @@ function addToHistory(record: FabricRecord, check: StoredCheck, { trigger }: Occ
     return;
   }
   const { missing, extra } = report.summary;
-  const notChecked = report.switches.filter(({ rules }) => rules === undefined).length;
+  const notChecked = unreadSwitches(report).length;
   const entry = {
     checkId,
     outlineId,
@@ -163,7 +163,7 @@ function tellNoDifference(
   occasion: Exclude<Occasion, { trigger: 'person' }>,
   now: number,
 ): void {
-  const unread = check.report.switches.filter(({ rules }) => rules === undefined).map(({ id }) => id);
+  const unread = unreadSwitches(check.report).map(({ id }) => id);
   const newlyUnread = unread.some((id) => !record.unreadSwitches.includes(id));
   record.unreadSwitches = [...record.unreadSwitches.filter((id) => check.scope?.includes(id) === false), ...unread];
   const alertsIn = groupBy(occasion.trigger === 'alert' ? occasion.alerts : [], ({ channel }) => channel);

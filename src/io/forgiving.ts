@@ -26,6 +26,11 @@ export function integer(min: number, max: number): z.ZodType<number> {
   );
 }
 
+/** The version that a file names, which must be `known`. */
+export function formatField(known: number): z.ZodType<number> {
+  return integer(0, 2 ** 31).refine((format) => format === known, `this version of Scout reads format ${known} only`);
+}
+
 /** One of `words`, in any letter case. */
 export function word<const Word extends string>(words: readonly Word[]): z.ZodType<Word> {
   const spell = (text: string): string =>

@@ -5,7 +5,7 @@ import type { RE2JS } from 're2js';
 import * as z from 'zod';
 import { messageOf, ScoutError } from '../model/errors.js';
 import { type Fault, type Signature, UNKNOWN_CAUSE } from '../model/events.js';
-import { fields, flag, identifier, integer, word } from './forgiving.js';
+import { fields, flag, formatField, identifier, word } from './forgiving.js';
 import { packageFile } from './package-file.js';
 import { readYaml } from './yaml.js';
 
@@ -43,9 +43,7 @@ interface Definition extends Omit<Signature, 'matches' | 'controller'> {
 
 function definition(pattern: z.ZodType<string>): z.ZodType<Definition> {
   return fields({
-    format: integer(0, 1000)
-      .refine((format) => format === SIGNATURE_FORMAT, `this version of Scout reads format ${SIGNATURE_FORMAT} only`)
-      .optional(),
+    format: formatField(SIGNATURE_FORMAT).optional(),
     id: identifier
       .transform((id) => id.toLowerCase())
       .refine((id) => /^[a-z0-9][\w.-]{0,63}$/.test(id), 'expected up to 64 letters, digits and hyphens')

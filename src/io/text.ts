@@ -76,11 +76,15 @@ function readInto(buffer: Buffer, path: string): number {
 
 function requireReadable(path: string, info: Stats, maxBytes: number): void {
   if (!info.isFile()) throw new ScoutError('bad-input', `${path} is not a regular file.`);
-  if (info.size > maxBytes)
-    throw new ScoutError('too-large', `${path} is larger than the limit of ${maxBytes / MIB} MiB.`);
+  refuseLarge(path, info.size, maxBytes);
 }
 
-function readError(path: string, cause: unknown): ScoutError {
+export function refuseLarge(name: string, bytes: number, maxBytes: number): void {
+  if (bytes > maxBytes) throw new ScoutError('too-large', `${name} is larger than the limit of ${maxBytes / MIB} MiB.`);
+}
+
+/** For a file or a folder. */
+export function readError(path: string, cause: unknown): ScoutError {
   if (cause instanceof ScoutError) return cause;
   if ((cause as NodeJS.ErrnoException).code === 'ENOENT') return new ScoutError('not-found', `${path} does not exist.`);
   return new ScoutError('bad-input', `${path} cannot be read: ${messageOf(cause)}`, { cause });

@@ -1,6 +1,12 @@
 import { DelayedError, type Job } from 'bullmq';
 import type { PendingAlert } from '../incidents/pending-alerts.js';
-import { type FabricView, type Occasion, recordCheck, recordFailure } from '../incidents/record-check.js';
+import {
+  type FabricView,
+  type Occasion,
+  openIncidentOf,
+  recordCheck,
+  recordFailure,
+} from '../incidents/record-check.js';
 import type { StoredCheck } from '../store/checks.js';
 import { redisKey } from '../store/redis.js';
 import type { WorkerServices } from './context.js';
@@ -60,9 +66,9 @@ export async function automaticCheckFailed(
 
 /** Whether alerts still wait for a check. One that comes too soon after the last is put off. */
 async function isDue({ incidents, store, now }: WorkerServices, job: Job, fabric: string): Promise<boolean> {
-  const [alerts, { incident }] = await Promise.all([incidents.alerts.list(fabric), incidents.view(fabric)]);
-  const isOpen = incident !== undefined && !incident.ended;
-  if (!alerts.some(({ status }) => status === 'firing' || isOpen)) {
+  const [alerts, view] = await Promise.all([incidents.alerts.list(fabric), incidents.view(fabric)]);
+
+  if (!alerts.some(({ status }) => status === 'firing' || openIncidentOf(view))) {
     await incidents.alerts.remove(fabric, alerts, false);
     return false;
   }

@@ -27,3 +27,8 @@ export function widened(values: Int32Array): Int32Array {
 export function distinct<Item>(items: Iterable<Item>): Item[] {
   return [...new Set(items)];
 }
+
+/** One item for each key: the last, in the place of the first. */
+export function distinctBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[] {
+  return [...new Map(items.map((item) => [keyOf(item), item])).values()];
+}

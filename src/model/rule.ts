@@ -59,6 +59,10 @@ export interface DeclaredMatch extends DeclaredText {
 
 export type RuleKey = Pick<Rule, 'scope' | 'src' | 'dst'>;
 
+export function keyText({ scope, src, dst }: RuleKey): string {
+  return `${scope} ${src} ${dst}`;
+}
+
 /** A header field that is left out has its value from USUAL_HEADER. */
 export interface Packet extends Partial<Header> {
   scope: number;

@@ -35,9 +35,11 @@ const PROTOCOL_NAMES = new Map([...PROTOCOLS].map(([name, number]) => [number, n
 const ETHER_TYPE_NAMES = new Map<number, string>(Object.entries(ETHER_TYPE).map(([name, number]) => [number, name]));
 const IP = String(oneOf(ETHER_TYPE.ipv4, ETHER_TYPE.ipv6));
 
-/** Whether packets of this protocol carry ports: TCP, UDP and SCTP. */
+/** TCP, UDP and SCTP. */
+export const WITH_PORTS = oneOf(6, 17, 132);
+
 export function hasPorts(protocol: number): boolean {
-  return protocol === 6 || protocol === 17 || protocol === 132;
+  return includes(WITH_PORTS, protocol);
 }
 
 export function protocolName(protocol: number): string | undefined {

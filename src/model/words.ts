@@ -40,7 +40,7 @@ export function printableJson(json: string): string {
 /** A fabric's own words, each in the singular and the plural. */
 export type Words = Record<'switch' | 'vrf' | 'epg' | 'contract' | 'filter' | 'pair', readonly [string, string]>;
 
-export const PAPER_WORDS: Words = {
+const PAPER_WORDS: Words = {
   switch: ['switch', 'switches'],
   vrf: ['VRF', 'VRFs'],
   epg: ['EPG', 'EPGs'],

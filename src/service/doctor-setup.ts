@@ -16,7 +16,7 @@ import {
   logLevelOf,
   portOf,
 } from '../settings/environment.js';
-import type { Settings } from '../settings/schema.js';
+import { isUserGroup, type Settings } from '../settings/schema.js';
 import { advice, failure, type Remark } from './doctor.js';
 
 const MIN_SECRET_LENGTH = 16;
@@ -102,7 +102,7 @@ export function diagnoseAlerts({ alerts: { routes, syslog }, fabrics }: Settings
 }
 
 export function diagnoseReinstall({ fabrics, operators }: Settings, env: Environment): Remark[] {
-  const hasGroup = operators.some((id) => id.startsWith('S'));
+  const hasGroup = operators.some(isUserGroup);
   return Object.entries(fabrics).flatMap(([name, { allowReinstall, secondApprover, source }]) => {
     const test = `${name}: reinstall`;
     if (!allowReinstall) return [];

@@ -7,7 +7,7 @@ import type { Settings } from '../settings/schema.js';
 import { channelsOf, explainRefusal } from '../slack/delivery/refusals.js';
 import { isFinal, refusalOf } from '../slack/delivery/slack-errors.js';
 import { troubleAdvice } from '../slack/sign-in.js';
-import type { Remark } from './doctor.js';
+import { failure, type Remark } from './doctor.js';
 
 type Channel = NonNullable<ConversationsInfoResponse['channel']>;
 
@@ -90,11 +90,6 @@ function closedToOwnFabric({ fabrics, alerts }: Settings): Remark[] {
     const closed = [...new Set([...defaultIn, ...routed])].filter((id) => access.channels?.includes(id) === false);
     if (closed.length === 0) return [];
     const detail = `${name} is meant for ${listOf(closed)}, where its commands and buttons would be refused`;
-    return {
-      test: 'Slack access',
-      ok: false,
-      detail,
-      mend: `Add ${listOf(closed)} to fabrics.${name}.access.channels.`,
-    };
+    return failure('Slack access', detail, `Add ${listOf(closed)} to fabrics.${name}.access.channels.`);
   });
 }

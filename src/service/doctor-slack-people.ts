@@ -1,7 +1,7 @@
 // Tests that the people whom the settings name exist, and could do what they are named for.
 import type { WebClient } from '@slack/web-api';
 import { listOf } from '../model/words.js';
-import type { FabricSettings, Settings } from '../settings/schema.js';
+import { type FabricSettings, isUserGroup, type Settings } from '../settings/schema.js';
 import { refusalOf } from '../slack/delivery/slack-errors.js';
 import type { Installation } from '../slack/installation.js';
 import { advice, failure, type Remark } from './doctor.js';
@@ -14,7 +14,7 @@ export async function diagnosePeople(
   const mentioned = Object.values(fabrics).flatMap(({ mentions }) => Object.values(mentions));
   const remarks: Remark[] = [];
   const members = new Map<string, string[] | undefined>();
-  for (const usergroup of new Set([...operators.filter(isGroup), ...mentioned])) {
+  for (const usergroup of new Set([...operators.filter(isUserGroup), ...mentioned])) {
     const test = `Slack user group ${usergroup}`;
     try {
       const { users } = await client.usergroups.users.list({ usergroup });
@@ -27,21 +27,17 @@ export async function diagnosePeople(
       remarks.push(failure(test, 'there is no such group', mend));
     }
   }
-  const isKnown = operators.every((id) => !isGroup(id) || members.get(id));
+  const isKnown = operators.every((id) => !isUserGroup(id) || members.get(id));
   const people = isKnown ? [...new Set(operators.flatMap((id) => members.get(id) ?? id))] : undefined;
   for (const [name, fabric] of Object.entries(fabrics)) {
     // The settings alone show too few operators, unless a group or an access list narrows them.
-    const isNarrowed = operators.some(isGroup) || (operators.length > 0 && fabric.access.users !== undefined);
+    const isNarrowed = operators.some(isUserGroup) || (operators.length > 0 && fabric.access.users !== undefined);
     remarks.push(
       ...judgeWorkspaces(name, fabric, installation),
       ...(people && isNarrowed ? judgeOperators(name, fabric, people) : []),
     );
   }
   return remarks;
-}
-
-function isGroup(id: string): boolean {
-  return id.startsWith('S');
 }
 
 function judgeWorkspaces(name: string, { access: { workspaces } }: FabricSettings, { ids }: Installation): Remark[] {

@@ -4,10 +4,10 @@ import { createLog } from '../io/log.js';
 import { messageOf } from '../model/errors.js';
 import { listOf } from '../model/words.js';
 import type { Environment } from '../settings/environment.js';
-import type { Settings } from '../settings/schema.js';
+import { isUserGroup, type Settings } from '../settings/schema.js';
 import { type SlackConnection, slackClientOptions, slackConnection } from '../slack/connection.js';
 import { installationOf, signInAdvice, WHERE_TO_GET } from '../slack/sign-in.js';
-import { failure, type Remark } from './doctor.js';
+import { advice, failure, type Remark } from './doctor.js';
 import { diagnoseChannels } from './doctor-slack-channels.js';
 import { diagnosePeople } from './doctor-slack-people.js';
 
@@ -44,14 +44,7 @@ async function diagnoseBot(client: WebClient, settings: Settings | undefined): P
     const identity = await client.auth.test();
     const { user = 'the bot', team = 'its workspace', user_id: botUser = '', response_metadata: metadata } = identity;
     if (/^(xoxe\.)?(xoxp|xapp)-/.test(client.token ?? ''))
-      return [
-        {
-          test,
-          ok: false,
-          detail: "it is a user's or an app-level token, and not the bot's",
-          mend: WHERE_TO_GET.SLACK_BOT_TOKEN,
-        },
-      ];
+      return [failure(test, "it is a user's or an app-level token, and not the bot's", WHERE_TO_GET.SLACK_BOT_TOKEN)];
     if (client.token?.startsWith('xoxe.')) {
       const mend = 'Scout does not rotate tokens. Make the app anew from slack-manifest.yaml, without token rotation.';
       return [failure(test, 'it is a rotating token, which expires within 12 hours', mend)];
@@ -77,7 +70,7 @@ async function diagnoseSocketMode(client: WebClient, env: Environment): Promise<
   }
   if (!env.SLACK_SIGNING_SECRET) return [{ test, ok: true, detail: 'Socket Mode can connect' }];
   const detail = 'Socket Mode can connect, so SLACK_SIGNING_SECRET is not used';
-  return [{ test, ok: true, advice: true, detail, mend: 'If Slack is to call Scout by HTTP, unset SLACK_APP_TOKEN.' }];
+  return [advice(test, detail, 'If Slack is to call Scout by HTTP, unset SLACK_APP_TOKEN.')];
 }
 
 /** Only a request from Slack can prove the secret right. */
@@ -90,16 +83,10 @@ function judgeSecret(secret: string): Remark[] {
 
 function judgeScopes(granted: readonly string[], settings: Settings | undefined): Remark[] {
   const [test, mend] = ['Slack scopes', 'Add what is missing under "OAuth & Permissions", then reinstall the app.'];
-  const forGroups = settings?.operators.some((id) => id.startsWith('S')) ? ['usergroups:read'] : [];
+  const forGroups = settings?.operators.some(isUserGroup) ? ['usergroups:read'] : [];
   const missing = [...NEEDED_SCOPES, ...forGroups].filter((scope) => !granted.includes(scope));
   if (missing.length > 0) return [failure(test, `missing ${listOf(missing)}`, mend)];
   const lacking = Object.entries(USEFUL_SCOPES).filter(([scope]) => !granted.includes(scope));
   if (lacking.length === 0) return [{ test, ok: true, detail: granted.join(', ') }];
-  return lacking.map(([scope, use]) => ({
-    test,
-    ok: true,
-    advice: true,
-    detail: `without ${scope} there are no ${use}`,
-    mend,
-  }));
+  return lacking.map(([scope, use]) => advice(test, `without ${scope} there are no ${use}`, mend));
 }

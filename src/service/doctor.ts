@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import type { Checker } from '../check/checker.js';
 import { openChecker } from '../check/open-fabric.js';
 import { Routes } from '../check/predict/routes.js';
-import { countSwitches } from '../check/report/wording.js';
+import { countSwitches, unreadSwitches } from '../check/report/wording.js';
 import { requirementEndsOf } from '../check/requirements/ends.js';
 import { readRequirements } from '../check/requirements/requirements.js';
 import type { Diagnosis } from '../fabrics/fabric.js';
@@ -40,9 +40,7 @@ export async function diagnoseFabric(name: string, settings: Settings, env: Envi
     if (requirements && remarks.every(({ ok }) => ok))
       remarks.push(await tryRequirements(checker, resolve(settings.baseFolder, requirements)));
   } catch (error) {
-    remarks = [
-      { test: 'reading', ok: false, detail: messageOf(error), mend: `Correct that, or fabrics.${name}.source.` },
-    ];
+    remarks = [failure('reading', messageOf(error), `Correct that, or fabrics.${name}.source.`)];
   } finally {
     await checker?.fabric.close?.();
   }
@@ -63,15 +61,15 @@ async function tryRequirements({ fabric }: Checker, path: string): Promise<Remar
       detail: `each matches some EPG (${count(requirements.length, 'requirement')})`,
     };
   } catch (error) {
-    return { test: 'requirements', ok: false, detail: messageOf(error), mend: `Correct ${path}.` };
+    return failure('requirements', messageOf(error), `Correct ${path}.`);
   }
 }
 
 async function tryCheck(checker: Checker): Promise<Remark[]> {
-  const { switches } = (await checker.check()).report;
-  const unread = switches.filter(({ rules }) => rules === undefined);
+  const { report } = await checker.check();
+  const unread = unreadSwitches(report);
   if (unread.length === 0)
-    return [{ test: 'reading', ok: true, detail: `read the policy and ${countSwitches(switches.length)}` }];
+    return [{ test: 'reading', ok: true, detail: `read the policy and ${countSwitches(report.switches.length)}` }];
   const detail = `could not read ${listOf(unread.map(({ name, reason }) => `${name} (${reason})`))}`;
-  return [{ test: 'reading', ok: false, detail, mend: 'Supply their rules, or take them out of the policy.' }];
+  return [failure('reading', detail, 'Supply their rules, or take them out of the policy.')];
 }

@@ -1,5 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
-import type { FabricView } from '../incidents/record-check.js';
+import { type FabricView, openIncidentOf } from '../incidents/record-check.js';
 import { UNROUTED_COUNTER } from '../incidents/unrouted-alerts.js';
 import { withDeadline } from '../io/deadline.js';
 import { matchesSecret } from '../io/secrets.js';
@@ -20,7 +20,7 @@ const FABRIC_GAUGES: Record<string, { help: string; of(view: FabricView): number
   },
   scout_incident_open: {
     help: '1 while the fabric has an open incident.',
-    of: ({ incident }) => Number(incident !== undefined && !incident.ended),
+    of: (view) => Number(openIncidentOf(view) !== undefined),
   },
   scout_last_good_check_timestamp_seconds: {
     help: 'When a check of the fabric last came to a verdict.',

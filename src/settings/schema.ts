@@ -14,6 +14,21 @@ function slackId(prefixes: string, what: string): z.ZodType<string> {
     .toUpperCase();
 }
 
+/** The value that an inner schema has read, or its issues. */
+function passOn<Value>(
+  result: { success: true; data: Value } | z.ZodSafeParseError<unknown>,
+  context: z.RefinementCtx,
+): Value {
+  if (result.success) return result.data;
+  for (const issue of result.error.issues) context.addIssue({ ...issue });
+  return z.NEVER;
+}
+
+/** An operator is a user or a user group. */
+export function isUserGroup(id: string): boolean {
+  return id.startsWith('S');
+}
+
 const channelId = slackId('CGD', 'a Slack channel');
 const operators = z.array(slackId('UWS', 'a Slack user or user group'));
 const lasting = duration.refine((ms) => ms > 0, 'expected more than 0s');
@@ -23,19 +38,15 @@ const host = z.string().trim().min(1).default('127.0.0.1');
 const sourceType = z.looseObject({ type: word(FABRIC_KINDS.map(({ type }) => type)) });
 
 /** Picks the schema by `type` first, so that an error is about that kind of source and not about all of them. */
-const source = z.unknown().transform((value, context): Source => {
+export const sourceField: z.ZodType<Source> = z.unknown().transform((value, context): Source => {
   if (value === undefined) context.addIssue({ code: 'custom', message: 'is required' });
   const type = Object.entries(value ?? {}).find(([key]) => key.toLowerCase() === 'type')?.[1];
   const typed = sourceType.safeParse({ type });
-  const result = typed.success ? kindOf(typed.data).settings.safeParse(value) : typed;
-  if (result.success) return result.data;
-  for (const issue of result.error.issues) context.addIssue({ ...issue });
-  return z.NEVER;
+  return passOn(typed.success ? kindOf(typed.data).settings.safeParse(value) : typed, context);
 });
 
 /** For editors, which cannot follow the transform above. */
 export const anySource: z.ZodType<Source> = z.union(FABRIC_KINDS.map(({ settings }) => settings));
-export const sourceField: z.ZodType<Source> = source;
 
 const watchOptions = fields({
   interval: lasting.default(5000).describe('How often to look at the logs.'),
@@ -45,24 +56,20 @@ const watchOptions = fields({
 });
 
 /** Told apart by shape first, so that an error is about the form that was written. */
-const watch = z.unknown().transform((value, context): WatchSettings | undefined => {
+export const watchField = z.unknown().transform((value, context): WatchSettings | undefined => {
   if (typeof value !== 'object') {
     const { data: isOn } = flag.safeParse(value);
     if (isOn === undefined) context.addIssue('expected true, false, or a block such as { interval: 10s }');
     return isOn ? watchOptions.parse({}) : undefined;
   }
-  const result = watchOptions.safeParse(value);
-  if (result.success) return result.data;
-  for (const issue of result.error.issues) context.addIssue({ ...issue });
-  return z.NEVER;
+  return passOn(watchOptions.safeParse(value), context);
 });
 
 /** For editors, as `anySource` is. */
 export const anyWatch: z.ZodType = z.union([z.boolean(), watchOptions]);
-export const watchField: z.ZodType = watch;
 
 const fabric = fields({
-  source,
+  source: sourceField,
   channel: channelId.optional().describe('Where automatic posts go.'),
   defaultIn: z.array(channelId).default([]).describe('Further channels in which commands mean this fabric.'),
   schedule: z
@@ -72,7 +79,7 @@ const fabric = fields({
     .optional()
     .describe('How often to check: a duration such as 15m, or a cron pattern.'),
   timezone: z.string().default('UTC').describe('The time zone of a cron pattern.'),
-  watch: watch.optional().describe('Whether to follow the logs, and check what each change or fault touches.'),
+  watch: watchField.optional().describe('Whether to follow the logs, and check what each change or fault touches.'),
   mentions: z
     .record(z.string(), slackId('S', 'a Slack user group'))
     .default({})

@@ -22,7 +22,7 @@ export const ACTION = {
   refreshHome: 'refresh-home',
 } as const;
 
-const storedId = z.string().regex(/^[\w-]{1,64}$/);
+export const storedId = z.string().regex(/^[\w-]{1,64}$/);
 
 /** What a report's buttons carry. The fabric is read from the stored check, never from the button. */
 export const reportRef = z.object({ checkId: storedId, incidentId: storedId.optional() });

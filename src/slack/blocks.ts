@@ -2,6 +2,7 @@
 import type {
   ActionsBlockElement,
   Button,
+  InputBlock,
   KnownBlock,
   ModalView,
   MrkdwnElement,
@@ -15,6 +16,7 @@ import { cut, defuse, joined, literal, type Markup, type MarkupPart } from './ma
 const MAX_SECTION_TEXT = 3000;
 const MAX_FIELD_TEXT = 2000;
 const MAX_LABEL = 75;
+export const MAX_OPTIONS = 100;
 const MAX_MODAL_TITLE = 24;
 /** Slack has refused messages near 13,000 characters in all. */
 const MAX_MESSAGE_JSON = 11_000;
@@ -85,6 +87,11 @@ export function actions(...elements: Maybe<ActionsBlockElement>[]): KnownBlock |
 /** `value` comes back as it is, from whoever clicks: it is parsed and authorized like any outside data. */
 export function button(label: string, actionId: string, value: object, rest: Partial<Button> = {}): Button {
   return { type: 'button', text: plain(label), action_id: actionId, value: JSON.stringify(value), ...rest };
+}
+
+/** A field of a form. Its value comes back under `name`. */
+export function input(name: string, label: string, element: InputBlock['element'], optional?: boolean): InputBlock {
+  return { type: 'input', block_id: name, label: plain(label), element: { ...element, action_id: name }, optional };
 }
 
 export function option(label: string, value: string): PlainTextOption {

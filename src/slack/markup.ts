@@ -57,6 +57,11 @@ export function defuse(text: string): string {
     .trim();
 }
 
+/** Takes back Slack's escaping of what a person typed. */
+export function unescaped(text: string): string {
+  return text.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&amp;', '&');
+}
+
 /** Shortens mrkdwn without leaving half an entity or half a mention. */
 export function cut(text: string, most: number): string {
   return text.length <= most ? text : shorten(text, most).replace(/(&[a-z]*|<[^>]*)…$/, '…');

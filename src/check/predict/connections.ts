@@ -15,6 +15,7 @@ import {
 import { sumOf } from '../../model/lists.js';
 import { MatchPool } from '../../model/match-pool.js';
 import { DENY, passes, type RuleTable, UNJUDGED } from '../../model/rule-table.js';
+import { WITH_PORTS } from '../../model/traffic.js';
 import type { EpgRoute } from './routes.js';
 
 /** What the rules of a route do. */
@@ -34,7 +35,6 @@ export interface Passage {
 export type RequestOrReply = 'request' | 'reply';
 
 const NOTHING: Passage = { opens: EMPTY, unasked: EMPTY, passes: EMPTY, answered: EMPTY, unjudged: EMPTY };
-const WITH_PORTS = oneOf(6, 17, 132);
 const FLAGS = { request: TCP_FLAG.syn, reply: TCP_FLAG.syn | TCP_FLAG.ack };
 
 /** Works out passages in the equivalence checker's packet space, so that those of two policies can be compared. */

@@ -1,7 +1,6 @@
-import type { Key } from '../../analysis/equivalence/packet-space.js';
 import { groupBy } from '../../model/lists.js';
 import type { CompiledPolicy, RuleId } from '../../model/policy.js';
-import { ANY } from '../../model/rule.js';
+import { ANY, keyText, type RuleKey } from '../../model/rule.js';
 import type { ServicePath } from '../../model/service-path.js';
 
 /** Finds the service paths that lead from a consumer to a provider. */
@@ -14,7 +13,7 @@ export class PathsByKey {
     private readonly policy: CompiledPolicy,
     readonly all: readonly ServicePath[],
   ) {
-    this.byEnds = groupBy(all, ({ ends }) => `${ends.scope} ${ends.src} ${ends.dst}`);
+    this.byEnds = groupBy(all, ({ ends }) => keyText(ends));
     for (const path of all) {
       const { scope, src, dst } = path.ends;
       for (const end of [`${scope} ${src}`, `${scope} ${dst}`])
@@ -24,9 +23,11 @@ export class PathsByKey {
     this.deviceTags = new Set(devices.map(({ scope, tag, globalTag }) => `${globalTag ? ANY : scope} ${tag}`));
   }
 
-  at({ scope, src, dst }: Key): ServicePath[] {
+  at({ scope, src, dst }: RuleKey): ServicePath[] {
     if (this.all.length === 0) return [];
-    return [src, ANY].flatMap((from) => [dst, ANY].flatMap((to) => this.byEnds.get(`${scope} ${from} ${to}`) ?? []));
+    return [src, ANY].flatMap((from) =>
+      [dst, ANY].flatMap((to) => this.byEnds.get(keyText({ scope, src: from, dst: to })) ?? []),
+    );
   }
 
   /** Those of a scope that an EPG with these tags is an end of. */
@@ -35,7 +36,7 @@ export class PathsByKey {
   }
 
   /** Where packets are addressed to a device, no rule joins the ends. The consumer's hop then has the contract's filters. */
-  addressedRules(key: Key, isReply: boolean): RuleId[] {
+  addressedRules(key: RuleKey, isReply: boolean): RuleId[] {
     return this.at(key).flatMap((path) => {
       const hops = path.hops.filter((hop) => hop.isReply === isReply);
       return hops[0]?.rules.every((rule) => this.hasDevice(rule, 'dst')) ? hops.at(isReply ? -1 : 0)!.rules : [];

@@ -2,6 +2,7 @@ import type { Collection } from '../../fabrics/fabric.js';
 import type { Preview, Proposal } from '../../fabrics/preview.js';
 import { ScoutError } from '../../model/errors.js';
 import type { Gap } from '../../model/fabric-state.js';
+import { distinctBy } from '../../model/lists.js';
 import type { Violation } from '../../model/violation.js';
 import { holdChange } from '../requirements/hold-change.js';
 import type { Requirement } from '../requirements/requirements.js';
@@ -25,7 +26,7 @@ export async function predict(
   const traffic = withinLimits(() => new TrafficChanges(preview, rules));
   const { violations, gaps } = held(collection, preview, requirements);
   const switches = await switchChanges(collection, preview, rules);
-  const notChecked = distinct([...preview.gaps, ...traffic.gaps, ...gaps]);
+  const notChecked = distinctBy([...preview.gaps, ...traffic.gaps, ...gaps], JSON.stringify);
   const isUnsafe = violations.length > 0 || switches.some(({ fits }) => fits === false);
   return {
     format: PREDICTION_FORMAT,
@@ -39,9 +40,9 @@ export async function predict(
     requirements: requirements.length,
     violations,
     switches,
-    dangling: distinct(preview.dangling),
+    dangling: distinctBy(preview.dangling, JSON.stringify),
     notChecked,
-    notes: distinct(preview.notes),
+    notes: distinctBy(preview.notes, JSON.stringify),
   };
 }
 
@@ -57,8 +58,4 @@ function held(
     new Routes(after, preview.servicePathsOf?.(after)),
   ];
   return withinLimits(() => holdChange(old, now, requirements));
-}
-
-function distinct<Item>(items: readonly Item[]): Item[] {
-  return [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
 }

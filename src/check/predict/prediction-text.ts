@@ -1,11 +1,9 @@
 import { groupBy, sumOf } from '../../model/lists.js';
 import { count, formatNumber, listOf } from '../../model/words.js';
-import type { AnswerText, Tone } from '../questions/answer-text.js';
+import { type AnswerText, part } from '../questions/answer-text.js';
 import { countSwitches } from '../report/wording.js';
 import { describeViolation } from '../requirements/violation-text.js';
 import type { DeviceFlow, Flow, Prediction, SwitchChange } from './prediction.js';
-
-type Line = AnswerText['parts'][number]['lines'][number];
 
 const VERDICTS = {
   safe: 'the change is safe',
@@ -18,10 +16,6 @@ const TONES = { safe: 'good', unsafe: 'bad', incomplete: 'unsure' } as const;
 export function predictionText(prediction: Prediction, question?: string): AnswerText {
   const { fabric, verdict, violations, switches, gained, lost, bypassed, diverted, dangling, notChecked, notes } =
     prediction;
-  const part = (heading: string, texts: readonly string[], tone?: Tone): AnswerText['parts'][number] => ({
-    heading,
-    lines: texts.map((text): Line => ({ text, ...(tone && { tone }) })),
-  });
   const broken = violations.map(
     (it) => `${it.requirement}: ${describeViolation(it)}${it.already ? ' (also before the change)' : ''}`,
   );

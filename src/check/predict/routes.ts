@@ -1,7 +1,6 @@
-import type { Key } from '../../analysis/equivalence/packet-space.js';
 import { groupBy } from '../../model/lists.js';
 import { type CompiledPolicy, NONE, originsOf, type PolicyObject } from '../../model/policy.js';
-import { ANY } from '../../model/rule.js';
+import { ANY, type RuleKey } from '../../model/rule.js';
 import { DENY, type RuleTable } from '../../model/rule-table.js';
 import type { ServicePath } from '../../model/service-path.js';
 import { PathsByKey } from './paths-by-key.js';
@@ -12,7 +11,7 @@ export type SendingEpg = PolicyObject & { scope: number; tag: number };
 
 /** The rules that packets from one EPG to another meet, and those that their replies meet. Strongest first. */
 export interface EpgRoute {
-  key: Key;
+  key: RuleKey;
   table: RuleTable;
   forward: readonly number[];
   back: readonly number[];
@@ -110,7 +109,7 @@ export class Routes {
       .flatMap(({ ends }) => [...this.at(epg.scope, ends.src, 'src'), ...this.at(epg.scope, ends.dst, 'dst')]);
   }
 
-  private withAddressed(route: EpgRoute, backKey: Key): EpgRoute {
+  private withAddressed(route: EpgRoute, backKey: RuleKey): EpgRoute {
     const { key, table } = route;
     const addressed = this.paths.addressedRules(key, false);
     const there = [...addressed, ...this.paths.addressedRules(backKey, true)];

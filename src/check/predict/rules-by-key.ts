@@ -1,5 +1,4 @@
-import type { Key } from '../../analysis/equivalence/packet-space.js';
-import { ANY } from '../../model/rule.js';
+import { ANY, type RuleKey } from '../../model/rule.js';
 import type { RuleTable } from '../../model/rule-table.js';
 import { TupleIndex } from '../../model/tuple-index.js';
 
@@ -22,6 +21,11 @@ export class RulesByKey {
     }
   }
 
+  /** By its number in `keys`. */
+  keyAt(key: number): RuleKey {
+    return { scope: this.keys.part(key, 0), src: this.keys.part(key, 1), dst: this.keys.part(key, 2) };
+  }
+
   /** The rows with just this key, by its number in `keys`. */
   rowsOf(key: number): number[] {
     const rows: number[] = [];
@@ -30,7 +34,7 @@ export class RulesByKey {
   }
 
   /** Those with wildcards too, strongest first. */
-  rowsAt({ scope, src, dst }: Key): number[] {
+  rowsAt({ scope, src, dst }: RuleKey): number[] {
     const rows = new Set<number>();
     for (let wild = 0; wild < 8; wild++) {
       const key = this.keys.find(wild & 4 ? ANY : scope, wild & 2 ? ANY : src, wild & 1 ? ANY : dst);

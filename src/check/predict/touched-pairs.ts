@@ -1,5 +1,4 @@
-import type { Key } from '../../analysis/equivalence/packet-space.js';
-import { ANY } from '../../model/rule.js';
+import { ANY, type RuleKey } from '../../model/rule.js';
 import type { Routes, SendingEpg } from './routes.js';
 
 /** Comparing more takes longer than anyone waits, and nobody reads such a list. */
@@ -23,7 +22,7 @@ export class PairSet {
   }
 
   /** Those whose traffic a rule with this key can decide. */
-  addAt(routes: Routes, { scope, src, dst }: Key): void {
+  addAt(routes: Routes, { scope, src, dst }: RuleKey): void {
     const [sources, destinations] = [routes.at(scope, src, 'src'), routes.at(scope, dst, 'dst')];
     for (const from of sources) {
       if (this.overflowed) return;

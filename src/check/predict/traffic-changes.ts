@@ -150,8 +150,7 @@ function addTouched(pairs: PairSet, { routes, changed }: Side, other: Routes): v
   const touched = new Set(
     [...changed].map((rule) => keys.find(table.scope[rule]!, table.src[rule]!, table.dst[rule]!)),
   );
-  for (const key of touched)
-    pairs.addAt(routes, { scope: keys.part(key, 0), src: keys.part(key, 1), dst: keys.part(key, 2) });
+  for (const key of touched) pairs.addAt(routes, routes.rules.keyAt(key));
   for (const { ends, hops } of routes.paths.all) {
     if (hops.some(({ rules }) => rules.some((rule) => changed.has(rule)))) pairs.addAt(routes, ends);
   }

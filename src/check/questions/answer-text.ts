@@ -33,8 +33,12 @@ const STANDINGS: Record<PairStatus, [Tone, string]> = {
   idle: ['plain', 'idle'],
 };
 
-export function part(heading: string, lines: readonly (string | false | undefined)[]): AnswerText['parts'][number] {
-  return { heading, lines: lines.flatMap((text) => (text ? [{ text }] : [])) };
+export function part(
+  heading: string,
+  lines: readonly (string | false | undefined)[],
+  tone?: Tone,
+): AnswerText['parts'][number] {
+  return { heading, lines: lines.flatMap((text) => (text ? [{ text, ...(tone && { tone }) }] : [])) };
 }
 
 export function explanationText(explanation: Explanation): AnswerText {

@@ -58,10 +58,12 @@ export async function answerTrace(
   return { ...answer, ...(readAs.length > 0 && { readAs }) };
 }
 
+export function tracesOf(answer: Trace | TraceList): Trace[] {
+  return 'parts' in answer ? [...answer.parts, ...(answer.rest ?? [])] : [answer];
+}
+
 /** One that differs from the policy, or else one that is in doubt, with how the others compare. */
 function mostTelling(answers: readonly (Trace | TraceList)[]): [Trace | TraceList, string | undefined] {
-  const tracesOf = (answer: Trace | TraceList): Trace[] =>
-    'parts' in answer ? [...answer.parts, ...(answer.rest ?? [])] : [answer];
   const isUnsure = ({ intended, switches }: Trace): boolean =>
     [intended, ...switches.map(({ actual }) => actual)].includes('not-checked');
   const outcomeOf = (answer: Trace | TraceList): string =>

@@ -1,5 +1,5 @@
-import { BlockList, isIP } from 'node:net';
 import type { Collection } from '../../fabrics/fabric.js';
+import { addressTest, type Prefix, readPrefix } from '../../io/prefix.js';
 import { ScoutError } from '../../model/errors.js';
 import { groupBy } from '../../model/lists.js';
 import { type CompiledPolicy, NONE, type PolicyObject } from '../../model/policy.js';
@@ -92,30 +92,7 @@ function best<Item>(items: readonly Item[], score: (item: Item) => number): Item
   return items.filter((item) => score(item) === most);
 }
 
-interface Prefix {
-  network: string;
-  length: number;
-  family: 'ipv4' | 'ipv6';
-  isHost: boolean;
-}
-
-export function isAddress(text: string): boolean {
-  return readPrefix(text) !== undefined;
-}
-
-function readPrefix(text: string): Prefix | undefined {
-  const [, network = '', written] = /^([^/]+)(?:\/(\d+))?$/.exec(text) ?? [];
-  const version = isIP(network);
-  const bits = version === 4 ? 32 : 128;
-  const length = Number(written ?? bits);
-  if (version === 0 || length > bits) return undefined;
-  return { network, length, family: version === 4 ? 'ipv4' : 'ipv6', isHost: length === bits };
-}
-
-function holds({ network, length, family, isHost }: Prefix, inner: Prefix): boolean {
-  if (family !== inner.family || length > inner.length) return false;
-  if (family === 'ipv4' && isHost) return network === inner.network;
-  const list = new BlockList();
-  list.addSubnet(network, length, family);
-  return list.check(inner.network, family);
+function holds(outer: Prefix, inner: Prefix): boolean {
+  if (outer.family !== inner.family || outer.length > inner.length) return false;
+  return outer.family === 'ipv4' && outer.isHost ? outer.network === inner.network : addressTest(outer)(inner.network);
 }

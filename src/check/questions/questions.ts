@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { describeMatch } from '../../model/traffic.js';
 import { findObject, focusOn } from '../find-object.js';
 import { capacityText, explanationText } from './answer-text.js';
-import { answerTrace, type TraceAnswer } from './answer-trace.js';
+import { answerTrace, type TraceAnswer, tracesOf } from './answer-trace.js';
 import { type CapacityReport, capacityOn } from './capacity.js';
 import { type Explanation, explainDeployed } from './explain.js';
 import type { Question } from './question.js';
@@ -32,7 +32,7 @@ export const TRACE_QUESTION: Question<{ type: 'trace' } & TraceQuestion, TraceAn
     answerTrace(await fabric.collect(focusOn(asked.from, asked.to)), asked, await recall()),
   text: traceText,
   differing: (answer) =>
-    ('parts' in answer ? [...answer.parts, ...(answer.rest ?? [])] : [answer])
+    tracesOf(answer)
       .filter(traceDiffers)
       .map((trace) => ({ from: trace.from, to: trace.to, traffic: trace.traffic, switches: differingOn(trace) })),
 };

@@ -1,7 +1,8 @@
 // Follows a packet and its reply through the devices of a service graph.
 import { matchesHeader, USUAL_HEADER } from '../../model/header.js';
+import { distinctBy } from '../../model/lists.js';
 import type { CompiledPolicy } from '../../model/policy.js';
-import { ANY, matchesPacket, type Packet, type RuleKey } from '../../model/rule.js';
+import { ANY, keyText, matchesPacket, type Packet, type RuleKey } from '../../model/rule.js';
 import { passes } from '../../model/rule-table.js';
 import type { ServiceHop, ServicePath } from '../../model/service-path.js';
 import { hasPorts } from '../../model/traffic.js';
@@ -88,7 +89,7 @@ function legsOf({ rules }: CompiledPolicy, hop: ServiceHop, ends: Leg): Leg[] {
     const { scope, src, dst } = rules.at(rule);
     return { scope, src: src === ANY ? ends.src : src, dst: dst === ANY ? ends.dst : dst, isReply: ends.isReply };
   });
-  return [...new Map(legs.map((leg) => [`${leg.scope} ${leg.src} ${leg.dst}`, leg])).values()];
+  return distinctBy(legs, keyText);
 }
 
 /** Another contract may take the packet straight to the far end, or a deny may stop it. */

@@ -1,17 +1,15 @@
 // Traces more than one packet: a range, a list, or all that may pass. One packet stands for all that the same rules decide.
 import type { Collection } from '../../fabrics/fabric.js';
-import { HEADER_FIELDS, type HeaderMatch, includes, matchesHeader, oneOf, swapPorts } from '../../model/header.js';
+import { HEADER_FIELDS, type HeaderMatch, includes, matchesHeader, swapPorts } from '../../model/header.js';
 import { groupBy } from '../../model/lists.js';
 import { ANY } from '../../model/rule.js';
 import { DENY, type RuleTable } from '../../model/rule-table.js';
-import { describeMatch } from '../../model/traffic.js';
+import { describeMatch, WITH_PORTS } from '../../model/traffic.js';
 import { listOf } from '../../model/words.js';
 import { cutIntoCells, type HeaderCell, headerIn, matchAround } from './header-cells.js';
 import { type Path, stepsOf, type Trace } from './trace.js';
 import type { Leg } from './trace-hops.js';
 import { REPLY_FLAGS } from './trace-packet.js';
-
-const WITH_PORTS = oneOf(6, 17, 132);
 
 export interface TracePart {
   /** Its `traffic` names all of the part, and its rules are those of one packet in it. */

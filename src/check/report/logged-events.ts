@@ -1,3 +1,4 @@
+import { distinctBy } from '../../model/lists.js';
 import type { Report, ReportedFault, Suspect } from '../../model/report.js';
 import { CHANGE_VERBS, objectLabel, switchName } from './wording.js';
 
@@ -16,8 +17,7 @@ export function loggedEvents(report: Report, suspects: readonly Suspect[]): Time
     }),
   );
   const faults = suspects.flatMap((suspect) => suspect.faults).flatMap((fault) => faultEvents(report, fault));
-  const distinct = new Map([...faults, ...changes].map((event) => [JSON.stringify(event), event]));
-  return [...distinct.values()].sort((x, y) => x.at - y.at);
+  return distinctBy([...faults, ...changes], JSON.stringify).sort((x, y) => x.at - y.at);
 }
 
 function faultEvents(report: Report, { raisedAt, clearedAt, code, message, switch: id }: ReportedFault): TimedEvent[] {

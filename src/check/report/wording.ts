@@ -36,6 +36,10 @@ export function switchName(report: Report, id: string): string {
   return report.switches.find((entry) => entry.id === id)?.name ?? id;
 }
 
+export function unreadSwitches({ switches }: Report): Report['switches'] {
+  return switches.filter(({ rules }) => rules === undefined);
+}
+
 /** `of` is a report, a policy or an answer, for its fabric's words. */
 export function countSwitches(amount: number, of: { words?: Words } = {}): string {
   return count(amount, ...wordsOf(of).switch);
@@ -209,9 +213,8 @@ export function describeReduction({ summary, hypothesis }: Report): string | und
 
 /** Everything that was not checked, one line for each reason, such as "leaf 117 (timed out)". */
 export function describeGaps(report: Report): string[] {
-  const unread = report.switches.filter(({ rules }) => rules === undefined);
   const gaps = [
-    ...unread.map(({ name, reason = 'no reason given' }) => ({ subject: name, reason })),
+    ...unreadSwitches(report).map(({ name, reason = 'no reason given' }) => ({ subject: name, reason })),
     ...report.notChecked,
     ...report.switches.flatMap(({ notChecked = [] }) => notChecked),
   ];

@@ -41,12 +41,8 @@ export function pairsAtStake(routes: Routes, { missing, extra }: CheckedSwitch, 
 }
 
 function keysOf(table: RuleTable): RuleKey[] {
-  const { keys } = new RulesByKey(table);
-  return Array.from({ length: keys.size }, (_, key) => ({
-    scope: keys.part(key, 0),
-    src: keys.part(key, 1),
-    dst: keys.part(key, 2),
-  }));
+  const rules = new RulesByKey(table);
+  return Array.from({ length: rules.keys.size }, (_, key) => rules.keyAt(key));
 }
 
 function among(

@@ -1,12 +1,12 @@
 // Requirements on a fabric whose rules are not between EPGs, put in terms of the endpoints that they are about.
 import type { Collection, Member, Projection } from '../../fabrics/fabric.js';
+import { isAddress } from '../../io/prefix.js';
 import { ScoutError } from '../../model/errors.js';
 import type { CompiledPolicy } from '../../model/policy.js';
 import { differs, type SwitchResult } from '../../model/switch-result.js';
 import type { RequirementStatus } from '../../model/violation.js';
 import { formatNumber } from '../../model/words.js';
 import { compareSwitches } from '../compare-switches.js';
-import { isAddress } from '../questions/find-epg.js';
 import { epgsMatching } from './ends.js';
 import type { Requirement } from './requirements.js';
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { fields, identifier, integer, word } from '../../io/forgiving.js';
+import { fields, formatField, identifier, word } from '../../io/forgiving.js';
 import { readYaml } from '../../io/yaml.js';
 import { messageOf } from '../../model/errors.js';
 import type { HeaderMatch } from '../../model/header.js';
@@ -45,10 +45,7 @@ const requirement = fields({
 });
 
 const file = fields({
-  format: integer(0, 2 ** 31).refine(
-    (format) => format === FORMAT,
-    `this version of Scout reads format ${FORMAT} only`,
-  ),
+  format: formatField(FORMAT),
   requirements: z.array(requirement).superRefine((all, context) => {
     const at = all.findIndex(({ name }, place) => all.findIndex((other) => other.name === name) < place);
     if (at >= 0) context.addIssue({ code: 'custom', path: [at, 'name'], message: 'another requirement has this name' });

@@ -1,5 +1,5 @@
 // Contracts, filters of a contract and relations that may be needless, and contracts that vzAny could take over.
-import { groupBy } from '../../model/lists.js';
+import { distinctBy, groupBy } from '../../model/lists.js';
 import { NONE, type ObjectIndex, type Origin, originsOf, type RuleId, refOf } from '../../model/policy.js';
 import { ANY, type Rule, ruleKey } from '../../model/rule.js';
 import { dstTagOf, type SendingEpg } from '../predict/routes.js';
@@ -100,7 +100,7 @@ function widened(rules: readonly Rule[], keep: readonly SendingEpg[]): Rule[] {
       dst: keep.some((epg) => dstTagOf(epg) === rule.dst) ? rule.dst : ANY,
     }))
     .filter(({ src, dst }) => src === ANY || dst === ANY);
-  return [...new Map(wide.map((rule) => [ruleKey(rule), rule])).values()];
+  return distinctBy(wide, ruleKey);
 }
 
 function spellOut(rule: Rule, everyone: readonly SendingEpg[]): Rule[] {

@@ -1,5 +1,5 @@
 import { NONE, originsOf, type RuleId } from '../../model/policy.js';
-import { type Rule, ruleKey } from '../../model/rule.js';
+import { keyText, type Rule, ruleKey } from '../../model/rule.js';
 import { DENY } from '../../model/rule-table.js';
 import type { Candidate, RuleSources } from './candidate.js';
 import { removals, vzAnyUses } from './contract-candidates.js';
@@ -84,9 +84,9 @@ function holds(
   const rows = [...rowsAround(routes.rules, keys)].filter(counts);
   const gone = new Set(steps.flatMap(({ removed }) => removed));
   const inForce = (rule: RuleId): Rule => policy.rules.at(rule);
-  const keyOf = ({ scope, src, dst }: Rule): string => `${scope} ${src} ${dst}`;
-  const near = new Set([...keys, ...rows.map(inForce)].map(keyOf));
-  const added = steps.flatMap(newRules).filter((rule) => near.has(keyOf(rule)));
+
+  const near = new Set([...keys, ...rows.map(inForce)].map(keyText));
+  const added = steps.flatMap(newRules).filter((rule) => near.has(keyText(rule)));
   return areEquivalent(policy, rows.map(inForce), [...rows.filter((row) => !gone.has(row)).map(inForce), ...added]);
 }
 

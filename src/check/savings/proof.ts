@@ -1,17 +1,16 @@
 import { EquivalenceChecker } from '../../analysis/equivalence/checker.js';
 import { BOX_LENGTH, overlaps } from '../../model/box.js';
 import { ScoutError } from '../../model/errors.js';
+import { distinctBy } from '../../model/lists.js';
 import type { CompiledPolicy } from '../../model/policy.js';
-import { ANY, type Rule, ruleKey } from '../../model/rule.js';
+import { ANY, type Rule, type RuleKey, ruleKey } from '../../model/rule.js';
 import { RuleTable } from '../../model/rule-table.js';
 import type { RulesByKey } from '../predict/rules-by-key.js';
-
-type Key = Pick<Rule, 'scope' | 'src' | 'dst'>;
 
 /** Whether the equivalence check finds no packet that two lists of rules treat differently, or do not judge. */
 export function areEquivalent(policy: CompiledPolicy, before: readonly Rule[], after: readonly Rule[]): boolean {
   const { matches } = policy.rules;
-  const rules = RuleTable.of(matches, new Map(before.map((rule) => [ruleKey(rule), rule])).values());
+  const rules = RuleTable.of(matches, distinctBy(before, ruleKey));
   const all = Int32Array.from({ length: rules.length }, (_, row) => row);
   try {
     const checker = new EquivalenceChecker({ ...policy, objects: [], rules, rulesOn: () => all });
@@ -24,7 +23,7 @@ export function areEquivalent(policy: CompiledPolicy, before: readonly Rule[], a
 }
 
 /** The rows that can have a say in any packet with one of these keys. */
-export function rowsAround(rules: RulesByKey, keys: Iterable<Key>): Set<number> {
+export function rowsAround(rules: RulesByKey, keys: Iterable<RuleKey>): Set<number> {
   const { table } = rules;
   const rows = new Set<number>();
   const wideScopes = new Set<number>();

@@ -61,7 +61,7 @@ async function untar(bytes: Buffer, file: string): Promise<ArchivedFile[]> {
   entries.end(bytes);
   let seen = 0;
   for await (const entry of entries) {
-    if (++seen > FILE_LIMITS.files) throw tooMany(file);
+    if (++seen > FILE_LIMITS.files) throw tooManyFiles(file);
     const content = await buffer(entry);
     if (entry.header.type === 'file')
       members.push({ file: `${file}/${shorten(entry.header.name, 200)}`, bytes: content });
@@ -71,7 +71,7 @@ async function untar(bytes: Buffer, file: string): Promise<ArchivedFile[]> {
 
 async function unzip(bytes: Buffer, file: string): Promise<ArchivedFile[]> {
   const zip = await promisify<Buffer, object, ZipFile>(fromBuffer)(bytes, { lazyEntries: true });
-  if (zip.entryCount > FILE_LIMITS.files) throw tooMany(file);
+  if (zip.entryCount > FILE_LIMITS.files) throw tooManyFiles(file);
   const events = on(zip, 'entry', { close: ['end'] });
   const entries: Entry[] = [];
   zip.readEntry();
@@ -92,7 +92,7 @@ async function unzip(bytes: Buffer, file: string): Promise<ArchivedFile[]> {
   return members;
 }
 
-function tooMany(file: string): ScoutError {
+export function tooManyFiles(file: string): ScoutError {
   return new ScoutError('too-large', `${file} holds more than the limit of ${formatNumber(FILE_LIMITS.files)} files.`);
 }
 

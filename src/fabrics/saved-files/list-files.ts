@@ -1,9 +1,8 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { readBytes, SerialReader } from '../../io/text.js';
-import { messageOf, ScoutError } from '../../model/errors.js';
-import { formatNumber } from '../../model/words.js';
-import { type ArchivedFile, unpackArchive } from './archive.js';
+import { readBytes, readError, SerialReader } from '../../io/text.js';
+import { ScoutError } from '../../model/errors.js';
+import { type ArchivedFile, tooManyFiles, unpackArchive } from './archive.js';
 import { FILE_LIMITS } from './limits.js';
 
 /** The files of a folder, or of an archive that was given in its place. */
@@ -55,17 +54,11 @@ async function listFiles(folder: string): Promise<FolderListing> {
     if (depth > FILE_LIMITS.folderDepth) {
       throw new ScoutError('too-large', `${path} is more than ${FILE_LIMITS.folderDepth} folders deep.`);
     }
-    const entries = await readdir(path, { withFileTypes: true }).catch((cause: NodeJS.ErrnoException) => {
-      if (cause.code === 'ENOENT') throw new ScoutError('not-found', `${path} does not exist.`);
-      throw new ScoutError('bad-input', `${path} cannot be read: ${messageOf(cause)}`, { cause });
+    const entries = await readdir(path, { withFileTypes: true }).catch((cause) => {
+      throw readError(path, cause);
     });
     seen += entries.length;
-    if (seen > FILE_LIMITS.files) {
-      throw new ScoutError(
-        'too-large',
-        `${folder} holds more than the limit of ${formatNumber(FILE_LIMITS.files)} files.`,
-      );
-    }
+    if (seen > FILE_LIMITS.files) throw tooManyFiles(folder);
     for (const entry of entries.filter(({ name }) => !name.startsWith('.'))) {
       const name = prefix + entry.name;
       if (entry.isDirectory()) await walk(`${name}/`, depth + 1);

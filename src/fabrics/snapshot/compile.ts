@@ -2,8 +2,9 @@ import { pastLimit } from '../../io/limits.js';
 import { swapPorts } from '../../model/header.js';
 import { sumOf } from '../../model/lists.js';
 import type { MatchId } from '../../model/match-pool.js';
+import type { SwitchSetId } from '../../model/placements.js';
 import type { CompiledPolicy, ObjectIndex, ObjectKind, PolicyObject } from '../../model/policy.js';
-import { PolicyBuilder, type SiteId } from '../../model/policy-builder.js';
+import { PolicyBuilder } from '../../model/policy-builder.js';
 import { PERMIT } from '../../model/rule-table.js';
 import { SNAPSHOT_LIMITS } from './limits.js';
 import { readWrittenMatch } from './match-fields.js';
@@ -17,7 +18,7 @@ interface Epg {
   vrf: ObjectIndex;
   scope: number;
   tag: number;
-  site: SiteId;
+  site: SwitchSetId;
 }
 
 interface Entry {

@@ -1,7 +1,8 @@
 import type { Dirent } from 'node:fs';
 import { readdir, realpath } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
-import { messageOf, ScoutError } from '../../model/errors.js';
+import { readError } from '../../io/text.js';
+import { ScoutError } from '../../model/errors.js';
 import { groupBy } from '../../model/lists.js';
 import { listOf } from '../../model/words.js';
 
@@ -74,9 +75,7 @@ async function orExplain<Result>(path: string, request: Promise<Result>): Promis
   try {
     return await request;
   } catch (cause) {
-    const { code } = cause as NodeJS.ErrnoException;
-    if (code === 'ENOENT') throw new ScoutError('not-found', `${path} does not exist.`);
-    if (code === 'ENOTDIR') throw new ScoutError('bad-input', `${path} is not a folder.`);
-    throw new ScoutError('bad-input', `${path} cannot be read: ${messageOf(cause)}`, { cause });
+    const isFile = (cause as NodeJS.ErrnoException).code === 'ENOTDIR';
+    throw isFile ? new ScoutError('bad-input', `${path} is not a folder.`) : readError(path, cause);
   }
 }

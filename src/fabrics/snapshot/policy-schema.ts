@@ -1,6 +1,6 @@
-import { isIP } from 'node:net';
 import * as z from 'zod';
-import { fields, identifier, instant, integer } from '../../io/forgiving.js';
+import { fields, formatField, identifier, instant, integer } from '../../io/forgiving.js';
+import { isAddress } from '../../io/prefix.js';
 import { SCOPE_BITS, TAG_BITS } from '../../model/rule.js';
 import { matchFields } from './match-fields.js';
 
@@ -20,10 +20,7 @@ const references = list(identifier).default([]);
 const address = z.string().trim().refine(isAddress, 'expected an address or a prefix, such as 10.1.0.0/16');
 
 export const policyShape = fields({
-  format: integer(0, 2 ** 31).refine(
-    (format) => format === SNAPSHOT_FORMAT,
-    `this version of Scout reads format ${SNAPSHOT_FORMAT} only`,
-  ),
+  format: formatField(SNAPSHOT_FORMAT),
   fabric: identifier.optional(),
   description: labels.description,
   takenAt: instant.optional(),
@@ -69,10 +66,4 @@ function list<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
     }
     return parsed;
   });
-}
-
-function isAddress(text: string): boolean {
-  const [, host = '', length = '0'] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
-  const version = isIP(host);
-  return version !== 0 && Number(length) <= (version === 4 ? 32 : 128);
 }

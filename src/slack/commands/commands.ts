@@ -16,7 +16,7 @@ import { glue } from './words.js';
 /** By question, how its words may be typed more freely. */
 const TIDYING: Record<string, Command['tidy']> = {
   trace: traceArguments,
-  explain: (words) => glue(words, /^(switch|vrf|epg|contract|filter|leaf)$/i, ' '),
+  explain: (words) => glue(words, /^(switch|vrf|epg|contract|filter|leaf)$/i),
 };
 
 export const COMMANDS: readonly Command[] = [
@@ -29,7 +29,6 @@ export const COMMANDS: readonly Command[] = [
       glue(
         words.filter((word) => word !== '--switch'),
         /^(leaf|switch)$/i,
-        ' ',
       ),
     run: (bot, { id, reply }, fabric, [onlySwitch]) =>
       startWork(

@@ -4,16 +4,15 @@ import * as z from 'zod';
 import type { Parameter } from '../../check/questions/question.js';
 import { capitalize, KIND_NAMES } from '../../check/report/wording.js';
 import { digestOf } from '../../io/digest.js';
-import { groupBy } from '../../model/lists.js';
+import { distinctBy, groupBy } from '../../model/lists.js';
 import { type ObjectRef, objectKey } from '../../model/policy.js';
 import { listOf } from '../../model/words.js';
 import { ACTION } from '../action-ids.js';
-import { button, type Message, message, modal, option, plain, section } from '../blocks.js';
+import { button, input, MAX_OPTIONS, type Message, message, modal, option, plain, section } from '../blocks.js';
 import { md } from '../markup.js';
 import { type Place, place } from '../place.js';
 import { type Command, usageOf } from './command.js';
 
-const MAX_OPTIONS = 100;
 const MAX_OPTION_VALUE = 75;
 const MAX_DRAFT_ARGS = 750;
 
@@ -35,14 +34,7 @@ export function pickerView(command: Command, given: CommandDraft, where: Place, 
   const options = fabrics.slice(0, MAX_OPTIONS).map((name) => option(name, name));
   const fields: InputBlock[] =
     given.fabric === undefined
-      ? [
-          field(FABRIC_FIELD, 'Fabric', {
-            type: 'static_select',
-            action_id: FABRIC_FIELD,
-            placeholder: plain('Choose a fabric'),
-            options,
-          }),
-        ]
+      ? [input(FABRIC_FIELD, 'Fabric', { type: 'static_select', placeholder: plain('Choose a fabric'), options })]
       : missingParameters(command, given).map(parameterField);
   const known =
     given.fabric === undefined
@@ -71,8 +63,11 @@ export function suggestions(objects: readonly ObjectRef[], { offers }: Parameter
   );
   const leads = ({ name }: ObjectRef): number => Number(`/${name.toLowerCase()}`.includes(`/${wanted}`));
   const wordFor = ({ kind, name }: ObjectRef): string => (offers === 'object' ? `${kind}:${name}` : name);
-  const distinct = new Map(found.sort((x, y) => leads(y) - leads(x)).map((object) => [objectKey(object), object]));
-  const byWord = groupBy([...distinct.values()].slice(0, MAX_OPTIONS), wordFor);
+  const distinct = distinctBy(
+    found.sort((x, y) => leads(y) - leads(x)),
+    objectKey,
+  );
+  const byWord = groupBy(distinct.slice(0, MAX_OPTIONS), wordFor);
   const options = [...byWord].flatMap(([word, alike]) =>
     alike.map((object) => {
       const label = offers === 'object' ? `${object.name} (${KIND_NAMES[object.kind]})` : object.name;
@@ -97,17 +92,9 @@ function digestValue(object: ObjectRef): string {
 }
 
 function parameterField({ name, label, offers, optional, example = '' }: Parameter): InputBlock {
-  if (!offers)
-    return {
-      ...field(name, label, { type: 'plain_text_input', action_id: name, placeholder: plain(example) }),
-      optional,
-    };
+  if (!offers) return input(name, label, { type: 'plain_text_input', placeholder: plain(example) }, optional);
   const placeholder = plain(offers === 'epg' ? 'Type an EPG or an address' : 'Type a name');
-  return field(name, label, { type: 'external_select', action_id: name, placeholder, min_query_length: 0 });
-}
-
-function field(name: string, label: string, element: InputBlock['element']): InputBlock {
-  return { type: 'input', block_id: name, label: plain(label), element };
+  return input(name, label, { type: 'external_select', placeholder, min_query_length: 0 });
 }
 
 /** A draft travels in a button or a modal's metadata, and both are small. */

@@ -1,14 +1,15 @@
-const ENTITIES: Record<string, string> = { '&amp;': '&', '&lt;': '<', '&gt;': '>' };
+import { unescaped } from '../markup.js';
+
 const MAX_LENGTH = 2000;
 
 /** The words of a command as the person typed them, before Slack and their keyboard improved them. */
 export function splitWords(text: string): string[] {
-  const typed = text
+  const unlinked = text
     .slice(0, MAX_LENGTH)
     .replace(/<@[^<>]*>/g, ' ')
     .replace(/<[^<>|]*\|([^<>]*)>/g, '$1')
-    .replace(/<(?:https?:\/\/|mailto:|tel:)([^<>]*)>/g, '$1')
-    .replace(/&(amp|lt|gt);/g, (entity) => ENTITIES[entity]!)
+    .replace(/<(?:https?:\/\/|mailto:|tel:)([^<>]*)>/g, '$1');
+  const typed = unescaped(unlinked)
     .replace(/[“”„«»]/g, '"')
     .replace(/[‘’]/g, "'")
     .replace(/[\u200b-\u200d\ufeff]/g, '')
@@ -26,7 +27,7 @@ function unwrap(text: string): string {
   return enclosesAll ? unwrap(inner) : text;
 }
 
-/** Makes one word of the last two when the first of them is a `prefix`, as in "tcp 443" or "leaf 101". */
-export function glue(words: readonly string[], prefix: RegExp, separator: string): string[] {
-  return prefix.test(words.at(-2) ?? '') ? [...words.slice(0, -2), words.slice(-2).join(separator)] : [...words];
+/** Makes one word of the last two when the first of them is a `prefix`, as in "filter web" or "leaf 101". */
+export function glue(words: readonly string[], prefix: RegExp): string[] {
+  return prefix.test(words.at(-2) ?? '') ? [...words.slice(0, -2), words.slice(-2).join(' ')] : [...words];
 }

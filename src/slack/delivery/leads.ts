@@ -1,6 +1,7 @@
 // What leads on from an answer: to the open incident, and from a trace that differs to its cause.
 import type { KnownBlock } from '@slack/types';
 import type { Incident } from '../../incidents/incident.js';
+import { openIncidentOf } from '../../incidents/record-check.js';
 import type { Differing } from '../../jobs/job-data.js';
 import type { Destination } from '../../store/destination.js';
 import type { Maybe } from '../blocks.js';
@@ -35,7 +36,7 @@ export async function linkTo({ client }: Bot, { channel, ts }: Position, label: 
 }
 
 export async function leadsOfTrace(bot: Bot, differing: Differing, to: Destination): Promise<Maybe<KnownBlock>[]> {
-  const { incident } = await bot.incidents.view(differing.fabric);
-  const check = incident && !incident.ended ? await bot.store.checks.get(incident.checkId) : undefined;
+  const incident = openIncidentOf(await bot.incidents.view(differing.fabric));
+  const check = incident && (await bot.store.checks.get(incident.checkId));
   return causeBlocks(differing, to.threadTs !== undefined, check, await incidentLink(bot, incident, to));
 }

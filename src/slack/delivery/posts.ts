@@ -1,5 +1,6 @@
 // What Redis remembers of each message.
 import * as z from 'zod';
+import { openIncidentOf } from '../../incidents/record-check.js';
 import type { RecordKind } from '../../store/records.js';
 import type { Bot } from '../bot.js';
 import type { Place } from '../place.js';
@@ -30,7 +31,7 @@ export const POST: RecordKind<Posted> = { name: 'post', format: 1, schema: poste
 export async function reportingPlace({ settings, incidents, store }: Bot, fabric: string): Promise<Place | undefined> {
   const channel = settings.fabrics[fabric]?.channel;
   if (channel === undefined) return undefined;
-  const { incident } = await incidents.view(fabric);
-  const message = incident?.ended ? undefined : incident?.messages.find(({ to }) => to.channel === channel);
+  const incident = openIncidentOf(await incidents.view(fabric));
+  const message = incident?.messages.find(({ to }) => to.channel === channel);
   return { channel, threadTs: message && (await store.records(POST).get(message.to.key))?.at?.ts };
 }

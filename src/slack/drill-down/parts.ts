@@ -1,15 +1,15 @@
 import type { KnownBlock, StaticSelect } from '@slack/types';
 import { describeState, objectLabel, switchName, titleOf } from '../../check/report/wording.js';
+import { distinctBy } from '../../model/lists.js';
 import { type ObjectRef, objectKey } from '../../model/policy.js';
 import type { Finding, Report } from '../../model/report.js';
 import { count, formatNumber } from '../../model/words.js';
 import { ACTION, variant } from '../action-ids.js';
-import { actions, context, type Maybe, option, plain, section } from '../blocks.js';
+import { actions, context, MAX_OPTIONS, type Maybe, option, plain, section } from '../blocks.js';
 import { lines, md } from '../markup.js';
 import { goButton, type Screen, screen } from './screen.js';
 
 const RULES_PER_PAGE = 6;
-const MAX_OPTIONS = 100;
 
 /** A screen's content; the frame around it adds the way back. */
 export interface Page {
@@ -77,7 +77,10 @@ function ruleRow(report: Report, place: number): Maybe<KnownBlock> {
 
 /** Every policy object that the report's findings mention. An object's screen is known by its place here. */
 export function mentionedObjects({ findings }: Report): ObjectRef[] {
-  return [...new Map(findings.flatMap(({ objects }) => objects).map((object) => [objectKey(object), object])).values()];
+  return distinctBy(
+    findings.flatMap(({ objects }) => objects),
+    objectKey,
+  );
 }
 
 /** Menus that lead from some findings to their objects and switches. */

@@ -164,7 +164,11 @@ export function onSubmit(
 }
 
 /** Opens a modal, or replaces the one that the click came from. */
-export function show({ client }: Bot, { modalId, triggerId }: Interaction, view: ModalView): FollowUp {
+export function show(
+  { client }: Bot,
+  { modalId, triggerId }: Interaction,
+  view: ModalView,
+): () => Promise<{ view?: { id?: string } }> {
   return () =>
     modalId ? client.views.update({ view_id: modalId, view }) : client.views.open({ trigger_id: triggerId, view });
 }

@@ -3,7 +3,7 @@
 import type { Button, HomeView, KnownBlock } from '@slack/types';
 import { capitalize, describePairs } from '../../check/report/wording.js';
 import { activeMutes, type HistoryEntry, type Mute } from '../../incidents/fabric-record.js';
-import type { FabricView } from '../../incidents/record-check.js';
+import { type FabricView, openIncidentOf } from '../../incidents/record-check.js';
 import type { UnroutedAlert } from '../../incidents/unrouted-alerts.js';
 import { digestOf } from '../../io/digest.js';
 import { count } from '../../model/words.js';
@@ -117,8 +117,8 @@ export function muteId({ key }: Mute): string {
   return digestOf(key);
 }
 
-function hasOpenIncident({ incident }: FabricView): boolean {
-  return incident !== undefined && !incident.ended;
+function hasOpenIncident(view: FabricView): boolean {
+  return openIncidentOf(view) !== undefined;
 }
 
 function refusalLines(refusals: readonly ChannelRefusal[]): Maybe<KnownBlock> {
@@ -151,9 +151,9 @@ function detailsButton(view: FabricView): Button | undefined {
 }
 
 function standingLines(view: FabricView, now: number): Markup {
-  const { fabric, record, incident } = view;
+  const { fabric, record } = view;
   const [last] = record.history;
-  const open = hasOpenIncident(view) ? incident : undefined;
+  const open = openIncidentOf(view);
   const muted = activeMutes(record, now).length;
   const facts = joined(
     [

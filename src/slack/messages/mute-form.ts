@@ -2,7 +2,7 @@ import type { ModalView } from '@slack/types';
 import { objectLabel } from '../../check/report/wording.js';
 import type { Report } from '../../model/report.js';
 import { ACTION } from '../action-ids.js';
-import { context, modal, option, plain } from '../blocks.js';
+import { context, input, modal, option, plain } from '../blocks.js';
 import type { Place } from '../place.js';
 
 const MAX_CHECKBOXES = 10;
@@ -23,29 +23,13 @@ export function muteForm(report: Report, checkId: string, place: Place | undefin
   return modal(
     'Mute findings',
     [
-      {
-        type: 'input',
-        block_id: 'suspects',
-        label: plain('Findings'),
-        element: { type: 'checkboxes', action_id: 'suspects', options: suspects, initial_options: suspects },
-      },
-      {
-        type: 'input',
-        block_id: 'length',
-        label: plain('For'),
-        element: { type: 'static_select', action_id: 'length', options: lengths, initial_option: lengths[1] },
-      },
-      {
-        type: 'input',
-        block_id: 'reason',
-        label: plain('Why'),
-        element: {
-          type: 'plain_text_input',
-          action_id: 'reason',
-          max_length: 200,
-          placeholder: plain('Such as a ticket or a planned change'),
-        },
-      },
+      input('suspects', 'Findings', { type: 'checkboxes', options: suspects, initial_options: suspects }),
+      input('length', 'For', { type: 'static_select', options: lengths, initial_option: lengths[1] }),
+      input('reason', 'Why', {
+        type: 'plain_text_input',
+        max_length: 200,
+        placeholder: plain('Such as a ticket or a planned change'),
+      }),
       context(
         'A muted finding opens no incident and is not announced. Checks still show it. /scout mutes lifts a mute.',
       ),

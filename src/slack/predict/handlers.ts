@@ -1,12 +1,12 @@
 import type { App } from '@slack/bolt';
-import type { InputBlock, ModalView } from '@slack/types';
+import type { ModalView } from '@slack/types';
 import * as z from 'zod';
 import { objectLabel } from '../../check/report/wording.js';
 import { ScoutError } from '../../model/errors.js';
 import { refOf } from '../../model/policy.js';
 import { checkFor, requireAccess, requireAllowance } from '../access.js';
 import { ACTION, reportRef } from '../action-ids.js';
-import { context, modal, plain, section } from '../blocks.js';
+import { context, input, modal, plain, section } from '../blocks.js';
 import type { Bot } from '../bot.js';
 import { mentionedObjects } from '../drill-down/parts.js';
 import { onAction, onSubmit, show, tell, threadOf, trust } from '../handlers/interaction.js';
@@ -61,19 +61,12 @@ export function handlePredictions(app: App, bot: Bot): void {
 }
 
 function changeForm(fabric: string, place: Place, canUpload: boolean): ModalView {
-  const field = (name: string, label: string, element: InputBlock['element']): InputBlock => ({
-    type: 'input',
-    block_id: name,
-    label: plain(label),
-    element: { ...element, action_id: name },
-    optional: canUpload,
-  });
   return modal(
     'Predict a change',
     [
       section(md`An APIC payload, a Terraform plan as JSON, Ansible's output, or a second policy for *${fabric}*.`),
-      field('pasted', 'Paste it', { type: 'plain_text_input', multiline: true }),
-      canUpload && field('uploaded', 'Or upload it', { type: 'file_input', max_files: MAX_FILES }),
+      input('pasted', 'Paste it', { type: 'plain_text_input', multiline: true }, canUpload),
+      canUpload && input('uploaded', 'Or upload it', { type: 'file_input', max_files: MAX_FILES }, true),
       context('The channel sees the prediction, and not the change.', !canUpload && NO_SCOPE),
     ],
     {

@@ -1,6 +1,7 @@
 // A change is read here, in the bot, so that what holds passwords is never in a job or in Redis.
 import type { Proposal } from '../../fabrics/preview.js';
 import { decodeChange, parseProposal } from '../../fabrics/read-proposal.js';
+import { isArchive } from '../../fabrics/saved-files/archive.js';
 import type { DeliveryOf } from '../../jobs/job-data.js';
 import { ScoutError } from '../../model/errors.js';
 import type { Destination } from '../../store/destination.js';
@@ -39,7 +40,7 @@ export async function readUploadedChange(
     const proposals: Proposal[] = [];
     for (const fileId of fileIds) {
       const { name, bytes } = await bot.files.download(fileId);
-      if (['504b', '1f8b'].includes(bytes.toString('hex', 0, 2))) {
+      if (isArchive(bytes)) {
         const advice =
           'For a plan, upload the output of "terraform show -json PLAN". An export needs the command line.';
         throw new ScoutError('bad-input', `${name} is an archive. ${advice}`);

@@ -1,7 +1,7 @@
 import type { Button } from '@slack/types';
 import * as z from 'zod';
 import type { Report } from '../../model/report.js';
-import { variant } from '../action-ids.js';
+import { storedId, variant } from '../action-ids.js';
 import { button, type Maybe } from '../blocks.js';
 
 /** As with the other ids, one never changes its meaning. */
@@ -15,7 +15,6 @@ export const REPAIR = {
   file: 'plan-file',
 } as const;
 
-const storedId = z.string().regex(/^[\w-]{1,64}$/);
 const placeInReport = z.int().nonnegative().optional();
 
 /** `suspect` and `switch` are places in the report's lists. In the drill-down, the modal's metadata names the check. */
@@ -26,8 +25,6 @@ export const planRequest = z.object({
   switch: placeInReport,
 });
 export type PlanRequest = z.output<typeof planRequest>;
-
-export const checkRef = z.object({ checkId: storedId });
 
 /** Everything else about a plan is read from the store, never from a button. */
 export const planRef = z.object({ planId: storedId });

@@ -7,6 +7,7 @@ import { approve, cancel, confirm, requireApprovable } from '../../repair/approv
 import { type Intent, interruptedBy, type Plan } from '../../repair/plan.js';
 import { RepairRecords } from '../../repair/repair-records.js';
 import { checkFor, requireAccess, requireAllowance } from '../access.js';
+import { reportRef } from '../action-ids.js';
 import { apologize, type Bot, inTime } from '../bot.js';
 import { because, CHANNEL_REFUSAL } from '../delivery/refusals.js';
 import {
@@ -21,7 +22,7 @@ import {
   trust,
 } from '../handlers/interaction.js';
 import { isRepeat } from '../handlers/report-handlers.js';
-import { checkRef, followUpRequest, type PlanRequest, planRef, planRequest, REPAIR } from './buttons.js';
+import { followUpRequest, type PlanRequest, planRef, planRequest, REPAIR } from './buttons.js';
 import { decisionBy, isOperator } from './operators.js';
 import { CONSENT, planningView, planView } from './plan-view.js';
 
@@ -34,7 +35,7 @@ export function handleRepairs(app: App, bot: Bot): void {
     const { report } = await checkFor(
       bot,
       interaction,
-      request.checkId ?? trust(checkRef, interaction.metadata).checkId,
+      request.checkId ?? trust(reportRef, interaction.metadata).checkId,
     );
     return askForPlan(bot, interaction, report.fabric, intentOf(report, request));
   });
@@ -96,12 +97,8 @@ async function askForPlan(
   await decisionBy(bot, interaction, fabric);
   await requireAllowance(bot, interaction);
   return async () => {
-    const view = planningView(fabric, intent.action);
-    const { modalId, triggerId } = interaction;
-    const opened = modalId
-      ? await bot.client.views.update({ view_id: modalId, view })
-      : await bot.client.views.open({ trigger_id: triggerId, view });
-    const viewId = modalId ?? opened.view?.id;
+    const opened = await show(bot, interaction, planningView(fabric, intent.action))();
+    const viewId = interaction.modalId ?? opened.view?.id;
     await inTime(bot, () => bot.queues.request({ ...work, viewId, reply: { ...work.reply, viewId } })).catch((error) =>
       bot.client.views.update({ view_id: viewId ?? '', view: noticeView(apologize(bot, error, id)) }),
     );

@@ -1,5 +1,6 @@
 import { ScoutError } from '../../model/errors.js';
 import type { Decision } from '../../repair/approvals.js';
+import { isUserGroup } from '../../settings/schema.js';
 import { requireAccess } from '../access.js';
 import type { Bot } from '../bot.js';
 import type { Asker } from '../place.js';
@@ -21,7 +22,7 @@ export async function decisionBy(bot: Bot, asker: Asker, fabric: string): Promis
 /** Groups are asked for anew each time, so that someone who has left one loses the right at once. */
 export async function isOperator({ settings: { operators }, client, log }: Bot, user: string): Promise<boolean> {
   if (operators.includes(user)) return true;
-  const groups = operators.filter((id) => id.startsWith('S'));
+  const groups = operators.filter(isUserGroup);
   const answers = await Promise.allSettled(groups.map((usergroup) => client.usergroups.users.list({ usergroup })));
   if (answers.some((answer) => answer.status === 'fulfilled' && answer.value.users?.includes(user))) return true;
   const failure = answers.find((answer) => answer.status === 'rejected');

@@ -4,7 +4,7 @@ import { sumOf } from '../../model/lists.js';
 import { count, shorten } from '../../model/words.js';
 import { canBeApplied, interruptedBy, type Plan } from '../../repair/plan.js';
 import { causeReminder, planTitle, verbOf } from '../../repair/wording.js';
-import { button, context, DIVIDER, type Maybe, modal, option, plain, section } from '../blocks.js';
+import { button, context, DIVIDER, input, type Maybe, modal, option, plain, section } from '../blocks.js';
 import { defuse, lines, literal, type Markup, md, when } from '../markup.js';
 import type { Place } from '../place.js';
 import { REPAIR } from './buttons.js';
@@ -111,16 +111,8 @@ function stepBlock({ title, writes: all }: RepairStep, index: number): KnownBloc
 }
 
 function consentBox(): KnownBlock {
-  return {
-    type: 'input',
-    block_id: CONSENT,
-    label: plain('Before you go on'),
-    element: {
-      type: 'checkboxes',
-      action_id: CONSENT,
-      options: [option('I accept that the traffic above will stop', 'yes')],
-    },
-  };
+  const options = [option('I accept that the traffic above will stop', 'yes')];
+  return input(CONSENT, 'Before you go on', { type: 'checkboxes', options });
 }
 
 function submitLabel(plan: Plan, { role, secondApprover }: PlanAudience): string {

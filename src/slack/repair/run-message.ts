@@ -3,6 +3,7 @@ import { count } from '../../model/words.js';
 import { interruptedBy, type Plan } from '../../repair/plan.js';
 import type { JournalMark, RepairOutcome, Run } from '../../repair/run.js';
 import { causeReminder, describeMark, outcomeRemarks, outcomeTitle, planTitle } from '../../repair/wording.js';
+import { isUserGroup } from '../../settings/schema.js';
 import { variant } from '../action-ids.js';
 import { actions, button, context, type Maybe, type Message, message, section } from '../blocks.js';
 import { joined, lines, literal, type Markup, md, mention, mentionGroup, when } from '../markup.js';
@@ -31,7 +32,7 @@ export function runMessage(plan: Plan, run: Run, operators: readonly string[]): 
 function approvalMessage(plan: Plan, operators: readonly string[]): Message {
   const others = operators.filter((id) => id !== plan.askedBy).slice(0, MAX_MENTIONS);
   const approvers = joined(
-    others.map((id) => (id.startsWith('S') ? mentionGroup(id) : mention(id))),
+    others.map((id) => (isUserGroup(id) ? mentionGroup(id) : mention(id))),
     ' ',
   );
   const ref = { planId: plan.id };
