@@ -3,10 +3,9 @@ import { ScoutError } from '../model/errors.js';
 import { type Environment, logLevelOf } from '../settings/environment.js';
 import { redactor } from '../settings/redact.js';
 import type { Settings } from '../settings/schema.js';
-import { slackConnection } from '../slack/connection.js';
 import { startEmbeddedRedis } from '../store/embedded-redis.js';
 import { readRedisAddress } from '../store/redis-address.js';
-import { type BotRole, startBotRole } from './bot-role.js';
+import type { BotRole } from './bot-role.js';
 import { type HttpRoute, listen, reply } from './http.js';
 import { Lifetime } from './lifetime.js';
 import { metricsRoute } from './metrics.js';
@@ -40,7 +39,8 @@ export async function startService(options: ServiceOptions): Promise<Service> {
   const log = createLog(logLevelOf(env), redact, options.logTo);
   const lifetime = new Lifetime(log);
   try {
-    const connection = role === 'worker' ? undefined : slackConnection(env);
+    // Slack's libraries are a third of a start, and a worker needs none.
+    const connection = role === 'worker' ? undefined : (await import('../slack/connection.js')).slackConnection(env);
     const redis = (await readRedisAddress(env, settings.baseFolder)) ?? {
       url: await startEmbedded(role, log, lifetime),
     };
@@ -48,7 +48,7 @@ export async function startService(options: ServiceOptions): Promise<Service> {
     const services = openServices(process, 'fail');
     const checkRedis = await watchRedis(services.store.redis, process);
 
-    const bot = connection && (await startBotRole(process, services, connection));
+    const bot = connection && (await (await import('./bot-role.js')).startBotRole(process, services, connection));
     if (role !== 'bot') startWorkerRole(process);
     const routes = [...healthRoutes(checkRedis, lifetime, bot), ...(bot?.routes ?? [])];
     const port = await serveHttp(process, options, routes, metricsRoute(services, checkRedis, env.SCOUT_METRICS_TOKEN));
