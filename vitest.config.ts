@@ -1,12 +1,16 @@
 import { defineConfig } from 'vitest/config';
 
-/** These wait on many real processes. `npm test` leaves them to `.ci/run`. */
+/** These start many real processes, or try many inputs. `npm test` leaves them to `.ci/run`. */
 const LONG = [
   'cli/eval',
-  'demo/{demo,failures}',
+  'demo/{command,demo,failures}',
+  'docs-commands',
   'evaluation/ovn',
+  'fabrics/aci/{dropped-input,real-export}',
+  'fabrics/aci/live/{command-line,kept-policy}',
   'fabrics/aci/repair/killed-worker',
-  'fabrics/ovn/agrees-with-trace',
+  'fabrics/ovn/{agrees-with-trace,ovn-fabric}',
+  'fabrics/ovs/agrees-with-trace',
   'jobs/{progress,shared-check,watch}',
   'repair/crash',
   'service/{faults,redis,secrets}',
