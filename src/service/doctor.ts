@@ -2,9 +2,8 @@
 import { resolve } from 'node:path';
 import type { Checker } from '../check/checker.js';
 import { openChecker } from '../check/open-fabric.js';
-import { Routes } from '../check/predict/routes.js';
 import { countSwitches, unreadSwitches } from '../check/report/wording.js';
-import { requirementEndsOf } from '../check/requirements/ends.js';
+import { holdFabric } from '../check/requirements/hold-fabric.js';
 import { readRequirements } from '../check/requirements/requirements.js';
 import type { Diagnosis } from '../fabrics/fabric.js';
 import { messageOf } from '../model/errors.js';
@@ -53,8 +52,9 @@ export async function diagnoseFabric(name: string, settings: Settings, env: Envi
 async function tryRequirements({ fabric }: Checker, path: string): Promise<Remark> {
   try {
     const requirements = await readRequirements(path);
-    const { epgs } = new Routes((await fabric.collect()).policy);
-    for (const requirement of requirements) requirementEndsOf(requirement, epgs);
+    const held = await holdFabric(await fabric.collect(), [], requirements);
+    const mistake = held.requirements?.find(({ status }) => status === 'error');
+    if (mistake) return failure('requirements', mistake.reason!, `Correct ${path}.`);
     return {
       test: 'requirements',
       ok: true,

@@ -87,23 +87,24 @@ function deploymentPart({ deployment, words }: Explanation): AnswerText['parts']
   return { heading: `On the ${wordsOf({ words }).switch[1]}`, lines: [...lines, ...rest.lines] };
 }
 
-export function capacityText({ fabric, switches, contracts, filters }: CapacityReport): AnswerText {
+export function capacityText(report: CapacityReport): AnswerText {
+  const { fabric, words, switches, contracts, filters } = report;
   const tight = switches.filter((entry) => fullness(entry) >= NEARLY_FULL);
   const read = switches.filter(({ used }) => used !== undefined);
   const costs = (objects: CapacityReport['contracts']): string[] =>
     objects.map(({ name, rules }) => `${name}: ${count(rules, 'rule')}`);
   return {
     tone: tight.length > 0 ? 'bad' : 'plain',
-    title: `TCAM use on ${fabric}${tight.length > 0 ? `: ${countSwitches(tight.length)} at ${percent(NEARLY_FULL)} or more` : ''}`,
+    title: `${words ? 'Table' : 'TCAM'} use on ${fabric}${tight.length > 0 ? `: ${countSwitches(tight.length, report)} at ${percent(NEARLY_FULL)} or more` : ''}`,
     parts: [
-      part('Fullest switches', read.map(describeUse)),
+      part(`Fullest ${wordsOf(report).switch[1]}`, read.map(describeUse)),
       part(
         'Not checked',
         switches.map(({ name, reason }) => reason && `${name}: ${reason}`),
       ),
       ...switches.flatMap(roomText).map(({ heading, lines }) => part(heading, lines)),
-      part('Contracts that cost the most', costs(contracts)),
-      part('Filters that cost the most', costs(filters)),
+      part(`${titleOf(report, 'contract', 1)} that cost the most`, costs(contracts)),
+      part(`${titleOf(report, 'filter', 1)} that cost the most`, costs(filters)),
     ],
   };
 }

@@ -2,6 +2,7 @@ import pLimit from 'p-limit';
 import type { Collection } from '../../fabrics/fabric.js';
 import { type CompiledPolicy, NONE, type ObjectRef, type PolicyObject, refOf } from '../../model/policy.js';
 import { UNJUDGED } from '../../model/rule-table.js';
+import type { Words } from '../../model/words.js';
 import { listedOn } from '../predict/rule-changes.js';
 import { RuleSources } from '../savings/candidate.js';
 import { findSavings } from '../savings/find-savings.js';
@@ -16,6 +17,7 @@ export const NEARLY_FULL = 0.9;
 
 export interface CapacityReport {
   fabric: string;
+  words?: Words;
   /** The fullest first. */
   switches: SwitchUse[];
   contracts: Cost[];
@@ -64,6 +66,7 @@ export async function capacityOn(collection: Collection, switchIds?: readonly st
   for (const use of advised.slice(0, MAX_ADVISED)) Object.assign(use, await roomOn(collection, sources, use.id));
   return {
     fabric: collection.name,
+    ...(policy.words && { words: policy.words }),
     switches,
     contracts: costliest(policy, copiesBySet, 'contract'),
     filters: costliest(policy, copiesBySet, 'filter'),
