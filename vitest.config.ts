@@ -15,19 +15,14 @@ const LONG = [
   'repair/crash',
   'service/{faults,redis,secrets}',
   'slack/{delivery,drill-down,incidents,repair/reinstall}',
-];
+].map((name) => `test/${name}.test.ts`);
 const isQuick = process.env.npm_lifecycle_event === 'test' && !process.env.SCOUT_TEST_NO_SKIP;
 
-export default defineConfig({
-  test: {
-    include: ['test/**/*.test.ts'],
-    exclude: isQuick ? LONG.map((name) => `test/${name}.test.ts`) : [],
-    // Generous, because many tests start real servers; no test asserts on elapsed time.
-    testTimeout: 60_000,
-    hookTimeout: 60_000,
-    maxWorkers: 3,
-    // Loading and warming up the code anew took more than a second a file. So a test must leave no global state behind.
-    isolate: false,
-    restoreMocks: true,
-  },
-});
+// Generous, because many tests start real servers; no test asserts on elapsed time.
+const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
+// Loading and warming up the code takes over a second, so these files share a process and its modules.
+const shared = { isolate: false, restoreMocks: true };
+const quick = { test: { name: 'quick', include: ['test/**/*.test.ts'], exclude: LONG, ...shared, ...limits } };
+const long = { test: { name: 'long', include: LONG, ...limits } };
+
+export default defineConfig({ test: { maxWorkers: 3, projects: isQuick ? [quick] : [quick, long] } });
