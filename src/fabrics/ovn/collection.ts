@@ -103,10 +103,12 @@ class OvnCollection {
       policyVersion,
       changes: this.changes,
       faults: [...this.northdFaults(), ...this.invalid.map((acl) => this.invalidFault(acl))],
-      gaps:
-        unbound.length > 0
+      gaps: [
+        ...compiled.gaps,
+        ...(unbound.length > 0
           ? [{ subject: `Port ${listOf(unbound)}`, reason: 'ovn-northd has given it no binding' }]
-          : [],
+          : []),
+      ],
       problems,
       notes: capture.notes,
       readSwitch: async (id) => this.asSwitchRead(await this.read(id)),

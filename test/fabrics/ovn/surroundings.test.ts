@@ -1,9 +1,10 @@
 // What real clouds have besides ACLs must raise no alarm, and Scout must refuse just the matches that OVN refuses.
 import { describe, expect, test } from 'vitest';
+import { trace } from '../../../src/index.js';
 import { addAcls, allowing } from '../../../src/simulation/ovn/cloud.js';
-import { flowsOn } from '../../../src/simulation/ovn/outages.js';
+import { deleteFlows, flowsOn, restoreFlows } from '../../../src/simulation/ovn/outages.js';
 import { threeTierCloud } from '../../../src/simulation/ovn/three-tier.js';
-import { hasOvn, loseFlows, reportOn, startLab } from '../../support/ovn.js';
+import { checkerOn, hasOvn, loseFlows, reportOn, startLab } from '../../support/ovn.js';
 
 const SURROUNDINGS = `
 lr-add router
@@ -38,6 +39,12 @@ set Logical_Switch_Port app1 dhcpv6_options=@dhcp6
 add Logical_Switch net dns_records @dns
 set Logical_Switch net other_config:mcast_snoop=true
 qos-add net to-lport 100 ip4 dscp=10`;
+
+const commands = (text: string) =>
+  text
+    .trim()
+    .split('\n')
+    .map((line) => line.split(' '));
 
 const MATCHES = [
   'tcp.dst == 80',
@@ -77,11 +84,7 @@ const MATCHES = [
 describe.skipIf(!hasOvn)('a real OVN', { timeout: 120_000 }, () => {
   test('with routers, NAT, a load balancer, DHCP and other kinds of port is healthy until an ACL is lost', async () => {
     const lab = await startLab(threeTierCloud());
-    await lab.nbctl(
-      ...SURROUNDINGS.trim()
-        .split('\n')
-        .map((line) => line.split(' ')),
-    );
+    await lab.nbctl(...commands(SURROUNDINGS));
     const egressFirewall = 'ip4.dst == 192.0.2.0/24 && ip4.src == $app_ip4';
     await addAcls(
       lab,
@@ -95,6 +98,62 @@ describe.skipIf(!hasOvn)('a real OVN', { timeout: 120_000 }, () => {
     await loseFlows(lab, 'hv2', /nw_dst=192.0.2.0\/24/);
     const { findings } = await reportOn(lab);
     expect(findings).toContainEqual(expect.objectContaining({ switch: 'hv2', to: 'net-router', effect: 'exposed' }));
+  });
+
+  test("judges what enters by a router's port, and names the ACLs of ports that it does not check", async () => {
+    const lab = await startLab(threeTierCloud());
+    await lab.nbctl(...commands(SURROUNDINGS), ['pg-add', 'firewall', 'net-router']);
+    await addAcls(lab, [{ ...allowing('firewall', 'from-lport', 'tcp.dst == 443'), action: 'drop' }]);
+    await lab.sync();
+    const { fabric } = await checkerOn(lab);
+    expect(await trace(await fabric.collect(), { from: '198.51.100.7', to: 'web1', traffic: 'tcp/443' })).toMatchObject(
+      { intended: 'deny' },
+    );
+    expect((await reportOn(lab)).verdict).toBe('consistent');
+
+    await loseFlows(lab, 'hv1', /reg14=.*tp_dst=443/);
+    const ofProvider = { owner: 'public', direction: 'from-lport', priority: 1, action: 'drop' } as const;
+    await addAcls(lab, [{ ...ofProvider, match: 'inport == "provider" && udp' }], ['public']);
+    await lab.sync();
+    expect(await reportOn(lab)).toMatchObject({
+      findings: expect.arrayContaining([
+        expect.objectContaining({ switch: 'hv1', from: 'net-router', effect: 'exposed' }),
+      ]),
+      notChecked: [{ subject: expect.stringMatching(/udp at port provider$/) }],
+    });
+  });
+
+  test('follows the connections that only a load balancer has tracked', async () => {
+    const cloud = threeTierCloud();
+    const acls = cloud.acls.map((acl) => ({ ...acl, action: acl.action.replace('-related', '') }));
+    const lab = await startLab({ ...cloud, acls });
+    await lab.nbctl(...commands(SURROUNDINGS));
+    await lab.sync();
+    expect((await reportOn(lab)).verdict).toBe('consistent');
+    await loseFlows(lab, 'hv3', /reg0=0x80\/0x80,.*tp_dst=5432/);
+    expect((await reportOn(lab)).findings[0]).toMatchObject({ switch: 'hv3', effect: 'blocked' });
+  });
+
+  test('misses the replies of connections that are no longer recorded', async () => {
+    // As in Kubernetes, no ACL is about what a port sends.
+    const cloud = threeTierCloud();
+    const lab = await startLab({ ...cloud, acls: cloud.acls.filter(({ direction }) => direction === 'to-lport') });
+    const flows = await flowsOn(lab, 'hv2');
+    const lose = async (pattern: RegExp, which: 0 | -1) => {
+      const [cookie] = /cookie=\w+,/.exec(flows.filter((flow) => pattern.test(flow)).at(which)!)!;
+      await deleteFlows(
+        lab,
+        'hv2',
+        flows.filter((flow) => flow.includes(cookie)),
+      );
+      return (await reportOn(lab)).findings.map(({ switch: chassis, effect }) => `${chassis} ${effect}`);
+    };
+    const asksByDefault = /priority=1,ct_state=-est/;
+    // Every packet to a port meets an ACL, so that default is of no use.
+    expect(await lose(asksByDefault, -1)).toEqual([]);
+    expect(await lose(asksByDefault, 0)).toContain('hv2 blocked');
+    await restoreFlows(lab, 'hv2');
+    expect(await lose(/reg0=0x2\/0x2002,.*ct\(commit/, -1)).toContain('hv2 blocked');
   });
 
   test('installs flows for just those matches that Scout can parse', async () => {

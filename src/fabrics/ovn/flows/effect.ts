@@ -10,6 +10,8 @@ export interface OvnFlowEffect {
   next?: number;
   /** On the way there, its connection is looked up. */
   tracks?: boolean;
+  /** Its connection is recorded. */
+  commits?: boolean;
   /** It is sent out of the bridge. */
   leaves?: boolean;
   /** The action that Scout cannot follow. */
@@ -26,6 +28,7 @@ export function readEffect(actions: string): OvnFlowEffect {
     const [, table] = /^(?:resubmit\(,|goto_table:|ct\((?:[^(]*,)?table=)(\d+)/.exec(action) ?? [];
     const write = action === 'ct_clear' ? CT_STATES.untracked : readWrite(action);
     const spoilt = bitsOf(/^(?:move:.*->|pop:)(.+)$/.exec(action)?.[1] ?? '');
+    if (action.startsWith('ct(commit')) effect.commits = true;
     // OVN goes on once, as a flow's last action. What precedes that would be a call, whose results are not known.
     if (effect.next !== undefined) effect.unknown ??= `a call of table ${effect.next}`;
     if (table !== undefined) Object.assign(effect, { next: Number(table), tracks: action.startsWith('ct(') });

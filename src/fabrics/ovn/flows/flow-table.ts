@@ -18,7 +18,7 @@ export interface FlowGroup extends OvnFlowMatch {
   form: 'plain' | 'conjunction' | 'clauses';
 }
 
-const EVERY_PORT = 0;
+export const EVERY_PORT = 0;
 const EVERY_DATAPATH = -1;
 const DEFAULT_PRIORITY = 32768;
 const KEY_TERM = /(?:^|,)(?:(priority|conj_id|metadata|reg14|reg15)=(\w+)|(?:nw|ipv6)_(?:src|dst)=[\da-f.:/]+)(?=,|$)/g;
@@ -26,6 +26,8 @@ const CLAUSE = /conjunction\((\d+),(\d+)\/(\d+)\)/g;
 /** OVN's own exceptions to every ACL: DHCP and DNS answers that it makes itself, and its service monitor. */
 const OWN_TRAFFIC = /dl_(src|dst)=[\w:]{17}(,|$)|tp_src=53(,|$)/;
 const OWN_PRIORITIES = [110, 34000];
+/** For load balancers, fragments have a way of their own to the connection tracker. */
+const FRAGMENTS_PRIORITY = 115;
 const DROP = readEffect('drop');
 
 /** Some flows, by port. */
@@ -130,13 +132,18 @@ function readFlow(reader: FlowReader, { cookie, selector, actions }: FlowLine, g
     from = KEY_TERM.lastIndex;
   }
   rest += selector.slice(from);
-  if (OWN_PRIORITIES.includes(priority) && OWN_TRAFFIC.test(rest) && actions.includes('resubmit')) return undefined;
+  if (isException(priority, rest, actions)) return undefined;
   // A packet has no outport yet when it meets the ACLs of `from-lport`.
   if (other !== EVERY_PORT && guarded === 'reg14') return undefined;
   let match = reader.matchOf(rest);
   if (other !== EVERY_PORT)
     match = { ...match, headers: reader.packets.all(match.headers, reader.packets.equal('inport', other)) };
   return { cookie, priority, datapath, port, conjunction, match, addresses, does: reader.actionsOf(actions) };
+}
+
+function isException(priority: number, match: string, actions: string): boolean {
+  if (priority === FRAGMENTS_PRIORITY) return match.includes('nw_frag=yes') && actions.includes('ct(table=');
+  return OWN_PRIORITIES.includes(priority) && OWN_TRAFFIC.test(match) && actions.includes('resubmit');
 }
 
 /** The flows of one table that apply to one logical switch. */

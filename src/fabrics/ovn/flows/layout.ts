@@ -3,6 +3,7 @@
 import { groupBy } from '../../../model/lists.js';
 import type { LogicalFlow } from '../database/rows.js';
 import { type AclStage, STAGES } from '../packets.js';
+import { type Registers, readBits } from './registers.js';
 
 /** For each stage, its name before OVN 23.06 and since. */
 const ACL_STAGES: Record<AclStage, readonly [string, string]> = {
@@ -13,11 +14,19 @@ const ACL_STAGES: Record<AclStage, readonly [string, string]> = {
 export const ACL_STAGE_NAMES: readonly string[] = Object.values(ACL_STAGES).flat();
 
 /** The stages that track connections and judge by ACLs. Scout follows packets through these. */
-const FOLLOWED = /^ls_(in|out)_(pre_acl|pre_stateful|acl(_\w+)?)$/;
+const FOLLOWED = /^ls_(in|out)_(pre_acl|pre_lb|pre_stateful|acl(_\w+)?)$/;
+
+/** How the ACLs' logical flows ask a later stage to record a connection. */
+const ASK_TO_COMMIT = 'reg0[1] = 1';
+export const ASKED_TO_COMMIT: Registers = readBits('reg0', '0x2')!.value;
 
 /** The tables of a logical switch's ingress or egress pipeline. */
 export interface Pipeline {
   followed: ReadonlySet<number>;
+  /** Of those, the one that has connections tracked for the sake of load balancers. */
+  balancing?: number;
+  /** Where connections are recorded, so that their replies are known. */
+  commits?: number;
   /** Of the other tables, those that have a default. Without it, they drop all that they have no flow for. */
   passed: readonly number[];
 }
@@ -66,10 +75,7 @@ export function findLayout(
       return `none of its flows has the cookie of a logical flow of ${prefix}*, so its tables cannot be found`;
 
     const tables = new Map([...ids].map(([name, id]) => [name, id + votes[0]!]));
-    const pipeline = {
-      followed: new Set([...tables].flatMap(([name, table]) => (FOLLOWED.test(name) ? table : []))),
-      passed: [...new Set(own.filter(isPassedDefault).map((flow) => tables.get(stageNameOf(flow))!))],
-    };
+    const pipeline = pipelineOf(own, tables, prefix);
     for (const stage of stages) {
       const [before, since] = ACL_STAGES[stage];
       const [acls, last] = tables.has(since)
@@ -80,6 +86,16 @@ export function findLayout(
     }
   }
   return layout;
+}
+
+/** `tables` are by the stage's name. */
+function pipelineOf(flows: readonly LogicalFlow[], tables: ReadonlyMap<string, number>, prefix: string): Pipeline {
+  return {
+    followed: new Set([...tables].flatMap(([name, table]) => (FOLLOWED.test(name) ? table : []))),
+    balancing: tables.get(`${prefix}pre_lb`),
+    commits: flows.some(({ actions }) => actions.includes(ASK_TO_COMMIT)) ? tables.get(`${prefix}stateful`) : undefined,
+    passed: [...new Set(flows.filter(isPassedDefault).map((flow) => tables.get(stageNameOf(flow))!))],
+  };
 }
 
 function isPassedDefault(flow: LogicalFlow): boolean {

@@ -1,14 +1,15 @@
 // A chassis's flows as rules, checkpoint by checkpoint. Of the policy it takes only which ports and packets to judge.
-import { BddLimitError, EMPTY } from '../../../bdd/bdd.js';
+import { type Bdd, BddLimitError, EMPTY, FULL } from '../../../bdd/bdd.js';
 import { memoized } from '../../../bdd/memoized.js';
 import { ScoutError } from '../../../model/errors.js';
 import type { LogicalFlow } from '../database/rows.js';
-import type { AclStage, OvnPackets } from '../packets.js';
+import { type AclStage, type OvnPackets, STATE } from '../packets.js';
 import type { Checkpoint } from '../policy/checkpoints.js';
 import { DumpReader } from './dump.js';
-import { type DatapathTable, FlowReader, type Guarded, TableReader } from './flow-table.js';
-import { cookieOf, findLayout, type Pipeline, type PipelineLayout, stageOf } from './layout.js';
-import { type ActualRule, StageReader } from './stage-reader.js';
+import { type DatapathTable, EVERY_PORT, type FlowGroup, FlowReader, type Guarded, TableReader } from './flow-table.js';
+import { ASKED_TO_COMMIT, cookieOf, findLayout, type Pipeline, type PipelineLayout, stageOf } from './layout.js';
+import { CT_STATES, type Registers } from './registers.js';
+import { type ActualRule, applies, isDefault, StageReader } from './stage-reader.js';
 
 export class ChassisFlows {
   /** Tables that drop a logical switch's packets for want of their default flow. */
@@ -58,8 +59,13 @@ export class ChassisFlows {
 
   /** Highest priority first. What no rule matches is dropped. */
   rulesAt(checkpoint: Checkpoint): ActualRule[] {
-    const { stage, port, requests, replies } = checkpoint;
+    const { stage, port, requests } = checkpoint;
     const [datapath, key] = [port.switch.datapath!, port.key!];
+    const opposite = stage === 'to-lport' ? 'from-lport' : 'to-lport';
+    const replies =
+      checkpoint.replies === EMPTY
+        ? EMPTY
+        : this.packets.sets.and(checkpoint.replies, this.committed(opposite, datapath, key));
     const tables = this.layout[stage];
     if (!tables && this.layout['from-lport'])
       return [requests, replies].map((headers) => ({ priority: 0, headers, verdict: 'permit' }));
@@ -84,7 +90,7 @@ export class ChassisFlows {
     const isSpecial = [...tables.pipeline.followed].some((table) => tableAt(table).names(port) && isAround(table));
     const key = `${stage} ${datapath} ${isSpecial && port}`;
     if (!this.stages.has(key))
-      this.stages.set(key, new StageReader(this.packets, tables, tableAt, isSpecial ? port : 0));
+      this.stages.set(key, new StageReader(this.packets, tables, tableAt, isSpecial ? port : EVERY_PORT));
     return this.stages.get(key)!;
   }
 
@@ -94,6 +100,39 @@ export class ChassisFlows {
     const own = this.tables.get(key) ?? this.tables.set(key, new TableReader(this.reader, table, guarded)).get(key)!;
     own.catchUp(this.dump.tables.get(table));
     return own;
+  }
+
+  /** The families of connections that the pipeline of `stage` records. No other has replies. */
+  private committed(stage: AclStage, datapath: number, port: number): Bdd {
+    const { packets } = this;
+    const { sets } = packets;
+    const tables = this.layout[stage];
+    if (tables?.pipeline.commits === undefined) return FULL;
+    const headersIn = (table: number, registers: Registers, does: (group: FlowGroup) => unknown): Bdd => {
+      const groups = this.tableOf(table, stage).of(datapath).groupsFor(EVERY_PORT);
+      return packets.any(groups.flatMap((group) => (does(group) && applies(group, registers) ? group.headers : [])));
+    };
+    const recorded = headersIn(tables.pipeline.commits, ASKED_TO_COMMIT, ({ effect }) => effect.commits);
+    // An ACL's flows ask for that themselves. For what no ACL matches, a default flow does.
+    const asking = headersIn(
+      tables.acls,
+      CT_STATES.new.value,
+      (group) => isDefault(group) && group.effect.writes.value & ASKED_TO_COMMIT,
+    );
+    const unasked = packets.all(sets.minus(packets.ip, asking), packets.equal('state', STATE.new));
+    if (unasked === EMPTY) return recorded;
+    const reader = this.stageAt(stage, datapath, port);
+    const byDefault = reader
+      .rulesFor(port, reader.arrivals(), unasked)
+      .reduceRight(
+        (passing, { priority, headers, verdict }) =>
+          priority === 0 && verdict === 'permit' ? headers : sets.minus(passing, headers),
+        EMPTY,
+      );
+    return sets.minus(
+      recorded,
+      packets.any([packets.ip4, packets.ip6].filter((family) => sets.and(family, byDefault) !== EMPTY)),
+    );
   }
 
   private isBroken({ passed }: Pipeline, datapath: number): boolean {

@@ -207,6 +207,8 @@ export class StageReader {
       const branches: Branch[] = [];
       let open = FULL;
       for (const group of this.groupsIn(table, this.port, [{ headers: FULL, registers }])) {
+        // What load balancers do is outside the check, save that they have connections tracked.
+        if (table === this.tables.pipeline.balancing && group.priority > 0 && !passesOn(group)) continue;
         const headers = applies(group, registers) ? this.packets.sets.and(open, group.headers) : EMPTY;
         if (headers !== EMPTY) branches.push(...this.within(headers, this.follow(group, registers)));
         open = this.packets.sets.minus(open, headers);
@@ -233,8 +235,16 @@ export class StageReader {
   }
 }
 
-function applies({ condition }: FlowGroup, registers: Registers): boolean {
+function passesOn({ unknown, effect }: FlowGroup): boolean {
+  return !unknown && !effect.unknown && effect.next !== undefined;
+}
+
+export function applies({ condition }: FlowGroup, registers: Registers): boolean {
   return (registers & condition.mask) === condition.value;
+}
+
+export function isDefault({ priority }: FlowGroup): boolean {
+  return priority <= DEFAULT_PRIORITY;
 }
 
 function ruleOf(priority: number, headers: Bdd, branch: Branch, by = branch.by): ActualRule {
@@ -251,9 +261,7 @@ function ruleOf(priority: number, headers: Bdd, branch: Branch, by = branch.by):
 /** Where the last rule is OVN's default, writes it as the policy's side does: once, at priority 0. */
 function withDefault(rules: ActualRule[]): ActualRule[] {
   const last = rules.at(-1)!;
-  const isDefault = ({ by, verdict }: ActualRule): boolean =>
-    (by?.priority ?? 2) <= DEFAULT_PRIORITY && verdict === last.verdict;
-  const start = rules.findLastIndex((rule) => !isDefault(rule)) + 1;
+  const start = rules.findLastIndex(({ by, verdict }) => !by || !isDefault(by) || verdict !== last.verdict) + 1;
   return start === rules.length ? rules : [...rules.slice(0, start), { ...last, priority: 0 }];
 }
 

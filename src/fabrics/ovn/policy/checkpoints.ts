@@ -42,12 +42,16 @@ interface Applied extends Matched {
 }
 
 const REPLY_PRIORITY = priorityIn(0, 65532);
+/** The types of port that lead to another network. */
+const LINKS = ['router', 'localnet', 'l2gateway', 'vtep'];
 const UNTRACKED = 'eth.mcast || (udp.src == 546 && udp.dst == 547)';
 
 export class Checkpoints {
   readonly all: Checkpoint[] = [];
   /** ACLs of equal priority that disagree on some packets. OVN leaves those undefined, so they are not judged. */
   readonly ties = new Map<Acl, Acl>();
+  /** ACLs that are meant for a port which has no checkpoint, each with such a port. */
+  readonly outside = new Map<Acl, Port>();
   private readonly matches: MatchSets;
   private readonly spaces = memoized((stage: AclStage) => this.spaceOf(stage));
 
@@ -73,18 +77,27 @@ export class Checkpoints {
         this.addPort({ port, chassis }, applied, isStateful, fallback);
       }
     }
+    this.findOutside(own, aclsAt);
   }
 
-  /** Only what leaves by a router's port is judged there, and OVN tracks no connection for it. */
+  /** Beside a machine's port, the flows of an ACL that names no port are judged there. */
+  private findOutside({ ports }: LogicalSwitch, aclsAt: ReadonlyMap<Port, readonly Acl[]>): void {
+    const hasVif = ports.some(({ role }) => role === 'vif');
+    const links = ports.filter(({ row }) => LINKS.includes(row.type));
+    if (!hasVif && links.length < 2) return;
+    for (const port of links.filter(({ role }) => !hasVif || role === 'other'))
+      for (const acl of aclsAt.get(port)!) if (!hasVif || this.matches.names(acl, port)) this.outside.set(acl, port);
+  }
+
   private addPort(
     place: Pick<Checkpoint, 'port' | 'chassis'>,
     applied: readonly Applied[],
     isStateful: boolean,
     fallback: AclAction,
   ): void {
-    const isVif = place.port.role === 'vif';
-    for (const stage of isVif ? STAGES : (['to-lport'] as const)) {
-      const replies = isStateful && isVif ? this.repliesAt(stage, applied) : EMPTY;
+    for (const stage of STAGES) {
+      // OVN tracks no connection at a router's port.
+      const replies = isStateful && place.port.role === 'vif' ? this.repliesAt(stage, applied) : EMPTY;
       const here = applied.filter(({ acl, possible }) => acl.stage === stage && possible !== EMPTY);
       const requests = this.requestsAt(stage, here);
       const rules = [

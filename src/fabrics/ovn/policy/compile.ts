@@ -1,10 +1,11 @@
 import { memoized } from '../../../bdd/memoized.js';
-import type { ConfigProblem } from '../../../model/fabric-state.js';
+import type { ConfigProblem, Gap } from '../../../model/fabric-state.js';
 import { groupBy } from '../../../model/lists.js';
 import { MatchPool } from '../../../model/match-pool.js';
 import { type CompiledPolicy, NONE, type ObjectIndex, type Origin, refOf } from '../../../model/policy.js';
 import { PolicyBuilder } from '../../../model/policy-builder.js';
 import { ACTIONS, BY_ADDRESS, type RuleKey } from '../../../model/rule.js';
+import { listOf } from '../../../model/words.js';
 import { OvnPackets } from '../packets.js';
 import { type Checkpoint, Checkpoints } from './checkpoints.js';
 import {
@@ -24,6 +25,7 @@ export interface OvnPolicy {
   networks: readonly Network[];
   checkpoints: readonly Checkpoint[];
   problems: ConfigProblem[];
+  gaps: Gap[];
   keyOf(checkpoint: Checkpoint): RuleKey;
 }
 
@@ -35,11 +37,23 @@ export function compile(
   const compiler = new Compiler();
   for (const each of chassis) compiler.builder.object(chassisObject(each));
   const checkpoints = networks.flatMap((network) => compiler.add(network));
-  const { builder, packets, problems } = compiler;
+  const { builder, packets, problems, outside } = compiler;
   const policy = { ...builder.build(), words: OVN_WORDS };
   tellApart(policy);
   const named = problems.map(([object, message]) => ({ object: refOf(policy.objects[object]!), message }));
-  return { policy, packets, networks, checkpoints, problems: named, keyOf: (checkpoint) => compiler.keyOf(checkpoint) };
+  const gaps = [...groupBy(outside, ([, port]) => port)].map(([port, acls]) => ({
+    subject: `ACL ${listOf(acls.map(([contract]) => policy.objects[contract]!.name))} at port ${portObject(port).name}`,
+    reason: 'Scout checks only the ports of machines and pods, and those of distributed routers beside them',
+  }));
+  return {
+    policy,
+    packets,
+    networks,
+    checkpoints,
+    problems: named,
+    gaps,
+    keyOf: (checkpoint) => compiler.keyOf(checkpoint),
+  };
 }
 
 type Source = Origin & { peer: ObjectIndex };
@@ -48,13 +62,14 @@ class Compiler {
   readonly packets = new OvnPackets();
   readonly builder = new PolicyBuilder(new MatchPool(this.packets));
   readonly problems: [ObjectIndex, string][] = [];
+  readonly outside: [ObjectIndex, Port][] = [];
   private readonly scopes = new Map<LogicalSwitch, number>();
   private readonly scopesInUse = new Set<number>();
   private readonly sitesOf = memoized((name: string) => [this.builder.site([name])]);
 
   add(network: Network): Checkpoint[] {
     const { builder, packets } = this;
-    const { all, ties } = new Checkpoints(packets, network);
+    const { all, ties, outside } = new Checkpoints(packets, network);
     const checkpoints = groupBy(all, ({ port }) => port);
     const hostsOf = (ports: Iterable<Port>): string[] => [
       ...new Set(
@@ -77,6 +92,7 @@ class Compiler {
     for (const [acl, { contract }] of sourceOf) {
       if (acl.invalid)
         this.problems.push([contract, `OVN cannot parse its match, so it has no effect: ${acl.invalid}`]);
+      if (outside.has(acl)) this.outside.push([contract, outside.get(acl)!]);
       const rival = ties.get(acl)?.row._uuid;
       if (rival)
         this.problems.push([

@@ -61,17 +61,22 @@ export class PacketEnds {
     const legsAt = (
       port: Port | undefined,
       isOwn: (checkpoint: Checkpoint) => boolean,
-      entry: Port | undefined,
+      inport: Port | undefined,
     ): CheckpointVisit[] =>
       (this.checkpoints.get(port!) ?? []).filter(isOwn).map((checkpoint) => ({
         checkpoint,
-        inport: BigInt(entry?.key ?? 0),
+        inport: BigInt(inport?.key ?? 0),
         macs: [macOf(sender, checkpoint), macOf(receiver, checkpoint)],
       }));
+    const [exit, entry] = isLocal ? [] : [routerOf(sender), routerOf(receiver)];
+    // A packet is routed on its sender's chassis, which Scout checks for a logical switch only if that has a port there.
+    const isChecked = this.checkpoints.get(entry!)?.some(({ chassis }) => chassis === sender?.chassis);
+    const routedOn = (isChecked ? sender : receiver)?.chassis;
     const legs = [
       ...legsAt(sender, ({ stage }) => stage !== 'to-lport', sender),
-      ...(isLocal ? [] : legsAt(routerOf(sender), ({ chassis }) => chassis === sender?.chassis, sender)),
-      ...legsAt(receiver, ({ stage }) => stage === 'to-lport', isLocal ? sender : routerOf(receiver)),
+      ...legsAt(exit, ({ stage, chassis }) => stage === 'to-lport' && chassis === sender?.chassis, sender),
+      ...legsAt(entry, ({ stage, chassis }) => stage !== 'to-lport' && chassis === routedOn, entry),
+      ...legsAt(receiver, ({ stage }) => stage === 'to-lport', isLocal ? sender : entry),
     ];
     const canMeet = from.addresses.some((own) => to.addresses.some((other) => addressBits(own) === addressBits(other)));
     return {

@@ -57,6 +57,13 @@ export class MatchSets {
     );
   }
 
+  /** Whether an ACL names `port` as one that it guards, by itself or by a group. */
+  names(acl: Acl, port: Port): boolean {
+    return acl.match.portTests.some(
+      (test) => test.side === guardedSide(acl) && this.portSet(test, acl, port, undefined) === FULL,
+    );
+  }
+
   private named({ names, groups }: PortTest, own: LogicalSwitch): Port[] {
     const { network } = this;
     const ports = [
