@@ -5,6 +5,7 @@ import type { Collection, Fabric, Focus } from '../fabrics/fabric.js';
 import type { Signature } from '../model/events.js';
 import type { Algorithm, Report } from '../model/report.js';
 import { differs } from '../model/switch-result.js';
+import { wordsOf } from '../model/words.js';
 import { advanceBaseline, type Baseline, type Recovery } from './baseline.js';
 import { compareSwitches, type OnProgress } from './compare-switches.js';
 import { findObject } from './find-object.js';
@@ -103,7 +104,7 @@ export function focusOf({ onlySwitch, scope }: CheckOptions): Focus | undefined 
 }
 
 export function switchesToCheck({ policy }: Collection, { onlySwitch, scope }: CheckOptions = {}): string[] {
-  if (onlySwitch !== undefined) return [findObject(policy.switches, onlySwitch, 'switch').id];
+  if (onlySwitch !== undefined) return [findObject(policy.switches, onlySwitch, wordsOf(policy).switch[0]).id];
   const wanted = scope && new Set(scope);
   return policy.switches.map(({ id }) => id).filter((id) => wanted?.has(id) ?? true);
 }

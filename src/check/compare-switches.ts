@@ -7,11 +7,11 @@ import { type Excuse, type PairOnSwitch, packStatus } from '../model/pair-status
 import type { CompiledPolicy, RuleId } from '../model/policy.js';
 import { type RuleTable, UNJUDGED } from '../model/rule-table.js';
 import type { CheckedSwitch, Difference, SwitchResult } from '../model/switch-result.js';
-import { count } from '../model/words.js';
+import { count, type Words } from '../model/words.js';
 import { allowingUnplaced, unplacedRules } from './unplaced.js';
 
 /** `differences` describes each switch that differs so far. */
-export type Progress = [done: number, total: number, differences?: readonly string[]];
+export type Progress = [done: number, total: number, differences?: readonly string[], words?: Words];
 export type OnProgress = (...progress: Progress) => void;
 
 interface PolicyMemory {
@@ -36,7 +36,9 @@ export async function compareSwitches(
     return await limit.map(switchIds, async (id) => {
       const result = await recallOrCompare(collection, id);
       onResult?.(result);
-      onProgress?.(++done, switchIds.length);
+      const { words } = collection.policy;
+      if (words) onProgress?.(++done, switchIds.length, [], words);
+      else onProgress?.(++done, switchIds.length);
       return result;
     });
   } finally {

@@ -19,9 +19,9 @@ const batchProgress = z.object({ format: z.literal(1), done: z.int(), difference
 
 /** Edits the answer to a person's check. Progress that is lost costs nothing. */
 export function progressOf({ queues, log }: Services, { id, fabric, reply, brief }: WorkOf<'check'>): OnProgress {
-  return (done, total, differences = []) => {
+  return (done, total, differences = [], words) => {
     if (brief) return;
-    const lines = [`Checking ${fabric}: ${formatNumber(done)} of ${countSwitches(total)} compared…`];
+    const lines = [`Checking ${fabric}: ${formatNumber(done)} of ${countSwitches(total, { words })} compared…`];
     if (differences.length > 0) lines.push(`So far, not yet confirmed: ${listOf(differences, MAX_DIFFERENCES_SHOWN)}.`);
     queues
       .post(id, reply, { type: 'progress', text: lines.join(' ') }, done)
@@ -40,7 +40,7 @@ export async function runBatch(services: WorkerServices, job: Job, data: WorkOf<
       const { done, differences } = await addUp(services, data, progress);
       const isLong = now() - parent!.timestamp >= PROGRESS_EVERY_MS;
       if (isLong && done > 0 && (await isTurn(services, data.id)))
-        progressOf(services, asked)(done, data.total, differences);
+        progressOf(services, asked)(done, data.total, differences, progress[3]);
     } catch (err) {
       log.debug({ err }, 'progress was not counted');
     }

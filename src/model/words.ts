@@ -38,7 +38,10 @@ export function printableJson(json: string): string {
 }
 
 /** A fabric's own words, each in the singular and the plural. */
-export type Words = Record<'switch' | 'vrf' | 'epg' | 'contract' | 'filter' | 'pair', readonly [string, string]>;
+export type Words = Record<
+  'switch' | 'vrf' | 'epg' | 'contract' | 'filter' | 'pair' | 'table' | 'entry',
+  readonly [string, string]
+>;
 
 const PAPER_WORDS: Words = {
   switch: ['switch', 'switches'],
@@ -47,6 +50,8 @@ const PAPER_WORDS: Words = {
   contract: ['contract', 'contracts'],
   filter: ['filter', 'filters'],
   pair: ['EPG pair', 'EPG pairs'],
+  table: ['TCAM', 'TCAMs'],
+  entry: ['rule', 'rules'],
 };
 
 /** The words of a policy, a report or an answer. */

@@ -4,6 +4,7 @@ import type { Check, Knowledge } from '../check/checker.js';
 import { switchName } from '../check/report/wording.js';
 import type { Blocker } from '../fabrics/repairer.js';
 import type { Fault, Signature } from '../model/events.js';
+import { wordsOf } from '../model/words.js';
 import type { DifferenceKind, RepairSelection } from './targets.js';
 
 /** By switch, the active fault that would defeat a write there. The controller's is under `undefined`. */
@@ -53,7 +54,7 @@ export function obstacles(
     blockers.set(result.id, {
       switch: result.id,
       reason: `${switchName(report, result.id)} could not be read: ${result.reason.replace(/\.$/, '')}.`,
-      mend: cause?.nextStep ?? 'Make the switch readable, then check again.',
+      mend: cause?.nextStep ?? `Make the ${wordsOf(report).switch[0]} readable, then check again.`,
     });
   }
   return [...blockers.values()];

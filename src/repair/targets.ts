@@ -5,6 +5,7 @@ import { digestOf } from '../io/digest.js';
 import { type CompiledPolicy, NONE, objectKey } from '../model/policy.js';
 import type { Rule } from '../model/rule.js';
 import type { CheckedSwitch } from '../model/switch-result.js';
+import { wordsOf } from '../model/words.js';
 import type { RepairScope } from './plan.js';
 
 export type DifferenceKind = 'missing' | 'extra';
@@ -36,7 +37,8 @@ export function select(
   scope: RepairScope,
   side: DifferenceKind,
 ): RepairSelection {
-  const onlySwitch = scope.switch === undefined ? undefined : findObject(policy.switches, scope.switch, 'switch');
+  const onlySwitch =
+    scope.switch === undefined ? undefined : findObject(policy.switches, scope.switch, wordsOf(policy).switch[0]);
   const wanted = scope.suspect && objectKey(scope.suspect);
   const place = culprits.findIndex(({ object, alternatives }) =>
     [object, ...alternatives].some((ref) => objectKey(ref) === wanted),

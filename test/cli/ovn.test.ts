@@ -23,6 +23,6 @@ describe.skipIf(!hasOvn)('on OVN', () => {
     expect(doctor.stdout).toMatch(/✗ bad: requirements: .*"web9"/);
 
     const { stdout } = await scout(['capacity', 'good'], { cwd });
-    expect(stdout).toMatch(/^Table use on good\s+Fullest chassis\n.*^ACLs that cost the most/ms);
+    expect(stdout).toMatch(/^Flow table use on good\s+Fullest chassis\n.*^ACLs that cost the most/ms);
   });
 });

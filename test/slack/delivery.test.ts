@@ -79,7 +79,7 @@ describe('an edit that Slack refuses', () => {
     slack.misbehave.apiError('chat.update', error, { times });
     await queues.work.pause();
     await user.command('/scout capacity');
-    await slack.waitForMessage('Reading the TCAM use');
+    await slack.waitForMessage('Counting the rules');
     await queues.work.resume();
     expect(await slack.waitForMessage('Fullest switches')).toBe(slack.posts[messages - 1]);
   });

@@ -29,7 +29,7 @@ export function localize(evidence: Evidence, { algorithm, scoreThreshold = 1 }: 
 
 function toCulprits(risks: SharedRisk[], remark: string, model: RiskModel, evidence: Evidence): Culprit[] {
   const explained = missingByObject(risks, evidence);
-  const ending = `${evidence.switches.length > 1 ? ', counted per switch' : ''}${remark}.`;
+  const ending = `${evidence.switches.length > 1 ? `, counted per ${wordsOf(evidence.policy).switch[0]}` : ''}${remark}.`;
   return risks.map((risk) => ({
     object: refOf(evidence.policy.objects[risk.object]!),
     alternatives: [],

@@ -2,7 +2,7 @@
 import type { PairStatus } from '../../model/pair-status.js';
 import type { ObjectKind } from '../../model/policy.js';
 import type { ReportedChange } from '../../model/report.js';
-import { count, formatNumber, listOf, percent, wordsOf } from '../../model/words.js';
+import { count, formatNumber, listOf, percent, type Words, wordsOf } from '../../model/words.js';
 import {
   CHANGE_VERBS,
   capitalize,
@@ -88,16 +88,20 @@ function deploymentPart({ deployment, words }: Explanation): AnswerText['parts']
 }
 
 export function capacityText(report: CapacityReport): AnswerText {
-  const { fabric, words, switches, contracts, filters } = report;
+  const { fabric, switches, contracts, filters } = report;
+  const words = wordsOf(report);
   const tight = switches.filter((entry) => fullness(entry) >= NEARLY_FULL);
   const read = switches.filter(({ used }) => used !== undefined);
   const costs = (objects: CapacityReport['contracts']): string[] =>
     objects.map(({ name, rules }) => `${name}: ${count(rules, 'rule')}`);
   return {
     tone: tight.length > 0 ? 'bad' : 'plain',
-    title: `${words ? 'Table' : 'TCAM'} use on ${fabric}${tight.length > 0 ? `: ${countSwitches(tight.length, report)} at ${percent(NEARLY_FULL)} or more` : ''}`,
+    title: `${capitalize(words.table[0])} use on ${fabric}${tight.length > 0 ? `: ${countSwitches(tight.length, report)} at ${percent(NEARLY_FULL)} or more` : ''}`,
     parts: [
-      part(`Fullest ${wordsOf(report).switch[1]}`, read.map(describeUse)),
+      part(
+        `Fullest ${words.switch[1]}`,
+        read.map((use) => describeUse(use, words)),
+      ),
       part(
         'Not checked',
         switches.map(({ name, reason }) => reason && `${name}: ${reason}`),
@@ -109,10 +113,10 @@ export function capacityText(report: CapacityReport): AnswerText {
   };
 }
 
-function describeUse(use: SwitchUse): string {
+function describeUse(use: SwitchUse, words: Words): string {
   const { name, used = 0, limit, expected } = use;
   const need = `the policy needs ${count(expected, 'rule')}`;
-  if (!limit) return `${name}: holds ${count(used, 'rule')}, limit unknown; ${need}`;
+  if (!limit) return `${name}: holds ${count(used, ...words.entry)}, limit unknown; ${need}`;
   const filled = Math.min(10, Math.round(fullness(use) * 10));
   const bar = '▰'.repeat(filled) + '▱'.repeat(10 - filled);
   return `${bar} ${name}: ${percent(fullness(use))}, ${formatNumber(used)} of ${formatNumber(limit)} entries; ${need}`;

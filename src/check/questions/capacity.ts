@@ -63,7 +63,9 @@ export async function capacityOn(collection: Collection, switchIds?: readonly st
   switches.sort((x, y) => fullness(y) - fullness(x) || (y.used ?? 0) - (x.used ?? 0) || y.expected - x.expected);
   const advised = switches.filter((use, place) => switchIds || place < ADVISED || fullness(use) >= NEARLY_FULL);
   const sources = new RuleSources(policy, collection.details);
-  for (const use of advised.slice(0, MAX_ADVISED)) Object.assign(use, await roomOn(collection, sources, use.id));
+  // Savings are changes to contracts between EPGs.
+  for (const use of collection.projection ? [] : advised.slice(0, MAX_ADVISED))
+    Object.assign(use, await roomOn(collection, sources, use.id));
   return {
     fabric: collection.name,
     ...(policy.words && { words: policy.words }),

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { describeMatch } from '../../model/traffic.js';
+import { wordsOf } from '../../model/words.js';
 import { findObject, focusOn } from '../find-object.js';
 import { capacityText, explanationText } from './answer-text.js';
 import { answerTrace, type TraceAnswer, tracesOf } from './answer-trace.js';
@@ -51,15 +52,15 @@ const EXPLAIN_QUESTION: Question<{ type: 'explain'; object: string }, Explanatio
 
 export const CAPACITY_QUESTION: Question<{ type: 'capacity'; switchIds?: string[] }, CapacityReport> = {
   name: 'capacity',
-  summary: 'TCAM use by switch, and the contracts and filters that cost the most',
+  summary: "How full each switch's table is, and the policy objects that cost the most",
   schema: z.object({ type: z.literal('capacity'), switchIds: z.array(z.string()).optional() }),
   read: () => ({ type: 'capacity' }),
-  progress: (_, fabric) => `Reading the TCAM use of ${fabric}…`,
+  progress: (_, fabric) => `Counting the rules of ${fabric}…`,
   async answer({ fabric }, { switchIds }) {
     const collection = await fabric.collect();
     return capacityOn(
       collection,
-      switchIds?.map((text) => findObject(collection.policy.switches, text, 'switch').id),
+      switchIds?.map((text) => findObject(collection.policy.switches, text, wordsOf(collection.policy).switch[0]).id),
     );
   },
   text: capacityText,

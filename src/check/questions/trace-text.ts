@@ -136,7 +136,7 @@ function traceOutcome(trace: Trace): [Tone, string] {
   if (switches.length === 0)
     return [
       'plain',
-      `the policy ${VERBS[intended]} it${through}${trace.idle ? ', and no switch needs its rules now' : ''}`,
+      `the policy ${VERBS[intended]} it${through}${trace.idle ? `, and no ${wordsOf(trace).switch[0]} needs its rules now` : ''}`,
     ];
   return ['good', `${intended === 'permit' ? 'allowed' : 'denied'}${through}, as the policy intends`];
 }

@@ -154,7 +154,8 @@ export class Path {
       switches,
       ...(idle.length > 0 && { idle }),
       ...(hops && { hops }),
-      ...(from === to && { note: 'Both ends are in one EPG. A switch may let such traffic through without any rule.' }),
+      ...(from === to &&
+        !policy.words && { note: 'Both ends are in one EPG. A switch may let such traffic through without any rule.' }),
     };
   }
 }

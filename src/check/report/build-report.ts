@@ -17,7 +17,7 @@ import {
 } from '../../model/report.js';
 import { DENY } from '../../model/rule-table.js';
 import { differs, type SwitchResult } from '../../model/switch-result.js';
-import { listOf } from '../../model/words.js';
+import { listOf, wordsOf } from '../../model/words.js';
 import { unplacedGaps } from '../unplaced.js';
 import { decidingCheck } from './deciding-check.js';
 import { Findings } from './findings.js';
@@ -56,7 +56,8 @@ export function buildReport({ state, results, culprits, correlation, algorithm, 
   const watched = culprits.slice(0, DETAILED_SUSPECTS).map(({ object }) => policy.indexOf(object.kind, object.id));
   const { suspectSet, workingPairs } = surveyReliance(policy, failedPairs, watched);
   const switches = reportSwitches(policy, results, names);
-  const noSwitches = results.length > 0 ? [] : [{ subject: 'the fabric', reason: 'it has no switches' }];
+  const noSwitches =
+    results.length > 0 ? [] : [{ subject: 'the fabric', reason: `it has no ${wordsOf(policy).switch[1]}` }];
   const gaps = [...state.gaps, ...noSwitches, ...unplacedGaps(policy, names)];
   const isScoped = onlySwitch === undefined && results.length < policy.switches.length;
   const pairs = countPairs(state, results, onlySwitch === undefined && !isScoped);

@@ -22,7 +22,7 @@ export function decidingCheck(
   if (!rival) return undefined;
   if (explained.every(({ missing }) => missing.length === 0)) return forExtraRules(object, rival);
   const [first, second] = probeOrder(object) <= probeOrder(rival) ? [object, rival] : [rival, object];
-  return byReading(culprit, first, second, policy, results) ?? byTrying(first, second);
+  return byReading(culprit, first, second, policy, results) ?? byTrying(first, second, policy);
 }
 
 /** A filter is the easiest to try in another place, and a switch cannot be tried. */
@@ -64,7 +64,7 @@ function byReading(
   return undefined;
 }
 
-function byTrying(first: ObjectRef, second: ObjectRef): string {
+function byTrying(first: ObjectRef, second: ObjectRef, { words }: CompiledPolicy): string {
   const [one, other] = [objectLabel(first), objectLabel(second)];
   if (second.kind === 'switch') {
     return first.kind === 'switch'
@@ -78,7 +78,7 @@ function byTrying(first: ObjectRef, second: ObjectRef): string {
     vrf: `Add a test contract in ${one}`,
   };
   const isGraph = first.type !== undefined || second.type !== undefined;
-  if (isGraph)
+  if (isGraph || words)
     return `Use ${one} once without ${other}, and check again. If the new rules are missing too, it is the former.`;
   return `${uses[first.kind as keyof typeof uses]} and check again. If the new rules are missing too, it is at fault; if not, it is ${other}.`;
 }

@@ -198,10 +198,10 @@ export function nextStep(report: Report, cause: RootCause | undefined): string |
   if (cause) return futile ? `${cause.nextStep} Reinstalling will not help until then.` : cause.nextStep;
   if (report.verdict !== 'inconsistent') return undefined;
   if (report.summary.missing > 0 && report.summary.shadowed === report.summary.missing) {
-    return 'Another rule on the switch overrides the policy, so reinstalling will not help. Trace the traffic to see that rule.';
+    return `Another rule on the ${wordsOf(report).switch[0]} overrides the policy, so reinstalling will not help. Trace the traffic to see that rule.`;
   }
   return report.summary.missing > 0
-    ? 'No logged fault explains this. Reinstalling may restore the traffic; if the rules vanish again, look at the switch and its agent.'
+    ? `No logged fault explains this. Reinstalling may restore the traffic; if the rules vanish again, look at the ${wordsOf(report).switch[0]} and its agent.`
     : 'No logged fault explains this. Find out who added the extra rules, then remove them or add them to the policy.';
 }
 

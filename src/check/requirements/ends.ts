@@ -22,13 +22,14 @@ export function epgsMatching<Item extends ObjectRef>(
   { name }: Requirement,
   pattern: string,
   epgs: readonly Item[],
+  noun = 'EPG',
 ): Item[] {
   try {
-    if (!pattern.includes('*') || epgs.some((epg) => epg.name === pattern)) return [findObject(epgs, pattern, 'EPG')];
+    if (!pattern.includes('*') || epgs.some((epg) => epg.name === pattern)) return [findObject(epgs, pattern, noun)];
     const parts = pattern.toLowerCase().split('*');
     const found = epgs.filter((epg) => fits(parts, epg.name.toLowerCase()) || fits(parts, epg.id.toLowerCase()));
     if (found.length > 0) return found;
-    throw new ScoutError('not-found', `No EPG matches "${shorten(pattern, 80)}".`);
+    throw new ScoutError('not-found', `No ${noun} matches "${shorten(pattern, 80)}".`);
   } catch (error) {
     if (!(error instanceof ScoutError)) throw error;
     throw new ScoutError(error.code, `Requirement "${shorten(name, 80)}": ${error.message}`);

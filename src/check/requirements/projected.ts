@@ -5,7 +5,7 @@ import { ScoutError } from '../../model/errors.js';
 import type { CompiledPolicy } from '../../model/policy.js';
 import { differs, type SwitchResult } from '../../model/switch-result.js';
 import type { RequirementStatus } from '../../model/violation.js';
-import { formatNumber } from '../../model/words.js';
+import { formatNumber, wordsOf } from '../../model/words.js';
 import { compareSwitches } from '../compare-switches.js';
 import { epgsMatching } from './ends.js';
 import type { Requirement } from './requirements.js';
@@ -38,7 +38,9 @@ export async function project(
       const ids = patterns.flatMap((pattern) =>
         isAddress(pattern)
           ? pattern
-          : epgsMatching(requirement, pattern, pattern.includes('*') ? hosted : epgs).map(({ id }) => id),
+          : epgsMatching(requirement, pattern, pattern.includes('*') ? hosted : epgs, wordsOf(policy).epg[0]).map(
+              ({ id }) => id,
+            ),
       );
       const members = new Map(ids.flatMap((id) => projection.membersOf(id)).map((member) => [member.id, member]));
       if (members.size === 0) throw new ScoutError('not-found', `${patterns.join(', ')} has no port or address.`);

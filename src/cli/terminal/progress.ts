@@ -14,8 +14,8 @@ export async function withProgress<Result>(work: (onProgress: OnProgress) => Pro
   };
   const timer = setInterval(show, intervalMs);
   try {
-    return await work((done, total) => {
-      line = done < total ? `Compared ${done} of ${countSwitches(total)}…` : 'Looking for the cause…';
+    return await work((done, total, _differences, words) => {
+      line = done < total ? `Compared ${done} of ${countSwitches(total, { words })}…` : 'Looking for the cause…';
       show();
     });
   } finally {

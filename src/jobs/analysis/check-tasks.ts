@@ -93,7 +93,7 @@ function compareAndTell(collection: Collection, switchIds: string[], onProgress:
   return compareSwitches(
     collection,
     switchIds,
-    (done, total) => onProgress(done, total, differences),
+    (done, total) => onProgress(done, total, differences, collection.policy.words),
     (result) => differences.push(...describeDifference(collection, result)),
   );
 }

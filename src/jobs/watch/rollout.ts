@@ -1,6 +1,6 @@
 import { describeAllSwitches, describeGaps } from '../../check/report/wording.js';
 import type { Report } from '../../model/report.js';
-import { listOf } from '../../model/words.js';
+import { listOf, wordsOf } from '../../model/words.js';
 import type { Services } from '../context.js';
 import type { Content, Rollout } from '../job-data.js';
 
@@ -27,6 +27,6 @@ function describeRollout(report: Report, { users, objects, switchIds }: Rollout)
   const gaps = describeGaps({ ...report, switches });
   if (gaps.length === 0 && !report.pairs?.notChecked && switches.every(({ status }) => status === 'consistent'))
     return { type: 'success', text: `${report.fabric}: ${what} ${areSeveral ? 'are' : 'is'} on ${where}.` };
-  const unchecked = gaps.length > 0 ? listOf(gaps) : 'some EPG pairs';
+  const unchecked = gaps.length > 0 ? listOf(gaps) : `some ${wordsOf(report).pair[1]}`;
   return { type: 'failure', text: `${report.fabric}: ${what} could not be confirmed. Not checked: ${unchecked}.` };
 }

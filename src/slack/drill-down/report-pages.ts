@@ -52,7 +52,8 @@ export function overviewPage(report: Report, mutes: readonly Mute[], here: Scree
       context(
         words.describePairs(report.pairs),
         words.describeReduction(report),
-        unexplained > 0 && `No suspect explains ${count(unexplained, 'rule')}; see Switches`,
+        unexplained > 0 &&
+          `No suspect explains ${count(unexplained, 'rule')}; see ${words.titleOf(report, 'switch', 1)}`,
       ),
     ],
   };
@@ -167,7 +168,10 @@ export function rulePage(report: Report, finding: Finding): Page {
               : `The ${wordsOf(report).vrf[0]} or the ${wordsOf(report).epg[0]} itself`,
         ),
       ]),
-      shadowed && section(md`Another rule on the switch overrides this one, so adding it again would not help.`),
+      shadowed &&
+        section(
+          md`Another rule on the ${wordsOf(report).switch[0]} overrides this one, so adding it again would not help.`,
+        ),
       ...suspectLinks(report, suspects),
       actions(...relatedMenus(report, [finding])),
     ],

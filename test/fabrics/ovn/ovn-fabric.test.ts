@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { answerTrace } from '../../../src/check/questions/answer-trace.js';
+import { capacity } from '../../../src/check/questions/capacity.js';
 import { diff } from '../../../src/check/questions/diff.js';
 import { outlinePolicy } from '../../../src/check/questions/outline.js';
 import { traceText } from '../../../src/check/questions/trace-text.js';
@@ -40,6 +41,8 @@ describe.skipIf(!hasOvn)('a check of real OVN', { timeout: 120_000 }, () => {
     const { title } = traceText(await answerTrace(collection, { from: 'app', to: '10.0.0.15', traffic: '5432' }));
     expect(title).toBe('app1 to db2, tcp/5432: blocked, against the policy');
     expect(files()).toEqual(before);
+    expect((await capacity(collection)).switches.flatMap(({ savings }) => (savings ? 'advised' : []))).toEqual([]);
+    await expect(checker.check({ onlySwitch: 'hv9' })).rejects.toThrow('There is no chassis "hv9"');
   });
 
   test('sees lost flows for established connections, for replies, and in the tables around the ACLs', async () => {

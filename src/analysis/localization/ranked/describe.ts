@@ -14,14 +14,14 @@ const CONFIDENCE = { least: 0.01, most: 0.99 };
 export const MOST_ALTERNATIVES = 8;
 const ALTERNATIVE_CHANCE = 0.1;
 
-const PATTERNS: Record<Exclude<Mechanism, 'updates'>, string> = {
+const patternsIn = ({ pair, contract }: Words): Record<Exclude<Mechanism, 'updates'>, string> => ({
   entries: 'Single rules were lost, in no pattern of the policy.',
   flows: 'Rules were lost with their replies, in no pattern of the policy.',
-  'all-flows': 'Whole EPG pairs were lost, in no pattern of the policy.',
+  'all-flows': `Whole ${pair[1]} were lost, in no pattern of the policy.`,
   table: '',
   stretch: 'They follow each other in the policy, as when an update is cut off.',
-  contracts: 'Whole contracts were left out, as when a table fills up.',
-};
+  contracts: `Whole ${contract[1]} were left out, as when a table fills up.`,
+});
 
 /** Puts the search's result into the operator's terms. */
 export function describeOutcome(
@@ -105,7 +105,8 @@ function describePattern(
     return `It missed the changes to ${listOf(names)}.`;
   }
   const pair = policy.pairOfRule[rules[0]!]!;
-  if (pair === NONE || rules.some((rule) => policy.pairOfRule[rule] !== pair)) return PATTERNS[mechanism];
+  if (pair === NONE || rules.some((rule) => policy.pairOfRule[rule] !== pair))
+    return patternsIn(wordsOf(policy))[mechanism];
   const { a, b } = policy.pair(pair);
   const which = rules.length === 1 ? 'is a single rule' : `is ${count(rules.length, 'rule')}`;
   return `The loss ${which} between ${nameOf(a)} and ${nameOf(b)}.`;

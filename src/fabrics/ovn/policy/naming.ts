@@ -10,6 +10,8 @@ export const OVN_WORDS: Words = {
   contract: ['ACL', 'ACLs'],
   filter: ['match', 'matches'],
   pair: ['pair of port and peer', 'pairs of port and peer'],
+  table: ['flow table', 'flow tables'],
+  entry: ['flow', 'flows'],
 };
 
 type Ids = Record<string, string>;
