@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Redis } from 'ioredis';
-import { queryClass } from '../../dist/demo/apic/api.js';
+import { type ApicAnswer, queryClass, querySubtree } from '../../dist/demo/apic/api.js';
 import { ApicServer, bytesOf } from '../../dist/demo/apic/server.js';
 import { relate } from '../../dist/demo/apic/tenant.js';
 import { textOf } from '../../dist/demo/slack/reading.js';
+import { BLACK_HOLE_SCOPE } from '../../dist/fabrics/aci/tags.js';
 import { Queues } from '../../dist/jobs/queues.js';
 import { count } from '../../dist/model/words.js';
 import { deploy } from '../../test/support/deployment.js';
@@ -42,10 +43,13 @@ export async function watch({ runs }: Workbench): Promise<Row[]> {
     const idle: number[] = [];
     for (let run = 0; run < runs; run++) idle.push(await failToDeploy(apic, site, run));
     const shared = await failToDeploy(apic, site, runs, 'global');
-    const leavesRead = apic.seen(/actrlRule/).length;
-    await queues.work.resume();
-    while (apic.seen(/actrlRule/).length === leavesRead) await sleep(100);
-    const busy = await failToDeploy(apic, site, runs + 1);
+    // The whole check begins with the leaves of the latest changes.
+    for (let number = 0; number <= runs; number++) await prepareReplies(apic, number, leavesOfContract(apic, number));
+    const busy = await failToDeploy(apic, site, runs + 1, 'context', async () => {
+      const leavesRead = apic.seen(/actrlRule/).length;
+      await queues.work.resume();
+      while (apic.seen(/actrlRule/).length === leavesRead) await sleep(100);
+    });
     return [
       row(
         '',
@@ -71,19 +75,24 @@ function row(circumstance: string, measured: string, ms: number): Row {
 }
 
 /** Adds a filter to one contract, which the last of its leaves misses. Returns the time to the message, and then mends it. */
-async function failToDeploy(apic: ApicServer, { slack }: Site, number: number, scope = 'context'): Promise<number> {
+async function failToDeploy(
+  apic: ApicServer,
+  { slack }: Site,
+  number: number,
+  scope = 'context',
+  before?: () => Promise<void>,
+): Promise<number> {
   const { fabric } = apic;
   const tenant = `uni/tn-t${number}`;
   const contract = `${tenant}/brc-c0`;
-  const hostsOf = (epg: number): string[] =>
-    fabric.childrenOf(`uni/epp/fv-[${tenant}/ap-app/epg-g${epg}]`).map(({ attributes }) => attributes.id!);
-  const leaves = [0, 1, 2, 3, 4, 5].flatMap(hostsOf);
+  const leaves = leavesOfContract(apic, number);
   const leaf = leaves.at(-1)!;
   fabric.put('vzBrCP', contract, { scope });
   const arrive = fabric.holdBack(leaf);
   const relation = `${contract}/subj-main/rssubjFiltAtt-tcp-1001`;
   relate(fabric, 'vzRsSubjFiltAtt', relation, { tnVzFilterName: 'tcp-1001' });
-  await prepareReplies(apic, leaves);
+  await prepareReplies(apic, number, leaves);
+  await before?.();
 
   // The change is logged at the worst moment: the audit log has just been read.
   const looks = apic.seen(LOOK).length;
@@ -97,7 +106,7 @@ async function failToDeploy(apic: ApicServer, { slack }: Site, number: number, s
     throw new Error(`The change to ${contract} was told as: ${textOf(message)}`);
 
   arrive();
-  await prepareReplies(apic, [leaf]);
+  await prepareReplies(apic, number, [leaf]);
   fabric.logChange(relation, 'modification');
   await slack.waitFor(
     () => slack.messages.some((it) => it.ts === message.ts && it.text.includes('resolved')),
@@ -107,14 +116,28 @@ async function failToDeploy(apic: ApicServer, { slack }: Site, number: number, s
   return ms;
 }
 
+function leavesOfContract({ fabric }: ApicServer, number: number): string[] {
+  const localesOf = (epg: number) => fabric.childrenOf(`uni/epp/fv-[uni/tn-t${number}/ap-app/epg-g${epg}]`);
+  return [0, 1, 2, 3, 4, 5].flatMap(localesOf).map(({ attributes }) => attributes.id!);
+}
+
 /** The stand-in takes longer to make a leaf's replies than the latency that it is meant to have. */
-async function prepareReplies(apic: ApicServer, leaves: readonly string[]): Promise<void> {
+async function prepareReplies(apic: ApicServer, number: number, leaves: readonly string[]): Promise<void> {
+  const { fabric } = apic;
+  const prepare = async (url: string, { status, body }: ApicAnswer): Promise<void> => {
+    apic.misbehave(new RegExp(`${url.replace(/[?()]/g, '\\$&')}$`), { status, body: bytesOf(body) });
+    await sleep(0);
+  };
+  const scopes = [fabric.get(`uni/tn-t${number}/ctx-prod`)!.attributes.scope, BLACK_HOLE_SCOPE];
+  const filter = `or(${scopes.map((scope) => `eq(actrlRule.scopeId,"${scope}")`)},wcard(actrlEntry.dn,"filt-"))`;
+  const ofTenant = `query-target=subtree&target-subtree-class=actrlRule,actrlEntry&query-target-filter=${filter}`;
   for (const leaf of leaves) {
+    const dn = `topology/pod-1/node-${leaf}/sys/actrl`;
+    await prepare(`${dn}.json?${ofTenant}`, querySubtree(fabric, dn, new URLSearchParams(ofTenant)));
     for (const [className, page] of PAGES_OF_LEAF) {
       const query = `order-by=${className}.dn&page=${page}&page-size=10000`;
-      const { status, body } = queryClass(apic.fabric, className, leaf, new URLSearchParams(query));
-      apic.misbehave(new RegExp(`node-${leaf}/${className}.json\\?${query}$`), { status, body: bytesOf(body) });
-      await sleep(0);
+      const answer = queryClass(fabric, className, leaf, new URLSearchParams(query));
+      await prepare(`node-${leaf}/${className}.json?${query}`, answer);
     }
   }
 }

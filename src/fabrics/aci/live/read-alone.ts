@@ -5,8 +5,8 @@ import { tenantOf } from '../dn.js';
 import { type ManagedObject, targetOf } from '../managed-object.js';
 import type { ClassReader } from './class-query.js';
 import { readClasses } from './read-classes.js';
-import { type ApicRead, type Clock, joinParts, readHealth } from './read-fabric.js';
-import { ACCESS_CLASS, borrowedBy, configuredIn, readLocalesOf, readTenant } from './read-tenant.js';
+import { type ApicRead, type Clock, joinParts, type ReadPart, readHealth } from './read-fabric.js';
+import { ACCESS_CLASS, borrowedBy, canStandAlone, configuredIn, readLocalesOf, readTenant } from './read-tenant.js';
 import { isGraph, updateLog } from './refresh.js';
 
 /** Past this, their leaves are most of the fabric's; and a word that fits so many is ambiguous. */
@@ -16,29 +16,36 @@ const MAX_TENANTS = 4;
 export interface OutsideTenants extends Pick<ApicRead, 'audit' | 'readAt' | 'checkedAt'> {
   /** The bindings that no tenant holds. */
   access: ManagedObject[];
+  /** CAM usage, which only a check needs. */
+  capacity?: ReadPart;
 }
 
 /** Undefined unless each of them stands alone. */
 export async function readAlone(
   reader: ClassReader,
   tenants: readonly string[],
-  { access, audit, readAt, checkedAt }: OutsideTenants,
+  readOutside: () => Promise<OutsideTenants | undefined>,
 ): Promise<ApicRead | undefined> {
   if (!areFew(tenants)) return undefined;
-  const own = await Promise.all(tenants.map((tenant) => readTenant(reader, tenant, true)));
-  if (!own.every((objects) => objects !== undefined)) return undefined;
-  const all = own.flat();
-  const usesCommon = all.some(({ attributes }) => attributes.tDn?.startsWith('uni/tn-common/'));
-  const [common, locales, nodes, usage] = await Promise.all([
-    usesCommon ? readTenant(reader, 'common') : [],
+  const [own, locales, nodes, outside] = await Promise.all([
+    Promise.all(tenants.map((tenant) => readTenant(reader, tenant, true))),
     readLocalesOf(reader, tenants),
     readClasses(reader, ['fabricNode']),
+    readOutside(),
+  ]);
+  if (!outside || !own.every((objects) => objects !== undefined)) return undefined;
+  const all = own.flat();
+  const usesCommon = all.some(({ attributes }) => attributes.tDn?.startsWith('uni/tn-common/'));
+  const [common, faults] = await Promise.all([
+    usesCommon ? readTenant(reader, 'common') : [],
     all.some(isGraph) ? readHealth(reader, 'faultInst') : { objects: [] },
   ]);
   const borrowed = tenants.map((tenant, place) => borrowedBy(tenant, own[place]!, common ?? []));
   // Without any fvLocale, the compiler would take it that none were read.
   if (locales.length === 0 || !borrowed.every((objects) => objects !== undefined)) return undefined;
 
+  const { access, capacity = { objects: [] }, audit, readAt, checkedAt } = outside;
+  const usage = joinParts([faults, capacity]);
   const bindings = access.filter((binding) => tenants.includes(tenantOf(targetOf(binding)) ?? ''));
   const policy = all.concat(locales, nodes, bindings, ...borrowed);
   return { policy, revision: randomUUID(), audit, usage, gaps: [], unreadClasses: [], tenants, readAt, checkedAt };
@@ -60,19 +67,20 @@ export async function readChangedAlone(
   const stoodAlone = tenants.every((tenant, place) => borrowedBy(tenant, before[place]!, common) !== undefined);
   if (!stoodAlone || !isSmallPart(before.flat(), whole.policy)) return undefined;
 
-  const [log, access, capacity] = await Promise.all([
-    // The age of `whole` does not matter: only its audit log is used again.
-    updateLog(reader, { ...whole, readAt: clock.now }, clock),
-    readClasses(reader, [ACCESS_CLASS]),
-    readHealth(reader, CAPACITY_CLASS),
-  ]);
-  const read = log && (await readAlone(reader, tenants, { ...log, access }));
-  if (!read || scopesIn(read.policy) !== scopesIn(before.flat())) return undefined;
-  return { ...read, usage: joinParts([read.usage, capacity]) };
+  const read = await readAlone(reader, tenants, async () => {
+    const [log, access, capacity] = await Promise.all([
+      // The age of `whole` does not matter: only its audit log is used again.
+      updateLog(reader, { ...whole, readAt: clock.now }, clock),
+      readClasses(reader, [ACCESS_CLASS]),
+      readHealth(reader, CAPACITY_CLASS),
+    ]);
+    return log && { ...log, access, capacity };
+  });
+  return read && scopesIn(read.policy) === scopesIn(before.flat()) ? read : undefined;
 }
 
 function areFew(tenants: readonly string[]): boolean {
-  return tenants.length > 0 && tenants.length <= MAX_TENANTS && !tenants.includes('common');
+  return tenants.length > 0 && tenants.length <= MAX_TENANTS && tenants.every(canStandAlone);
 }
 
 function isSmallPart(part: readonly ManagedObject[], policy: readonly ManagedObject[]): boolean {

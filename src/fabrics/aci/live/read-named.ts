@@ -52,5 +52,5 @@ export async function readNamed(
   const meant = words.map((canMean) => outline.named.filter(canMean));
   const tenants = [...new Set(meant.flat().map(({ id }) => tenantOf(id) ?? 'common'))];
   if (meant.some(({ length }) => length === 0)) return undefined;
-  return readAlone(reader, tenants, outline);
+  return readAlone(reader, tenants, async () => outline);
 }

@@ -15,6 +15,10 @@ const BORROWED = /^uni\/tn-common\/(?:flt|brc|taboo)-[^/]+$/;
 /** The APIC allows no other, and no other goes into a query. */
 const TENANT_NAME = /^[\w.:-]{1,64}$/;
 
+export function canStandAlone(tenant: string): boolean {
+  return tenant !== 'common' && TENANT_NAME.test(tenant);
+}
+
 /** Its policy, perhaps with its endpoints. Undefined when it is gone, or the APIC will not give it in one reply. */
 export async function readTenant(
   reader: ClassReader,
@@ -58,7 +62,7 @@ export function borrowedBy(
   objects: readonly ManagedObject[],
   common: readonly ManagedObject[],
 ): ManagedObject[] | undefined {
-  if (tenant === 'common') return undefined;
+  if (!canStandAlone(tenant)) return undefined;
   const owned = byOwner(common);
   const borrowed = new Set<string>();
   // A set's iterator also visits what is added on the way.
