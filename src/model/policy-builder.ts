@@ -16,8 +16,6 @@ import { RuleIndex } from './rule-index.js';
 import { type PackedRule, RuleTable } from './rule-table.js';
 import { TupleIndex } from './tuple-index.js';
 
-export type { SwitchSetId as SiteId };
-
 /** Where a rule comes from. Any part can be NONE. */
 export interface Provenance extends Origin {
   pair: PairId;

@@ -1,4 +1,4 @@
-import { groupBy } from '../../model/lists.js';
+import { append, groupBy } from '../../model/lists.js';
 import { parentDn, tenantOf } from './dn.js';
 import type { ManagedObject } from './managed-object.js';
 
@@ -13,7 +13,7 @@ export interface Unread {
   endpointsOf: readonly string[];
 }
 
-export const ALL_READ: Unread = { classes: [], tenants: [], otherTenants: false, endpointsOf: [] };
+const ALL_READ: Unread = { classes: [], tenants: [], otherTenants: false, endpointsOf: [] };
 
 /** APIC objects by class, by DN and by parent. Lists are in DN order, whatever order the objects came in. */
 export class Inventory {
@@ -78,12 +78,6 @@ const NO_OBJECTS: readonly ManagedObject[] = [];
 
 function byDn(a: ManagedObject, b: ManagedObject): number {
   return a.dn < b.dn ? -1 : 1;
-}
-
-export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
-  const list = lists.get(key);
-  if (list) list.push(item);
-  else lists.set(key, [item]);
 }
 
 export function tenantsIn(objects: readonly ManagedObject[]): string[] {

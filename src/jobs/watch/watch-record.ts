@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import type { Digest } from '../../check/touched-switches.js';
 import type { Activity } from '../../fabrics/fabric.js';
-import { distinct } from '../../model/lists.js';
+import { distinct, distinctBy } from '../../model/lists.js';
 import { OBJECT_KINDS, objectKey } from '../../model/policy.js';
 import type { RecordKind } from '../../store/records.js';
 import { rollout } from '../job-data.js';
@@ -84,5 +84,5 @@ export function joinChecks(first: WideCheck | undefined, second: WideCheck): Wid
 }
 
 function distinctObjects<Ref extends z.output<typeof object>>(refs: readonly Ref[]): Ref[] {
-  return [...new Map(refs.map((ref) => [objectKey(ref), ref])).values()];
+  return distinctBy(refs, objectKey);
 }

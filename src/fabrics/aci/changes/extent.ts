@@ -1,6 +1,7 @@
 // How far a change can reach. Copying and compiling only that part is what makes a prediction quick on a large fabric.
+import { append } from '../../../model/lists.js';
 import { bracketed, splitDn, tenantOf } from '../dn.js';
-import { append, type Inventory } from '../inventory.js';
+import type { Inventory } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import type { AciChange } from './change.js';
 import { candidatesOf } from './links.js';

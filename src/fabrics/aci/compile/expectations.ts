@@ -1,6 +1,8 @@
 import type { Gap } from '../../../model/fabric-state.js';
 import type { HeaderMatch } from '../../../model/header.js';
+import { append } from '../../../model/lists.js';
 import type { MatchId } from '../../../model/match-pool.js';
+import type { SwitchSetId } from '../../../model/placements.js';
 import {
   NONE,
   type ObjectIndex,
@@ -10,13 +12,12 @@ import {
   type PolicyObject,
   type RuleId,
 } from '../../../model/policy.js';
-import { PolicyBuilder, type SiteId } from '../../../model/policy-builder.js';
+import { PolicyBuilder } from '../../../model/policy-builder.js';
 import type { Rule, RuleKey, ServiceAction } from '../../../model/rule.js';
 import type { ServicePath } from '../../../model/service-path.js';
 import { TupleIndex } from '../../../model/tuple-index.js';
 import { nameOfDn, tenantOf } from '../dn.js';
 import { Redirects } from '../graphs/precedence.js';
-import { append } from '../inventory.js';
 import { EVIDENCE, type Need, type PlacementEvidence, restate, STRONGEST_FIRST } from '../placement/evidence.js';
 import type { Duty } from '../placement/sides.js';
 import { UncheckedKeys } from './doubts.js';
@@ -24,7 +25,7 @@ import type { Group, Vrf } from './group.js';
 
 /** The leaves on which one end of a pair has the same evidence. */
 export interface HostLeaves {
-  id: SiteId;
+  id: SwitchSetId;
   group: Group;
   duty: Duty;
   evidence: PlacementEvidence;

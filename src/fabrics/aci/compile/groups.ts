@@ -1,6 +1,6 @@
+import { append } from '../../../model/lists.js';
 import { ANY, TAG_BITS } from '../../../model/rule.js';
 import { nameOfDn } from '../dn.js';
-import { append } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import type { Bindings } from '../placement/bindings.js';
 import { hostsOfEsgs, selectedBy } from '../placement/esgs.js';

@@ -1,6 +1,7 @@
+import { append } from '../../../model/lists.js';
 import type { ObjectRef } from '../../../model/policy.js';
 import { nameOfDn, parentDn } from '../dn.js';
-import { append, type Inventory } from '../inventory.js';
+import type { Inventory } from '../inventory.js';
 import { type ManagedObject, targetOf } from '../managed-object.js';
 import { byOwner } from '../owner.js';
 import { BLACK_HOLE_SCOPE } from '../tags.js';

@@ -1,9 +1,9 @@
 import { ScoutError } from '../../../model/errors.js';
 import { ETHER_TYPE, type HeaderMatch, oneOf } from '../../../model/header.js';
+import { append } from '../../../model/lists.js';
 import type { MatchId, MatchPool } from '../../../model/match-pool.js';
 import type { Filters } from '../compile/filters.js';
 import { matchOfEntry } from '../filter-entry.js';
-import { append } from '../inventory.js';
 import type { Attributes, ManagedObject } from '../managed-object.js';
 
 const BUILT_IN = new Map<string, readonly HeaderMatch[]>([

@@ -2,7 +2,7 @@ import type { Gap } from '../../../model/fabric-state.js';
 import { sumOf } from '../../../model/lists.js';
 import type { MatchId } from '../../../model/match-pool.js';
 import type { RuleId } from '../../../model/policy.js';
-import { type RuleKey, TAG_BITS } from '../../../model/rule.js';
+import { keyText, type RuleKey, TAG_BITS } from '../../../model/rule.js';
 import { RuleTable } from '../../../model/rule-table.js';
 import { TupleIndex } from '../../../model/tuple-index.js';
 import { count } from '../../../model/words.js';
@@ -97,14 +97,13 @@ export class LeafTable {
     return this.keysOfExtra.find(scope, src, dst) >= 0;
   }
 
-  markUnreadable({ scope, src, dst }: RuleKey, reason: string): void {
-    this.unreadable.set(`${scope} ${src} ${dst}`, reason);
+  markUnreadable(key: RuleKey, reason: string): void {
+    this.unreadable.set(keyText(key), reason);
   }
 
   whyUnreadable(rule: RuleId): string | undefined {
     if (this.unreadable.size === 0) return undefined;
-    const { scope, src, dst } = this.keyOf(rule);
-    return this.unreadable.get(`${scope} ${src} ${dst}`);
+    return this.unreadable.get(keyText(this.keyOf(rule)));
   }
 
   addGap(gap: Gap): void {

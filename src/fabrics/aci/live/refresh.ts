@@ -1,5 +1,7 @@
 // Brings a kept reading up to date. The audit log shows which tenants have changed; what it does not record is read again.
+
 import { randomUUID } from 'node:crypto';
+import { distinctBy } from '../../../model/lists.js';
 import { CAPACITY_CLASS, ENDPOINT_CLASSES } from '../classes.js';
 import { tenantOf } from '../dn.js';
 import { affectedBy } from '../logs/changes.js';
@@ -37,7 +39,7 @@ export async function updateLog(reader: ClassReader, kept: KeptLog, clock: Clock
   const age = clock.now - kept.readAt;
   const news = kept.position && age >= 0 && age < MAX_AGE_MS && (await followAuditLog(reader, kept.position));
   if (!news) return undefined;
-  const records = [...new Map([...kept.audit.objects, ...news.records].map((one) => [one.dn, one])).values()];
+  const records = distinctBy([...kept.audit.objects, ...news.records], ({ dn }) => dn);
   const madeSince = (at: number): ManagedObject[] => records.filter((one) => !(timeOf(one, 'created')! < at));
   const affected = [...news.records, ...madeSince(kept.checkedAt - AFTER_EFFECTS_MS)].map(affectedBy);
   return {

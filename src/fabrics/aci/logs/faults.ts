@@ -1,8 +1,9 @@
 import { parseInstant } from '../../../io/forgiving.js';
 import type { Fault, Instant } from '../../../model/events.js';
+import { append } from '../../../model/lists.js';
 import { shorten } from '../../../model/words.js';
 import { bracketed, parentDn, splitDn, tenantOf } from '../dn.js';
-import { append, type Inventory } from '../inventory.js';
+import type { Inventory } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { FIRST_SWITCH_ID } from '../nodes.js';
 import { ownerOf } from '../owner.js';

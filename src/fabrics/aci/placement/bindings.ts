@@ -1,5 +1,6 @@
+import { append } from '../../../model/lists.js';
 import { bracketed, nodeOf, nodesOfPath, parentDn, tenantOf } from '../dn.js';
-import { append, type Inventory } from '../inventory.js';
+import type { Inventory } from '../inventory.js';
 import { type ManagedObject, targetOf, wordOf } from '../managed-object.js';
 import { LearntEndpoints } from './endpoints.js';
 import { type Hosts, hostsBy, type PlacementEvidence } from './evidence.js';

@@ -1,5 +1,6 @@
+import { append } from '../../../model/lists.js';
 import { nodesOfPath, parentDn, tenantOf } from '../dn.js';
-import { append, type Inventory } from '../inventory.js';
+import type { Inventory } from '../inventory.js';
 import { type ManagedObject, targetOf, wordOf } from '../managed-object.js';
 
 /** An endpoint that has sent traffic. */

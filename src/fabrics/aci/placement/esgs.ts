@@ -1,7 +1,9 @@
 // An ESG has no bindings. Its rules are due wherever one of its endpoints is learnt.
-import { BlockList, isIP } from 'node:net';
+
+import { addressTest, isAddress, readPrefix } from '../../../io/prefix.js';
+import { append } from '../../../model/lists.js';
 import { bracketed } from '../dn.js';
-import { append, type Inventory } from '../inventory.js';
+import type { Inventory } from '../inventory.js';
 import type { ManagedObject } from '../managed-object.js';
 import type { Bindings } from './bindings.js';
 import { type Hosts, hostsBy, leavesIn, type PlacementEvidence } from './evidence.js';
@@ -14,7 +16,7 @@ interface Member {
 interface Subnet {
   esg: string;
   length: number;
-  addresses: BlockList;
+  holds(address: string): boolean;
 }
 
 /** The hosts of each ESG of one VRF, by DN. `epgs` are the VRF's EPGs. */
@@ -96,7 +98,7 @@ class Selectors {
         ? (attributes.addr ?? bracketed(dn.slice(dn.lastIndexOf('/ip-'))) ?? [])
         : (attributes.ip ?? []),
     );
-    const byAddress = addresses.map((address) => this.subnets.find((subnet) => holds(subnet, address))?.esg);
+    const byAddress = addresses.map((address) => this.subnets.find((subnet) => subnet.holds(address))?.esg);
     const found = byAddress.filter((esg) => esg !== undefined);
     const esgs = found.length > 0 ? found : [this.byEpg.get(epg)].filter((esg) => esg !== undefined);
     return this.apicNamesEsgs ? esgs : [...esgs, undefined];
@@ -113,19 +115,12 @@ class Selectors {
 
 /** Reads `ip=='10.0.1.0/24'`. */
 function subnetOf(esg: string, { attributes }: ManagedObject): Subnet | undefined {
-  const [, network = '', written] = /^ip ?== ?'([^'/]+)(?:\/(\d+))?'$/.exec(attributes.matchExpression ?? '') ?? [];
-  const bits = { 4: 32, 6: 128 }[isIP(network)];
-  const length = Number(written ?? bits);
-  if (bits === undefined || length > bits) return undefined;
-  const addresses = new BlockList();
-  addresses.addSubnet(network, length, familyOf(network));
-  return { esg, length, addresses };
-}
-
-function holds({ addresses }: Subnet, address: string): boolean {
-  return isIP(address) > 0 && address !== '0.0.0.0' && addresses.check(address, familyOf(address));
-}
-
-function familyOf(address: string): 'ipv4' | 'ipv6' {
-  return isIP(address) === 4 ? 'ipv4' : 'ipv6';
+  const prefix = readPrefix(/^ip ?== ?'([^']+)'$/.exec(attributes.matchExpression ?? '')?.[1] ?? '');
+  if (!prefix) return undefined;
+  const isInside = addressTest(prefix);
+  return {
+    esg,
+    length: prefix.length,
+    holds: (address) => isAddress(address) && address !== '0.0.0.0' && isInside(address),
+  };
 }

@@ -1,7 +1,7 @@
-import { groupBy } from '../../../model/lists.js';
+import { append, groupBy } from '../../../model/lists.js';
 import { type CompiledPolicy, NONE, type ObjectIndex, originsOf, type RuleId } from '../../../model/policy.js';
 import { nameOfDn, parentDn, splitDn } from '../dn.js';
-import { append, type Inventory } from '../inventory.js';
+import type { Inventory } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { byOwner } from '../owner.js';
 

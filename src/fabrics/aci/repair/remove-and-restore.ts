@@ -1,9 +1,8 @@
-import { groupBy } from '../../../model/lists.js';
+import { append, groupBy } from '../../../model/lists.js';
 import type { RuleId } from '../../../model/policy.js';
 import { count, formatNumber } from '../../../model/words.js';
 import type { Blocker, RepairProposal, RepairStep } from '../../repairer.js';
 import { tenantOf } from '../dn.js';
-import { append } from '../inventory.js';
 import type { PolicyLink } from './links.js';
 import { describeInterrupted, impactsOf, type RemovalImpact } from './removal-impact.js';
 import { countMissing, leftForLater, type Situation } from './situation.js';

@@ -1,10 +1,12 @@
 // What must be mended before a write to the APIC can bring rules back.
+
 import type { Fault } from '../../../model/events.js';
+import { append } from '../../../model/lists.js';
 import { originsOf, type RuleId } from '../../../model/policy.js';
 import type { SwitchResult } from '../../../model/switch-result.js';
 import { count, formatNumber, listOf, shorten } from '../../../model/words.js';
 import type { Blocker, MissingRules, RepairRequest } from '../../repairer.js';
-import { append, type Inventory } from '../inventory.js';
+import type { Inventory } from '../inventory.js';
 import { type ManagedObject, wordOf } from '../managed-object.js';
 import { registeredLeaves } from '../nodes.js';
 

@@ -1,5 +1,5 @@
 import type { Gap } from '../../../model/fabric-state.js';
-import { groupBy } from '../../../model/lists.js';
+import { distinctBy, groupBy } from '../../../model/lists.js';
 import { LEAF_REDIRECT_CLASSES } from '../classes.js';
 import { type LeafCapture, selects } from '../leaf/capture.js';
 import { filterIdOf } from '../leaf/leaf-filters.js';
@@ -127,5 +127,5 @@ export function soundEntries(dumps: readonly Dump[]): ManagedObject[] {
   const entries = dumps
     .filter(({ damage }) => !damage)
     .flatMap(({ objects }) => objects.filter(({ className }) => className === 'actrlEntry'));
-  return [...new Map(entries.map((entry) => [entry.dn.slice(entry.dn.indexOf('/filt-')), entry])).values()];
+  return distinctBy(entries, ({ dn }) => dn.slice(dn.indexOf('/filt-')));
 }
