@@ -27,6 +27,7 @@ type Site = Awaited<ReturnType<typeof deploy>>;
 /** A bot, a worker and a real Redis, with the default settings. This process is both stand-ins. */
 export async function watch({ runs }: Workbench): Promise<Row[]> {
   const apic = await new ApicServer(generateAciFabric(FULL_SIZE).fabric).start();
+  apic.fabric.put('vzBrCP', `uni/tn-t${runs}/brc-c0`, { scope: 'global' });
   apic.fabric.logChange('uni/tn-t0', 'creation', Date.now() - 3_600_000);
   const source = { type: 'aci', urls: [apic.url], username: apic.account.username, passwordEnv: 'APIC_PASSWORD' };
   const fabrics = { dc1: { channel: 'C0NETOPS', watch: true, source } };
@@ -42,10 +43,10 @@ export async function watch({ runs }: Workbench): Promise<Row[]> {
 
     const idle: number[] = [];
     for (let run = 0; run < runs; run++) idle.push(await failToDeploy(apic, site, run));
-    const shared = await failToDeploy(apic, site, runs, 'global');
+    const shared = await failToDeploy(apic, site, runs);
     // The whole check begins with the leaves of the latest changes.
     for (let number = 0; number <= runs; number++) await prepareReplies(apic, number, leavesOfContract(apic, number));
-    const busy = await failToDeploy(apic, site, runs + 1, 'context', async () => {
+    const busy = await failToDeploy(apic, site, runs + 1, async () => {
       const leavesRead = apic.seen(/actrlRule/).length;
       await queues.work.resume();
       while (apic.seen(/actrlRule/).length === leavesRead) await sleep(100);
@@ -79,7 +80,7 @@ async function failToDeploy(
   apic: ApicServer,
   { slack }: Site,
   number: number,
-  scope = 'context',
+
   before?: () => Promise<void>,
 ): Promise<number> {
   const { fabric } = apic;
@@ -87,7 +88,6 @@ async function failToDeploy(
   const contract = `${tenant}/brc-c0`;
   const leaves = leavesOfContract(apic, number);
   const leaf = leaves.at(-1)!;
-  fabric.put('vzBrCP', contract, { scope });
   const arrive = fabric.holdBack(leaf);
   const relation = `${contract}/subj-main/rssubjFiltAtt-tcp-1001`;
   relate(fabric, 'vzRsSubjFiltAtt', relation, { tnVzFilterName: 'tcp-1001' });

@@ -2,7 +2,8 @@
 
 import { randomUUID } from 'node:crypto';
 import { distinctBy } from '../../../model/lists.js';
-import { CAPACITY_CLASS, ENDPOINT_CLASSES } from '../classes.js';
+import { CAPACITY_CLASS, ENDPOINT_CLASSES, OPTIONAL_POLICY_CLASSES } from '../classes.js';
+import { GROUP_CLASSES } from '../compile/groups.js';
 import { tenantOf } from '../dn.js';
 import { affectedBy } from '../logs/changes.js';
 import { timeOf } from '../logs/faults.js';
@@ -26,6 +27,16 @@ const MAX_LEAVES = 10;
 const ACCESS_TREE = /^uni\/(infra\/|vmmp-)/;
 /** Of a change to backups, such as Scout's own snapshot before a reinstall. */
 const NO_BEARING = /^uni\/(fabric\/configexp-|backupst\/)/;
+
+/** What a change to a shared service can alter in other tenants, with no record: tags, exported contracts and graphs. */
+const SET_BY_APIC = [
+  ...GROUP_CLASSES,
+  'fvCtx',
+  'fvBD',
+  'vzRsIf',
+  'fvRsSecInherited',
+  ...OPTIONAL_POLICY_CLASSES.filter((className) => className.startsWith('vns')),
+];
 
 export type KeptLog = Pick<ApicRead, 'audit' | 'position' | 'readAt' | 'checkedAt'>;
 
@@ -110,17 +121,27 @@ async function readChanged(
   const tenants = [...new Set(others.map(tenantOf))];
   if (tenants.length > MAX_TENANTS || !tenants.every((tenant) => tenant !== undefined)) return undefined;
   const common = tenants.length > 0 ? configuredIn(policy, 'common') : [];
-  const parts = await Promise.all(
-    tenants.map(async (tenant) => {
-      const before = configuredIn(policy, tenant);
-      // A shared service changes tags in other tenants, and no record says so.
-      const now = borrowedBy(tenant, before, common) && (await readTenant(reader, tenant));
-      return now && borrowedBy(tenant, now, common) && { before, now };
-    }),
-  );
-  if (ofAccess)
-    parts.push({ before: ofClasses(policy, [ACCESS_CLASS]), now: await readClasses(reader, [ACCESS_CLASS]) });
-  return parts.every((part) => part !== undefined) ? parts : undefined;
+  const parts: Reread[] = [];
+  let isShared = false;
+  for (const [place, now] of (await Promise.all(tenants.map((tenant) => readTenant(reader, tenant)))).entries()) {
+    const tenant = tenants[place]!;
+    const before = configuredIn(policy, tenant);
+    // Any tenant's relations can resolve to what common has gained or lost.
+    if (!now || (tenant === 'common' && !haveSameTargets(before, now))) return undefined;
+    isShared ||= [before, now].some((objects) => !borrowedBy(tenant, objects, common));
+    parts.push({ before, now });
+  }
+  const classNames = [...(isShared ? SET_BY_APIC : []), ...(ofAccess ? [ACCESS_CLASS] : [])];
+  const ofOthers = (objects: ManagedObject[]): ManagedObject[] =>
+    objects.filter(({ dn }) => !tenants.includes(tenantOf(dn)));
+  const now = ofOthers(await readClasses(reader, classNames));
+  return [...parts, { before: ofOthers(ofClasses(policy, classNames)), now }];
+}
+
+function haveSameTargets(these: readonly ManagedObject[], those: readonly ManagedObject[]): boolean {
+  const targetsIn = (objects: readonly ManagedObject[]): string =>
+    String([...new Set(objects.map(({ dn }) => dn.split('/', 3)[2]))].sort());
+  return targetsIn(these) === targetsIn(those);
 }
 
 /** Nodes, and where EPGs and endpoints are. Undefined when some cannot be had, which a whole reading explains. */

@@ -107,6 +107,12 @@ test.each([1, 2, 3])(
         log(fabric.put('vzEntry', `${common.dn}/flt-tcp-53/e-main`, { dFromPort: port, dToPort: port }));
       },
       (tenant) => log(fabric.put('vzBrCP', `${tenant.dn}/brc-app-db`, { scope: random.pick(['global', 'context']) })),
+      // A service that is shared gives an EPG of another tenant a new tag, of which there is no record.
+      (tenant) => {
+        log(fabric.put('vzBrCP', `${tenant.dn}/brc-web-app`, { scope: 'global' }));
+        const other = random.pick(tenants);
+        fabric.put('fvAEPg', other.epgDn('db'), { pcTag: other.newTag() });
+      },
       // Endpoints and what follows from them leave no record.
       (tenant) => {
         for (const { dn, className } of fabric.childrenOf(tenant.epgDn('vms')))
@@ -195,6 +201,26 @@ describe('a warm worker', () => {
     const { policy } = await worker.fabric.collect({});
     expect(policy.objects.find(({ id }) => id === epg)?.tag).toBe(40_000);
     expect(await policyRead()).toEqual([]);
+  });
+
+  test('reads a tenant that shares, and the tags of all others; all of them when common gains an object', async () => {
+    const { fabric, tenants, common, start, log, requestsOf } = await arrange();
+    const worker = start();
+    fabric.put('vzBrCP', 'uni/tn-bank/brc-app-db', { scope: 'global' });
+    await worker.check();
+    const contractsRead = async () =>
+      (await requestsOf(() => worker.fabric.collect({})))
+        .filter((url) => /vzBrCP/.test(url))
+        .map((url) => url.split('?')[0]);
+    log(tenants[1].addToContract('app-db', 9000));
+    const epg = fabric.put('fvAEPg', tenants[2].epgDn('db'), { pcTag: '77' });
+    expect(await contractsRead()).toEqual(['/api/mo/uni/tn-bank.json']);
+    expect((await worker.fabric.collect({})).policy.objects.find(({ id }) => id === epg)?.tag).toBe(77);
+
+    log(fabric.put('vzEntry', `${common.dn}/flt-tcp-53/e-main`, { dFromPort: '54', dToPort: '54' }));
+    expect((await contractsRead()).sort()).toEqual(['/api/mo/uni/tn-bank.json', '/api/mo/uni/tn-common.json']);
+    log(common.addFilter(123));
+    expect(await contractsRead()).toContain('/api/class/vzBrCP.json');
   });
 
   test('reads everything for a whole check, and when the account sees no audit record', async () => {
