@@ -22,6 +22,7 @@ export function fingerprintOf({
   notChecked,
   requirements,
   violations,
+  onlyTenants,
 }: Report): string {
   return digestOf(
     switches.map(({ id, status, digest }) => [id, status, digest]),
@@ -29,6 +30,7 @@ export function fingerprintOf({
     rootCauses.map((cause) => [cause.signature, cause.switch]),
     notChecked,
     ...(requirements ? [requirements, violations] : []),
+    ...(onlyTenants ?? []),
   );
 }
 

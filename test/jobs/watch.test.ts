@@ -80,30 +80,46 @@ describe.skipIf(!redisServer)('the watch', () => {
     expect(textOf(await slack.waitForMessage('dc1: resolved after'))).toContain('On leaf103, 2 missing rules are back');
   });
 
-  it('checks a small tenant by itself, and whole leaves only once there is an incident', async () => {
-    const tenants = shopFabric();
-    const bank = new Tenant(tenants, 'bank');
-    bank.addEpg('web', ['101']);
-    bank.addEpg('db', ['102']);
-    tenants.logChange(bank.addContract('web-db', ['web'], ['db'], [1521]), 'creation', Date.now() - 60_000);
-    const { apic, fabric, slack, idle } = await watching(tenants, { announce: true });
-    const wholeLeaves = () => apic.seen(/actrlRule\.json/).length;
-    fabric.loseRules('102', 8080);
-    fabric.logChange(bank.addToContract('web-db', 9000), 'creation');
-    await slack.waitForMessage("deploy-bot's change to bank/web-db is on both switches.");
-    await idle();
-    expect(wholeLeaves()).toBe(0);
+  describe('after a change to a small tenant', () => {
+    async function watchingBank() {
+      const tenants = shopFabric();
+      const bank = new Tenant(tenants, 'bank');
+      bank.addEpg('web', ['101']);
+      bank.addEpg('db', ['102']);
+      tenants.logChange(bank.addContract('web-db', ['web'], ['db'], [1521]), 'creation', Date.now() - 60_000);
+      const addToBank = (port: number) => tenants.logChange(bank.addToContract('web-db', port), 'creation');
+      return { ...(await watching(tenants, { announce: true })), addToBank };
+    }
 
-    const arrive = fabric.holdBack('101');
-    fabric.logChange(bank.addToContract('web-db', 9001), 'creation');
-    const { ts, text } = await slack.waitForMessage(/rules missing on 2 of 2 switches/);
-    expect(text).not.toContain('tenant bank only');
-    expect(slack.posts.filter((post) => post.text.includes('missing') && !post.thread_ts)).toHaveLength(1);
+    it('reads no whole leaf while all is well, and never ends what another tenant lacks', async () => {
+      const { apic, fabric, slack, idle, addToBank } = await watchingBank();
+      fabric.loseRules('102', 8080);
+      addToBank(9000);
+      await slack.waitForMessage("deploy-bot's change to bank/web-db is on both switches.");
+      await idle();
+      expect(apic.seen(/actrlRule\.json/)).toEqual([]);
 
-    // What bank has back does not end what shop lacks.
-    arrive();
-    fabric.logChange('uni/tn-bank/brc-web-db', 'modification');
-    await slack.waitFor(() => slack.messages.some((it) => it.ts === ts && /2 rules missing on 1 of/.test(it.text)));
+      const arrive = fabric.holdBack('101');
+      addToBank(9001);
+      const { ts } = await slack.waitForMessage(/rules missing on 2 of 2 switches/);
+      arrive();
+      fabric.logChange('uni/tn-bank/brc-web-db', 'modification');
+      await slack.waitFor(() => slack.messages.some((it) => it.ts === ts && /2 rules missing on 1 of/.test(it.text)));
+    });
+
+    it('tells of a failure at once, and rewrites that one message when it has read the whole leaves', async () => {
+      const { apic, fabric, slack, idle, addToBank } = await watchingBank();
+      let release = () => {};
+      const told = new Promise<void>((resolve) => (release = resolve));
+      apic.misbehave(/actrlRule\.json/, ({ usual }) => told.then(() => usual()));
+      fabric.holdBack('101');
+      addToBank(9000);
+      const { ts } = await slack.waitForMessage('(2 of 3 checked, for tenant bank only)');
+      release();
+      expect((await slack.waitForMessage('(2 of 3 checked)')).ts).toBe(ts);
+      await idle();
+      expect(slack.posts.filter(({ text }) => /missing|changed/.test(text))).toHaveLength(1);
+    });
   });
 
   it('looks once more at a leaf that was only slow', async () => {

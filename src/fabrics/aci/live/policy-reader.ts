@@ -1,8 +1,8 @@
 import type { FabricContext, Focus } from '../../fabric.js';
 import type { ClassReader } from './class-query.js';
-import { readChangedAlone } from './read-alone.js';
+import { currentOutline, type Outline, outlineOf, tenantsNamed } from './outline.js';
+import { readAlone, readChangedAlone, stoodAlone } from './read-alone.js';
 import { type ApicRead, type Clock, readFabric } from './read-fabric.js';
-import { currentOutline, type Outline, outlineOf, readNamed } from './read-named.js';
 import { refresh } from './refresh.js';
 
 /**
@@ -38,9 +38,11 @@ export class PolicyReader {
 
   private async readNamed(reader: ClassReader, words: NonNullable<Focus['objects']>): Promise<ApicRead | undefined> {
     const kept = this.outline ?? (this.whole && outlineOf(this.whole.policy, this.whole));
+    if (kept && this.whole && !stoodAlone(tenantsNamed(kept, words), this.whole)) return undefined;
     // Alone and first, as in a whole reading.
     if (!kept) await reader.probe();
-    this.outline = await currentOutline(reader, kept, this.clock);
-    return readNamed(reader, this.outline, words);
+    const outline = await currentOutline(reader, kept, this.clock);
+    this.outline = outline;
+    return readAlone(reader, tenantsNamed(outline, words), async () => outline);
   }
 }

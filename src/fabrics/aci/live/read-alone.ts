@@ -61,11 +61,9 @@ export async function readChangedAlone(
   whole: ApicRead,
   clock: Clock,
 ): Promise<ApicRead | undefined> {
-  if (!areFew(tenants)) return undefined;
-  const common = configuredIn(whole.policy, 'common');
-  const before = tenants.map((tenant) => configuredIn(whole.policy, tenant));
-  const stoodAlone = tenants.every((tenant, place) => borrowedBy(tenant, before[place]!, common) !== undefined);
-  if (!stoodAlone || !isSmallPart(before.flat(), whole.policy)) return undefined;
+  if (!stoodAlone(tenants, whole)) return undefined;
+  const before = tenants.flatMap((tenant) => configuredIn(whole.policy, tenant));
+  if (!isSmallPart(before, whole.policy)) return undefined;
 
   const read = await readAlone(reader, tenants, async () => {
     const [log, access, capacity] = await Promise.all([
@@ -76,7 +74,13 @@ export async function readChangedAlone(
     ]);
     return log && { ...log, access, capacity };
   });
-  return read && scopesIn(read.policy) === scopesIn(before.flat()) ? read : undefined;
+  return read && scopesIn(read.policy) === scopesIn(before) ? read : undefined;
+}
+
+export function stoodAlone(tenants: readonly string[], { policy }: ApicRead): boolean {
+  if (!areFew(tenants)) return false;
+  const common = configuredIn(policy, 'common');
+  return tenants.every((tenant) => borrowedBy(tenant, configuredIn(policy, tenant), common) !== undefined);
 }
 
 function areFew(tenants: readonly string[]): boolean {

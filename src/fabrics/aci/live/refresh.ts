@@ -133,7 +133,7 @@ async function readChanged(
   }
   const classNames = [...(isShared ? SET_BY_APIC : []), ...(ofAccess ? [ACCESS_CLASS] : [])];
   const ofOthers = (objects: ManagedObject[]): ManagedObject[] =>
-    objects.filter(({ dn }) => !tenants.includes(tenantOf(dn)));
+    objects.filter(({ dn }) => !tenants.includes(tenantOf(dn) ?? ''));
   const now = ofOthers(await readClasses(reader, classNames));
   return [...parts, { before: ofOthers(ofClasses(policy, classNames)), now }];
 }

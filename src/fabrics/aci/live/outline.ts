@@ -1,13 +1,14 @@
-// Reads only the tenants that a question is about.
+// Finds the tenants that a question is about, without the whole policy.
+import { distinct } from '../../../model/lists.js';
 import type { Focus } from '../../fabric.js';
 import { GROUP_CLASSES } from '../compile/groups.js';
 import { nameOfDn, tenantOf } from '../dn.js';
 import type { ManagedObject } from '../managed-object.js';
 import type { ClassReader } from './class-query.js';
 import { followAuditLog } from './follow-logs.js';
-import { type OutsideTenants, readAlone } from './read-alone.js';
+import type { OutsideTenants } from './read-alone.js';
 import { readClasses } from './read-classes.js';
-import { type ApicRead, type Clock, readAuditLog } from './read-fabric.js';
+import { type Clock, readAuditLog } from './read-fabric.js';
 import { ACCESS_CLASS } from './read-tenant.js';
 import { type KeptLog, updateLog } from './refresh.js';
 
@@ -43,14 +44,10 @@ export async function currentOutline(reader: ClassReader, kept: Outline | undefi
   return outlineOf(objects, { audit, position, readAt: clock.now, checkedAt: clock.now });
 }
 
-/** Undefined when the question needs the whole policy: a word names nothing here, or its tenant does not stand alone. */
-export async function readNamed(
-  reader: ClassReader,
-  outline: Outline,
-  words: NonNullable<Focus['objects']>,
-): Promise<ApicRead | undefined> {
-  const meant = words.map((canMean) => outline.named.filter(canMean));
-  const tenants = [...new Set(meant.flat().map(({ id }) => tenantOf(id) ?? 'common'))];
-  if (meant.some(({ length }) => length === 0)) return undefined;
-  return readAlone(reader, tenants, async () => outline);
+/** Those that the words can mean. None when a word names nothing here, which the whole policy then explains. */
+export function tenantsNamed({ named }: Outline, words: NonNullable<Focus['objects']>): string[] {
+  const meant = words.map((canMean) => named.filter(canMean));
+  return meant.some(({ length }) => length === 0)
+    ? []
+    : distinct(meant.flat().map(({ id }) => tenantOf(id) ?? 'common'));
 }
