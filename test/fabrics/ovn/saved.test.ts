@@ -59,6 +59,18 @@ describe.skipIf(!hasOvn)('a saved OVN', { timeout: 60_000 }, () => {
     'dumps as tables': () => dumped(),
     'dumps as lists': () => dumped('--format=list'),
     'dumps as CSV': () => dumped('--format=csv'),
+    'CSV from a spreadsheet, with semicolons, quotes and the columns reversed': async () => {
+      const cellsOf = (line) =>
+        [...line.matchAll(/(?:^|,)("(?:[^"]|"")*"|[^,]*)/g)].map(([, cell]) => cell.replace(/^(?!")(.*)/, '"$1"'));
+      const dumps = await dumped('--format=csv');
+      return databases((name) => dumps[`${name}.db`].replace(/.+/g, (line) => cellsOf(line).reverse().join(';')));
+    },
+    'JSON as jq indents it': async () => {
+      const dumps = await dumped('--format=json');
+      return databases((name) =>
+        dumps[`${name}.db`].replace(/.+/g, (line) => JSON.stringify(JSON.parse(line), null, 2)),
+      );
+    },
     'dumps as JSON': () => dumped('--format=json'),
     'dumps as indented JSON': () => dumped('--format=json', '--pretty'),
     'listings of each table': () =>
@@ -93,7 +105,9 @@ describe.skipIf(!hasOvn)('a saved OVN', { timeout: 60_000 }, () => {
 
   test('refuses databases that are not whole', async () => {
     const tables = await dumped();
-    await expect(check({ 'sb.db': '' })).rejects.toThrow(/lacks Chassis.* of the southbound database/);
+    await expect(check({ 'sb.db': '' })).rejects.toThrow(
+      /lacks Chassis.* of the southbound database.*no rows in sb.db/,
+    );
     await expect(check({ 'nb.db': usual['nb.db']!.slice(0, -200) })).rejects.toThrow('nb.db: record 2 is cut short');
     await expect(check({ 'nb.db': tables['nb.db'].replace(/.*5432.*\n/, '') })).rejects.toThrow(
       'lacks some rows of ACL',

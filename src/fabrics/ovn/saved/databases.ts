@@ -49,7 +49,7 @@ export function readSavedTables(text: string, file: string): SavedTables | undef
     if (name === NORTHBOUND.name) return { ...saved, north: tables, changes };
     return name === SOUTHBOUND.name ? { ...saved, south: tables } : undefined;
   }
-  const listings = /^\s*_uuid\b|"_uuid"/m.test(text) ? readListings(text, file) : [];
+  const listings = /(^|[\s",;])_uuid\b/i.test(text) ? readListings(text, file) : [];
   for (const { caption, rows } of listings.filter(({ rows }) => rows.length > 0)) {
     const [side, table] = SHAPES.find((shape) => (caption ?? shape[1]) === shape[1] && fits(rows[0]!, shape)) ?? [];
     if (!side || !table) continue;
@@ -65,7 +65,8 @@ function fits(row: Row, [, , has, lacks = '']: (typeof SHAPES)[number]): boolean
   return has.split(' ').every((column) => column in row) && !lacks.split(' ').some((column) => column in row);
 }
 
-export function joinDatabases(parts: readonly SavedTables[], place: string): Databases {
+/** `unused` are the files that gave nothing, one of which may be meant to hold what is lacking. */
+export function joinDatabases(parts: readonly SavedTables[], place: string, unused: readonly string[]): Databases {
   const [north, south] = (['north', 'south'] as const).map((side) => {
     const tables: Tables = {};
     for (const [name, rows] of parts.flatMap((part) => Object.entries(part[side])))
@@ -76,7 +77,7 @@ export function joinDatabases(parts: readonly SavedTables[], place: string): Dat
     const database = side === 'northbound' ? NORTHBOUND.name : SOUTHBOUND.name;
     throw new ScoutError(
       'bad-input',
-      `${place} lacks ${what} of the ${side} database. Save all of it: ovsdb-client dump SOCKET ${database}`,
+      `${place} lacks ${what} of the ${side} database. Save all of it: ovsdb-client dump SOCKET ${database}${unused.length > 0 ? `. Scout found no rows in ${listOf(unused, 5)}` : ''}`,
     );
   };
   const absent = (tables: Tables, ...names: string[]): string =>

@@ -15,20 +15,20 @@ const jsonListing = z.object({
   headings: z.array(z.string()),
   data: z.array(z.array(z.unknown())),
 });
-const CAPTION = /^(\w+) table$/;
+const CAPTION = /^"?(\w+) table"?[,;]*$/;
 const COMMAND = /\bov(n-[ns]bctl|sdb-client)\b/;
 const ATOM = /"(?:[^"\\]|\\.)*"|[^\s,=[\]{}"]+/g;
 const TABLE_CELL = /(?:"(?:[^"\\]|\\.)*"|[[{](?:"(?:[^"\\]|\\.)*"|[^\]}"])*[\]}]|[^\s"[{]+)/g;
-const CSV_CELL = /(?:^|,)(?:"((?:[^"]|"")*)"|([^,]*))/g;
+const CSV_HEADER = /^(?=.*\b_uuid\b)"?\w+"? *([,;\t])[\w",;\s]+$/i;
 const UUID = /^[\da-f]{8}-[\da-f-]{27}\b/;
 
 /** Prompts and other lines between the listings are passed over. */
 export function readListings(text: string, path: string): TableListing[] {
   const reader = new ListingReader();
-  // With --pretty, JSON spans lines.
+  // With --pretty, or from jq, JSON spans lines.
   const lines = text
     .replace(
-      /^\{\n[\s\S]*?"headings": \[[^\]]*\]\}/gm,
+      /^\{\n[\s\S]*?"headings": \[[^\]]*\]\s*\}/gm,
       (json) => json.replaceAll('\n', '') + '\n'.repeat(json.split('\n').length - 1),
     )
     .split('\n');
@@ -51,23 +51,24 @@ class ListingReader {
   add(line: string): boolean {
     const { caption, listings } = this;
     const [, name, value = ''] = /^(\w+) *:(?: (.*))?$/.exec(line) ?? [];
+    const cells = this.columns?.split(line) ?? [];
     if (name === '_uuid') {
       this.row = { _uuid: value };
       listings.push({ caption, rows: [this.row] });
     } else if (name !== undefined && this.row) {
       this.row[name] = readValue(value);
       return this.row[name] !== undefined;
-    } else if (this.columns && UUID.test(line)) {
-      const [{ names }, cells] = [this.columns, this.columns.split(line).map(readValue)];
-      listings.at(-1)!.rows.push(Object.fromEntries(names.map((column, place) => [column, cells[place]])));
-      return cells.length === names.length && !cells.includes(undefined);
-    } else if (/^\{ *"(caption|data|headings)"/.test(line)) {
+    } else if (this.columns && UUID.test(cells[this.columns.names.indexOf('_uuid')] ?? '')) {
+      const [{ names }, values] = [this.columns, cells.map(readValue)];
+      listings.at(-1)!.rows.push(Object.fromEntries(names.map((column, place) => [column, values[place]])));
+      return values.length === names.length && !values.includes(undefined);
+    } else if (/^\{\s*"(caption|data|headings)"/.test(line)) {
       const listing = readJson(line);
       return listing !== undefined && listings.push(listing) > 0;
-    } else if (/^_uuid[ ,]/.test(line)) {
-      this.columns = line.includes(',')
-        ? { names: line.split(','), split: splitCsv }
-        : { names: line.split(/ +/), split: splitTable };
+    } else if (line.startsWith('_uuid ') || CSV_HEADER.test(line)) {
+      const [, separator] = CSV_HEADER.exec(line) ?? [];
+      const split = separator ? csvSplitter(separator) : splitTable;
+      this.columns = { names: split(line.toLowerCase()), split };
       listings.push({ caption, rows: [] });
     } else if (CAPTION.test(line) || COMMAND.test(line)) {
       [this.caption, this.columns, this.row] = [CAPTION.exec(line)?.[1], undefined, undefined];
@@ -93,8 +94,10 @@ function splitTable(line: string): string[] {
   return line.match(TABLE_CELL) ?? [];
 }
 
-function splitCsv(line: string): string[] {
-  return [...line.matchAll(CSV_CELL)].map(([, quoted, bare]) => quoted?.replaceAll('""', '"') ?? bare!);
+/** A spreadsheet may have saved it with another separator, and more quotes. */
+function csvSplitter(separator: string): (line: string) => string[] {
+  const cell = new RegExp(`(?:^|${separator}) *(?:"((?:[^"]|"")*)"|([^${separator}]*))`, 'g');
+  return (line) => [...line.matchAll(cell)].map(([, quoted, bare]) => (quoted?.replaceAll('""', '"') ?? bare!).trim());
 }
 
 /** Such as `web`, `"a b"`, `[a, b]` or `{key="value"}`. Undefined for one that does not end. */

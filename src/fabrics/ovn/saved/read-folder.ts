@@ -38,7 +38,7 @@ export async function readOvnFolder(saved: SavedFiles, place: string): Promise<P
   }
 
   const all = splitByZone(tables).map((parts) => ({
-    ...joinDatabases(parts, place),
+    ...joinDatabases(parts, place, unused),
     changes: parts.flatMap(({ changes }) => changes),
   }));
   const owners = groupBy(outputs, (output) => ownerOf(output, all));
