@@ -8,14 +8,15 @@ import {
   oneOf,
   type ValueSet,
 } from '../../model/header.js';
+import { WITH_PORTS } from '../../model/traffic.js';
 import { commonValues } from '../overlap.js';
 import { readWrittenMatch, writeMatch } from '../snapshot/match-fields.js';
 import type { SnapshotPolicy } from '../snapshot/policy-file.js';
 
 /** The protocols whose packets have the field. OpenFlow matches on it only together with one of them. */
 const CARRIERS: [Exclude<HeaderField, 'etherType' | 'arpOp'>, ValueSet][] = [
-  ['srcPort', oneOf(6, 17, 132)],
-  ['dstPort', oneOf(6, 17, 132)],
+  ['srcPort', WITH_PORTS],
+  ['dstPort', WITH_PORTS],
   ['tcpFlags', oneOf(6)],
   ['icmpType', oneOf(1)],
 ];

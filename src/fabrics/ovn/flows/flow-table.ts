@@ -21,7 +21,8 @@ export interface FlowGroup extends OvnFlowMatch {
 export const EVERY_PORT = 0;
 const EVERY_DATAPATH = -1;
 const DEFAULT_PRIORITY = 32768;
-const KEY_TERM = /(?:^|,)(?:(priority|conj_id|metadata|reg14|reg15)=(\w+)|(?:nw|ipv6)_(?:src|dst)=[\da-f.:/]+)(?=,|$)/g;
+const KEY_TERM =
+  /(?:^|,)(?:(priority|conj_id|metadata|reg14|reg15)=(\w+)|(?:nw|ipv6|(tp))_(?:src|dst)=[\da-fx.:/]+)(?=,|$)/g;
 const CLAUSE = /conjunction\((\d+),(\d+)\/(\d+)\)/g;
 /** OVN's own exceptions to every ACL: DHCP and DNS answers that it makes itself, and its service monitor. */
 const OWN_TRAFFIC = /dl_(src|dst)=[\w:]{17}(,|$)|tp_src=53(,|$)/;
@@ -58,15 +59,33 @@ export class FlowReader {
     this.matchOf = matchReader(packets);
   }
 
-  /** Flows that differ only in their addresses are joined by those alone, which makes far fewer nodes. */
-  unionOf(flows: readonly Flow[] | undefined): Bdd {
+  /**
+   * What some flows match together, as sets that must all hold. Flows that differ only in their addresses or their
+   * protocol's ports are joined by those alone, which makes far fewer nodes.
+   */
+  factorsOf(flows: readonly Flow[]): Bdd[] {
     const { packets } = this;
-    if (!flows) return EMPTY;
-    const joined = (alike: readonly Flow[]): Bdd =>
-      packets.sets.and(alike[0]!.match.headers, packets.any(alike.map(({ addresses }) => addresses)));
-    const { headers } = flows[0]!.match;
-    if (flows.every(({ match }) => match.headers === headers)) return joined(flows);
-    return packets.any([...groupBy(flows, ({ match }) => match.headers).values()].map(joined));
+    if (flows.length === 0) return [EMPTY];
+    const { match, ports, addresses } = flows[0]!;
+    if (flows.length === 1) return [match.headers, ports, addresses];
+    const split = (keyOf: (flow: Flow) => Bdd): Bdd[] => [
+      packets.any([...groupBy(flows, keyOf).values()].map((alike) => this.product(this.factorsOf(alike)))),
+    ];
+    if (flows.some((flow) => flow.match.headers !== match.headers)) return split((flow) => flow.match.headers);
+    if (flows.every((flow) => flow.ports === ports))
+      return [match.headers, ports, packets.any(flows.map((flow) => flow.addresses))];
+    if (flows.every((flow) => flow.addresses === addresses))
+      return [match.headers, packets.any(flows.map((flow) => flow.ports)), addresses];
+    return split((flow) => flow.ports);
+  }
+
+  /** From the last variable up, so that each step only adds nodes on top. */
+  product(factors: readonly Bdd[]): Bdd {
+    const { sets } = this.packets;
+    if (factors.includes(EMPTY)) return EMPTY;
+    return factors
+      .toSorted((a, b) => sets.variableOf(b) - sets.variableOf(a))
+      .reduce((rest, set) => sets.and(set, rest), FULL);
   }
 }
 
@@ -105,8 +124,9 @@ interface Flow {
   datapath: number;
   port: number;
   conjunction?: number;
-  /** Without its IP addresses. */
+  /** Without its protocol's ports and its IP addresses. */
   match: OvnFlowMatch;
+  ports: Bdd;
   addresses: Bdd;
   /** What its actions do, or the clauses of conjunctions that it is part of. */
   does: OvnFlowEffect | number[][];
@@ -115,14 +135,15 @@ interface Flow {
 function readFlow(reader: FlowReader, { cookie, selector, actions }: FlowLine, guarded: Guarded): Flow | undefined {
   let [priority, datapath, port, other] = [DEFAULT_PRIORITY, EVERY_DATAPATH, EVERY_PORT, EVERY_PORT];
   let conjunction: number | undefined;
-  let [rest, from, addresses] = ['', 0, FULL];
+  let [rest, from, ports, addresses] = ['', 0, FULL, FULL];
   KEY_TERM.lastIndex = 0;
   for (let term = KEY_TERM.exec(selector); term; term = KEY_TERM.exec(selector)) {
     const [name, value] = [term[1], Number(term[2])];
     if (name === undefined) {
       const { headers, unknown } = reader.matchOf(term[0]);
       if (unknown) continue;
-      addresses = reader.packets.sets.and(addresses, headers);
+      if (term[3]) ports = reader.packets.sets.and(ports, headers);
+      else addresses = reader.packets.sets.and(addresses, headers);
     } else if (name === 'priority') priority = value;
     else if (name === 'metadata') datapath = value;
     else if (name === 'conj_id') conjunction = value;
@@ -132,13 +153,13 @@ function readFlow(reader: FlowReader, { cookie, selector, actions }: FlowLine, g
     from = KEY_TERM.lastIndex;
   }
   rest += selector.slice(from);
-  if (isException(priority, rest, actions)) return undefined;
+  if (isException(priority, selector, actions)) return undefined;
   // A packet has no outport yet when it meets the ACLs of `from-lport`.
   if (other !== EVERY_PORT && guarded === 'reg14') return undefined;
   let match = reader.matchOf(rest);
   if (other !== EVERY_PORT)
     match = { ...match, headers: reader.packets.all(match.headers, reader.packets.equal('inport', other)) };
-  return { cookie, priority, datapath, port, conjunction, match, addresses, does: reader.actionsOf(actions) };
+  return { cookie, priority, datapath, port, conjunction, match, ports, addresses, does: reader.actionsOf(actions) };
 }
 
 function isException(priority: number, match: string, actions: string): boolean {
@@ -200,20 +221,31 @@ export class DatapathTable {
   private add(draft: Omit<FlowGroup, 'headers'>, clauses: readonly Parts[]): void {
     const { table, priority, cookie, effect, form, condition, unknown } = draft;
     const { reader } = this;
-    const { sets } = reader.packets;
-    const shared = clauses.map((parts) => reader.unionOf(parts.get(EVERY_PORT)));
-    const ports = new Set(clauses.flatMap((parts) => [...parts.keys()]));
-    // Most ports have the same flows as the one before.
+    // Clauses that name no port are the same for all, and most ports have the same flows as the one before.
+    const shared: Bdd[] = [];
+    const byPort: Parts[] = [];
+    for (const parts of clauses) {
+      if (parts.size === 1 && parts.has(EVERY_PORT)) shared.push(...reader.factorsOf(parts.get(EVERY_PORT)!));
+      else byPort.push(parts);
+    }
+    const ports = new Set(byPort.length === 0 ? [EVERY_PORT] : undefined);
+    for (const parts of byPort) for (const port of parts.keys()) ports.add(port);
     let last: { own: Bdd[]; group: FlowGroup } | undefined;
     for (const port of ports) {
-      const own = clauses.map((parts) => (port === EVERY_PORT ? EMPTY : reader.unionOf(parts.get(port))));
-      if (!last || own.some((set, at) => set !== last!.own[at])) {
-        const headers = own.reduce((all, set, at) => sets.and(all, sets.or(set, shared[at]!)), FULL);
+      const own: Bdd[] = [];
+      for (const parts of byPort) own.push(...reader.factorsOf(flowsAt(parts, port)));
+      if (last?.own.length !== own.length || own.some((set, at) => set !== last!.own[at])) {
+        const headers = reader.product(own.concat(shared));
         last = { own, group: { table, priority, cookie, effect, form, condition, unknown, headers } };
       }
       if (last.group.headers !== EMPTY && !this.groups.get(port)?.push(last.group)) this.groups.set(port, [last.group]);
     }
   }
+}
+
+function flowsAt(parts: Parts, port: number): Flow[] {
+  const own = parts.get(port) ?? [];
+  return port !== EVERY_PORT && parts.has(EVERY_PORT) ? own.concat(parts.get(EVERY_PORT)!) : own;
 }
 
 /** One flow can be part of several conjunctions. */
