@@ -61,8 +61,8 @@ describe('what would settle it', () => {
 
   it('is to reinstall, where the switch fits as well as an object', () => {
     const table = (rules, id) => (id === 'S2' ? without700(rules) : rules);
-    expect(checkOf(threeTier({ table }))).toMatch(
-      /^Reinstall .* Switch S2 had lost them; if not, it is Filter port700/,
+    expect(checkOf(threeTier({ table }))).toBe(
+      'Reinstall the missing rules and check again. If they are then in place, Switch S2 had lost them. If they are still missing, Filter port700 is at fault.',
     );
   });
 

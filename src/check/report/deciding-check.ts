@@ -16,9 +16,7 @@ export function decidingCheck(
   const { object, alternatives, explained, orController } = culprit;
   const [rival] = alternatives;
   // A reinstall mends a switch's loss as it does the controller's.
-  if (orController && object.kind !== 'switch') {
-    return `Reinstall the missing rules and check again. If they stay, the controller had dropped them; if not, it is ${objectLabel(object)}.`;
-  }
+  if (orController && object.kind !== 'switch') return byReinstalling('the controller had dropped them', object);
   if (!rival) return undefined;
   if (explained.every(({ missing }) => missing.length === 0)) return forExtraRules(object, rival);
   const [first, second] = probeOrder(object) <= probeOrder(rival) ? [object, rival] : [rival, object];
@@ -69,7 +67,7 @@ function byTrying(first: ObjectRef, second: ObjectRef, { words }: CompiledPolicy
   if (second.kind === 'switch') {
     return first.kind === 'switch'
       ? `Reinstall the missing rules on ${one} alone and check again.`
-      : `Reinstall the missing rules and check again. If they stay, ${other} had lost them; if not, it is ${one}.`;
+      : byReinstalling(`${other} had lost them`, first);
   }
   const uses = {
     filter: `Add ${one} to a test contract`,
@@ -81,6 +79,10 @@ function byTrying(first: ObjectRef, second: ObjectRef, { words }: CompiledPolicy
   if (isGraph || words)
     return `Use ${one} once without ${other}, and check again. If the new rules are missing too, it is the former.`;
   return `${uses[first.kind as keyof typeof uses]} and check again. If the new rules are missing too, it is at fault; if not, it is ${other}.`;
+}
+
+function byReinstalling(loss: string, object: ObjectRef): string {
+  return `Reinstall the missing rules and check again. If they are then in place, ${loss}. If they are still missing, ${objectLabel(object)} is at fault.`;
 }
 
 function forExtraRules(object: ObjectRef, rival: ObjectRef): string {
