@@ -81,11 +81,11 @@ export function measureAccuracy(
 
 /** Each contender's hypothesis, as object keys. */
 export function contend(
-  { evidence, damage }: Trial,
+  trial: Trial,
   { spread, toldSwitch }: Omit<Experiment, 'title'>,
 ): { hypotheses: Record<Contender, string[]>; culprits: Culprit[] } {
-  const struck = evidence.switches.filter(({ id }) => damage.absent.has(id));
-  const told: Evidence = spread === 'one-switch' ? { ...evidence, switches: struck } : evidence;
+  const { evidence } = trial;
+  const told = spread === 'one-switch' ? ofStruckSwitches(trial) : evidence;
   const model = buildRiskModel(told.policy, told.switches);
   const keysOf = (risks: SharedRisk[]): string[] => risks.map(({ object }) => objectKey(told.policy.objects[object]!));
   const { byHitRatio, byChangeLog } = scout(model, recentlyChanged(told));
@@ -97,6 +97,10 @@ export function contend(
     ranked: culprits.map(({ object }) => objectKey(object)),
   };
   return { hypotheses, culprits };
+}
+
+export function ofStruckSwitches({ evidence, damage }: Trial): Evidence {
+  return { ...evidence, switches: evidence.switches.filter(({ id }) => damage.absent.has(id)) };
 }
 
 /** An empty hypothesis has no precision to speak of, and gets none. */

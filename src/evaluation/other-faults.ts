@@ -32,7 +32,6 @@ export const SURE = 0.9;
 export const MOST_BESIDE = 5;
 const MOST_TRIES = 20;
 
-/** The log is noisy. A trial in which the fault leaves no difference of its own is drawn again. */
 export function measureBlaming(
   lab: Lab,
   kind: OtherKind,
@@ -40,14 +39,9 @@ export function measureBlaming(
   runs: number,
   random: Random,
 ): { blaming: Blaming; forecasts: Forecast[] } {
-  const condition = { changeLog: 'noisy', also: kind } as const;
   const results = Array.from({ length: runs }).flatMap(() => {
-    for (let tries = 0; tries < MOST_TRIES; tries++) {
-      const trial = lab.trial(mixed ? random.between(1, MOST_BESIDE) : 0, condition, random);
-      const fault = trial.damage.faults.at(-1)!;
-      if (shows(fault, trial)) return [judge(fault, trial, contend(trial, condition))];
-    }
-    return [];
+    const trial = trialWith(lab, kind, mixed, random);
+    return trial ? [judge(trial, contend(trial, { changeLog: 'noisy' }))] : [];
   });
   const runsWith = (holds: (result: Judgement) => boolean): number => results.filter(holds).length;
   const blaming = {
@@ -61,6 +55,15 @@ export function measureBlaming(
     singledOutFirst: runsWith(({ singledOut, first }) => singledOut && first),
   };
   return { blaming, forecasts: results.flatMap(({ forecasts }) => forecasts) };
+}
+
+/** The log is noisy. A trial in which the fault leaves no difference of its own is drawn again. */
+export function trialWith(lab: Lab, kind: OtherKind, mixed: boolean, random: Random): Trial | undefined {
+  for (let tries = 0; tries < MOST_TRIES; tries++) {
+    const trial = lab.trial(mixed ? random.between(1, MOST_BESIDE) : 0, { changeLog: 'noisy', also: kind }, random);
+    if (shows(trial.damage.faults.at(-1)!, trial)) return trial;
+  }
+  return undefined;
 }
 
 interface Judgement {
@@ -77,19 +80,32 @@ function shows(fault: InjectedFault, trial: Trial): boolean {
   return trial.evidence.switches.some((result) => differs(result) && result.extra.length > 0);
 }
 
-function judge(fault: InjectedFault, trial: Trial, { hypotheses, culprits }: ReturnType<typeof contend>): Judgement {
-  const isInnocent = (key: string): boolean => !trial.truth.has(key) && !key.startsWith('switch:');
-  const sure = culprits.filter(({ confidence = 0 }) => confidence >= SURE).map(({ object }) => objectKey(object));
-  const { culprit } = fault;
-  const first = firstFor(fault, trial, culprits);
+function judge(trial: Trial, { hypotheses, culprits }: ReturnType<typeof contend>): Judgement {
+  const fault = trial.damage.faults.at(-1)!;
+  const sure = sureOf(culprits);
   return {
-    innocentNamed: byContender((contender) => hypotheses[contender].some(isInnocent)),
-    innocentSure: sure.some(isInnocent),
-    missedChangeSure: culprit !== undefined && objectsMissed(fault).some((object) => sure.includes(objectKey(object))),
-    first: culprit !== undefined && first !== undefined && objectKey(first.object) === objectKey(culprit),
+    innocentNamed: byContender((contender) => holdsInnocent(hypotheses[contender], trial)),
+    innocentSure: holdsInnocent(sure, trial),
+    missedChangeSure:
+      fault.culprit !== undefined && objectsMissed(fault).some((object) => sure.includes(objectKey(object))),
+    first: comesFirst(fault, trial, culprits),
     singledOut: singlesOutSwitch(fault, trial),
     forecasts: forecastsOf(culprits, trial.truth),
   };
+}
+
+/** As object keys. */
+export function sureOf(culprits: readonly Culprit[]): string[] {
+  return culprits.filter(({ confidence = 0 }) => confidence >= SURE).map(({ object }) => objectKey(object));
+}
+
+export function holdsInnocent(keys: readonly string[], { truth }: Trial): boolean {
+  return keys.some((key) => !truth.has(key) && !key.startsWith('switch:'));
+}
+
+export function comesFirst(fault: InjectedFault, trial: Trial, culprits: readonly Culprit[]): boolean {
+  const first = firstFor(fault, trial, culprits);
+  return fault.culprit !== undefined && first !== undefined && objectKey(first.object) === objectKey(fault.culprit);
 }
 
 /** Suspects for the faults beside it are passed over. */
@@ -112,7 +128,7 @@ function firstFor(fault: InjectedFault, { damage }: Trial, culprits: readonly Cu
  * Whether the evidence points at the switch, judged without any localizer: the fault log has a fault of it, or its
  * table is empty, or it lacks a rule that another switch holds, and holds that rule's reply.
  */
-function singlesOutSwitch(fault: InjectedFault, trial: Trial): boolean {
+export function singlesOutSwitch(fault: InjectedFault, trial: Trial): boolean {
   const { culprit, logged = [], taken } = fault;
   if (culprit?.kind !== 'switch' || taken.length === 0) return false;
   const { policy } = trial.evidence;

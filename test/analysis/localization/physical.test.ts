@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { localize } from '../../../src/analysis/localization/localize.js';
+import { CONDITIONS } from '../../../src/evaluation/accuracy.js';
 import { readExport } from '../../../src/evaluation/export.js';
 import { Lab } from '../../../src/evaluation/lab.js';
 import { measureBlaming } from '../../../src/evaluation/other-faults.js';
@@ -10,6 +11,7 @@ import { objectKey, objectsOf } from '../../../src/model/policy.js';
 import { generateCluster } from '../../../src/simulation/cluster.js';
 import { EXPOSURE_KINDS, PHYSICAL_KINDS } from '../../../src/simulation/other-kinds.js';
 import { Random } from '../../../src/simulation/random.js';
+import { generateSmallTenants } from '../../../src/simulation/small-tenants.js';
 import { generateTestbed } from '../../../src/simulation/testbed.js';
 import { findAciCaptures } from '../../support/needs.js';
 import { change, keysOf, minutesAgo } from '../evidence.js';
@@ -116,6 +118,15 @@ describe('over simulated faults', () => {
     expect(total('runs')).toBe(15 * PHYSICAL_KINDS.length);
     expect(total('innocentSure') / total('runs')).toBeLessThan(0.04);
     expect(total('singledOutFirst') / total('singledOut')).toBeGreaterThan(0.9);
+  });
+
+  test('two small objects that fail on one switch are seldom taken for the switch', () => {
+    const tenants = new Lab(generateSmallTenants(3), 'disjoint', signatures);
+    const random = new Random(3);
+    const blamed = Array.from({ length: 100 }, () => tenants.trial(2, CONDITIONS.oneSwitch, random)).filter(
+      ({ evidence }) => localize(evidence, { algorithm: 'ranked' }).some(({ object }) => object.kind === 'switch'),
+    );
+    expect(blamed.length).toBeLessThanOrEqual(5);
   });
 
   test('the source of stale permits mostly comes first', () => {

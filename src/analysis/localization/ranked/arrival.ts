@@ -1,12 +1,12 @@
 // Faults that take rules by when they arrived: a full table, an agent that fell behind, a batch that was cut off.
 import { NONE, type ObjectIndex } from '../../../model/policy.js';
 import type { Loss } from '../../risk/observations.js';
-import type { Evidence } from '../localizer.js';
 import { recentlyChanged } from '../recent-changes.js';
 import { type LossExplanation, type LossGroup, physicalExplanation } from './explanations.js';
 import { amountCost, draw, drawCost } from './likelihood.js';
 import { missedUpdates } from './missed-updates.js';
 import type { SwitchTable } from './switch-table.js';
+import type { WeighedEvidence } from './weights.js';
 
 /** One or two neighbours are lost by chance. */
 const SHORTEST_STRETCH = 3;
@@ -15,7 +15,7 @@ const MOST_LISTED = 40;
 /** The paper's third use case: when a switch has missed most of its policy, naming the objects helps nobody. */
 const FLOOD = { rules: 1000, share: 0.5 };
 
-export function arrivalExplanations(table: SwitchTable, evidence: Evidence): LossExplanation[] {
+export function arrivalExplanations(table: SwitchTable, evidence: WeighedEvidence): LossExplanation[] {
   const changed = recentlyChanged(evidence);
   const { last, inner } = stretches(table);
   const newest = [...missedUpdates(table, evidence), ...last, ...wholeContracts(table)];
@@ -38,9 +38,9 @@ function isOneUpdate(
   table: SwitchTable,
   changed: ReadonlySet<ObjectIndex>,
 ): boolean {
-  if (missed.filter(({ kind }) => kind !== 'filter').length > 1) return false;
-  const counts = [...table.countByObject(losses)];
   const kindOf = (object: ObjectIndex): string => table.policy.objects[object]!.kind;
+  if (missed.filter((object) => kindOf(object) !== 'filter').length > 1) return false;
+  const counts = [...table.countByObject(losses)];
   const common = counts.filter(([, amount]) => amount === losses.length).map(([object]) => object);
   const filters = counts.filter(([object]) => kindOf(object) === 'filter' && changed.has(object));
   const isWhole = (object: ObjectIndex): boolean => table.tallyOf(object)?.rules === losses.length;

@@ -18,9 +18,6 @@ export interface Blame {
   losses: Map<SwitchIndex, Loss[]>;
 }
 
-/** The chance that a faulty switch is behind a further suspect that fails only there. */
-const BEYOND_PATTERN = 0.65;
-
 /** The search's picks as the suspects that an operator is shown. */
 export function blamesOf(outcome: SearchResult, policy: CompiledPolicy): Blame[] {
   const { weighed, hypothesis, risks } = outcome;
@@ -34,7 +31,8 @@ export function blamesOf(outcome: SearchResult, policy: CompiledPolicy): Blame[]
     return { explanation, confidence: confidence * (1 - dropped), alternatives, hidden: owned === 0, dropped, losses };
   });
   const ofSwitches = blames.filter(({ explanation }) => explanation.physical);
-  return blames.map((blame) => besideSwitch(blame, ofSwitches));
+  const { beyondPattern } = hypothesis.terms.prior.weights.odds;
+  return blames.map((blame) => besideSwitch(blame, ofSwitches, beyondPattern / (1 + beyondPattern)));
 }
 
 function byPlace(lists: Loss[][], isKept: (loss: Loss) => boolean, marks: Observations): Map<SwitchIndex, Loss[]> {
@@ -52,14 +50,14 @@ function byPlace(lists: Loss[][], isKept: (loss: Loss) => boolean, marks: Observ
 }
 
 /** A switch's fault seldom keeps exactly to its pattern, so it may also be behind a suspect that fails only there. */
-function besideSwitch(blame: Blame, ofSwitches: Blame[]): Blame {
+function besideSwitch(blame: Blame, ofSwitches: Blame[], chance: number): Blame {
   const { explanation, confidence, alternatives, losses } = blame;
   if (explanation.physical || losses.size !== 1) return blame;
   const holder = ofSwitches.find((other) => [...losses.keys()].every((place) => other.losses.has(place)));
   if (!holder) return blame;
   return {
     ...blame,
-    confidence: confidence * (1 - holder.confidence * BEYOND_PATTERN),
+    confidence: confidence * (1 - holder.confidence * chance),
     alternatives: [...new Set([holder.explanation.object, ...alternatives])],
   };
 }

@@ -1,6 +1,6 @@
 import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex } from '../../../model/policy.js';
-import type { LossExplanation } from './explanations.js';
+import { type LossExplanation, missesChangeOf } from './explanations.js';
 import { cheapest, type Hypothesis, MAX_PICKS, type Offer, type Picked } from './hypothesis.js';
 import { Queue } from './queue.js';
 
@@ -12,7 +12,7 @@ export interface WeighedPick extends Picked {
 }
 
 /** An account that costs this much more than the pick's has no bearing on a confidence. */
-const HOPELESS = 8;
+export const HOPELESS = 8;
 /** An alternative is at least a tenth as likely as the pick. */
 const CLOSE = Math.log(10);
 /** Rivals within this factor are about as likely as each other. */
@@ -22,13 +22,12 @@ const PROMISING = { rivals: 3, margin: 1 };
 
 /**
  * Takes a pick out and weighs the ways of doing without it: with nothing, with one rival, or with several.
- * Returns the pick's share of the likelihood, and the best of those ways that uses only what `mayPick` allows.
+ * Returns the pick's share of the likelihood, and the best of those ways.
  */
 export function weighPick(
   hypothesis: Hypothesis,
   pick: Picked,
   rivalsOf: (rest: Hypothesis) => LossExplanation[],
-  mayPick: (explanation: LossExplanation) => boolean,
 ): { result: WeighedPick; best: Hypothesis } {
   const { explanation } = pick;
   const rest = hypothesis.without(explanation);
@@ -40,9 +39,8 @@ export function weighPick(
     .sort((a, b) => b.saving - a.saving);
 
   const rivals = offers.filter(isRival);
-  const members = rivals.filter((offer) => mayPick(offer.explanation));
-  const wholes = members.filter((offer) => offer.explanation.price === 0);
-  const combinations = [[members], [wholes, members]].map((pools) =>
+  const wholes = rivals.filter((offer) => offer.explanation.price === 0);
+  const combinations = [[rivals], [wholes, rivals]].map((pools) =>
     coverGreedily(rest, pools, hypothesis.cost + HOPELESS),
   );
   const promising = close.slice(0, PROMISING.rivals).filter(({ saving }) => saving > own.saving - PROMISING.margin);
@@ -53,8 +51,7 @@ export function weighPick(
     .sort((a, b) => b.saving - a.saving)
     .slice(0, PROMISING.rivals);
   const tried = new Map([...new Set([...promising, ...switches])].map((offer) => [offer, rest.with(offer)]));
-  const eligible = [...tried].filter(([offer]) => mayPick(offer.explanation));
-  const best = cheapest([rest, ...combinations, ...eligible.map(([, other]) => other)])!;
+  const best = cheapest([rest, ...combinations, ...tried.values()])!;
 
   // Likelihoods relative to the pick's. Another explanation by the same object speaks for it.
   const ofWhole = (other?: Hypothesis): number => (other ? Math.exp(hypothesis.cost - other.cost) : 0);
@@ -64,9 +61,17 @@ export function weighPick(
     ({ explanation: other }) => other.object === explanation.object && !isRecount(other, explanation),
   );
   const combination = cheapest(combinations.filter(({ picks }) => picks.length > rest.picks.length + 1));
-  const inFavour = 1 + sumOf(sameObject, ofOffer);
   const weighed = [...new Set([...close.filter(isRival), ...switches])].sort((a, b) => ofOffer(b) - ofOffer(a));
-  const against = ofWhole(rest) + sumOf(weighed, ofOffer) + ofWhole(combination);
+  const blamesToo = (offer: Offer): boolean => missesChangeOf(offer.explanation, explanation.object);
+  const ofRivals =
+    sumOf(
+      weighed.filter((offer) => !blamesToo(offer)),
+      ofOffer,
+    ) + ofWhole(combination);
+  const against = ofWhole(rest) + ofRivals;
+  // A rival's fault does not clear the pick: it may have failed too, unseen.
+  const unseen = ofRivals * hypothesis.oddsIfHidden(explanation);
+  const inFavour = 1 + sumOf([...sameObject, ...weighed.filter(blamesToo)], ofOffer) + unseen;
 
   const isNew = ({ explanation: { object } }: Picked | Offer): boolean =>
     !rest.picks.some((other) => other.explanation.object === object);
@@ -82,6 +87,13 @@ export function weighPick(
   const together = combination && combination.cost < hypothesis.cost + CLOSE ? combination.picks : [];
   const alternatives = [...new Set([...nearby, ...together].filter(isNew).map((other) => other.explanation.object))];
   return { result: { ...pick, confidence: inFavour / (inFavour + against), alternatives }, best };
+}
+
+/** A pick with a lower confidence, because of `rivals` that together have the given odds against it. */
+export function withRivals(pick: WeighedPick, confidence: number, rivals: Picked[], odds: number): WeighedPick {
+  const close = odds > Math.exp(-CLOSE) ? rivals.map(({ explanation }) => explanation.object) : [];
+  const alternatives = odds > 1 ? [...close, ...pick.alternatives] : [...pick.alternatives, ...close];
+  return { ...pick, confidence, alternatives: [...new Set(alternatives)] };
 }
 
 /** Whether two explanations by one switch are the same fault. */

@@ -101,8 +101,7 @@ function describePattern(
 ): string {
   const nameOf = (object: ObjectIndex): string => policy.objects[object]?.name ?? 'any';
   if (mechanism === 'updates') {
-    const names = missed.map(({ kind, id }) => nameOf(policy.indexOf(kind, id)));
-    return `It missed the changes to ${listOf(names)}.`;
+    return `It missed the changes to ${listOf(missed.map(nameOf))}.`;
   }
   const pair = policy.pairOfRule[rules[0]!]!;
   if (pair === NONE || rules.some((rule) => policy.pairOfRule[rule] !== pair))

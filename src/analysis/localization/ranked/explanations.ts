@@ -1,10 +1,10 @@
-import type { Change } from '../../../model/events.js';
 import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex } from '../../../model/policy.js';
 import { type FailedRisk, sumOfTallies, type Tally } from '../../risk/failed-risks.js';
 import type { Loss } from '../../risk/observations.js';
 import type { SwitchIndex } from '../../risk/rule-ranges.js';
 import { type Draw, draw, drawCost, drawsCost, patches } from './likelihood.js';
+import type { Step } from './traits.js';
 
 /**
  * What a fault takes from its object: every rule, all the rules of some pairs, some rules of some
@@ -28,8 +28,10 @@ export interface LossPattern {
   extent: LossExtent;
   scope: LossScope;
   /** Whether it took the same rules on every switch. Left out where that cannot show. */
-  inStep?: boolean;
+  step?: Step;
   draws: Draw[];
+  /** Of the draws, if no other fault overlaps it. */
+  costAlone: number;
 }
 
 /** How rules get lost with no object to blame. docs/ranked.md describes each. */
@@ -41,8 +43,8 @@ export interface PhysicalReading {
   draws: Draw[];
   /** Apart from the draws, as for where a stretch starts. */
   cost?: number;
-  /** The changes whose rules did not arrive. */
-  missed?: Change[];
+  /** The objects whose changes did not arrive. */
+  missed?: ObjectIndex[];
   /** They were all made during a logged fault of the switch. */
   dated?: boolean;
 }
@@ -83,24 +85,31 @@ export function explanationsOf(risk: FailedRisk): LossExplanation[] {
     if (!byKey.has(key)) byKey.set(key, { risk, object, losses, size, key, readings: [], price: 0 });
     byKey.get(key)!.readings.push(...readings);
   };
-  const addReadings = (tallies: Tally[], scope: LossScope, size?: FailedRisk['total'], inStep?: boolean): void => {
+  const addReadings = (tallies: Tally[], scope: LossScope, size?: FailedRisk['total'], step?: Step): void => {
     const sum = sumOfTallies(tallies);
     const { rules, pairs } = size ?? sum;
     const { missing } = sum;
     const dead = tallies.map((tally) => tally.lossesInDeadPairs);
     const others = tallies.map((tally) => tally.otherLosses);
     const [deadDigest, otherDigest] = [sumOf(dead, digestOf), sumOf(others, digestOf)];
-    add(dead, deadDigest, [{ extent: 'pairs', scope, inStep, draws: [draw(sum.deadPairs, pairs)] }]);
+    const reading = (extent: LossExtent, draws: Draw[]): LossPattern => ({
+      extent,
+      scope,
+      step,
+      draws,
+      costAlone: drawsCost(draws, 1),
+    });
+    add(dead, deadDigest, [reading('pairs', [{ ...draw(sum.deadPairs, pairs), sparesSome: true }])]);
     add([...dead, ...others], deadDigest + otherDigest, [
-      { extent: 'patches', scope, inStep, draws: patches({ ...sum, pairs }) },
-      { extent: 'rules', scope, inStep, draws: [draw(missing, rules)] },
-      ...(missing === rules && !inStep ? [{ extent: 'whole', scope, inStep, draws: [] } satisfies LossPattern] : []),
+      reading('patches', patches({ ...sum, pairs })),
+      reading('rules', [draw(missing, rules)]),
+      ...(missing === rules && step !== 'inStep' ? [wholeReading(scope)] : []),
     ]);
   };
 
   const spreadOut = total.switches > 1;
-  addReadings([...sites.values()], EVERYWHERE, total, spreadOut ? false : undefined);
-  if (spreadOut) addReadings([fabricWide], EVERYWHERE, undefined, true);
+  addReadings([...sites.values()], EVERYWHERE, total, spreadOut ? 'apart' : undefined);
+  if (spreadOut) addReadings([fabricWide], EVERYWHERE, undefined, 'inStep');
   for (const scope of narrowerScopes(risk))
     addReadings(
       scope.places.map((place) => sites.get(place)!),
@@ -108,28 +117,39 @@ export function explanationsOf(risk: FailedRisk): LossExplanation[] {
     );
 
   const explanations = [...byKey.values()];
-  for (const explanation of explanations) explanation.price = priceOf(explanation.readings, explanation.size);
+  for (const explanation of explanations) {
+    const best = explanation.readings.reduce((a, b) => (b.costAlone < a.costAlone ? b : a));
+    explanation.price = priceOf(best.draws, explanation.size);
+  }
   return explanations;
 }
 
 /** A fault that takes a fixed part of its object, on `places` or, with none given, everywhere. */
 export function wholePart(risk: FailedRisk, losses: Loss[], places: SwitchIndex[]): LossExplanation {
   const scope = places.length === 0 ? EVERYWHERE : scopeOf(places);
-  const readings: LossPattern[] = [{ extent: 'whole', scope, draws: [] }];
   return {
     risk,
     object: risk.object,
     losses: [losses],
     size: losses.length,
     key: digest(losses),
-    readings,
+    readings: [wholeReading(scope)],
     price: 0,
   };
 }
 
+/** Whether a switch's explanation has it miss the object's change. As in the paper's use cases, both are then faulty. */
+export function missesChangeOf({ physical }: LossExplanation, object: ObjectIndex): boolean {
+  return physical?.missed?.includes(object) ?? false;
+}
+
+function wholeReading(scope: LossScope): LossPattern {
+  return { extent: 'whole', scope, draws: [], costAlone: 0 };
+}
+
 export function physicalExplanation(risk: FailedRisk, losses: Loss[][], physical: PhysicalReading): LossExplanation {
   const size = sumOf(losses, ({ length }) => length);
-  const price = priceOf([physical], size);
+  const price = priceOf(physical.draws, size);
   return {
     risk,
     object: risk.object,
@@ -142,9 +162,8 @@ export function physicalExplanation(risk: FailedRisk, losses: Loss[][], physical
   };
 }
 
-function priceOf(readings: readonly { draws: Draw[] }[], size: number): number {
-  const best = readings.reduce((a, b) => (drawsCost(b.draws, 1) < drawsCost(a.draws, 1) ? b : a));
-  return sumOf(best.draws, ({ lost, intact, along = 0 }) => (lost - along) * Math.log((lost + intact) / lost)) / size;
+function priceOf(draws: readonly Draw[], size: number): number {
+  return sumOf(draws, ({ lost, intact, along = 0 }) => (lost - along) * Math.log((lost + intact) / lost)) / size;
 }
 
 /**

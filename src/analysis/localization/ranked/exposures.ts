@@ -2,9 +2,10 @@ import { objectKey, type RuleId } from '../../../model/policy.js';
 import { ANY } from '../../../model/rule.js';
 import { DENY, type RuleTable } from '../../../model/rule-table.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
-import type { Culprit, Evidence, Explained } from '../localizer.js';
+import type { Culprit, Explained } from '../localizer.js';
 import { type ExtraPermit, explainExtraPermits } from './extra-permits.js';
 import type { Garbled } from './garbled.js';
+import type { WeighedEvidence } from './weights.js';
 
 const CORRUPTION = 'tcam-corruption';
 
@@ -16,7 +17,7 @@ export function addExposures(
   culprits: Culprit[],
   switches: CheckedSwitch[],
   garbled: Garbled[],
-  evidence: Evidence,
+  evidence: WeighedEvidence,
 ): Culprit[] {
   const { rules } = evidence.policy;
   const permits: ExtraPermit[] = [];

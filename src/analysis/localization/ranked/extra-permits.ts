@@ -2,11 +2,12 @@ import { groupBy, sumOf } from '../../../model/lists.js';
 import { objectKey } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { count, listOf } from '../../../model/words.js';
-import type { Culprit, Evidence } from '../localizer.js';
+import type { Culprit } from '../localizer.js';
 import { MOST_ALTERNATIVES } from './describe.js';
 import { type PermitKind, type PermitSuspect, PermitSuspects } from './permit-suspects.js';
 import { Queue } from './queue.js';
 import { TagPairs } from './tag-pairs.js';
+import type { WeighedEvidence } from './weights.js';
 
 /** An extra permit that no missing rule accounts for. */
 export interface ExtraPermit {
@@ -59,7 +60,7 @@ const TRAFFIC: Record<PermitKind, string> = {
 export function explainExtraPermits(
   permits: readonly ExtraPermit[],
   suspects: readonly Culprit[],
-  evidence: Evidence,
+  evidence: WeighedEvidence,
 ): Culprit[] {
   if (permits.length === 0) return [];
   const suspected = new Set(suspects.map(({ object }) => objectKey(object)));
@@ -146,7 +147,7 @@ function culpritOf(
   };
 }
 
-function groupPermits(permits: readonly ExtraPermit[], evidence: Evidence): Group[] {
+function groupPermits(permits: readonly ExtraPermit[], evidence: WeighedEvidence): Group[] {
   const idsOf = ({ result: { extra }, row }: ExtraPermit): [number, number, number] => [
     extra.scope[row]!,
     extra.src[row]!,

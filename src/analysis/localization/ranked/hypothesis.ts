@@ -1,6 +1,7 @@
 import type { Loss } from '../../risk/observations.js';
 import type { LossExplanation } from './explanations.js';
-import type { Prior, TraitCounts } from './prior.js';
+import type { Prior } from './prior.js';
+import { TraitCounts, type Traits } from './traits.js';
 
 /** Bounds the work, and fits a byte. Past it, wide suspects such as a switch or a VRF take the losses that remain. */
 export const MAX_PICKS = 120;
@@ -42,8 +43,8 @@ export class Hypothesis {
   /** The cost apart from the unexplained losses. */
   readonly costOfPicks: number = 0;
   readonly unexplained: number;
-  private readonly seen: TraitCounts = new Map();
-  private readonly traitsOfPick: TraitCounts[] = [];
+  private readonly seen = new TraitCounts();
+  private readonly traitsOfPick: Traits[] = [];
   private readonly standings: Standing[] = [];
 
   /** `ownerOfLoss` holds a place in `picks` plus one, or NOBODY. */
@@ -55,10 +56,10 @@ export class Hypothesis {
     const { prior, penalty } = terms;
     this.unexplained = picks.reduce((left, { owned }) => left - owned, ownerOfLoss.length);
     for (const { explanation, owned } of picks) {
-      this.costOfPicks += prior.costOf(explanation, this.seen)(owned);
-      const seen = prior.traitsOf(explanation, owned, this.seen);
-      this.traitsOfPick.push(seen);
-      addTraits(this.seen, seen, 1);
+      const { cost, traits } = prior.judge(explanation, owned, this.seen);
+      this.costOfPicks += cost;
+      this.traitsOfPick.push(traits);
+      this.seen.add(traits);
     }
     this.cost = this.costOfPicks + this.unexplained * penalty;
   }
@@ -117,12 +118,21 @@ export class Hypothesis {
 
   /** What a pick costs, given the others. */
   costOfPick(explanation: LossExplanation): number {
-    return this.standingOf(this.picks.findIndex((pick) => pick.explanation === explanation)).cost;
+    return this.standingOf(this.placeOf(explanation)).cost;
+  }
+
+  /** The odds that a pick is faulty if other faults account for all its losses. */
+  oddsIfHidden(explanation: LossExplanation): number {
+    return Math.exp(-this.standingOf(this.placeOf(explanation)).costAt(0));
   }
 
   /** What an offer costs for each unexplained loss that it accounts for. */
   unitCost({ saving, fresh }: Offer): number {
     return this.terms.penalty - saving / fresh;
+  }
+
+  private placeOf(explanation: LossExplanation): number {
+    return this.picks.findIndex((pick) => pick.explanation === explanation);
   }
 
   private overlaps({ losses, size }: LossExplanation): number[] {
@@ -137,8 +147,7 @@ export class Hypothesis {
   private standingOf(place: number): Standing {
     if (!this.standings[place]) {
       const { explanation, owned } = this.picks[place]!;
-      const seen = new Map(this.seen);
-      addTraits(seen, this.traitsOfPick[place]!, -1);
+      const seen = new TraitCounts(this.seen).add(this.traitsOfPick[place]!, -1);
       const costAt = this.terms.prior.costOf(explanation, seen);
       this.standings[place] = { cost: costAt(owned), costAt };
     }
@@ -164,8 +173,4 @@ function claim({ losses }: LossExplanation, owner: number, ownerOfLoss: Uint8Arr
     }
   }
   return owned;
-}
-
-function addTraits(seen: TraitCounts, more: TraitCounts, sign: 1 | -1): void {
-  for (const [trait, amount] of more) seen.set(trait, (seen.get(trait) ?? 0) + sign * amount);
 }

@@ -12,6 +12,8 @@ export interface Draw {
   rules?: number;
   /** How many of the lost units only went along with another. */
   along?: number;
+  /** The fault leaves at least one unit, where there are several: it would else be a whole one. */
+  sparesSome?: true;
 }
 
 const HIGHEST_RATE_OF_FEW = 0.1;
@@ -20,7 +22,7 @@ const HIGHEST_RATE_OF_FEW = 0.1;
  * The cost of a draw, for a fault that hits units at an unknown rate, any rate being as likely as another, and hits
  * at least one. Only `share` of the lost units need this fault; other faults hide whether it hit the rest.
  */
-export function drawCost({ lost, intact, sparse, rules = lost, along = 0 }: Draw, share: number): number {
+export function drawCost({ lost, intact, sparse, rules = lost, along = 0, sparesSome }: Draw, share: number): number {
   const units = lost + intact;
   if (share === 0) return Math.log(((intact + 1) * units) / lost);
   const hits = Math.max(1, Math.min(lost, rules * share) - along);
@@ -31,7 +33,9 @@ export function drawCost({ lost, intact, sparse, rules = lost, along = 0 }: Draw
     );
   }
   const ways = logFactorial(hits + intact + 1) - logFactorial(hits) - logFactorial(intact);
-  return ways - Math.log((units + 1) / units);
+  if (!sparesSome || units === 1) return ways - Math.log((units + 1) / units);
+  if (intact > 0) return ways - Math.log((units + 1) / (units - 1));
+  return -Math.log(Math.max(units - hits, Number.EPSILON) / (hits + 1) / (units - 1));
 }
 
 /** The cost of an amount up to `most`, if half are 1, and the rest as likely to be of one magnitude as of another. */
@@ -76,12 +80,23 @@ export function logChoose(all: number, chosen: number): number {
 
 /** The cost of any one of several exclusive ways. */
 export function costOfAny(costs: readonly number[]): number {
-  const least = costs.reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY);
-  return least - Math.log(costs.reduce((sum, cost) => sum + Math.exp(least - cost), 0));
+  let least = Number.POSITIVE_INFINITY;
+  for (const cost of costs) least = Math.min(least, cost);
+  let sum = 0;
+  for (const cost of costs) sum += Math.exp(least - cost);
+  return least - Math.log(sum);
 }
 
-/** For real numbers too, by Stirling's series. It is taken two steps up, where it is good to four decimals. */
+const LOG_FACTORIALS = Float64Array.from({ length: 1024 }, (_, value) => stirling(value));
+
 function logFactorial(value: number): number {
+  return Number.isInteger(value) && value >= 0 && value < LOG_FACTORIALS.length
+    ? LOG_FACTORIALS[value]!
+    : stirling(value);
+}
+
+/** For real numbers too. The series is taken two steps up, where it is good to four decimals. */
+function stirling(value: number): number {
   const x = value + 2;
   return (x + 0.5) * Math.log(x) - x + 0.5 * Math.log(2 * Math.PI) + 1 / (12 * x) - Math.log(x * (x - 1));
 }

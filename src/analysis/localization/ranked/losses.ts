@@ -11,20 +11,27 @@ import { graphParts } from './graph-parts.js';
 import { type PhysicalFaults, physicalFaults } from './physical.js';
 import { type Clues, Prior } from './prior.js';
 import { Search, type SearchResult } from './search.js';
+import type { WeighedEvidence, Weights } from './weights.js';
 
 /** Switches are tried as the whole story if only a few differ; else those with a fault, or nearly all rules missing. */
 const FEW_SWITCHES = 5;
 const NEARLY_ALL = 0.98;
 
 /** The likeliest faults behind the missing rules. */
-export function explainLosses(switches: CheckedSwitch[], garbled: Garbled[], evidence: Evidence): Culprit[] {
+export function explainLosses(switches: CheckedSwitch[], garbled: Garbled[], evidence: WeighedEvidence): Culprit[] {
   if (switches.every(({ missing }) => missing.length === 0)) return [];
   const clues = gatherClues(switches, garbled, evidence);
   const attempt = (reliance: Reliance): SearchResult => {
     const risks = tallyRisks(evidence.policy, switches, reliance);
     const parts = graphParts(risks, switches, evidence.policy);
     const physical = physicalFaults(risks, switches, evidence);
-    return search(risks, parts, physical, { deployedOn: physical.deployedOn, ...clues, deployed: risks.deployed });
+    return search(
+      risks,
+      parts,
+      physical,
+      { deployedOn: physical.deployedOn, ...clues, deployed: risks.deployed },
+      evidence.weights,
+    );
   };
   // Whether a rule goes with the first of its origins to fail, or with the last, depends on the fault.
   // The evidence decides.
@@ -38,6 +45,7 @@ function search(
   parts: LossExplanation[],
   { entries, byArrival }: PhysicalFaults,
   clues: Clues,
+  weights: Weights,
 ): SearchResult {
   // Exact ties go by name, so that the order of the input has no say.
   const keyOf = (object: ObjectIndex): string => objectKey(clues.objects[object]!);
@@ -53,7 +61,7 @@ function search(
     ),
   );
   const all = [...failed.flatMap(explanationsOf), ...parts, ...byEntry, ...byArrival];
-  return new Search(risks, all, entries, new Prior(clues)).run(suspicious);
+  return new Search(risks, all, entries, new Prior(clues, weights)).run(suspicious);
 }
 
 /**

@@ -10,16 +10,11 @@ import { CLOCK_SKEW_MS } from '../recent-changes.js';
 import type { LossGroup } from './explanations.js';
 import { chance, costOfAny, draw, drawsCost, patches } from './likelihood.js';
 import type { SwitchTable } from './switch-table.js';
+import type { WeighedEvidence, Weights } from './weights.js';
 
 /** Which of its object's rules a change leaves out: `attached` are those that it has from one contract or filter. */
 type Outcome = 'all' | 'attached' | 'last' | 'some' | 'none';
 
-/** Imagined earlier changes that a switch missed, by outcome. Those of the span add to the counts. */
-const OUTCOMES: Record<'created' | 'modified' | 'modifiedInFault', Record<Outcome, number>> = {
-  created: { all: 2, attached: 0, last: 0.3, some: 0.5, none: 0.1 },
-  modified: { all: 1.5, attached: 1.2, last: 0.3, some: 0.1, none: 25 },
-  modifiedInFault: { all: 0.7, attached: 0.7, last: 0.15, some: 0.03, none: 2 },
-};
 /** About what an update saves or costs. These only steer which span of time is offered. */
 const GAINS = { failed: 4, soundCreation: -3, soundModification: -0.15 };
 
@@ -39,7 +34,7 @@ interface Update {
 }
 
 /** The switch missed the changes of some span of time: during a fault, since a moment, or between two moments. */
-export function missedUpdates(table: SwitchTable, evidence: Evidence): LossGroup[] {
+export function missedUpdates(table: SwitchTable, evidence: WeighedEvidence): LossGroup[] {
   const updates = withOutcomes(updatesOn(table, evidence), table);
   const { id } = table.policy.objects[table.risk.object]!;
   const faults = knownFaults(evidence).filter(({ fault }) => fault.switch === id && !fault.object);
@@ -57,12 +52,18 @@ export function missedUpdates(table: SwitchTable, evidence: Evidence): LossGroup
 
   return [...distinct.values()].map((candidates): LossGroup => {
     const span = withOutcomes(candidates, table);
-    const missed = span.filter(({ losses }) => losses.length > 0).map(({ change }) => change);
-    const dated = faults.some(({ fault }) => missed.every((change) => met(fault, change)));
+    const missed = span.filter(({ losses }) => losses.length > 0);
+    const dated = faults.some(({ fault }) => missed.every(({ change }) => met(fault, change)));
     // With no fault to date it, either end of the span could be at any update.
     const ends = span.at(-1)!.object === updates.at(-1)!.object ? 1 : 2;
-    const cost = spanCost(span, dated) + (dated ? 0 : Math.log(2 * updates.length ** ends));
-    return { mechanism: 'updates', losses: span.flatMap(({ losses }) => losses), cost, missed, dated };
+    const cost = spanCost(span, dated, evidence.weights) + (dated ? 0 : Math.log(2 * updates.length ** ends));
+    return {
+      mechanism: 'updates',
+      losses: span.flatMap(({ losses }) => losses),
+      cost,
+      missed: missed.map(({ object }) => object),
+      dated,
+    };
   });
 }
 
@@ -110,7 +111,7 @@ function updatesOn(table: SwitchTable, { changes, policy, now }: Evidence): Upda
   return updates.sort((a, b) => a.change.at - b.change.at || (a.change.id < b.change.id ? -1 : 1));
 }
 
-function spanCost(span: Update[], isDated: boolean): number {
+function spanCost(span: Update[], isDated: boolean, weights: Weights): number {
   const seen = { created: new Map<string, number>(), modified: new Map<string, number>() };
   let total = 0;
   for (const { change, outcome, cost } of span) {
@@ -118,7 +119,7 @@ function spanCost(span: Update[], isDated: boolean): number {
     const group = change.action === 'create' ? 'created' : 'modified';
     total +=
       cost -
-      Math.log(chance(OUTCOMES[group === 'modified' && isDated ? 'modifiedInFault' : group], outcome, seen[group]));
+      Math.log(chance(weights[group === 'modified' && isDated ? 'modifiedInFault' : group], outcome, seen[group]));
     seen[group].set(outcome, (seen[group].get(outcome) ?? 0) + 1);
   }
   return total;

@@ -1,10 +1,10 @@
 import { groupBy, sumOf } from '../../../model/lists.js';
 import { NONE, type ObjectIndex, type ObjectKind, type ObjectRef, objectKey, refOf } from '../../../model/policy.js';
 import { ANY } from '../../../model/rule.js';
-import type { Evidence } from '../localizer.js';
 import { CLOCK_SKEW_MS, isRecent, recentlyChanged } from '../recent-changes.js';
 import { costOfAny, draw, drawCost } from './likelihood.js';
 import type { TagPairs } from './tag-pairs.js';
+import type { WeighedEvidence } from './weights.js';
 
 /** Something that could have left extra permits behind. */
 export interface PermitSuspect {
@@ -33,12 +33,12 @@ const DELETED: Record<PermitKind, Partial<Record<ObjectKind, number>>> = {
   'unrelated-pair': { contract: 1, filter: 0.05 },
   'related-pair': { contract: 1, filter: 0.15 },
 };
-/** The odds that the objects of one kind and history share between them. */
-const ODDS = { changed: 0.7, unchanged: 0.3, deleted: 2.2, oldDeletion: 0.15 };
+/** The odds that the objects of one kind share between them, if all were deleted long ago. */
+const OLD_DELETION = 0.15;
 /** Each recent deletion adds to the odds, but in a clean-up of many, most are harmless. */
 const MOST_ADDING_UP = 3;
-/** The chance that an object leaves extra permits so, or that a switch has such a rule by itself. */
-const CHANCES = { wide: 0.3, unknown: 0.02, oddPeer: 0.004, ofVrf: 0.02, onSomePairs: 0.05 };
+/** The chance that a rule which a switch has by itself holds a wildcard. */
+const WIDE = 0.3;
 
 /** Finds what the policy and the change log have to do with an extra permit's scope and tags. */
 export class PermitSuspects {
@@ -51,7 +51,7 @@ export class PermitSuspects {
   private readonly epgCount: number;
 
   constructor(
-    private readonly evidence: Evidence,
+    private readonly evidence: WeighedEvidence,
     private readonly tagPairs: TagPairs,
   ) {
     const { policy } = evidence;
@@ -80,6 +80,7 @@ export class PermitSuspects {
     named?: readonly ObjectRef[],
   ): { kind: PermitKind; candidates: PermitSuspect[] } {
     const { policy } = this.evidence;
+    const { permitChances } = this.evidence.weights;
     const vrf = this.vrfByScope.get(scope) ?? NONE;
     const epgs = [this.epgOf(scope, src), this.epgOf(scope, dst)];
     const sources = [...this.tagPairs.sourcesOf(this.tagPairs.idOf(scope, src, dst))];
@@ -87,9 +88,9 @@ export class PermitSuspects {
     // The costs of choosing any one EPG, and a peer for it.
     const [one, peer] = [Math.log(this.epgCount), Math.log(Math.max(2, this.epgsInScope.get(scope) ?? 0))];
     const isPair = kind === 'related-pair' || kind === 'unrelated-pair';
-    const pair = isPair ? one + peer - Math.log(2) : one - Math.log(kind === 'wide' ? CHANCES.wide : CHANCES.unknown);
-    const ofEpg = isPair ? peer : -Math.log(CHANCES.oddPeer);
-    const narrow = isPair ? -Math.log(1 - CHANCES.wide) : 0;
+    const pair = isPair ? one + peer - Math.log(2) : one - Math.log(kind === 'wide' ? WIDE : permitChances.unknown);
+    const ofEpg = isPair ? peer : -Math.log(permitChances.oddPeer);
+    const narrow = isPair ? -Math.log(1 - WIDE) : 0;
 
     const holder = refOf(policy.objects[policy.indexOf('switch', switchId)]!);
     const own = { object: holder, lookalikes: [], because: '', cost: (pairs: number) => pairs * pair + narrow };
@@ -103,7 +104,7 @@ export class PermitSuspects {
       own,
       ...deleted,
       ...[...new Set(epgs)].flatMap((epg) => this.suspectOf(epg, (pairs) => pairs * ofEpg)),
-      ...this.suspectOf(vrf, (pairs) => pairs * (peer + ofEpg) - Math.log(CHANCES.ofVrf)),
+      ...this.suspectOf(vrf, (pairs) => pairs * (peer + ofEpg) - Math.log(permitChances.ofVrf)),
       ...sources.flatMap((source) => this.suspectOf(source, (pairs, only) => this.narrowedCost(source, pairs, only))),
     ];
     return { kind, candidates };
@@ -119,14 +120,17 @@ export class PermitSuspects {
   /** A contract or filter that has lost some traffic leaves it permitted for all its pairs. */
   private narrowedCost(source: ObjectIndex, pairs: number, onlySwitch?: string): number {
     const all = Math.max(pairs, this.tagPairs.countOf(source, onlySwitch));
-    const some = drawCost(draw(pairs, all), 1) - Math.log(CHANCES.onSomePairs);
+    const some = drawCost(draw(pairs, all), 1) - Math.log(this.evidence.weights.permitChances.onSomePairs);
     return all === pairs ? costOfAny([0, some]) : some;
   }
 
   private suspectOf(index: ObjectIndex, costOfPairs: PermitSuspect['cost'], link?: string): PermitSuspect[] {
     if (index === NONE) return [];
     const changed = this.changed.has(index);
-    const prior = Math.log((this.groupSizes.get(this.groupOf(index))! + 1) / (changed ? ODDS.changed : ODDS.unchanged));
+    const prior = Math.log(
+      (this.groupSizes.get(this.groupOf(index))! + 1) /
+        this.evidence.weights.permitOdds[changed ? 'changed' : 'unchanged'],
+    );
     const object = refOf(this.evidence.policy.objects[index]!);
     const unchanged = object.kind === 'epg' || object.kind === 'vrf' ? 'Its id is in the rules' : 'It joins their EPGs';
     const because = changed ? 'It changed recently' : (link ?? unchanged);
@@ -154,8 +158,8 @@ export class PermitSuspects {
 }
 
 /** By kind, the objects that were deleted recently, or else those deleted earlier. Newest first. */
-function deletedObjects(evidence: Evidence): Map<ObjectKind, Deleted> {
-  const { policy, changes, now } = evidence;
+function deletedObjects(evidence: WeighedEvidence): Map<ObjectKind, Deleted> {
+  const { policy, changes, now, weights } = evidence;
   const gone = changes
     .filter(
       ({ action, at, kind, id }) =>
@@ -169,7 +173,10 @@ function deletedObjects(evidence: Evidence): Map<ObjectKind, Deleted> {
       const refs = (recent.length > 0 ? recent : all).map((change) => refOf({ name: change.id, ...change }));
       return [
         kind,
-        { refs, odds: recent.length > 0 ? ODDS.deleted * Math.min(recent.length, MOST_ADDING_UP) : ODDS.oldDeletion },
+        {
+          refs,
+          odds: recent.length > 0 ? weights.permitOdds.deleted * Math.min(recent.length, MOST_ADDING_UP) : OLD_DELETION,
+        },
       ];
     }),
   );

@@ -3,11 +3,11 @@ import type { ObjectIndex } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import type { FailedRisks } from '../../risk/failed-risks.js';
 import type { SwitchIndex } from '../../risk/rule-ranges.js';
-import type { Evidence } from '../localizer.js';
 import { arrivalExplanations } from './arrival.js';
 import type { LossExplanation } from './explanations.js';
 import { LostEntries } from './lost-entries.js';
 import { SwitchTable } from './switch-table.js';
+import type { WeighedEvidence } from './weights.js';
 
 /** The explanations in which a switch lost the rules, and no policy object failed. */
 export interface PhysicalFaults {
@@ -26,7 +26,7 @@ const TABLES_READ = 8;
 export function physicalFaults(
   risks: FailedRisks,
   switches: readonly CheckedSwitch[],
-  evidence: Evidence,
+  evidence: WeighedEvidence,
 ): PhysicalFaults {
   const { policy } = evidence;
   const { marks, switchesLacking } = risks;

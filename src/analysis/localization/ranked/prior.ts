@@ -1,16 +1,17 @@
+import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex, ObjectKind, PolicyObject } from '../../../model/policy.js';
 import type { FailedRisk } from '../../risk/failed-risks.js';
 import {
   type LossExplanation,
-  type LossExtent,
   type LossPattern,
   type LossScope,
   type Mechanism,
   type PhysicalReading,
-  type Spread,
   scopeOf,
 } from './explanations.js';
-import { chance, costOfAny, drawsCost, logChoose } from './likelihood.js';
+import { costOfAny, drawsCost, logChoose } from './likelihood.js';
+import type { ChangeGroup, TraitCounts, Traits } from './traits.js';
+import type { Weights } from './weights.js';
 
 /** What is known before looking at which rules are missing. */
 export interface Clues {
@@ -34,28 +35,6 @@ export interface Clues {
 /** A fault takes installed rules away, or keeps new ones out. */
 export type Harm = 'removes' | 'blocks';
 
-type Group = 'changed' | 'unchanged';
-
-// Each table holds imagined earlier faults. Real ones add to the counts, so the prior adapts to the incident.
-const EXTENTS: Record<LossExtent, number> = { whole: 2, pairs: 1.76, patches: 0.12, rules: 0.12 };
-/** A change can go wrong on one switch. An object that nobody touched has little cause to fail on only some. */
-const SPREADS: Record<Group, Record<Spread, number>> = {
-  changed: { everywhere: 0.9, one: 0.7, some: 0.4 },
-  unchanged: { everywhere: 1.7, one: 0.15, some: 0.15 },
-};
-const IN_STEP = { true: 0.6, false: 0.4 };
-/** How many faults a group of objects is imagined to have had, and how many of its objects to have stayed sound. */
-const GROUPS = { changed: { faulty: 1, sound: 1.3 }, unchanged: { faulty: 0.5, sound: 3 } };
-
-const MECHANISMS: Record<Mechanism, number> = {
-  entries: 0.5,
-  flows: 0.45,
-  'all-flows': 0.2,
-  table: 0.25,
-  updates: 0.9,
-  stretch: 0.2,
-  contracts: 0.11,
-};
 const HARMS: Record<Mechanism, Harm[]> = {
   entries: ['removes'],
   flows: ['removes'],
@@ -65,27 +44,15 @@ const HARMS: Record<Mechanism, Harm[]> = {
   stretch: ['removes', 'blocks'],
   contracts: ['blocks'],
 };
-/** The odds that some switch has failed, with no fault logged. */
-const SWITCH_ODDS = 1.2;
-/** Those that the controller has dropped single rules, or rules with their replies. */
-const DROPPED_ODDS = { entries: 0.08, flows: 0.005 };
+/** A switch is singled out by so many missed changes. Fewer are easily objects that failed by themselves. */
+const MANY_CHANGES = 3;
 
-/** The chance that faults strike each kind of object equally often, and how many faults that belief is worth. */
-const BY_KIND = { chance: 0.05, faults: 30 };
-/** How many times likelier each clue makes a fault. */
-const FACTORS = {
-  /** For an object that a logged fault names, or that fails only on switches with an alarm. */
-  implicated: 10,
-  /** For a switch or the controller, by a mechanism that its alarm accounts for. */
-  alarm: 30,
-  /** For a switch, for each flipped copy. */
-  flip: 10_000,
-  /** Against a switch, for each object that fails only there: two kinds of fault seldom meet on one switch. */
-  confined: 6,
-};
-
-/** What a hypothesis has taught the prior: fractional counts of its faults, by trait. */
-export type TraitCounts = Map<string, number>;
+/** How many times likelier an object is that a logged fault names, and a switch for each flipped copy. */
+const FACTORS = { implicated: 10, flip: 10_000 };
+/** How many faults the belief about kinds of object is worth. */
+const FAULTS_BY_KIND = 30;
+/** A reading with a smaller share of its explanation teaches nothing. */
+const NEGLIGIBLE = 0.001;
 
 /**
  * Prices explanations. It learns from the rest of the hypothesis how well the change log foretells faults, and
@@ -93,11 +60,16 @@ export type TraitCounts = Map<string, number>;
  */
 export class Prior {
   private readonly groupSizes = { changed: 0, unchanged: 0 };
-  private readonly groupSizesOn = new Map<number, Record<Group, number>>();
+  private readonly groupSizesOn = new Map<number, Record<ChangeGroup, number>>();
   /** Each kind's share of the objects. */
   private readonly kindShares = new Map<ObjectKind, number>();
+  /** The sums of the imagined counts. */
+  private readonly imagined: Record<'extents' | 'mechanisms' | ChangeGroup, number>;
 
-  constructor(private readonly clues: Clues) {
+  constructor(
+    private readonly clues: Clues,
+    readonly weights: Weights,
+  ) {
     const kindSizes = new Map<ObjectKind, number>();
     for (const object of clues.deployed) {
       const { kind } = clues.objects[object]!;
@@ -111,28 +83,73 @@ export class Prior {
     for (const [kind, size] of kindSizes) {
       this.kindShares.set(kind, size / clues.deployed.length);
     }
+    const totalOf = (counts: Record<string, number>): number => sumOf(Object.values(counts), (count) => count);
+    this.imagined = {
+      extents: totalOf(weights.extents),
+      mechanisms: totalOf(weights.mechanisms),
+      changed: totalOf(weights.changedSpreads),
+      unchanged: totalOf(weights.unchangedSpreads),
+    };
   }
 
   /** The cost of adding the explanation to a hypothesis, as a function of how many losses fall to it. */
   costOf(explanation: LossExplanation, seen: TraitCounts): (owned: number) => number {
-    const { readings, physical, size } = explanation;
+    const { physical, size } = explanation;
     const objectCost = this.objectCost(explanation, seen);
     if (physical) {
-      const fixed = objectCost - Math.log(chance(MECHANISMS, physical.mechanism, seen)) + (physical.cost ?? 0);
-      return (owned) => fixed + drawsCost(physical.draws, owned / size);
+      const { mechanism, cost = 0, draws } = physical;
+      const chance =
+        (this.weights.mechanisms[mechanism] + seen.of(mechanism)) / (this.imagined.mechanisms + seen.of('switch'));
+      return (owned) => objectCost - Math.log(chance) + cost + drawsCost(draws, owned / size);
     }
-    const priors = readings.map((reading) => this.priorCost(reading, explanation, seen));
-    return (owned) =>
-      objectCost + costOfAny(readings.map((reading, index) => priors[index]! + drawsCost(reading.draws, owned / size)));
+    const priors = this.priorCosts(explanation, seen);
+    return (owned) => objectCost + costOfAny(withDraws(priors, explanation, owned));
+  }
+
+  /** That cost, and the explanation's traits, each reading counting by how likely it is. */
+  judge(explanation: LossExplanation, owned: number, seen: TraitCounts): { cost: number; traits: Traits } {
+    const { object, readings, physical } = explanation;
+    const traits: Traits = { shares: [[this.clues.objects[object]!.kind, 1]], scopes: [] };
+    if (physical) {
+      traits.shares.push([physical.mechanism, 1]);
+      return { cost: this.costOf(explanation, seen)(owned), traits };
+    }
+    const costs = withDraws(this.priorCosts(explanation, seen), explanation, owned);
+    const total = costOfAny(costs);
+    traits.shares.push([this.groupOf(object), 1]);
+    for (let index = 0; index < readings.length; index++) {
+      const { extent, scope, step } = readings[index]!;
+      const share = Math.exp(total - costs[index]!);
+      if (share < NEGLIGIBLE) continue;
+      traits.shares.push([extent, share], [scope.spread, share]);
+      if (step) traits.shares.push([step, share]);
+      if (scope.spread !== 'everywhere') traits.scopes.push([scope, share]);
+    }
+    return { cost: this.objectCost(explanation, seen) + total, traits };
   }
 
   /** A bound on the cost, apart from the draws, that is quick to work out. */
   leastCost(explanation: LossExplanation, seen: TraitCounts): number {
     let most = 1;
-    for (const { scope } of explanation.readings) {
-      if (seen.has(scope.key)) most = Math.max(most, this.narrowing(explanation.object, scope, seen));
+    if (seen.of('one') > 0) {
+      for (const { scope } of explanation.readings) {
+        if (seen.within(scope) > 0) most = Math.max(most, this.narrowing(explanation.object, scope, seen));
+      }
     }
     return this.objectCost(explanation, seen) - Math.log(most);
+  }
+
+  /** The cost of the controller having dropped anything. */
+  droppedCost(mechanism: keyof Weights['dropped']): number {
+    const { dropped, factors } = this.weights;
+    return -Math.log(dropped[mechanism] * (this.clues.controllerAlarmed ? factors.alarm : 1));
+  }
+
+  /** Whether the fault log, the change log or the rules themselves single out the switch. */
+  isConfirmed({ object, physical }: LossExplanation): boolean {
+    if (!physical) return false;
+    const { mechanism, missed = [] } = physical;
+    return ['entries', 'table'].includes(mechanism) || missed.length >= MANY_CHANGES || this.isLogged(object, physical);
   }
 
   /** The part of the cost that is for the object having failed at all. */
@@ -141,79 +158,70 @@ export class Prior {
     return physical ? this.physicalCost(risk, physical, seen) : -Math.log(this.oddsOf(explanation, seen));
   }
 
-  /** The cost of the controller having dropped anything. */
-  droppedCost(mechanism: keyof typeof DROPPED_ODDS): number {
-    return -Math.log(DROPPED_ODDS[mechanism] * (this.clues.controllerAlarmed ? FACTORS.alarm : 1));
-  }
-
-  /** The explanation's traits, each reading counting by how likely it is. */
-  traitsOf(explanation: LossExplanation, owned: number, earlier: TraitCounts): TraitCounts {
-    const seen: TraitCounts = new Map();
-    if (explanation.physical) return seen.set('switch', 1).set(explanation.physical.mechanism, 1);
-    const costs = explanation.readings.map(
-      (reading) => this.priorCost(reading, explanation, earlier) + drawsCost(reading.draws, owned / explanation.size),
-    );
-    const total = costOfAny(costs);
-    seen.set(this.groupOf(explanation.object), 1).set(this.clues.objects[explanation.object]!.kind, 1);
-    for (const [index, { extent, scope, inStep }] of explanation.readings.entries()) {
-      const traits = [extent, scope.spread, scope.key, ...(extent === 'whole' ? [] : [`${inStep}`])];
-      for (const trait of traits) seen.set(trait, (seen.get(trait) ?? 0) + Math.exp(total - costs[index]!));
-    }
-    return seen;
-  }
-
-  /** Whether the fault log or the change log bears out a switch's explanation. */
-  isConfirmed({ object, physical }: LossExplanation): boolean {
-    return physical !== undefined && (physical.mechanism === 'updates' || this.isLogged(object, physical));
-  }
-
   private isLogged(object: ObjectIndex, { mechanism, dated }: PhysicalReading): boolean {
     return dated || HARMS[mechanism].some((harm) => this.clues.alarms.get(object)?.has(harm));
   }
 
   private physicalCost({ object, sites }: FailedRisk, physical: PhysicalReading, seen: TraitCounts): number {
     const { flips, switchCount } = this.clues;
-    const found = seen.get('switch') ?? 0;
-    const confined = Math.max(0, seen.get(scopeOf([...sites.keys()]).key) ?? 0);
-    const odds = (SWITCH_ODDS + found / 2) / switchCount / (1 + FACTORS.confined * confined ** 2);
+    const { odds, factors } = this.weights;
+    const confined = seen.within(scopeOf([...sites.keys()]));
+    const own = (odds.switch + seen.of('switch') / 2) / switchCount / (1 + factors.confined * confined ** 2);
     const flipped = physical.mechanism === 'entries' ? (flips.get(object) ?? 0) : 0;
-    return -Math.log(odds * (this.isLogged(object, physical) ? FACTORS.alarm : 1)) - flipped * Math.log(FACTORS.flip);
+    return -Math.log(own * (this.isLogged(object, physical) ? factors.alarm : 1)) - flipped * Math.log(FACTORS.flip);
   }
 
   private oddsOf({ object }: LossExplanation, seen: TraitCounts): number {
     const { objects, implicated } = this.clues;
     const group = this.groupOf(object);
-    const odds = ((seen.get(group) ?? 0) + GROUPS[group].faulty) / soundIn(group, this.groupSizes, seen);
+    const odds = (seen.of(group) + this.weights[group].faulty) / this.soundIn(group, this.groupSizes, seen);
     const factor = implicated.has(object) ? FACTORS.implicated : 1;
     return odds * factor * this.kindWeight(objects[object]!.kind, seen);
   }
 
   private kindWeight(kind: ObjectKind, seen: TraitCounts): number {
     const share = this.kindShares.get(kind)!;
-    const imagined = (1 - BY_KIND.chance) * share + BY_KIND.chance / this.kindShares.size;
-    const found = (seen.get('changed') ?? 0) + (seen.get('unchanged') ?? 0);
-    return (imagined * BY_KIND.faults + (seen.get(kind) ?? 0)) / (BY_KIND.faults + found) / share;
+    const { byKind } = this.weights.odds;
+    const imagined = (share + byKind / this.kindShares.size) / (1 + byKind);
+    return (imagined * FAULTS_BY_KIND + seen.of(kind)) / (FAULTS_BY_KIND + objectsIn(seen)) / share;
   }
 
-  private priorCost(reading: LossPattern, explanation: LossExplanation, seen: TraitCounts): number {
-    const { extent, scope, inStep } = reading;
-    const stepChance = inStep === undefined || extent === 'whole' ? 1 : chance(IN_STEP, `${inStep}`, seen);
-    const traits =
-      chance(EXTENTS, extent, seen) *
-      chance(SPREADS[this.groupOf(explanation.object)], scope.spread, seen) *
-      stepChance;
-    return -Math.log(traits) + this.placesCost(reading.scope, explanation.risk, seen);
+  /** For each reading, the cost of the object failing in that way and on those switches. */
+  private priorCosts({ object, risk, readings }: LossExplanation, seen: TraitCounts): number[] {
+    const { extents, steps, changedSpreads, unchangedSpreads } = this.weights;
+    const group = this.groupOf(object);
+    const spreads = group === 'changed' ? changedSpreads : unchangedSpreads;
+    const found = objectsIn(seen);
+    const all = (this.imagined.extents + found) * (this.imagined[group] + found);
+    const allSteps = steps.inStep + steps.apart + seen.of('inStep') + seen.of('apart');
+    let last: LossScope | undefined;
+    let scopeCost = 0;
+    return readings.map(({ extent, scope, step }: LossPattern) => {
+      if (scope !== last) {
+        last = scope;
+        scopeCost =
+          this.placesCost(scope, risk, seen) - Math.log((spreads[scope.spread] + seen.of(scope.spread)) / all);
+      }
+      const stepChance = step ? (steps[step] + seen.of(step)) / allSteps : 1;
+      return scopeCost - Math.log((extents[extent] + seen.of(extent)) * stepChance);
+    });
   }
 
-  /** Which switches: the same as an earlier fault's, or any of the object's. */
+  /** Which switches: the same as an earlier fault's, as often as the incident's faults repeat theirs, or any of the object's. */
   private placesCost(scope: LossScope, { object, total: { switches } }: FailedRisk, seen: TraitCounts): number {
-    const { spread, places, key } = scope;
+    const { spread, places } = scope;
     if (spread === 'everywhere') return 0;
-    const fresh = logChoose(switches, places.length) + (spread === 'some' ? Math.log(switches - 1) : 0);
-    const again = Math.max(0, seen.get(key) ?? 0) * this.narrowing(object, scope, seen);
-    const cost = costOfAny([fresh, -Math.log(again)]) + Math.log((seen.get(spread) ?? 0) + 1);
-    const alarmed = places.every((place) => this.clues.alarmed.has(place));
-    return alarmed && cost > 0 ? Math.max(0, cost - places.length * Math.log(FACTORS.implicated)) : cost;
+    const { same, other } = this.weights.places;
+    const [earlier, distinct] = [seen.of(spread), seen.distinct[spread]];
+    const repeats = same + Math.max(0, earlier - distinct);
+    const again = repeats / (repeats + other + Math.max(0, distinct - 1)) / Math.max(1, earlier);
+    const anyCost = logChoose(switches, places.length) + (spread === 'some' ? Math.log(switches - 1) : 0);
+    const cost = costOfAny([
+      anyCost - Math.log(1 - again * earlier),
+      -Math.log(again * seen.within(scope) * this.narrowing(object, scope, seen)),
+    ]);
+    const alarmed = cost > 0 && places.every((place) => this.clues.alarmed.has(place));
+    return alarmed ? Math.max(0, cost - places.length * Math.log(this.weights.factors.onAlarmed)) : cost;
   }
 
   /** Faults that keep to one switch choose among its objects only. This is how many times likelier that makes each. */
@@ -221,15 +229,25 @@ export class Prior {
     const here = spread === 'one' ? this.groupSizesOn.get(places[0]!) : undefined;
     if (!here) return 1;
     const group = this.groupOf(object);
-    return soundIn(group, this.groupSizes, seen) / soundIn(group, here, seen);
+    return this.soundIn(group, this.groupSizes, seen) / this.soundIn(group, here, seen);
   }
 
-  private groupOf(object: ObjectIndex): Group {
+  /** How many other objects of a group count as sound. */
+  private soundIn(group: ChangeGroup, sizes: Record<ChangeGroup, number>, seen: TraitCounts): number {
+    return Math.max(0, sizes[group] - seen.of(group) - 1) + this.weights[group].sound;
+  }
+
+  private groupOf(object: ObjectIndex): ChangeGroup {
     return this.clues.changed.has(object) ? 'changed' : 'unchanged';
   }
 }
 
-/** How many other objects of a group count as sound. */
-function soundIn(group: Group, sizes: Record<Group, number>, seen: TraitCounts): number {
-  return Math.max(0, sizes[group] - (seen.get(group) ?? 0) - 1) + GROUPS[group].sound;
+function objectsIn(seen: TraitCounts): number {
+  return seen.of('changed') + seen.of('unchanged');
+}
+
+function withDraws(priors: number[], { readings, size }: LossExplanation, owned: number): number[] {
+  return readings.map(
+    ({ draws, costAlone }, index) => priors[index]! + (owned === size ? costAlone : drawsCost(draws, owned / size)),
+  );
 }

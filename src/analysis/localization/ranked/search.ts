@@ -2,8 +2,8 @@ import { sumOf } from '../../../model/lists.js';
 import type { ObjectIndex } from '../../../model/policy.js';
 import type { FailedRisks } from '../../risk/failed-risks.js';
 import type { SwitchIndex } from '../../risk/rule-ranges.js';
-import { type WeighedPick, weighPick } from './confidence.js';
-import type { LossExplanation } from './explanations.js';
+import { HOPELESS, type WeighedPick, weighPick, withRivals } from './confidence.js';
+import { type LossExplanation, missesChangeOf } from './explanations.js';
 import { cheapest, Hypothesis, MAX_PICKS, type Terms } from './hypothesis.js';
 import type { LostEntries } from './lost-entries.js';
 import type { Prior } from './prior.js';
@@ -13,7 +13,7 @@ export interface SearchResult {
   risks: FailedRisks;
   hypothesis: Hypothesis;
   weighed: WeighedPick[];
-  /** The hypothesis's, less any preference that it won by. */
+  /** Of the cheapest hypothesis that was found. */
   cost: number;
 }
 
@@ -26,12 +26,12 @@ const RESERVED_PICKS = 20;
 const MAX_ROUNDS = 6;
 /** A smaller saving is rounding. */
 const WORTHWHILE = 0.01;
-/** Objects that lost all their rules on a switch tell more than the switch does, so it must be this many times likelier. */
-const WHOLE_OBJECTS_PREFERRED = 8;
+/** Objects tell an engineer more than a switch that nothing singles out, so it must be this many times likelier. */
+const OBJECTS_PREFERRED = 10;
 /** A switch with more losses than this has won by more than a second search could change. */
 const MOST_LOSSES_RETRIED = 400;
 
-/** Which explanations the search may pick. The others still count against a confidence. */
+/** Which explanations the search may pick. */
 type Choice = (explanation: LossExplanation) => boolean;
 const anything: Choice = () => true;
 const isObject: Choice = ({ physical }) => !physical;
@@ -56,24 +56,44 @@ export class Search {
       starts.push(this.grow(Hypothesis.of(switchesFailing, this.terms), anything));
     }
     const best = this.improve(cheapest(starts)!, anything);
-    return this.withoutSwitches(best.hypothesis) ?? best;
+    return this.againstObjects(best);
   }
 
-  /** Nor does one lead from a switch to many objects failing on it. Undefined if the switch is the better answer. */
-  private withoutSwitches({ picks, cost }: Hypothesis): SearchResult | undefined {
-    const owned = sumOf(picks, (pick) => (isObject(pick.explanation) ? 0 : pick.owned));
-    if (owned === 0 || owned > MOST_LOSSES_RETRIED) return undefined;
-    const kept = picks.map(({ explanation }) => explanation).filter(isObject);
-    const other = this.closeFitsFirst(kept, isObject);
-    const areWhole = other.picks.every(({ explanation }) => explanation.price === 0 || kept.includes(explanation));
-    const isUnconfirmed = picks.every(({ explanation }) => !this.terms.prior.isConfirmed(explanation));
-    const preference = areWhole && isUnconfirmed ? Math.log(WHOLE_OBJECTS_PREFERRED) : 0;
-    if (other.cost - preference >= cost) return undefined;
-    const outcome = this.improve(other, isObject);
-    return { ...outcome, cost: outcome.cost - preference };
+  /** Nor does one lead from a switch to several objects failing on it, so the two accounts are weighed as wholes. */
+  private againstObjects(best: SearchResult): SearchResult {
+    const [ofSwitches, kept] = [false, true].map((wanted) =>
+      best.weighed.filter(({ explanation }) => isObject(explanation) === wanted),
+    ) as [WeighedPick[], WeighedPick[]];
+    const owned = sumOf(ofSwitches, (pick) => pick.owned);
+    if (owned === 0 || owned > MOST_LOSSES_RETRIED) return best;
+    const start = this.closeFitsFirst(
+      kept.map(({ explanation }) => explanation),
+      isObject,
+    );
+    if (start.cost > best.cost + HOPELESS) return best;
+
+    const other = this.improve(start, isObject, kept);
+    const isNew = ({ explanation }: WeighedPick): boolean =>
+      !kept.some((pick) => pick.explanation.object === explanation.object);
+    const added = other.weighed.filter(isNew);
+    // Each new pick stands for its rivals too.
+    const odds = Math.exp(best.cost - other.cost - sumOf(added, ({ confidence }) => Math.log(confidence)));
+    const isConfirmed = ofSwitches.some(({ explanation }) => this.terms.prior.isConfirmed(explanation));
+    if (odds * (isConfirmed ? 1 : OBJECTS_PREFERRED) > 1) {
+      const doubted = (pick: WeighedPick): WeighedPick => {
+        const eitherWay = ofSwitches.some(({ explanation }) => missesChangeOf(explanation, pick.explanation.object));
+        return withRivals(pick, (pick.confidence * odds + Number(eitherWay)) / (odds + 1), ofSwitches, 1 / odds);
+      };
+      const weighed = other.weighed.map((pick) => (isNew(pick) ? doubted(pick) : pick));
+      return { ...other, weighed, cost: Math.min(other.cost, best.cost) };
+    }
+    const doubted = (pick: WeighedPick): WeighedPick =>
+      withRivals(pick, Math.min(pick.confidence, 1 / (1 + odds)), added, odds);
+    return { ...best, weighed: best.weighed.map((pick) => (isObject(pick.explanation) ? pick : doubted(pick))) };
   }
 
-  private improve(first: Hypothesis, mayPick: Choice): SearchResult {
+  /** The `settled` picks are not weighed again. */
+  private improve(first: Hypothesis, mayPick: Choice, settled: WeighedPick[] = []): SearchResult {
     let hypothesis = first;
     for (let round = 1; ; round++) {
       const start = hypothesis;
@@ -81,7 +101,10 @@ export class Search {
       for (const { explanation } of start.picks) {
         const pick = hypothesis.picks.find((kept) => kept.explanation === explanation);
         if (!pick) continue;
-        const { result, best } = weighPick(hypothesis, pick, (rest) => this.rivalsOf(explanation, rest), mayPick);
+        const known = settled.find((other) => other.explanation === explanation && other.owned === pick.owned);
+        const { result, best } = known
+          ? { result: known, best: hypothesis }
+          : weighPick(hypothesis, pick, (rest) => this.rivalsOf(explanation, rest).filter(mayPick));
         weighed.push(result);
         if (round < MAX_ROUNDS && best.cost < hypothesis.cost - WORTHWHILE) hypothesis = best;
       }
