@@ -1,6 +1,6 @@
 // Fits the weights of `ranked`. It sees generated policies only, and no seed that `scout eval` accepts.
 import type { Culprit, Evidence } from '../analysis/localization/localizer.js';
-import { ranked } from '../analysis/localization/ranked/ranked.js';
+import { suspectsBy } from '../analysis/localization/ranked/ranked.js';
 import type { Weights } from '../analysis/localization/ranked/weights.js';
 import type { Signature } from '../model/events.js';
 import { sumOf } from '../model/lists.js';
@@ -112,7 +112,7 @@ function addSlopes(
 ): number {
   const moves = keys.map((key): [Key, number] => [key, random.pick([MOVES.tried, -MOVES.tried])]);
   const opposite = moves.map(([key, move]): [Key, number] => [key, -move]);
-  const errorWith = (tried: [Key, number][]): number => errorOf(ranked(evidence, moved(weights, tried)), trial);
+  const errorWith = (tried: [Key, number][]): number => errorOf(suspectsBy(moved(weights, tried), evidence), trial);
   const [one, other] = [errorWith(moves), errorWith(opposite)];
   for (const [key, move] of moves) slopes.set(key, slopes.get(key)! + within(one - other, WIDEST_GAP) / (2 * move));
   return (one + other) / 2;

@@ -8,17 +8,19 @@ import { explainLosses } from './losses.js';
 import type { Weights } from './weights.js';
 
 /**
- * An object's share of the probability, and the confidence that is shown for it. At 90% an engineer calls its team, and a
- * report has several suspects, so each must be surer than that. The likelihoods are also too rough for such fine odds.
+ * At 90% an engineer calls an object's team, and a report has several suspects, so each must be surer than that. An
+ * object's confidence stays at `heldAt` until its share of the probability reaches `until`.
  */
-const RESERVE = [
-  { share: 0.85, shown: 0.85 },
-  { share: 0.97, shown: 0.9 },
-  { share: 0.99, shown: 0.99 },
-];
+const RESERVE = { heldAt: 0.89, until: 0.96 };
 
 /** The default localizer. docs/ranked.md describes its model. */
-export function ranked(all: Evidence, weights: Weights = FITTED_WEIGHTS): Culprit[] {
+export function ranked(evidence: Evidence): Culprit[] {
+  // An object that is held at 89% goes behind a switch that shows more.
+  return suspectsBy(FITTED_WEIGHTS, evidence).sort((a, b) => percentOf(b) - percentOf(a));
+}
+
+/** The likeliest first. */
+export function suspectsBy(weights: Weights, all: Evidence): Culprit[] {
   const evidence = { ...withoutInstalledChanges(all), weights };
   const switches = evidence.switches
     .filter((result) => result.status === 'checked')
@@ -26,25 +28,23 @@ export function ranked(all: Evidence, weights: Weights = FITTED_WEIGHTS): Culpri
   const withLosses = switches.map((result) => withoutOverriddenDenies(result, evidence));
   const garbled = findGarbled(withLosses, evidence);
   const culprits = addExposures(explainLosses(withLosses, garbled, evidence), switches, garbled, evidence);
-  const percentOf = ({ confidence = 0 }: Culprit): number => Math.round(confidence * 100);
-  return culprits
-    .map(withReserve)
-    .sort(
-      (a, b) =>
-        percentOf(b) - percentOf(a) ||
-        differencesIn(b.explained) - differencesIn(a.explained) ||
-        (a.object.id < b.object.id ? -1 : 1),
-    );
+  culprits.sort(
+    (a, b) =>
+      percentOf(b) - percentOf(a) ||
+      differencesIn(b.explained) - differencesIn(a.explained) ||
+      (a.object.id < b.object.id ? -1 : 1),
+  );
+  return culprits.map(withReserve);
+}
+
+function percentOf({ confidence = 0 }: Culprit): number {
+  return Math.round(confidence * 100);
 }
 
 function withReserve(culprit: Culprit): Culprit {
   const { object, confidence = 0 } = culprit;
-  if (object.kind === 'switch') return culprit;
-  const next = RESERVE.findIndex(({ share }) => share > confidence);
-  const [low, high] = [RESERVE[next - 1], RESERVE[next]];
-  if (!low || !high) return culprit;
-  const slope = (high.shown - low.shown) / (high.share - low.share);
-  return { ...culprit, confidence: low.shown + (confidence - low.share) * slope };
+  const isHeld = object.kind !== 'switch' && confidence > RESERVE.heldAt && confidence < RESERVE.until;
+  return isHeld ? { ...culprit, confidence: RESERVE.heldAt } : culprit;
 }
 
 /** A change is no clue if every switch that differs now was seen to be sound after it. */

@@ -40,7 +40,7 @@ export const FIRST_GUESS = {
   },
 
   /** The odds of leaving extra permits that the objects of one kind and history share between them. */
-  permitOdds: { changed: 1, unchanged: 0.3, deleted: 2 },
+  permitOdds: { changed: 1, unchanged: 0.3, deleted: 3 },
   /** The chance of extra permits for an unknown tag, for an odd peer, across a VRF, or for only some of an object's pairs. */
   permitChances: { unknown: 0.02, oddPeer: 0.005, ofVrf: 0.02, onSomePairs: 0.05 },
 };
