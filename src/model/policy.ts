@@ -113,16 +113,17 @@ export function objectsOf(policy: CompiledPolicy, rule: RuleId): ObjectIndex[] {
 /** A quick test of whether a rule comes from a policy object. */
 export function reliesOn(policy: CompiledPolicy, object: ObjectIndex): (rule: RuleId) => boolean {
   const { kind } = policy.objects[object]!;
-  if (kind === 'contract' || kind === 'filter') {
-    const yields = new Map<number, boolean>();
-    return (rule) => {
-      const set = policy.originSetOfRule[rule]!;
-      if (!yields.has(set)) yields.set(set, objectsOf(policy, rule).includes(object));
-      return yields.get(set)!;
-    };
-  }
+  const canBeOfPair = kind !== 'contract' && kind !== 'filter';
+  const yields = new Map<number, boolean>();
   return (rule) => {
-    if (policy.pairOfRule[rule] === NONE) return false;
+    const set = policy.originSetOfRule[rule]!;
+    if (!yields.has(set))
+      yields.set(
+        set,
+        originsOf(policy, rule).some((origin) => objectsIn(origin).includes(object)),
+      );
+    if (yields.get(set)) return true;
+    if (!canBeOfPair || policy.pairOfRule[rule] === NONE) return false;
     const { vrf, a, b } = policy.pair(policy.pairOfRule[rule]!);
     return vrf === object || a === object || b === object;
   };

@@ -3,7 +3,6 @@ import type { FabricState } from '../../model/fabric-state.js';
 import { groupBy } from '../../model/lists.js';
 import {
   type CompiledPolicy,
-  NONE,
   type ObjectIndex,
   type ObjectKind,
   type ObjectRef,
@@ -12,6 +11,7 @@ import {
   originsOf,
   type RuleId,
   refOf,
+  reliesOn,
 } from '../../model/policy.js';
 import type { ReportedChange } from '../../model/report.js';
 import { passes, UNJUDGED } from '../../model/rule-table.js';
@@ -58,7 +58,7 @@ export function explain({ name, policy, changes }: FabricState, text: string): E
   const relying =
     object.kind === 'switch'
       ? policy.rulesOn(object.id).filter((rule) => policy.rules.action[rule] !== UNJUDGED)
-      : judged.filter((rule) => reliesOn(policy, rule, index));
+      : judged.filter(reliesOn(policy, index));
   const relies = flags(policy.rules.length, relying);
 
   // A rule that another contract also yields would stay.
@@ -113,13 +113,6 @@ export async function explainDeployed(collection: Collection, text: string, base
 
 function allRules({ rules }: CompiledPolicy): Int32Array {
   return new Int32Array(rules.length).map((_, rule) => rule);
-}
-
-function reliesOn(policy: CompiledPolicy, rule: RuleId, object: ObjectIndex): boolean {
-  if (originsOf(policy, rule).some((origin) => objectsIn(origin).includes(object))) return true;
-  if (policy.pairOfRule[rule] === NONE) return false;
-  const { vrf, a, b } = policy.pair(policy.pairOfRule[rule]!);
-  return vrf === object || a === object || b === object;
 }
 
 function survives(policy: CompiledPolicy, rule: RuleId, kind: ObjectKind, object: ObjectIndex): boolean {
