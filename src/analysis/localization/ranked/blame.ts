@@ -22,7 +22,7 @@ export interface Blame {
 export function blamesOf(outcome: SearchResult, policy: CompiledPolicy): Blame[] {
   const { weighed, hypothesis, risks } = outcome;
   const chances = chancesOfDropped(outcome, policy);
-  const blames = distinct(weighed).map(({ explanation, owned, confidence, alternatives }) => {
+  const blames = withoutTwins(weighed).map(({ explanation, owned, confidence, alternatives }) => {
     // A partial fault answers only for the losses that no other suspect explains better.
     const answersFor = (loss: Loss): boolean =>
       explanation.price === 0 || owned === 0 || hypothesis.ownerOf(loss)?.explanation === explanation;
@@ -63,7 +63,7 @@ function besideSwitch(blame: Blame, ofSwitches: Blame[], chance: number): Blame 
 }
 
 /** Two picks of the very same losses are one entry: the second is an alternative to the first. */
-function distinct(weighed: WeighedPick[]): WeighedPick[] {
+function withoutTwins(weighed: WeighedPick[]): WeighedPick[] {
   const byLosses = new Map<number, WeighedPick>();
   for (const pick of weighed.toSorted((a, b) => b.owned - a.owned)) {
     const twin = byLosses.get(pick.explanation.key);

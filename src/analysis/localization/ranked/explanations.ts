@@ -4,7 +4,6 @@ import { type FailedRisk, sumOfTallies, type Tally } from '../../risk/failed-ris
 import type { Loss } from '../../risk/observations.js';
 import type { SwitchIndex } from '../../risk/rule-ranges.js';
 import { type Draw, draw, drawCost, drawsCost, patches } from './likelihood.js';
-import type { Step } from './traits.js';
 
 /**
  * What a fault takes from its object: every rule, all the rules of some pairs, some rules of some
@@ -14,6 +13,9 @@ export type LossExtent = 'whole' | 'pairs' | 'patches' | 'rules';
 
 /** On which of the object's switches it struck. */
 export type Spread = 'everywhere' | 'some' | 'one';
+
+/** Whether it took the same rules on every switch. */
+export type Step = 'inStep' | 'apart';
 
 export interface LossScope {
   spread: Spread;
@@ -27,7 +29,7 @@ export interface LossScope {
 export interface LossPattern {
   extent: LossExtent;
   scope: LossScope;
-  /** Whether it took the same rules on every switch. Left out where that cannot show. */
+  /** Left out where that cannot show. */
   step?: Step;
   draws: Draw[];
   /** Of the draws, if no other fault overlaps it. */

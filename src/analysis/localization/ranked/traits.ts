@@ -1,8 +1,7 @@
 import type { ObjectKind } from '../../../model/policy.js';
-import type { LossExtent, LossScope, Mechanism, Spread } from './explanations.js';
+import type { LossExtent, LossScope, Mechanism, Spread, Step } from './explanations.js';
 
 export type ChangeGroup = 'changed' | 'unchanged';
-export type Step = 'inStep' | 'apart';
 type Trait = ChangeGroup | ObjectKind | LossExtent | Spread | Step | Mechanism;
 
 /** What one fault is like. A trait that holds in only some of its readings has a share below 1. */
