@@ -1,6 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import pLimit from 'p-limit';
 import type { RE2JS } from 're2js';
 import * as z from 'zod';
 import { messageOf, ScoutError } from '../model/errors.js';
@@ -10,6 +11,7 @@ import { packageFile } from './package-file.js';
 import { readYaml } from './yaml.js';
 
 const SIGNATURE_FORMAT = 1;
+const FILES_AT_ONCE = 16;
 const MAX_PATTERN_LENGTH = 1000;
 /** Only the start of a longer message is searched. */
 const MAX_MESSAGE_LENGTH = 2000;
@@ -93,12 +95,11 @@ async function readFolder(folder: string, schema: z.ZodType<Definition>): Promis
     .filter((name) => /^[^.].*\.ya?ml$/i.test(name))
     .sort()
     .map((name) => join(folder, name));
-  const definitions: Definition[] = [];
-  for (const path of paths) {
-    const entry = await readYaml(path, schema);
-    const twin = paths[definitions.findIndex(({ id }) => id === entry.id)];
-    if (twin) throw new ScoutError('bad-input', `${path}: the id "${entry.id}" is already used by ${twin}.`);
-    definitions.push(entry);
+  const definitions = await pLimit(FILES_AT_ONCE).map(paths, (path) => readYaml(path, schema));
+  for (const [place, entry] of definitions.entries()) {
+    const first = definitions.findIndex(({ id }) => id === entry.id);
+    if (first < place)
+      throw new ScoutError('bad-input', `${paths[place]}: the id "${entry.id}" is already used by ${paths[first]}.`);
   }
   return definitions;
 }

@@ -2,10 +2,8 @@ import { BOX_LENGTH, type Box, isInside, LAST_PORT, overlaps } from '../../../mo
 import { type MergedRules, NO_ROW } from '../merged-rules.js';
 import type { Layer } from './layer.js';
 import type { ObstacleChoice } from './obstacle-choice.js';
-import { RowList } from './row-list.js';
 
 const RULES_IN_NODE = 16;
-const ALL_KINDS = ~0;
 /** Protocols are few, so a difference between them counts as much as one between distant ports. */
 const SPREAD_WEIGHTS = [4096, 4096, 1, 1, 1, 1];
 
@@ -15,8 +13,9 @@ const SPREAD_WEIGHTS = [4096, 4096, 1, 1, 1, 1];
  */
 export class BoxTree implements Layer {
   readonly topRank: number;
-  private readonly own: RowList;
-  private readonly bounds = new Int32Array(BOX_LENGTH);
+  private readonly ownCount: number;
+  /** The bounds of the subtree, then the box of each of its own rules: a search reads them together. */
+  private readonly boxes: Int32Array;
   /** The end of the boxes in which they differ most, and the middle of its values. */
   private partingEnd = 0;
   private partingValue = 0;
@@ -27,15 +26,17 @@ export class BoxTree implements Layer {
     private readonly rules: MergedRules,
     private readonly rows: Int32Array,
   ) {
-    this.own = new RowList(rules, rows, 0, Math.min(rows.length, RULES_IN_NODE), ALL_KINDS);
-    this.topRank = this.own.topRank;
+    this.ownCount = Math.min(rows.length, RULES_IN_NODE);
+    this.topRank = rules.ranks[rows[0]!]!;
+    this.boxes = new Int32Array((1 + this.ownCount) * BOX_LENGTH);
     this.measure();
   }
 
   highest(box: Box, floor: number): number {
-    if (this.topRank <= floor || !overlaps(box, this.bounds, 0)) return NO_ROW;
-    let best = this.own.highest(box, floor);
-    if (best !== NO_ROW) return best;
+    if (this.topRank <= floor || !overlaps(box, this.boxes, 0)) return NO_ROW;
+    const place = this.nextOwn(0, box, floor);
+    if (place < this.ownCount) return this.rows[place]!;
+    let best = NO_ROW;
     for (const child of this.below()) {
       const row = child.highest(box, best === NO_ROW ? floor : this.rules.ranks[best]!);
       if (row !== NO_ROW) best = row;
@@ -44,11 +45,23 @@ export class BoxTree implements Layer {
   }
 
   offer(choice: ObstacleChoice, floor: number): void {
-    if (this.topRank <= floor || !overlaps(choice.target, this.bounds, 0)) return;
+    if (this.topRank <= floor || !overlaps(choice.target, this.boxes, 0)) return;
     // Once there is an obstacle, only one that covers the whole target is worth the search.
-    if (choice.share > 0 && !isInside(choice.target, this.bounds, 0)) return;
-    this.own.offer(choice, floor);
+    if (choice.share > 0 && !isInside(choice.target, this.boxes, 0)) return;
+    for (let place = 0; choice.share < 1; place++) {
+      place = this.nextOwn(place, choice.target, floor);
+      if (place === this.ownCount) break;
+      choice.offerRule(this.rows[place]!);
+    }
     for (const child of this.below()) if (!choice.isGood) child.offer(choice, floor);
+  }
+
+  /** The next of its own rules that overlaps `box` and is above `floor`, or else `ownCount`. */
+  private nextOwn(from: number, box: Box, floor: number): number {
+    const { boxes, ownCount } = this;
+    let place = from;
+    while (place < ownCount && !overlaps(box, boxes, (1 + place) * BOX_LENGTH)) place++;
+    return place < ownCount && this.rules.ranks[this.rows[place]!]! > floor ? place : ownCount;
   }
 
   private measure(): void {
@@ -60,10 +73,11 @@ export class BoxTree implements Layer {
       let most = 0;
       for (let index = 0; index < rows.length; index++) {
         const value = boxes[rules.boxAt(rows[index]!) + end]!;
+        if (index < this.ownCount) this.boxes[(1 + index) * BOX_LENGTH + end] = value;
         least = Math.min(least, value);
         most = Math.max(most, value);
       }
-      this.bounds[end] = end % 2 === 0 ? least : most;
+      this.boxes[end] = end % 2 === 0 ? least : most;
       const spread = (most - least) * SPREAD_WEIGHTS[end]!;
       if (spread <= widest) continue;
       widest = spread;

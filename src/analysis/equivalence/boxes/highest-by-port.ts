@@ -21,7 +21,7 @@ export class HighestByPort {
       edges[2 * place + 1] = boxes[rules.boxAt(rows[place]!) + ports + 1]! + 1;
     }
     edges[edges.length - 1] = LAST_PORT + 1;
-    this.starts = distinct(edges.toSorted());
+    this.starts = withoutRepeats(edges.toSorted());
     this.places = new Int32Array(this.starts.length - 1).fill(rows.length);
     this.paint(edges);
   }
@@ -56,7 +56,7 @@ export class HighestByPort {
   }
 }
 
-function distinct(sorted: Int32Array): Int32Array {
+function withoutRepeats(sorted: Int32Array): Int32Array {
   let count = 1;
   for (let index = 1; index < sorted.length; index++) {
     if (sorted[index] !== sorted[count - 1]) sorted[count++] = sorted[index]!;

@@ -1,5 +1,5 @@
 import { DST_PORTS, SRC_PORTS, takesAll } from '../../../model/box.js';
-import { groupBy } from '../../../model/lists.js';
+import { append } from '../../../model/lists.js';
 import type { Cells, KeyCell, Stack } from '../cells.js';
 import { type Actions, kindsOf, type MergedRules, type PolicyOrSwitch } from '../merged-rules.js';
 import { BoxTree } from './box-tree.js';
@@ -16,7 +16,7 @@ const NOT_A_STRIP = -1;
 /** One side's rules in a large cell. */
 interface Shapes {
   byPort: HighestByPort[];
-  others: number[];
+  others: Int32Array;
   byActions: (Layer[] | undefined)[];
 }
 
@@ -54,19 +54,21 @@ export class Layers {
     const kinds = kindsOf(side, actions);
     const others = shapes.others.filter((row) => rules.kinds[row]! & kinds);
     layers = shapes.byPort.map((alike) => new PortRunLayer(alike, kinds));
-    if (others.length > 0) layers.push(new BoxTree(rules, new Int32Array(others)));
+    if (others.length > 0) layers.push(new BoxTree(rules, others));
     shapes.byActions[actions] = layers;
     return layers;
   }
 
   private sortByShape(cell: KeyCell, side: PolicyOrSwitch): Shapes {
     const { rules } = this;
-    const rows = [...this.cells.rowsOf(cell)].filter((row) => rules.isOn(side, row));
-    const strips = groupBy(rows, (row) => this.shapeOf(row));
-    for (const [shape, { length }] of strips) if (shape === NOT_A_STRIP || length < FEWEST_STRIPS) strips.delete(shape);
+    const rows = this.cells.rowsOf(cell).filter((row) => rules.isOn(side, row));
+    const shapeAt = rows.map((row) => this.shapeOf(row));
+    const strips = new Map<number, number[]>();
+    for (let at = 0; at < rows.length; at++) if (shapeAt[at] !== NOT_A_STRIP) append(strips, shapeAt[at]!, rows[at]!);
+    for (const [shape, { length }] of strips) if (length < FEWEST_STRIPS) strips.delete(shape);
     const shapes: Shapes = {
       byPort: [...strips].map(([shape, alike]) => new HighestByPort(rules, new Int32Array(alike), shape >> 16)),
-      others: rows.filter((row) => !strips.has(this.shapeOf(row))),
+      others: rows.filter((_, at) => !strips.has(shapeAt[at]!)),
       byActions: [],
     };
     this.shapes.set(2 * cell + side, shapes);
