@@ -1,5 +1,5 @@
 import { groupBy, sumOf } from '../../../model/lists.js';
-import { objectKey } from '../../../model/policy.js';
+import { type ObjectRef, objectKey } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { count, listOf } from '../../../model/words.js';
 import type { Culprit } from '../localizer.js';
@@ -106,9 +106,10 @@ function costOf(suspect: PermitSuspect, groups: Omit<Group, 'alone'>[]): number 
   const chance = isSwitch ? BOTH_WAYS.switch : BOTH_WAYS.object;
   const spread = isSwitch ? 1 : ON_ONE_SWITCH;
   const shape = groups.some(({ bothWays }) => bothWays) ? chance : 1 - chance;
-  return (
-    FAULT_COST + suspect.cost(new Set(groups.map(({ tagPair }) => tagPair)).size, onlySwitch) - Math.log(shape * spread)
-  );
+  // A switch has one group for each tag pair, unless its rules name their sources.
+  const areDistinct = onlySwitch !== undefined && !groups[0]!.result.extraSources;
+  const pairs = areDistinct ? groups.length : new Set(groups.map(({ tagPair }) => tagPair)).size;
+  return FAULT_COST + suspect.cost(pairs, onlySwitch) - Math.log(shape * spread);
 }
 
 function culpritOf(
@@ -160,6 +161,8 @@ function groupPermits(permits: readonly ExtraPermit[], evidence: WeighedEvidence
     (permit) =>
       `${tagPairs.idOf(...idsOf(permit))} ${permit.result.id} ${permit.result.extraSources?.[permit.row]?.map(objectKey)}`,
   );
+  const keys = new Map<ObjectRef, string>();
+  const keyOf = (object: ObjectRef): string => keys.get(object) ?? keys.set(object, objectKey(object)).get(object)!;
   return [...alike.values()].map((members) => {
     const { result, row } = members[0]!;
     const ids = idsOf(members[0]!);
@@ -170,7 +173,7 @@ function groupPermits(permits: readonly ExtraPermit[], evidence: WeighedEvidence
       rows: members.map((permit) => permit.row),
       kind,
       bothWays: members.some((permit) => result.extra.src[permit.row] !== result.extra.src[row]),
-      candidates: new Map(candidates.map((suspect) => [objectKey(suspect.object), suspect])),
+      candidates: new Map(candidates.map((suspect) => [keyOf(suspect.object), suspect])),
     };
     return { ...group, alone: costOf(candidates[0]!, [group]) };
   });

@@ -48,6 +48,7 @@ export class PermitSuspects {
   private readonly vrfByScope = new Map<number, ObjectIndex>();
   private readonly epgsByTag = new Map<number, ObjectIndex[]>();
   private readonly epgsInScope = new Map<number | undefined, number>();
+  private readonly priors: { object: ObjectRef; prior: number }[] = [];
   private readonly epgCount: number;
 
   constructor(
@@ -92,7 +93,7 @@ export class PermitSuspects {
     const ofEpg = isPair ? peer : -Math.log(permitChances.oddPeer);
     const narrow = isPair ? -Math.log(1 - WIDE) : 0;
 
-    const holder = refOf(policy.objects[policy.indexOf('switch', switchId)]!);
+    const holder = this.priorOf(policy.indexOf('switch', switchId)).object;
     const own = { object: holder, lookalikes: [], because: '', cost: (pairs: number) => pairs * pair + narrow };
     const deleted = this.deletedSuspects(kind, (pairs) => (isPair ? pair : one) + (pairs - 1) * peer);
     if (named)
@@ -127,14 +128,21 @@ export class PermitSuspects {
   private suspectOf(index: ObjectIndex, costOfPairs: PermitSuspect['cost'], link?: string): PermitSuspect[] {
     if (index === NONE) return [];
     const changed = this.changed.has(index);
-    const prior = Math.log(
-      (this.groupSizes.get(this.groupOf(index))! + 1) /
-        this.evidence.weights.permitOdds[changed ? 'changed' : 'unchanged'],
-    );
-    const object = refOf(this.evidence.policy.objects[index]!);
+    const { object, prior } = this.priorOf(index);
     const unchanged = object.kind === 'epg' || object.kind === 'vrf' ? 'Its id is in the rules' : 'It joins their EPGs';
     const because = changed ? 'It changed recently' : (link ?? unchanged);
     return [{ object, lookalikes: [], because, cost: (pairs, only) => prior + costOfPairs(pairs, only) }];
+  }
+
+  /** Kept, since one object is a suspect for many groups of permits. */
+  private priorOf(index: ObjectIndex): { object: ObjectRef; prior: number } {
+    const { policy, weights } = this.evidence;
+    const odds = weights.permitOdds[this.changed.has(index) ? 'changed' : 'unchanged'];
+    this.priors[index] ??= {
+      object: refOf(policy.objects[index]!),
+      prior: Math.log((this.groupSizes.get(this.groupOf(index))! + 1) / odds),
+    };
+    return this.priors[index];
   }
 
   private deletedSuspects(permit: PermitKind, costOfPairs: PermitSuspect['cost']): PermitSuspect[] {
