@@ -19,7 +19,7 @@ const LONG = [
 const isQuick = process.env.npm_lifecycle_event === 'test' && !process.env.SCOUT_TEST_NO_SKIP;
 
 // Generous, because many tests start real servers; no test asserts on elapsed time.
-const limits = { testTimeout: 60_000, hookTimeout: 60_000 };
+const limits = { testTimeout: 180_000, hookTimeout: 60_000 };
 // Loading and warming up the code takes over a second, so these files share a process and its modules.
 const shared = { isolate: false, restoreMocks: true };
 const quick = { test: { name: 'quick', include: ['test/**/*.test.ts'], exclude: LONG, ...shared, ...limits } };

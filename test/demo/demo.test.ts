@@ -22,6 +22,7 @@ describe.skipIf(!program)('the demo', { timeout: 150_000 }, () => {
   async function start(options = {}) {
     const demo = await startDemo({ port: 0, ...options });
     const ui = await openPage(browser, demo.url);
+    ui.page.setDefaultTimeout(90_000);
     onTestFinished(async () => {
       await ui.page.close();
       await demo.close();
@@ -101,8 +102,7 @@ describe.skipIf(!program)('the demo', { timeout: 150_000 }, () => {
 
   it.skipIf(!hasOvn)('goes from an alert, through the buttons, to restored flows on real OVN', async () => {
     const create = vi.spyOn(OvnDemoFabric, 'create');
-    const { inject, button, channel, thread, modal, page } = await start({ ovn: true });
-    page.setDefaultTimeout(90_000);
+    const { inject, button, channel, thread, modal } = await start({ ovn: true });
     const { lab } = await create.mock.results[0]!.value;
     const tracer = await SwitchTracer.open(lab);
     onTestFinished(() => tracer.close());

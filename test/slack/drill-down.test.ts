@@ -5,7 +5,7 @@ import { startBotOn, textOf } from '../support/bot.js';
 async function withAnswer(example: string) {
   const bot = await startBotOn(example);
   await bot.user.command('/scout check');
-  return { ...bot, answer: await bot.slack.waitForMessage('Root cause') };
+  return { ...bot, answer: await bot.slack.waitForMessage('Root cause', 120_000) };
 }
 
 describe('the drill-down', () => {
