@@ -1,6 +1,6 @@
-// npm runs this after an install. `npx scout` runs it on a fresh clone too, where nothing is installed yet; a failure
-// there is silent, and leaves npx's cache broken for that folder.
+// npm runs this after an install. `npx scout` and `npm pack` run it on a fresh clone too, where nothing is installed yet.
+// Under npx a failure is silent, and leaves its cache broken for that folder.
 import { existsSync } from 'node:fs';
 
-const needsInstall = process.env.npm_command === 'exec' && !existsSync('node_modules/typescript');
+const needsInstall = ['exec', 'pack'].includes(process.env.npm_command) && !existsSync('node_modules/typescript');
 await import(needsInstall ? './ready.mjs' : './build.mjs');
