@@ -27,10 +27,8 @@ export interface RealFabric {
 /** `folder` holds a whole export, or tenants as configured. An older copy of a tenant is left out. */
 export async function readRealFabric(folder: string, seed: number): Promise<RealFabric> {
   const saved = await openSavedFiles(folder, ACI_MANIFEST_FILE);
-  const read = await readAciFolder(folder, {
-    ...saved,
-    files: saved.files.filter((file) => !/-\d{4}-\d\d\.json$/.test(file)),
-  });
+  const newest = saved.files.filter((file) => !/-\d{4}-\d\d\.json$/.test(file));
+  const read = await readAciFolder(folder, saved.borrowEach(newest));
   const random = new Random(seed);
   const hasTags = read.objects.some(({ attributes }) => attributes.pcTag);
   const objects = [

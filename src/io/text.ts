@@ -1,5 +1,5 @@
 import { isAscii } from 'node:buffer';
-import { closeSync, openSync, readSync, type Stats, statSync } from 'node:fs';
+import type { Stats } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { messageOf, ScoutError } from '../model/errors.js';
 
@@ -40,41 +40,7 @@ export async function readBytes(path: string, maxBytes: number): Promise<Buffer>
   }
 }
 
-/**
- * `readBytes` for hundreds of large files in a row, where a new buffer and a thread's turn for each cost a fifth of a
- * check. It blocks, and its bytes hold only until its next read.
- */
-export class SerialReader {
-  private buffer = Buffer.alloc(0);
-
-  read(path: string, maxBytes: number): Buffer {
-    try {
-      const info = statSync(path);
-      requireReadable(path, info, maxBytes);
-      // One byte to spare shows a file that has grown since.
-      if (this.buffer.length <= info.size) this.buffer = Buffer.allocUnsafe(info.size + 1);
-      const length = readInto(this.buffer.subarray(0, info.size + 1), path);
-      if (length > info.size) throw new Error('it grew while it was being read');
-      return this.buffer.subarray(0, length);
-    } catch (cause) {
-      throw readError(path, cause);
-    }
-  }
-}
-
-function readInto(buffer: Buffer, path: string): number {
-  const file = openSync(path, 'r');
-  try {
-    let length = 0;
-    for (let last = 1; last > 0 && length < buffer.length; length += last)
-      last = readSync(file, buffer.subarray(length));
-    return length;
-  } finally {
-    closeSync(file);
-  }
-}
-
-function requireReadable(path: string, info: Stats, maxBytes: number): void {
+export function requireReadable(path: string, info: Stats, maxBytes: number): void {
   if (!info.isFile()) throw new ScoutError('bad-input', `${path} is not a regular file.`);
   refuseLarge(path, info.size, maxBytes);
 }

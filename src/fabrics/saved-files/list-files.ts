@@ -1,6 +1,7 @@
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { readBytes, readError, SerialReader } from '../../io/text.js';
+import { readInTurn, SerialReader } from '../../io/serial-reader.js';
+import { readBytes, readError } from '../../io/text.js';
 import { ScoutError } from '../../model/errors.js';
 import { type ArchivedFile, tooManyFiles, unpackArchive } from './archive.js';
 import { FILE_LIMITS } from './limits.js';
@@ -10,7 +11,11 @@ export interface SavedFiles extends FolderListing {
   read(file: string): Promise<Buffer>;
   /** Quicker for hundreds of large files, but the bytes hold only until the next call. */
   borrow(file: string): Buffer;
+  /** The same for each of `files`, while the next is being read. */
+  borrowEach(files: readonly string[]): FileSequence;
 }
+
+export type FileSequence = Iterable<ArchivedFile> | AsyncIterable<ArchivedFile>;
 
 interface FolderListing {
   /** Relative to the folder, with forward slashes, in order. */
@@ -27,6 +32,11 @@ export async function openSavedFiles(path: string, manifest: string): Promise<Sa
       ...(await listFiles(path)),
       read: (file) => readBytes(join(path, file), FILE_LIMITS.fileBytes),
       borrow: (file) => reader.read(join(path, file), FILE_LIMITS.fileBytes),
+      async *borrowEach(files) {
+        const paths = files.map((file) => join(path, file));
+        let place = 0;
+        for await (const bytes of readInTurn(paths, FILE_LIMITS.fileBytes)) yield { file: files[place++]!, bytes };
+      },
     };
   }
   const members = (await unpackArchive(await readBytes(path, FILE_LIMITS.fileBytes), basename(path))).filter(isShown);
@@ -36,7 +46,13 @@ export async function openSavedFiles(path: string, manifest: string): Promise<Sa
     members.map(({ file, bytes }) => [file.startsWith(root) ? file.slice(root.length) : file, bytes]),
   );
   const borrow = (file: string): Buffer => byName.get(file)!;
-  return { files: [...byName.keys()].sort(), others: [], read: async (file) => borrow(file), borrow };
+  return {
+    files: [...byName.keys()].sort(),
+    others: [],
+    read: async (file) => borrow(file),
+    borrow,
+    borrowEach: (files) => files.map((file) => ({ file, bytes: borrow(file) })),
+  };
 }
 
 /** Hidden files are skipped in an archive too, and so is what macOS adds to one. */

@@ -1,6 +1,6 @@
 // What a ParserThread runs: it answers each path with a parcel, or with null for a file that it cannot take.
 import { parentPort } from 'node:worker_threads';
-import { SerialReader } from '../../io/text.js';
+import { SerialReader } from '../../io/serial-reader.js';
 import { MatchPool } from '../../model/match-pool.js';
 import { SNAPSHOT_LIMITS } from './limits.js';
 import { pack } from './parcel.js';

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { SerialReader } from '../../io/text.js';
+import { SerialReader } from '../../io/serial-reader.js';
 import { ScoutError } from '../../model/errors.js';
 import type { SwitchRead } from '../../model/fabric-state.js';
 import type { MatchPool } from '../../model/match-pool.js';

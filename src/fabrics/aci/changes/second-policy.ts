@@ -1,5 +1,5 @@
 import { ScoutError } from '../../../model/errors.js';
-import { openSavedFiles, type SavedFiles } from '../../saved-files/list-files.js';
+import { type FileSequence, openSavedFiles } from '../../saved-files/list-files.js';
 import { OPTIONAL_POLICY_CLASSES, POLICY_CLASSES } from '../classes.js';
 import { Inventory } from '../inventory.js';
 import type { ManagedObject } from '../managed-object.js';
@@ -11,15 +11,16 @@ import { settingsOf } from './settings.js';
 
 /** A folder of saved ACI output, as the change that would make the fabric's policy that one. */
 export async function readPolicyFolder(folder: string): Promise<AciChange> {
-  return readSecondPolicy(folder, await openSavedFiles(folder, ACI_MANIFEST_FILE));
+  const saved = await openSavedFiles(folder, ACI_MANIFEST_FILE);
+  return readSecondPolicy(folder, saved.borrowEach(saved.files));
 }
 
 /** The same for a configuration export. */
 export function readPolicyArchive(bytes: Buffer, name: string): Promise<AciChange> {
-  return readSecondPolicy(name, { files: [name], others: [], borrow: () => bytes });
+  return readSecondPolicy(name, [{ file: name, bytes }]);
 }
 
-async function readSecondPolicy(name: string, files: Omit<SavedFiles, 'read'>): Promise<AciChange> {
+async function readSecondPolicy(name: string, files: FileSequence): Promise<AciChange> {
   const { objects, gaps } = await readAciFolder(name, files);
   if (gaps[0]) throw new ScoutError('bad-input', `${gaps[0].reason}. A second policy must be whole.`);
   return replacement(new Inventory(objects).ofClass(...POLICY_CLASSES, ...OPTIONAL_POLICY_CLASSES), name);

@@ -7,7 +7,7 @@ import type { Instant } from '../../../model/events.js';
 import type { Gap } from '../../../model/fabric-state.js';
 import { listOf } from '../../../model/words.js';
 import { type ArchivedFile, isArchive, unpackArchive } from '../../saved-files/archive.js';
-import { isShown, type SavedFiles } from '../../saved-files/list-files.js';
+import { type FileSequence, isShown } from '../../saved-files/list-files.js';
 import {
   CAPACITY_CLASS,
   HEALTH_CLASSES,
@@ -42,10 +42,11 @@ const LOGS = new Set([...HISTORY_CLASSES, ...HEALTH_CLASSES, CAPACITY_CLASS]);
 /** Of no use themselves, but they show that what is below them was read. */
 const ROOTS = ['fvTenant', 'infraInfra'];
 
-/** Reads `files` of the folder at `path`. */
+/** Reads `files` of the folder at `path`. It also has `others`, which are no files. */
 export async function readAciFolder(
   path: string,
-  { files, others, borrow }: Omit<SavedFiles, 'read'>,
+  files: FileSequence,
+  others: readonly string[] = [],
 ): Promise<FolderContent> {
   const pages: Dump[] = [];
   const unused = [...others];
@@ -60,8 +61,8 @@ export async function readAciFolder(
     if (held.rules > SAVED_ACI_LIMITS.rules) throw pastLimit(path, SAVED_ACI_LIMITS.rules, 'zoning rules');
     pages.push(dump.isTrimmed ? dump : { ...dump, objects: used.map(usedPart) });
   };
-  for (const name of files) {
-    for await (const { file, bytes } of membersOf({ file: name, bytes: borrow(name) }, SAVED_ACI_LIMITS.archiveDepth)) {
+  for await (const saved of files) {
+    for await (const { file, bytes } of membersOf(saved, SAVED_ACI_LIMITS.archiveDepth)) {
       // A README can quote output that is no part of the capture.
       const isSkipped = /^readme/i.test(basename(file)) || isArchive(bytes);
       const { dumps, isLegacy } = isSkipped ? { dumps: [], isLegacy: false } : readSavedFile(bytes, file);

@@ -67,7 +67,11 @@ async function load(folder: string, context: FabricContext): Promise<Saved> {
   if (lost) throw new ScoutError('bad-input', `${join(folder, lost)} was collected, but is not there any more.`);
   const collected = new Map(manifest?.leaves.map((leaf) => [leaf.id, leaf]));
   const readLater = new Set([ACI_MANIFEST_FILE, ...[...collected.keys()].map(leafFile)]);
-  const content = await readAciFolder(folder, { ...saved, files: files.filter((file) => !readLater.has(file)) });
+  const content = await readAciFolder(
+    folder,
+    saved.borrowEach(files.filter((file) => !readLater.has(file))),
+    saved.others,
+  );
   const unread = manifest ? (manifest.unread ?? unreadInOlderCollection(content.objects)) : unreadIn(content.dumps);
   const inventory = new Inventory(content.objects, unread);
   refuseWithoutPolicy(folder, inventory, content);
