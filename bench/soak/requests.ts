@@ -60,7 +60,7 @@ export class Requests {
 
     // Each answer to alerts says how many it is for.
     const notices = site.slack.posts.filter(({ channel }) => channel === ALERT_CHANNEL).map(textOf);
-    const answered = sumOf(notices, (text) => Number(/For (\d+) alerts/.exec(text)?.[1] ?? 1));
+    const answered = sumOf(notices, (text) => Number(/For ([\d,]+) alerts/.exec(text)?.[1]?.replaceAll(',', '') ?? 1));
     lost.push(...Array(Math.max(0, alerts.accepted - answered)).fill('lost: an alert'));
     duplicated.push(...Array(Math.max(0, answered - alerts.sent)).fill('answered twice: an alert'));
     return { accepted: promised.length + alerts.accepted, refused, lost, duplicated };
