@@ -49,15 +49,15 @@ function anchorsOf(text: string) {
 }
 
 describe('the docs', () => {
-  it('name every command and flag', () => {
-    const { commands } = createProgram();
+  it('name every command and flag', async () => {
+    const { commands } = await createProgram();
     const flags = commands.flatMap(({ options }) => options.map(({ long }) => long!));
     expect(undocumented([...commands.map((command) => `scout ${command.name()}`), ...flags])).toEqual([]);
     expect(undocumented(COMMANDS.map(({ name }) => `/scout ${name}`))).toEqual([]);
   });
 
-  it('show no command, and no flag of one, that Scout lacks', () => {
-    const program = createProgram();
+  it('show no command, and no flag of one, that Scout lacks', async () => {
+    const program = await createProgram();
     const shown = [...manual.matchAll(/(?:`|^ *)(?:npx |\$ )?scout ([a-z]+)([^`#\n]*)/gm)];
     const unknown = shown.filter(([, name, rest]) => {
       const command = program.commands.find((candidate) => candidate.name() === name);

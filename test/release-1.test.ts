@@ -56,10 +56,10 @@ async function upgradedBot(name: string) {
 }
 
 describe('the first release', () => {
-  it('has no export, flag, command or setting that is gone', () => {
+  it('has no export, flag, command or setting that is gone', async () => {
     const today = {
       exports: Object.keys(library),
-      flags: createProgram().commands.flatMap((command) =>
+      flags: (await createProgram()).commands.flatMap((command) =>
         command.options.map(({ long }) => `${command.name()} ${long}`),
       ),
       slackCommands: COMMANDS.map(({ name }) => name),

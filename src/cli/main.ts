@@ -4,7 +4,7 @@ import { EXIT } from './exit.js';
 import { createProgram } from './program.js';
 import { printError } from './terminal/print-error.js';
 
-const program = createProgram();
+const program = await createProgram(process.argv[2]);
 
 // A reader such as `head` may leave early; that is not an error of ours.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,34 +1,26 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { packageFile } from '../io/package-file.js';
-import { addCheck } from './commands/check.js';
-import { addCollect } from './commands/collect.js';
-import { addDemo } from './commands/demo.js';
-import { addDoctor } from './commands/doctor.js';
-import { addEval } from './commands/eval.js';
-import { addInit } from './commands/init.js';
-import { addPredict } from './commands/predict.js';
-import { addQuestions } from './commands/questions.js';
-import { addReinstall } from './commands/reinstall.js';
-import { addServe } from './commands/serve.js';
-import { addSimulate } from './commands/simulate.js';
 
-/** A command imports what is heavy inside its action, so that `scout check` does not pay for Slack or BullMQ. */
-const COMMANDS: ((program: Command) => void)[] = [
-  addCheck,
-  addQuestions,
-  addPredict,
-  addCollect,
-  addReinstall,
-  addServe,
-  addInit,
-  addDoctor,
-  addDemo,
-  addSimulate,
-  addEval,
-];
+type AddCommands = (program: Command) => void;
 
-export function createProgram(): Command {
+/** A command imports what is heavy inside its action, so that `scout --help` does not pay for Slack or BullMQ. */
+const COMMANDS = new Map<string, () => Promise<AddCommands>>([
+  ['check', async () => (await import('./commands/check.js')).addCheck],
+  ['trace', async () => (await import('./commands/questions.js')).addQuestions],
+  ['predict', async () => (await import('./commands/predict.js')).addPredict],
+  ['collect', async () => (await import('./commands/collect.js')).addCollect],
+  ['reinstall', async () => (await import('./commands/reinstall.js')).addReinstall],
+  ['serve', async () => (await import('./commands/serve.js')).addServe],
+  ['init', async () => (await import('./commands/init.js')).addInit],
+  ['doctor', async () => (await import('./commands/doctor.js')).addDoctor],
+  ['demo', async () => (await import('./commands/demo.js')).addDemo],
+  ['simulate', async () => (await import('./commands/simulate.js')).addSimulate],
+  ['eval', async () => (await import('./commands/eval.js')).addEval],
+]);
+
+/** Where the `first` argument names one of those, no other is loaded. */
+export async function createProgram(first = ''): Promise<Command> {
   const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
   const program = new Command('scout')
     .description(description)
@@ -36,6 +28,7 @@ export function createProgram(): Command {
     .option('-c, --config <file>', 'the settings file (default: scout.yaml)')
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();
-  for (const add of COMMANDS) add(program);
+  const loaders = COMMANDS.has(first) ? [COMMANDS.get(first)!] : [...COMMANDS.values()];
+  for (const add of await Promise.all(loaders.map((load) => load()))) add(program);
   return program;
 }
