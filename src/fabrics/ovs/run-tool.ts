@@ -44,7 +44,7 @@ export function runTool({ program, args, input, onOutput, silenceMs, env }: Tool
 
     child.stdout.setEncoding('utf8').on('data', (piece: string) => {
       watchdog.refresh();
-      bytes += piece.length;
+      bytes += Buffer.byteLength(piece);
       if (bytes <= MAX_OUTPUT_BYTES) take(piece);
       else giveUp({ ended: 'badly', complaint: `its reply is larger than the limit of ${MAX_OUTPUT_BYTES / MIB} MiB` });
     });
