@@ -80,7 +80,6 @@ async function failToDeploy(
   apic: ApicServer,
   { slack }: Site,
   number: number,
-
   before?: () => Promise<void>,
 ): Promise<number> {
   const { fabric } = apic;

@@ -7,12 +7,7 @@ export function sumOf<Item>(items: Iterable<Item>, amount: (item: Item) => numbe
 /** `Map.groupBy`, which Node 20 lacks. Groups keep the order of first sight. */
 export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
+  for (const item of items) append(groups, keyOf(item), item);
   return groups;
 }
 

@@ -1,5 +1,7 @@
 // The paper's event correlation engine (section V-A).
+
 import { type Change, type Fault, type Signature, UNKNOWN_CAUSE } from '../../model/events.js';
+import { append } from '../../model/lists.js';
 import { type CompiledPolicy, objectKey, objectsOf } from '../../model/policy.js';
 import { isFull } from '../../model/switch-result.js';
 import { type Culprit, differencesIn, type Evidence, type Explained } from '../localization/localizer.js';
@@ -70,7 +72,7 @@ export function correlate(hypothesis: readonly Culprit[], evidence: Evidence): C
 function changesByObject({ changes, now }: Evidence): Map<string, Change[]> {
   const byObject = new Map<string, Change[]>();
   for (const change of changes.filter(({ at }) => at <= now + CLOCK_SKEW_MS).sort((a, b) => b.at - a.at)) {
-    if (!byObject.get(objectKey(change))?.push(change)) byObject.set(objectKey(change), [change]);
+    append(byObject, objectKey(change), change);
   }
   return byObject;
 }

@@ -1,3 +1,4 @@
+import { append } from '../../model/lists.js';
 import { type ObjectIndex, objectsOf, refOf } from '../../model/policy.js';
 import type { Algorithm } from '../../model/report.js';
 import { differs } from '../../model/switch-result.js';
@@ -48,7 +49,7 @@ function missingByObject(risks: SharedRisk[], { policy, switches }: Evidence): M
     const rulesOf = new Map<ObjectIndex, number[]>();
     for (const rule of missing) {
       for (const object of objectsOf(policy, rule).filter((candidate) => explained.has(candidate))) {
-        if (!rulesOf.get(object)?.push(rule)) rulesOf.set(object, [rule]);
+        append(rulesOf, object, rule);
       }
     }
     for (const [object, rules] of rulesOf) {

@@ -1,5 +1,5 @@
 import { IntList } from '../../model/int-list.js';
-import { groupBy } from '../../model/lists.js';
+import { append, groupBy } from '../../model/lists.js';
 import { type CompiledPolicy, type EpgPair, NONE, type ObjectIndex, type PairId } from '../../model/policy.js';
 import type { CheckedSwitch } from '../../model/switch-result.js';
 import { Element, type Reliance } from './element.js';
@@ -91,7 +91,7 @@ export class Scanner {
       runs.findPlaces(runs.placementOf(run), places);
       if (places.length > 0) deployed.push(run);
       for (let index = 0; index < places.length; index++) {
-        if (!runsAt.get(places.at(index))?.push(run)) runsAt.set(places.at(index), [run]);
+        append(runsAt, places.at(index), run);
       }
     }
     const marked = marks.of(pair);

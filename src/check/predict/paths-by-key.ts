@@ -1,4 +1,4 @@
-import { groupBy } from '../../model/lists.js';
+import { append, groupBy } from '../../model/lists.js';
 import type { CompiledPolicy, RuleId } from '../../model/policy.js';
 import { ANY, keyText, type RuleKey } from '../../model/rule.js';
 import type { ServicePath } from '../../model/service-path.js';
@@ -16,8 +16,7 @@ export class PathsByKey {
     this.byEnds = groupBy(all, ({ ends }) => keyText(ends));
     for (const path of all) {
       const { scope, src, dst } = path.ends;
-      for (const end of [`${scope} ${src}`, `${scope} ${dst}`])
-        if (!this.byEnd.get(end)?.push(path)) this.byEnd.set(end, [path]);
+      for (const end of [`${scope} ${src}`, `${scope} ${dst}`]) append(this.byEnd, end, path);
     }
     const devices = all.length > 0 ? policy.objects.filter(({ device }) => device) : [];
     this.deviceTags = new Set(devices.map(({ scope, tag, globalTag }) => `${globalTag ? ANY : scope} ${tag}`));

@@ -1,4 +1,4 @@
-import { groupBy } from '../../model/lists.js';
+import { append, groupBy } from '../../model/lists.js';
 import { type CompiledPolicy, NONE, originsOf, type PolicyObject } from '../../model/policy.js';
 import { ANY, type RuleKey } from '../../model/rule.js';
 import { DENY, type RuleTable } from '../../model/rule-table.js';
@@ -131,7 +131,7 @@ export class Routes {
     for (let key = 0; key < keys.size; key++) {
       for (const end of [1, 2] as const) {
         const number = numberOf(keys.part(key, 0), keys.part(key, end));
-        if (!index.get(number)?.push(key)) index.set(number, [key]);
+        append(index, number, key);
       }
     }
     return index;

@@ -5,7 +5,7 @@ import { DECLARED_LIMITS } from '../../model/declared-fields.js';
 import { ScoutError } from '../../model/errors.js';
 import type { Change, Fault } from '../../model/events.js';
 import type { Gap, SwitchRead } from '../../model/fabric-state.js';
-import { groupBy, sumOf } from '../../model/lists.js';
+import { distinctBy, groupBy, sumOf } from '../../model/lists.js';
 import { type ObjectRef, originsOf, refOf } from '../../model/policy.js';
 import { ACTIONS } from '../../model/rule.js';
 import { RuleTable } from '../../model/rule-table.js';
@@ -176,7 +176,7 @@ class OvnCollection {
       status: 'read',
       rules,
       listed: dump.size,
-      gaps: [...new Map(gaps.map((gap) => [gap.subject + gap.reason, gap])).values()],
+      gaps: distinctBy(gaps, ({ subject, reason }) => subject + reason),
       notes: agent ? [agent[1]] : [],
       faults: agent ? [this.fault(agent, host.name)] : [],
       sourcesOf: ({ by }, checkpoint) => {

@@ -1,5 +1,6 @@
 import { ScoutError } from '../../model/errors.js';
 import type { Gap } from '../../model/fabric-state.js';
+import { append } from '../../model/lists.js';
 import type { MatchPool } from '../../model/match-pool.js';
 import { RuleTable } from '../../model/rule-table.js';
 import { count, formatNumber, shorten } from '../../model/words.js';
@@ -34,7 +35,7 @@ export function judgeTable(table: FlowTable, matches: MatchPool): JudgedTable {
 function tiesIn(rules: readonly FlowRule[]): FlowRule[] {
   const permitsAt = new Map<number, FlowRule[]>();
   for (const rule of rules) {
-    if (rule.action === 'permit' && !permitsAt.get(rule.priority)?.push(rule)) permitsAt.set(rule.priority, [rule]);
+    if (rule.action === 'permit') append(permitsAt, rule.priority, rule);
   }
   const indexAt = new Map<number, RegionIndex<FlowRule>>();
   const ties: FlowRule[] = [];

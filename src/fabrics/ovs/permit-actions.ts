@@ -1,3 +1,4 @@
+import { keyText } from '../../model/rule.js';
 import type { Region } from '../overlap.js';
 import { type FlowRule, isPairPermit } from './flow-table.js';
 
@@ -15,7 +16,7 @@ export interface ActionChoice {
  * those of the same pair, else those towards the same EPG, else all. Undefined where they give no safe answer.
  */
 export function actionChooser(rules: readonly FlowRule[]): (region: Region) => ActionChoice | undefined {
-  const groupsOf = ({ scope, src, dst }: Region): string[] => [`${scope} ${src} ${dst}`, `${scope} ${dst}`, 'all'];
+  const groupsOf = (region: Region): string[] => [keyText(region), `${region.scope} ${region.dst}`, 'all'];
   const actionsIn = new Map<string, Set<string>>();
   const destinations = new Set<number>();
   for (const rule of rules.filter(isPairPermit)) {

@@ -1,4 +1,4 @@
-import { groupBy, sumOf } from '../../../model/lists.js';
+import { append, groupBy, sumOf } from '../../../model/lists.js';
 import { type ObjectRef, objectKey } from '../../../model/policy.js';
 import type { CheckedSwitch } from '../../../model/switch-result.js';
 import { count, listOf } from '../../../model/words.js';
@@ -86,7 +86,7 @@ export function explainExtraPermits(
 function contendersOf(groups: Group[], suspected: ReadonlySet<string>): Contender[] {
   const byKey = new Map<string, Group[]>();
   for (const group of groups) {
-    for (const key of group.candidates.keys()) if (!byKey.get(key)?.push(group)) byKey.set(key, [group]);
+    for (const key of group.candidates.keys()) append(byKey, key, group);
   }
   return [...byKey]
     .map(([key, own]) => contenderOf(key, own, suspected))

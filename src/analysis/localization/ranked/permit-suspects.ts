@@ -1,4 +1,4 @@
-import { groupBy, sumOf } from '../../../model/lists.js';
+import { append, groupBy, sumOf } from '../../../model/lists.js';
 import { NONE, type ObjectIndex, type ObjectKind, type ObjectRef, objectKey, refOf } from '../../../model/policy.js';
 import { ANY } from '../../../model/rule.js';
 import { CLOCK_SKEW_MS, isRecent, recentlyChanged } from '../recent-changes.js';
@@ -63,7 +63,7 @@ export class PermitSuspects {
       if (kind === 'vrf' && scope !== undefined) this.vrfByScope.set(scope, index);
       if (kind === 'epg') this.epgsInScope.set(scope, (this.epgsInScope.get(scope) ?? 0) + 1);
       for (const known of new Set([tag, dstTag])) {
-        if (known !== undefined && !this.epgsByTag.get(known)?.push(index)) this.epgsByTag.set(known, [index]);
+        if (known !== undefined) append(this.epgsByTag, known, index);
       }
     }
     this.epgCount = Math.max(

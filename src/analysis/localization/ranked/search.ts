@@ -61,9 +61,8 @@ export class Search {
 
   /** Nor does one lead from a switch to several objects failing on it, so the two accounts are weighed as wholes. */
   private againstObjects(best: SearchResult): SearchResult {
-    const [ofSwitches, kept] = [false, true].map((wanted) =>
-      best.weighed.filter(({ explanation }) => isObject(explanation) === wanted),
-    ) as [WeighedPick[], WeighedPick[]];
+    const kept = best.weighed.filter(({ explanation }) => isObject(explanation));
+    const ofSwitches = best.weighed.filter(({ explanation }) => !isObject(explanation));
     const owned = sumOf(ofSwitches, (pick) => pick.owned);
     if (owned === 0 || owned > MOST_LOSSES_RETRIED) return best;
     const start = this.closeFitsFirst(

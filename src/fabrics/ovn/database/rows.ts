@@ -1,6 +1,8 @@
 // The rows that Scout reads of OVN's two databases. They come as plain values: a set as a list, a map as an object.
+
 import * as z from 'zod';
 import { validate } from '../../../io/validate.js';
+import { distinctBy } from '../../../model/lists.js';
 
 export type Row = Record<string, unknown>;
 export type Tables = Record<string, Row[]>;
@@ -96,7 +98,7 @@ export function columnsOf({ schema }: DatabaseKind<unknown>): Map<string, string
 export function readDatabaseTables<Content>({ schema }: DatabaseKind<Content>, tables: Tables, place: string): Content {
   const sorted = Object.entries(tables).map(([name, rows]) => [
     name,
-    [...new Map(rows.map((row) => [row._uuid, row])).values()].sort((a, b) => (`${a._uuid}` < `${b._uuid}` ? -1 : 1)),
+    distinctBy(rows, (row) => `${row._uuid}`).sort((a, b) => (`${a._uuid}` < `${b._uuid}` ? -1 : 1)),
   ]);
   return validate(schema, Object.fromEntries(sorted), place);
 }

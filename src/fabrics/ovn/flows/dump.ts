@@ -1,5 +1,7 @@
 // The text that `ovs-ofctl dump-flows` prints, with or without statistics, in any version of OpenFlow.
+
 import { ScoutError } from '../../../model/errors.js';
+import { append } from '../../../model/lists.js';
 import { shorten } from '../../../model/words.js';
 
 /** Split no further than it takes to sort it into its table: most tables are of no interest. */
@@ -68,7 +70,7 @@ export class DumpReader implements ChassisDump {
     const cookie = Number(found[1] ?? 0);
     const table = Number(found[2] ?? 0);
     const flow = { cookie, selector: found[3] ?? '', actions: found[4]!.trimEnd() };
-    if (!this.tables.get(table)?.push(flow)) this.tables.set(table, [flow]);
+    append(this.tables, table, flow);
     this.size++;
     if (cookie === 0) return;
     this.tableOfCookie.set(cookie, table);

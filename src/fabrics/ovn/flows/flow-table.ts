@@ -2,7 +2,7 @@
 import { type Bdd, EMPTY, FULL } from '../../../bdd/bdd.js';
 import type { Masked } from '../../../bdd/bit-fields.js';
 import { memoized } from '../../../bdd/memoized.js';
-import { groupBy } from '../../../model/lists.js';
+import { append, groupBy } from '../../../model/lists.js';
 import type { OvnPackets } from '../packets.js';
 import type { FlowLine } from './dump.js';
 import { type OvnFlowEffect, readEffect } from './effect.js';
@@ -107,7 +107,7 @@ export class TableReader {
   catchUp(lines: readonly FlowLine[] = []): void {
     for (; this.taken < lines.length; this.taken++) {
       const flow = readFlow(this.reader, lines[this.taken]!, this.guarded);
-      if (flow && !this.byDatapath.get(flow.datapath)?.push(flow)) this.byDatapath.set(flow.datapath, [flow]);
+      if (flow) append(this.byDatapath, flow.datapath, flow);
     }
   }
 
@@ -238,7 +238,7 @@ export class DatapathTable {
         const headers = reader.product(own.concat(shared));
         last = { own, group: { table, priority, cookie, effect, form, condition, unknown, headers } };
       }
-      if (last.group.headers !== EMPTY && !this.groups.get(port)?.push(last.group)) this.groups.set(port, [last.group]);
+      if (last.group.headers !== EMPTY) append(this.groups, port, last.group);
     }
   }
 }
@@ -300,13 +300,13 @@ function findOrAdd<Item>(
   let item = lists.get(key)?.find(fits);
   if (!item) {
     item = make();
-    if (!lists.get(key)?.push(item)) lists.set(key, [item]);
+    append(lists, key, item);
   }
   return item;
 }
 
 function addPart(parts: Parts, flow: Flow): void {
-  if (!parts.get(flow.port)?.push(flow)) parts.set(flow.port, [flow]);
+  append(parts, flow.port, flow);
 }
 
 function commonTo(a: Masked, b: Masked): Masked {

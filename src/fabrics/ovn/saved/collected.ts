@@ -75,8 +75,9 @@ export function readCollected(text: string, path: string, readFile: (file: strin
       names: Object.keys(all),
       read: async (name, onFlows) => {
         const entry = all[name]!;
-        if ('file' in entry) onFlows(await readFile(entry.file));
-        return 'file' in entry ? { agent: entry.agent, limits: entry.limits } : entry;
+        if (!('file' in entry)) return entry;
+        onFlows(await readFile(entry.file));
+        return { agent: entry.agent, limits: entry.limits };
       },
     })),
   };
